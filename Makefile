@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+LAYERS := imaging attributes charts calibration drivers records daemon cli
+
+.PHONY: run test lint types setup clean
+
+run: setup
+	$(BIN)/printgauge init build/station --driver simulator --exist-ok
+	$(BIN)/printgauge run --config build/station/config.toml
+
+test: lint types
+	$(BIN)/pytest -n 2
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow setuptools' package-dir, so it is shown the installed shape through links.
+types: setup
+	@mkdir -p build/types/printgauge
+	@for layer in $(LAYERS); do ln -sfn ../../../$$layer build/types/printgauge/$$layer; done
+	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p printgauge
+
+setup: .venv/.installed
+
+.venv/.installed: pyproject.toml scripts/setup.sh
+	PYTHON=$(PYTHON) bash scripts/setup.sh
+	@touch $@
+
+clean:
+	rm -rf .venv build/types *.egg-info

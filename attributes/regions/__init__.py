@@ -1,0 +1,1 @@
+"""Finding what is where on a page, with no help from a person."""

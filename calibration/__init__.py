@@ -1,0 +1,1 @@
+"""OECF, MTF, repeatability and conformance."""

@@ -1,0 +1,1 @@
+"""Layout files, drawing charts, and registering a scan to a layout."""

@@ -1,0 +1,1 @@
+"""The station: settings, queue, watch folder and workers."""

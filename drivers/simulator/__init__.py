@@ -1,0 +1,1 @@
+"""Pages with known defects, and a model of a flatbed. Nothing here measures."""

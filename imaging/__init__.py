@@ -1,0 +1,1 @@
+"""Scans, files, units, tone curves and filters, with no knowledge of any standard."""

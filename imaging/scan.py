@@ -1,0 +1,61 @@
+"""One scanned page, as the scanner gave it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .deviation import Deviation
+from .errors import InputError
+from .geometry import Pitch
+from .units import MM_PER_INCH, Integers
+
+LEAST_SPI = 50
+GREATEST_SPI = 20_000
+
+
+def check_spi(spi: float) -> None:
+    if not LEAST_SPI <= spi <= GREATEST_SPI:
+        raise InputError(
+            f"a resolution of {spi:g} spi is not a scanner's; give {LEAST_SPI} to {GREATEST_SPI}"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Code values that span their whole type: uint8 or uint16, (rows, columns) or RGB last."""
+
+    pixels: Integers
+    spi: tuple[float, float]
+    page: int = 1
+    deviations: tuple[Deviation, ...] = ()
+
+    def __post_init__(self) -> None:
+        shape = self.pixels.shape
+        if self.pixels.dtype not in (np.uint8, np.uint16):
+            raise InputError(f"pixels are {self.pixels.dtype}; give uint8 or uint16 code values")
+        if len(shape) < 2 or shape[2:] not in ((), (3,)) or 0 in shape:
+            raise InputError(
+                f"pixels have shape {shape}; give (rows, columns) or (rows, columns, 3)"
+            )
+        for spi in self.spi:
+            check_spi(spi)
+
+    @property
+    def bits(self) -> int:
+        return 8 * self.pixels.itemsize
+
+    @property
+    def full_scale(self) -> int:
+        return (1 << self.bits) - 1
+
+    @property
+    def is_rgb(self) -> bool:
+        return self.pixels.ndim == 3
+
+    @property
+    def pitch(self) -> Pitch:
+        return Pitch(MM_PER_INCH / self.spi[0], MM_PER_INCH / self.spi[1])
+
+    @property
+    def size_mm(self) -> tuple[float, float]:
+        return self.pixels.shape[1] * self.pitch.x_mm, self.pixels.shape[0] * self.pitch.y_mm

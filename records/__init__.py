@@ -1,0 +1,1 @@
+"""Page records, their store and their exports."""

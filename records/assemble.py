@@ -1,0 +1,94 @@
+"""From a measurement to its record."""
+
+import statistics
+import uuid
+from dataclasses import asdict
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+from ..attributes.catalogue import ATTRIBUTES
+from ..attributes.options import Options
+from ..attributes.results import PageResult, Sample
+from ..imaging.scan import Scan
+from .page import (
+    AttributeRecord,
+    CalibrationUsed,
+    DeviationNote,
+    LevelsUsed,
+    PageRecord,
+    SampleRecord,
+    Source,
+    TableUsed,
+)
+
+
+def assemble_record(
+    result: PageResult, scan: Scan, options: Options, *, name: str, sha256: str
+) -> PageRecord:
+    mtf = options.mtf if options.edition.compensates_mtf else None
+    return PageRecord(
+        id=uuid.uuid4().hex,
+        measured_at=datetime.now(UTC),
+        version=version("printgauge"),
+        edition=options.edition.name,
+        source=Source(
+            name=printable(name),
+            sha256=sha256,
+            page=scan.page,
+            spi=scan.spi,
+            size_px=(scan.pixels.shape[1], scan.pixels.shape[0]),
+            bits=scan.bits,
+            channels=3 if scan.is_rgb else 1,
+        ),
+        calibration=CalibrationUsed(
+            oecf=TableUsed(name=printable(options.oecf.name), sha256=options.oecf.sha256),
+            mtf=TableUsed(name=printable(mtf.name), sha256=mtf.sha256) if mtf else None,
+        ),
+        levels=LevelsUsed(**_rounded(asdict(result.levels))) if result.levels else None,
+        sampling=_rounded(result.sampling),
+        deviations=[
+            DeviationNote(code=each.code, message=printable(each.message))
+            for each in result.deviations
+        ],
+        attributes={key: _attribute(key, result) for key in ATTRIBUTES},
+    )
+
+
+def printable(text: str) -> str:
+    """A file name that is not valid Unicode would make JSON and SQLite fail."""
+    return text.encode(errors="replace").decode()
+
+
+def _attribute(key: str, result: PageResult) -> AttributeRecord:
+    unit, samples = ATTRIBUTES[key].unit, [_sample(each) for each in result.samples[key]]
+    if not samples:
+        return AttributeRecord(unit=unit, n=0, reason=result.reasons[key])
+    values = [sample.value for sample in samples]
+    return AttributeRecord(
+        unit=unit,
+        n=len(values),
+        mean=_rounded(statistics.fmean(values)),
+        std=_rounded(statistics.stdev(values)) if len(values) > 1 else None,
+        min=min(values),
+        max=max(values),
+        samples=samples,
+    )
+
+
+def _sample(sample: Sample) -> SampleRecord:
+    fields = dict(vars(sample))
+    if sample.spots:
+        fields["spots"] = [vars(spot) for spot in sample.spots]
+    return SampleRecord(**_rounded(fields))
+
+
+def _rounded(value: Any) -> Any:
+    """Six figures: finer than any scan, and half the size in JSON."""
+    if isinstance(value, float):
+        return float(f"{value:.6g}")
+    if isinstance(value, dict):
+        return {key: _rounded(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(each) for each in value]
+    return value

@@ -1,0 +1,108 @@
+"""The page record: what is stored, exported and printed as JSON."""
+
+from typing import Any, Literal
+
+from pydantic import (
+    AwareDatetime,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
+
+
+class Model(BaseModel):
+    """Unknown fields are kept, so that a later release's record passes through whole."""
+
+    model_config = ConfigDict(
+        extra="allow", allow_inf_nan=False, serialize_by_alias=True, validate_by_name=True
+    )
+
+
+class Source(Model):
+    name: str
+    sha256: str
+    page: int
+    spi: tuple[float, float]
+    size_px: tuple[int, int]
+    bits: int
+    channels: int
+
+
+class TableUsed(Model):
+    """An OECF or MTF; `sha256` is that of its file."""
+
+    name: str
+    sha256: str | None = None
+
+
+class CalibrationUsed(Model):
+    id: str | None = None
+    state: str = "none"
+    oecf: TableUsed
+    mtf: TableUsed | None = None
+
+
+class DeviationNote(Model):
+    code: str
+    message: str
+
+
+class LevelsUsed(Model):
+    r_max: float
+    r_min: float
+    r_max_from: str
+    r_min_from: str
+
+
+class SpotRecord(Model):
+    x_mm: float
+    y_mm: float
+    area_um2: float
+
+
+class SampleRecord(Model):
+    roi_mm: tuple[float, float, float, float]
+    value: float
+    kind: str
+    region: str | None = None
+    density: float | None = None
+    angle_deg: float | None = None
+    width_um: float | None = None
+    axis_mm: tuple[float, float, float, float] | None = None
+    edges: tuple[float, float] | None = None
+    spots: list[SpotRecord] | None = None
+    pooled_lightness: float | None = None
+    periods_mm: list[float] | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_empty_fields(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if value is not None}
+
+
+class AttributeRecord(Model):
+    """With no samples the figures are null and `reason` says why; `std` needs two samples."""
+
+    unit: str
+    n: int
+    mean: float | None = None
+    std: float | None = None
+    min: float | None = None
+    max: float | None = None
+    reason: str | None = None
+    samples: list[SampleRecord] = []
+
+
+class PageRecord(Model):
+    schema_version: Literal[1] = Field(default=1, alias="schema")
+    id: str
+    measured_at: AwareDatetime
+    version: str
+    edition: str
+    source: Source
+    calibration: CalibrationUsed
+    levels: LevelsUsed | None = None
+    sampling: dict[str, Any]
+    deviations: list[DeviationNote]
+    attributes: dict[str, AttributeRecord]

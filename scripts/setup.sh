@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Installs what `make run` and `make test` need: Debian packages, then the project in .venv.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+python=${PYTHON:-python3}
+debian_packages=(gcc python3-dev python3-venv libsane-dev)
+
+install_debian_packages() {
+    local missing=() as_root=()
+    for package in "${debian_packages[@]}"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} -eq 0 ] && return
+    [ "$(id -u)" -eq 0 ] || as_root=(sudo)
+    echo "Installing Debian packages: ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq &&
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+            apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+if command -v apt-get >/dev/null; then
+    install_debian_packages || echo "Could not install the Debian packages; going on without them."
+else
+    echo "No apt-get here. SANE needs your system's equivalents of: ${debian_packages[*]}"
+fi
+
+"$python" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "printgauge needs Python 3.11 or later")'
+[ -x .venv/bin/pip ] || "$python" -m venv .venv
+echo "Installing printgauge, its Python dependencies and the test tools into .venv"
+.venv/bin/pip install --quiet --editable '.[dev]'
+.venv/bin/pip install --quiet --editable '.[sane]' ||
+    echo "python-sane did not build (it needs libsane-dev). Files and the simulator still work."

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Other people's files, which lie beside the checkout and are never committed."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        reason = "the reference files in ../shared/data are absent"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_sane_config(tmp_path_factory):
+    """SANE's default backends search the network, so no test may ever see them."""
+    folder = tmp_path_factory.mktemp("sane")
+    (folder / "dll.conf").write_text("test\npnm\n")
+    (folder / "test.conf").write_text("geometry_max 300.0\ngeometry_quant 0.0\n")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SANE_CONFIG_DIR", str(folder))
+        yield folder
