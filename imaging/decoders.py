@@ -75,7 +75,7 @@ def _to_full_scale(codes: Integers, greatest: int) -> Integers:
     if greatest in (255, 65535):
         return codes.astype(np.uint8 if greatest == 255 else np.uint16, copy=False)
     table = np.rint(np.arange(greatest + 1) * (65535 / greatest)).astype(np.uint16)
-    return table.take(codes)
+    return np.asarray(table[codes])
 
 
 def _exif_spi(x: float | None, y: float | None, unit: int) -> tuple[float, float] | None:

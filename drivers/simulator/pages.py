@@ -62,7 +62,8 @@ def waves(mean: float, sigma: float, band_cy_mm: tuple[float, float], seed: int 
     """A random texture with the given mean and standard deviation, all within one band."""
     random = np.random.default_rng(seed)
     count = 16
-    frequency = 2 * math.pi * np.exp(random.uniform(*np.log(band_cy_mm).tolist(), size=count))
+    low, high = np.log(band_cy_mm)
+    frequency = 2 * math.pi * np.exp(random.uniform(low, high, count))
     direction, phase = random.uniform(0, 2 * math.pi, (2, count))
     terms = np.column_stack([frequency * np.cos(direction), frequency * np.sin(direction), phase])
 
