@@ -1,14 +1,46 @@
 """The `printgauge` command. Commands import what is heavy only when they run."""
 
+import sys
+from typing import Annotated
+
 import typer
+
+from ..drivers.errors import ScannerError
+from ..imaging.errors import PrintgaugeError
+
+EXIT_BAD_INPUT = 2
+EXIT_SCANNER_TROUBLE = 3
 
 app = typer.Typer(
     help="Measure print quality to ISO/IEC 24790.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
 )
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"printgauge {version('printgauge')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
-    app()
+    try:
+        app(prog_name="printgauge")
+    except PrintgaugeError as error:
+        print(f"printgauge: {error}", file=sys.stderr)
+        sys.exit(EXIT_SCANNER_TROUBLE if isinstance(error, ScannerError) else EXIT_BAD_INPUT)
