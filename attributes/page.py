@@ -1,10 +1,72 @@
-"""Measuring a page."""
+"""Measuring a page: all fourteen attributes, each with samples or a reason."""
 
 from ..imaging.scan import Scan
-from .catalogue import ATTRIBUTES
+from .banding import ALONG_MM
+from .chosen_regions import check_regions, sample_regions
+from .conditions import content_deviations, instrument_deviations, prepared
 from .options import Options
+from .page_levels import level_deviations
 from .results import PageResult, Progress
+from .texture import WORKING_SPI, working_spi
+from .whole_page import sample_whole_page
+from .workbench import Workbench
+
+_FINDING_SHARE = 0.3  # of the time that a page takes
 
 
 def measure_page(scan: Scan, options: Options, progress: Progress | None = None) -> PageResult:
-    return PageResult(reasons=dict.fromkeys(ATTRIBUTES, "not measured"))
+    tell = progress or (lambda stage, share: None)
+    scan = prepared(scan, options)
+    check_regions(options.rois, scan)
+    bench = Workbench.set_up(
+        scan, options, lambda stage, share: tell(stage, _FINDING_SHARE * share)
+    )
+    deviations = instrument_deviations(scan, options) + content_deviations(scan, bench.page)
+    result = PageResult(deviations=deviations)
+    sample = sample_regions if options.rois else sample_whole_page
+    sample(
+        bench,
+        result,
+        lambda stage, share: tell(stage, _FINDING_SHARE + (1 - _FINDING_SHARE) * share),
+    )
+    assert result.levels is not None
+    result.deviations += level_deviations(
+        result.levels,
+        marks_measured=bool(result.samples["background_extraneous_mark"]),
+        voids_measured=bool(result.samples["large_area_void"]),
+    )
+    reasons = _reasons(result, options, min(scan.spi))
+    result.reasons = {key: reasons[key] for key, samples in result.samples.items() if not samples}
+    tell("done", 1.0)
+    return result
+
+
+def _reasons(result: PageResult, options: Options, spi: float) -> dict[str, str]:
+    """What a page lacks when an attribute has no sample."""
+    line = "no straight line of 1 mm"
+    background = "no bare paper of 12.7 mm square"
+    tone = "no uniform solid or tint of 12.7 mm square"
+    least_mm = options.edition.least_line_surround_mm
+    surround = "no character or line" + (f" of {least_mm:g} mm" if least_mm else "")
+    reasons = {
+        "large_area_darkness": tone,
+        "background_darkness": background,
+        "graininess": tone,
+        "mottle": "no uniform solid or tint of 25.4 mm square",
+        "background_extraneous_mark": background,
+        "large_area_void": "no solid of 12.7 mm square",
+        "banding": f"no uniform area of {options.edition.banding_across_mm:g} x {ALONG_MM:g} mm",
+        "line_width": line,
+        "character_darkness": line,
+        "blurriness": "no unbroken line with clear edges" if result.samples["line_width"] else line,
+        "raggedness": line,
+        "character_void": "no character or line",
+        "surround_extraneous_mark": surround,
+        "surround_haze": f"{surround} with bare paper beyond its surround",
+    }
+    if options.rois:
+        reasons = {key: f"{reason} in the chosen regions" for key, reason in reasons.items()}
+    if working_spi(spi) is None:
+        too_coarse = f"a scan under {WORKING_SPI[-1]} spi does not hold the wavelet bands"
+        reasons |= {"graininess": too_coarse, "mottle": too_coarse}
+    return reasons

@@ -1,7 +1,7 @@
 """What measuring a page yields."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ..imaging.deviation import Deviation
@@ -42,6 +42,10 @@ class Sample:
     periods_mm: tuple[float, ...] | None = None
 
 
+Found = Iterator[tuple[str, Sample]]
+"""Samples, each with its attribute's key."""
+
+
 @dataclass(frozen=True)
 class Levels:
     """The page's R_max and R_min, and where each came from."""
@@ -67,3 +71,7 @@ class PageResult:
     deviations: list[Deviation] = field(default_factory=list)
     sampling: dict[str, Any] = field(default_factory=dict)
     levels: Levels | None = None
+
+    def add(self, found: Iterable[tuple[str, Sample]], region: str | None = None) -> None:
+        for key, sample in found:
+            self.samples[key].append(replace(sample, region=region) if region else sample)

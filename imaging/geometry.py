@@ -34,6 +34,9 @@ class Window(NamedTuple):
         top, bottom = (min(max(y, 0), shape[0]) for y in (self.top, self.bottom))
         return Window(left, top, right, bottom)
 
+    def holds(self, column: int, row: int) -> bool:
+        return self.left <= column < self.right and self.top <= row < self.bottom
+
     def within(self, outer: "Window") -> "Window":
         """The same pixels, counted from the corner of another window."""
         left, top, right, bottom = self
@@ -63,6 +66,12 @@ class Rect(NamedTuple):
     def grown(self, margin_mm: float) -> "Rect":
         x, y, width, height = self
         return Rect(x - margin_mm, y - margin_mm, width + 2 * margin_mm, height + 2 * margin_mm)
+
+    def clipped(self, outer: "Rect") -> "Rect":
+        """The overlap of the two; a side is negative if there is none."""
+        x, y = max(self.x_mm, outer.x_mm), max(self.y_mm, outer.y_mm)
+        right, bottom = min(self.right_mm, outer.right_mm), min(self.bottom_mm, outer.bottom_mm)
+        return Rect(x, y, right - x, bottom - y)
 
     def holds(self, x_mm: float, y_mm: float) -> bool:
         return self.x_mm <= x_mm < self.right_mm and self.y_mm <= y_mm < self.bottom_mm

@@ -1,0 +1,128 @@
+"""Discretionary sampling (ISO/IEC 24790, 4.3.2): the regions that a person chose."""
+
+import numpy as np
+
+from ..imaging.deviation import Deviation
+from ..imaging.errors import InputError
+from ..imaging.geometry import Rect, Window
+from ..imaging.scan import Scan
+from .area_samples import BANDS, sample_background, sample_banding, sample_texture, sample_tone
+from .banding import ALONG_MM
+from .character_samples import sample_type
+from .line_samples import LineSampler
+from .options import Roi
+from .page_levels import PageInk
+from .regions.cells import LARGE_AREA_MM
+from .regions.elements import GLYPH
+from .results import Found, Levels, PageResult, Progress, SampleKind
+from .workbench import Workbench
+
+_SLACK_MM = 0.05  # for sizes that were rounded when typed
+_STROKES_FOR_INK = 30
+
+
+def check_regions(rois: tuple[Roi, ...], scan: Scan) -> None:
+    """Refuse at once, before the page is searched."""
+    width, height = scan.size_mm
+    slack = max(_SLACK_MM, scan.pitch.mean_mm)
+    for roi in rois:
+        rect = roi.rect
+        if min(rect.x_mm, rect.y_mm, width - rect.right_mm, height - rect.bottom_mm) < -slack:
+            raise InputError(
+                f"region {roi} reaches outside the scan of {width:.1f} x {height:.1f} mm; "
+                "give X,Y,W,H in mm from its top left corner"
+            )
+        if min(rect[2:]) < 4 * scan.pitch.mean_mm:
+            raise InputError(f"region {roi} is under 4 pixels across; give X,Y,W,H in mm")
+
+
+def sample_regions(bench: Workbench, result: PageResult, progress: Progress) -> None:
+    rois = bench.options.rois
+    levels = result.levels = _levels(bench)
+    for done, roi in enumerate(rois):
+        progress("chosen regions", done / len(rois))
+        found = list(_sample(bench, roi, levels))
+        result.add(found, roi.name or str(roi))
+        if not found:
+            message = f"region {roi.name or roi} gave no sample: {_why_not(bench, roi)}"
+            result.deviations.append(Deviation("region_not_measured", message))
+    result.sampling = {
+        "scheme": "discretionary",
+        "rules": {"regions": "chosen by the user"},
+        "regions": [
+            {"name": roi.name or str(roi), "kind": roi.kind, "roi_mm": roi.rect} for roi in rois
+        ],
+    }
+
+
+def _window(bench: Workbench, rect: Rect) -> Window:
+    return bench.plane.pitch.window(rect).clipped(bench.plane.shape)
+
+
+def _levels(bench: Workbench) -> Levels:
+    """From the page, as in whole-page sampling, so that choosing a region moves no threshold."""
+
+    def tones(kind: str) -> list[float]:
+        survey = bench.page.survey
+        windows = [
+            survey.coarse_pitch.window(roi.rect) for roi in bench.options.rois if roi.kind == kind
+        ]
+        blocks = [survey.coarse[window.clipped(survey.coarse.shape).slices] for window in windows]
+        return [float(np.median(each)) for each in blocks if each.size]
+
+    lines, elements = LineSampler(bench.sharp, bench.options.edition), bench.page.elements
+    if elements and tones("background"):
+        for shape in elements.shapes[:: max(1, len(elements.shapes) // 500)]:
+            list(lines.sample_shape(shape, elements))
+            if len(lines.ink_levels) >= _STROKES_FOR_INK:
+                break
+    ink = PageInk(bench.page, lines.ink_levels, bench.options)
+    return ink.levels(max(tones("background"), default=None), min(tones("solid"), default=None))
+
+
+def _sample(bench: Workbench, roi: Roi, levels: Levels) -> Found:
+    window, (width, height) = _window(bench, roi.rect), (mm + _SLACK_MM for mm in roi.rect[2:])
+    if roi.kind in ("line", "character"):
+        yield from _sample_line_art(bench, roi)
+    elif roi.kind == "banding":
+        for upright, across, along in ((True, width, height), (False, height, width)):
+            if across >= bench.options.edition.banding_across_mm and along >= ALONG_MM:
+                yield from sample_banding(bench.luminance, window, "tint", upright)
+    elif min(width, height) < LARGE_AREA_MM:
+        return
+    elif roi.kind == "background":
+        yield from sample_background(bench.plane, window, levels)
+    else:
+        kind: SampleKind = "solid" if roi.kind == "solid" else "tint"
+        yield from sample_tone(bench.plane, window, kind, levels)
+        for key in BANDS:
+            yield from sample_texture(bench.texture_plane, window, kind, key)
+
+
+def _sample_line_art(bench: Workbench, roi: Roi) -> Found:
+    lines, elements = LineSampler(bench.sharp, bench.options.edition), bench.page.elements
+    window = _window(bench, roi.rect)
+    shapes = elements.shapes_near(roi.rect) if elements else []
+    glyphs = [
+        shape
+        for shape in shapes
+        if elements and shape.kind == GLYPH and window.holds(*elements.centre_px(shape))
+    ]
+    lone = None if roi.kind == "character" and glyphs else lines.sample_lone_line(roi.rect)
+    if lone is not None:
+        yield from lone
+    elif elements:
+        for shape in shapes:
+            yield from lines.sample_shape(shape, elements, roi.rect)
+        if roi.kind == "character":
+            yield from sample_type(bench.sharp, elements, window, glyphs)
+
+
+def _why_not(bench: Workbench, roi: Roi) -> str:
+    if roi.kind == "banding":
+        return f"banding needs {bench.options.edition.banding_across_mm:g} x {ALONG_MM:g} mm"
+    if roi.kind == "line":
+        return "it holds no straight line of 1 mm with paper on both sides"
+    if roi.kind == "character":
+        return "it holds no character on bare paper"
+    return f"a large area needs {LARGE_AREA_MM} x {LARGE_AREA_MM} mm"

@@ -1,0 +1,41 @@
+"""Character void (ISO/IEC 24790, 5.3.7), and telling a void from a glyph's designed holes."""
+
+import numpy as np
+
+from ..imaging.morphology import Components, depth_in, holes_in, local_max
+from ..imaging.units import Mask
+
+# The standard sets no least size here. Four pixels at 1200 spi is more than noise makes.
+LEAST_VOID_UM2 = 1750.0
+_WIDEST_VOID_OF_GLYPH = 0.16
+_DEEPEST_VOID_OF_HALF_STEM = 1.3
+
+
+def least_void_px(pitch_mm: float) -> float:
+    return max(LEAST_VOID_UM2 / (1000 * pitch_mm) ** 2, 3)
+
+
+def character_void(ink: Mask, pitch_mm: float) -> float:
+    """Void area over that of ink and voids, for one glyph binarised at R25."""
+    holes = holes_in(ink)
+    void_px = int(_voids(ink, holes, pitch_mm).sum()) if holes.any() else 0
+    return void_px / (int(ink.sum()) + void_px)
+
+
+def _voids(ink: Mask, holes: Mask, pitch_mm: float) -> Mask:
+    """A void lies within one stroke. A designed hole lies between strokes.
+
+    So it is either wide for its glyph, or filling it makes a lump much thicker than any stem.
+    """
+    groups = Components.of(holes)
+    widest_px = _WIDEST_VOID_OF_GLYPH * min(max(ink.shape), 2 * min(ink.shape))
+    narrow = ~groups.touching(2 * depth_in(holes) - 1 > widest_px)
+    candidates = narrow & (groups.area_px >= least_void_px(pitch_mm))
+    if not candidates.any():
+        return np.zeros_like(ink)
+    filled = ink | groups.mask(narrow)
+    depth = depth_in(filled)
+    ridge = filled & (depth >= local_max(depth, 1))
+    half_stem = float(np.percentile(depth[ridge], 75))
+    is_lump = groups.touching(depth > _DEEPEST_VOID_OF_HALF_STEM * half_stem + 0.5)
+    return groups.mask(candidates & ~is_lump)

@@ -1,0 +1,85 @@
+"""What was designed into a toned area: steps between tones, and type or rules printed over it.
+
+Whatever is left in counts as a defect. So the tests here are lenient: a finder that took mottle,
+streaks or voids for design would measure only the good parts of a bad print.
+"""
+
+import cv2
+import numpy as np
+
+from ...imaging.morphology import (
+    Components,
+    closed,
+    local_max,
+    local_median,
+    local_range,
+    opened,
+    smooth,
+    turned_box,
+)
+from ...imaging.units import Mask, lightness
+from .survey import Survey
+
+LARGEST_SPOT_MM = 3.0
+_TONE_SIGMA_MM = 0.3
+_SHORTEST_STEP_MM = 3.0
+_WIDEST_STREAK_MM = 1.0
+
+
+class Tones:
+    """A page's lightness with the screens blurred away."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        self._sigma = _TONE_SIGMA_MM / survey.coarse_pitch.mean_mm
+        # The offset keeps noise in deep blacks from looking like steps.
+        self.lightness = lightness(smooth(survey.coarse, self._sigma) + 0.01)
+        radius, near = survey.blocks(LARGEST_SPOT_MM / 2 + 0.3), survey.blocks(0.7)
+        self._lasting_step = np.minimum(
+            local_range(closed(opened(self.lightness, radius), radius), near),
+            local_range(opened(closed(self.lightness, radius), radius), near),
+        )
+        # Scaled so that a sharp step shows its own height.
+        scale = self._sigma * np.sqrt(2 * np.pi) / 8
+        self._slopes = [
+            cv2.Sobel(self.lightness, cv2.CV_32F, *order, scale=scale) for order in ((1, 0), (0, 1))
+        ]
+        usual = local_median(cv2.magnitude(*self._slopes), survey.blocks(6), 12.0)
+        self._usual_slope = local_max(usual, survey.blocks(3))
+
+    def steps(self, least_lightness: float) -> Mask:
+        """Long edges between two lasting tones that stand out from the texture round them."""
+        scale = 100 / np.maximum(least_lightness, 4.5 * self._usual_slope)
+        dx, dy = (np.clip(each * scale, -20000, 20000).astype(np.int16) for each in self._slopes)
+        edges = cv2.Canny(dx, dy, 60, 90, L2gradient=True) > 0
+        pieces = Components.of(edges & (self._lasting_step >= 0.7 * least_lightness))
+        return pieces.mask(pieces.extent_px >= self._survey.blocks(_SHORTEST_STEP_MM))
+
+
+def find_overprint(survey: Survey, toned: Mask, paper: float) -> Mask:
+    """Type and rules, dark or reversed, on a toned ground."""
+    detail = smooth(survey.coarse, 0.15 / survey.coarse_pitch.mean_mm)
+    ground = local_median(np.sqrt(np.maximum(detail, 0)), survey.blocks(2.5), 1.0) ** 2
+    texture = 5 * 1.48 * local_median(np.abs(detail - ground), survey.blocks(6), 0.25)
+    radius = survey.blocks(LARGEST_SPOT_MM / 2 + 0.3)
+    # A median rounds corners; the opening and closing say that they are no detail.
+    darker = np.minimum(ground, closed(detail, radius)) - detail
+    lighter = detail - np.maximum(ground, opened(detail, radius))
+    overprint = np.zeros(toned.shape, bool)
+    for contrast, room, is_dark in ((darker, ground, True), (lighter, paper - ground, False)):
+        least = np.maximum(np.clip(texture, 0.22 * room, 0.45 * room), 0.04)
+        details = Components.of(toned & (contrast > least))
+        is_inked = details.touching(contrast > 0.45 * room)
+        for label in details.which(details.extent_px >= survey.blocks(1.3)):
+            window, shape = details.crop(label)
+            if not _is_defect(shape, survey.coarse_pitch.mean_mm, is_dark and is_inked[label]):
+                overprint[window.slices] |= shape
+    return overprint
+
+
+def _is_defect(shape: Mask, pitch_mm: float, is_black: bool) -> bool:
+    """A compact blot or void, or a straight streak that is not full ink."""
+    length, breadth, _ = turned_box(shape)
+    if length * pitch_mm <= LARGEST_SPOT_MM + 0.5:
+        return bool(length < 2.5 * breadth and shape.sum() > 0.55 * length * breadth)
+    return length * pitch_mm >= 8 and breadth * pitch_mm <= _WIDEST_STREAK_MM and not is_black

@@ -1,0 +1,133 @@
+"""Sorting the ink on bare paper into glyphs, line work, and what nobody meant to print."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...imaging.geometry import Pitch, Rect, Window
+from ...imaging.morphology import Components, as_bytes, grow
+from ...imaging.units import Floats, Integers, Mask
+from ..spots import large_enough
+from .breaks import LARGEST_SPOT_MM
+from .dots import Blobs, deliberate_dots
+from .paper import Paper
+from .survey import Survey
+
+# What a pixel of the element map holds. Marks are BARE: they belong to no element.
+BARE, GLYPH, LINEWORK, OTHER = range(4)
+
+_OUTER_BOUNDARY = 0.72  # R70 of black ink, as a share of the paper
+_SMALLEST_GLYPH_MM, _SMALLEST_LONE_GLYPH_MM, _LARGEST_GLYPH_MM = 0.6, 1.2, 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """One glyph or piece of line work; outlines are in pixels of the element map, outer first."""
+
+    kind: int
+    window: Window
+    outlines: list[Integers]
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """`kinds` is as large as the survey's fine image."""
+
+    kinds: Integers
+    pitch: Pitch
+    factor: int
+    shapes: list[Shape]
+
+    def centre_px(self, shape: Shape) -> tuple[int, int]:
+        """Column and row on the scan."""
+        left, top, right, bottom = shape.window
+        return (left + right) * self.factor // 2, (top + bottom) * self.factor // 2
+
+    def shapes_near(self, rect: Rect) -> list[Shape]:
+        return [s for s in self.shapes if min(self.pitch.rect(s.window).clipped(rect)[2:]) > 0]
+
+
+def find_elements(survey: Survey, paper: Paper, excluded: Mask) -> Elements:
+    """`excluded` holds the coarse blocks that are toned or off the sheet."""
+    size, pitch = survey.fine.shape[::-1], survey.fine_pitch
+    levels = np.where(excluded, 0, paper.surface * 255 * _OUTER_BOUNDARY).astype(np.uint8)
+    ink = Components.of(survey.fine < cv2.resize(levels, size, interpolation=cv2.INTER_NEAREST))
+    rim = cv2.resize(as_bytes(grow(excluded, 1) & ~excluded), size, interpolation=cv2.INTER_NEAREST)
+    is_cut = ink.touching(rim.view(bool))
+    del rim
+    outlines = _outlines(ink, ink.extent_px * pitch.mean_mm >= _SMALLEST_GLYPH_MM / 1.5)
+    kinds = _sort(ink, outlines, is_cut, pitch)
+    image = kinds[ink.labels]
+    shapes = [
+        Shape(int(kinds[label]), ink.window(label), each)
+        for label, each in outlines.items()
+        if kinds[label] in (GLYPH, LINEWORK)
+    ]
+    del ink
+    image[cv2.resize(as_bytes(excluded), size, interpolation=cv2.INTER_NEAREST).view(bool)] = OTHER
+    return Elements(image, pitch, survey.fine_factor, shapes)
+
+
+def _outlines(ink: Components, wanted: Mask) -> dict[int, list[Integers]]:
+    contours, tree = cv2.findContours(
+        as_bytes(ink.mask(wanted)), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE
+    )
+    outlines: dict[int, list[Integers]] = defaultdict(list)
+    for index, contour in enumerate(contours):
+        points = contour[:, 0]
+        each = outlines[int(ink.labels[points[0, 1], points[0, 0]])]
+        each.insert(0 if tree[0, index, 3] < 0 else len(each), points)
+    return outlines
+
+
+def _sort(
+    ink: Components, outlines: dict[int, list[Integers]], is_cut: Mask, pitch: Pitch
+) -> Integers:
+    """The kind of each group of ink."""
+    mm, count = pitch.mean_mm, len(ink.area_px)
+    area = ink.area_px * mm**2
+    length, breadth = ink.extent_px * mm, ink.boxes[:, 2:].min(axis=1) * mm
+    stroke, solidity = breadth / 2, np.ones(count)
+    for label, each in outlines.items():
+        sides = cv2.minAreaRect(each[0])[1]
+        length[label], breadth[label] = (max(sides) + 1) * mm, (min(sides) + 1) * mm
+        perimeter = sum(cv2.arcLength(outline, True) for outline in each) + 4
+        stroke[label] = 2 * ink.area_px[label] / perimeter * mm
+        hull = cv2.convexHull(each[0])
+        hull_px = cv2.contourArea(hull) + cv2.arcLength(hull, True) / 2 + 1
+        solidity[label] = ink.area_px[label] / hull_px
+    is_compact = (length < 2.5 * breadth) & (solidity > 0.85)
+    is_drawn = ~is_compact & (length >= 3.5 * stroke) & (length >= _SMALLEST_GLYPH_MM) & (area > 0)
+    is_bar = is_drawn & (length >= 4 * breadth) & ((solidity > 0.6) | (length > 12 * breadth))
+    is_open = (length > 8) & (area < 0.12 * length * breadth)
+    could_be_glyph = is_drawn & ~is_bar & ~is_open & ~is_cut & (breadth <= _LARGEST_GLYPH_MM)
+
+    blobs = Blobs(ink.centres * mm, ink.boxes * mm, area, length, stroke)
+    is_glyph = could_be_glyph & (
+        (length >= _SMALLEST_LONE_GLYPH_MM) | _has_company(blobs, could_be_glyph)
+    )
+    could_be_dot = large_enough(ink, pitch) & ~is_glyph & ~is_cut & (length <= 12)
+    is_type, is_pattern = deliberate_dots(blobs, is_glyph, could_be_dot, is_bar)
+
+    kinds = np.full(count, BARE, np.uint8)
+    kinds[is_pattern | is_cut | (length > LARGEST_SPOT_MM + 0.1)] = OTHER
+    kinds[is_drawn & ~is_pattern & (length >= np.where(is_bar, 1.0, _SMALLEST_LONE_GLYPH_MM))] = (
+        LINEWORK
+    )
+    kinds[is_cut & (length < 5)] = OTHER
+    kinds[is_glyph | is_type] = GLYPH
+    kinds[0] = BARE
+    return kinds
+
+
+def _has_company(blobs: Blobs, members: Mask) -> Mask:
+    """Small type comes in words; a chance clump of marks has no like neighbours."""
+    flags = np.zeros(len(members), bool)
+    if members.sum() > 2:
+        centres: Floats = blobs.centres_mm[members]
+        distances, _ = KDTree(centres).query(centres, k=3)
+        flags[members] = distances[:, 2] < 2.2 * blobs.length_mm[members]
+    return flags

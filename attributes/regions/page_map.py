@@ -1,0 +1,62 @@
+"""Everything that was found on a page."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...imaging.morphology import as_bytes, distance_to, grow
+from ...imaging.reflectance import Plane
+from ...imaging.units import Mask
+from ..results import Progress
+from ..surround import SURROUND_MM
+from .elements import Elements, find_elements
+from .paper import Paper, find_paper
+from .sheet import find_sheet
+from .survey import Survey, survey_page
+from .toned import find_toned
+from .uniform import TonedAreas, find_areas
+
+ASSUMED_PAPER = 0.83  # density 0.08, as on the standard's chart
+_RIM_MM = 0.5  # a screen's outermost dots stand this far out of its tone
+
+
+@dataclass(frozen=True, eq=False)
+class PageMap:
+    """Masks are on the survey's coarse image. With no bare paper there are no elements."""
+
+    survey: Survey
+    on_sheet: Mask
+    paper: Paper | None
+    areas: TonedAreas
+    elements: Elements | None
+
+    def background(self) -> Mask:
+        """Bare paper at least 500 µm from every element."""
+        if self.elements is None:
+            return np.zeros_like(self.on_sheet)
+        step = self.survey.coarse_factor // self.survey.fine_factor
+        printed = cv2.dilate(self.elements.kinds, np.ones((step, step), np.uint8), anchor=(0, 0))
+        clearance = SURROUND_MM / self.survey.coarse_pitch.mean_mm + 1
+        return np.asarray(distance_to(printed[::step, ::step] > 0) >= clearance)
+
+    def sheet_outline_mm(self) -> list[list[float]]:
+        outlines, _ = cv2.findContours(
+            as_bytes(self.on_sheet), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE
+        )
+        corners = cv2.approxPolyDP(max(outlines, key=len), 2, True)[:, 0] + 0.5
+        pitch = self.survey.coarse_pitch
+        return [[round(x * pitch.x_mm, 1), round(y * pitch.y_mm, 1)] for x, y in corners.tolist()]
+
+
+def map_page(plane: Plane, progress: Progress) -> PageMap:
+    survey = survey_page(plane, lambda stage, share: progress(stage, 0.5 * share))
+    progress("finding regions", 0.5)
+    on_sheet = find_sheet(survey)
+    paper = find_paper(survey, on_sheet)
+    if paper is None:
+        return PageMap(survey, on_sheet, None, find_areas(survey, on_sheet, ASSUMED_PAPER), None)
+    areas = find_areas(survey, find_toned(survey, paper, on_sheet), paper.reflectance)
+    progress("finding regions", 0.75)
+    excluded = grow(areas.covered, survey.blocks(_RIM_MM)) | ~on_sheet
+    return PageMap(survey, on_sheet, paper, areas, find_elements(survey, paper, excluded))

@@ -1,0 +1,81 @@
+"""The reflectance of bare paper, where a page shows any."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...imaging.morphology import Components, closed, local_range, smooth
+from ...imaging.units import Floats, Mask
+from .survey import Survey
+
+SCREENED_PAPER = 0.035  # more fine contrast than this is a halftone, not fibres and noise
+# How dark the lightest ground may be and still be paper; the more print on it, the darker.
+_DARKEST_BLANK, _DARKEST_BESIDE_AREAS, _DARKEST_UNDER_TYPE = 0.65, 0.55, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Paper:
+    """`surface` follows the scanner's slow shading, block by block."""
+
+    reflectance: float
+    surface: Floats
+
+
+def find_paper(survey: Survey, on_sheet: Mask) -> Paper | None:
+    """None when even the lightest part of the page is a tint or a solid."""
+    even = smooth(survey.coarse, 0.3 / survey.coarse_pitch.mean_mm)
+    flat = on_sheet & (local_range(even, survey.blocks(0.5)) < 0.08 * even + 0.005)
+    if flat.sum() >= 0.005 * on_sheet.sum():
+        level = _lightest_level(even[flat], 0.004 * on_sheet.sum())
+        lightest = flat & (np.abs(even - level) <= 0.02)
+        if not lightest.any() or survey.fine_contrast(np.argwhere(lightest)) > SCREENED_PAPER:
+            return None
+    else:  # type from edge to edge
+        level = float(np.percentile(survey.coarse[on_sheet], 90))
+        if np.percentile(even[on_sheet], 10) > 0.7 * np.percentile(even[on_sheet], 90):
+            return None
+    if level < _darkest_paper(survey, even, on_sheet, level):
+        return None
+    surface = _shading(survey.coarse, on_sheet, level)
+    bare = on_sheet & (np.abs(survey.coarse - surface) < 0.05 * surface)
+    return Paper(float(survey.coarse[bare].mean()) if bare.any() else level, surface)
+
+
+def _lightest_level(values: Floats, least_count: float) -> float:
+    """The lightest histogram peak that holds enough of the page."""
+    counts = np.bincount((np.maximum(values, 0) * 200).astype(np.intp), minlength=260)
+    heights = np.convolve(counts, [1, 2, 3, 4, 3, 2, 1], "same") / 4
+    is_top = heights >= cv2.dilate(heights[None], np.ones((1, 9), np.uint8))[0]
+    peaks = np.flatnonzero(is_top & (heights >= min(least_count, heights.max())))
+    return (float(peaks[-1]) + 0.5) / 200
+
+
+def _darkest_paper(survey: Survey, even: Floats, on_sheet: Mask, level: float) -> float:
+    if level >= _DARKEST_BLANK:
+        return _DARKEST_BLANK
+    ground = closed(survey.coarse, survey.blocks(1.0))
+    thin = Components.of(on_sheet & (survey.coarse < 0.5 * ground) & (ground > 0.85 * level))
+    if (thin.extent_px >= survey.blocks(1.5)).any():
+        return _DARKEST_UNDER_TYPE
+    has_areas = np.mean(even[on_sheet] < 0.6 * level) > 0.02
+    return _DARKEST_BESIDE_AREAS if has_areas else _DARKEST_BLANK
+
+
+def _shading(coarse: Floats, on_sheet: Mask, level: float) -> Floats:
+    """A quadratic through the paper. It cannot follow a step, so a light tint stands out."""
+    y, x = (np.linspace(-1, 1, size, dtype=np.float32) for size in coarse.shape)
+    step = max(1, max(coarse.shape) // 150)
+    sample, usable = cv2.blur(coarse, (3, 3))[::step, ::step], on_sheet[::step, ::step]
+    u, v = np.meshgrid(x[::step], y[::step])
+    terms = np.stack([np.ones_like(u), u, v, u * u, u * v, v * v], axis=-1)
+    weights = np.zeros(6)
+    for _ in range(6):
+        near = usable & (np.abs(sample / level - 1 - terms @ weights) < 0.025)
+        known = terms[near].astype(float)
+        damping = (1e-3 * len(known) + 1e-6) * np.eye(6)  # keeps it level where no paper is seen
+        weights = np.linalg.solve(known.T @ known + damping, known.T @ (sample[near] / level - 1))
+    a, b, c, d, e, f = weights.tolist()
+    y = y[:, None]
+    surface = 1 + a + b * x + d * x * x + (c + e * x + f * y) * y
+    return np.asarray(level * np.clip(surface, 0.85, 1.15), np.float32)

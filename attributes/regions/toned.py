@@ -1,0 +1,38 @@
+"""Where the paper is covered: solids, tints and pictures, but not type, rules or marks."""
+
+import cv2
+import numpy as np
+
+from ...imaging.morphology import Components, fitting_corners, grow, local_max, smooth
+from ...imaging.units import Floats, Mask
+from .paper import Paper
+from .survey import Survey
+
+LIGHTEST_TINT = 0.045  # the share of the paper's light that it must take
+WIDEST_LINE_MM = 3.0
+
+
+def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
+    """Type and marks leave bare paper close by; a tone leaves none.
+
+    That is asked twice: closely for photographs and fine screens, and through a blur for screens
+    so coarse that paper shows between their dots.
+    """
+    darkening = np.where(on_sheet, 1 - survey.coarse / paper.surface, 0).astype(np.float32)
+    pitch_mm = survey.coarse_pitch.mean_mm
+    close = _covered(smooth(darkening, 0.1 / pitch_mm), survey.blocks(0.75), 0.25)
+    blurred = _covered(smooth(darkening, 0.3 / pitch_mm), survey.blocks(1.5), 0.65)
+    patches = Components.of(close | blurred)
+    side = survey.blocks(WIDEST_LINE_MM) + 3
+    is_wide = patches.touching(fitting_corners(close | blurred, side, side))
+    # What is narrow and reaches full ink is a bold stroke or rule, not a strip of tint.
+    is_ink = patches.touching(cv2.erode(darkening, np.ones((3, 3), np.uint8)) > 0.6)
+    return patches.mask(is_wide | ~is_ink) & on_sheet
+
+
+def _covered(darkening: Floats, radius: int, least_ratio: float) -> Mask:
+    square = np.ones((2 * radius + 1, 2 * radius + 1), np.uint8)
+    least = cv2.erode(darkening, square, borderValue=(0,))
+    return grow(
+        (least > LIGHTEST_TINT) & (least > least_ratio * local_max(darkening, radius)), radius
+    )

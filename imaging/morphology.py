@@ -1,0 +1,154 @@
+"""Neighbourhood filters on masks and images, with sizes in pixels."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from .geometry import Window
+from .units import Floats, Integers, Mask
+
+
+def as_bytes(mask: Mask) -> Integers:
+    return np.ascontiguousarray(mask).view(np.uint8)
+
+
+def _square(radius: int) -> Integers:
+    return np.ones((2 * radius + 1, 2 * radius + 1), np.uint8)
+
+
+def local_max(image: Floats, radius: int) -> Floats:
+    return cv2.dilate(image, _square(radius))
+
+
+def local_min(image: Floats, radius: int) -> Floats:
+    return cv2.erode(image, _square(radius))
+
+
+def local_range(image: Floats, radius: int) -> Floats:
+    return np.asarray(local_max(image, radius) - local_min(image, radius))
+
+
+def opened(image: Floats, radius: int) -> Floats:
+    """Without light details narrower than the square."""
+    return local_max(local_min(image, radius), radius)
+
+
+def closed(image: Floats, radius: int) -> Floats:
+    """Without dark details narrower than the square."""
+    return local_min(local_max(image, radius), radius)
+
+
+def grow(mask: Mask, radius: int) -> Mask:
+    return local_max(as_bytes(mask), radius).view(bool)
+
+
+def shrink(mask: Mask, radius: int) -> Mask:
+    """The array's own border does not eat into the mask."""
+    return local_min(as_bytes(mask), radius).view(bool)
+
+
+def smooth(image: Floats, sigma: float) -> Floats:
+    return cv2.GaussianBlur(image, (0, 0), sigma, borderType=cv2.BORDER_REFLECT)
+
+
+def local_mean(values: Floats, mask: Mask, size: int) -> Floats:
+    """The mean over the mask alone, in a square round each pixel."""
+    weight = mask.astype(np.float32)
+    total = cv2.blur(values * weight, (size, size))
+    return np.asarray(total / np.maximum(cv2.blur(weight, (size, size)), 1e-6))
+
+
+def local_median(image: Floats, radius: int, full_scale: float) -> Floats:
+    """In 255 steps of `full_scale`: OpenCV's median is fast for bytes alone."""
+    steps = np.clip(image * (255 / full_scale) + 0.5, 0, 255).astype(np.uint8)
+    return cv2.medianBlur(steps, 2 * min(radius, 100) + 1) * np.float32(full_scale / 255)
+
+
+def distance_to(mask: Mask) -> Floats:
+    """From each pixel to the nearest one of the mask."""
+    return cv2.distanceTransform(as_bytes(~mask), cv2.DIST_L2, cv2.DIST_MASK_5)
+
+
+def depth_in(mask: Mask) -> Floats:
+    """From each pixel of the mask to the nearest one outside it or outside the array."""
+    return distance_to(~np.pad(mask, 1))[1:-1, 1:-1]
+
+
+def holes_in(mask: Mask) -> Mask:
+    outside = np.pad(as_bytes(mask), 1)
+    cv2.floodFill(outside, None, (0, 0), (1,))
+    return np.asarray(outside[1:-1, 1:-1] == 0)
+
+
+def fitting_corners(mask: Mask, width: int, height: int) -> Mask:
+    """The top left corners at which a rectangle lies wholly inside the mask."""
+    corners = np.zeros(mask.shape, bool)
+    if height <= mask.shape[0] and width <= mask.shape[1]:
+        total = cv2.integral(as_bytes(~mask))
+        rows = total[height:] - total[:-height]
+        fits = rows[:, width:] == rows[:, :-width]
+        corners[: fits.shape[0], : fits.shape[1]] = fits
+    return corners
+
+
+def covered_from(corners: Mask, width: int, height: int) -> Mask:
+    """All that the rectangles with these top left corners cover."""
+    kernel = np.ones((height, width), np.uint8)
+    return cv2.dilate(as_bytes(corners), kernel, anchor=(width - 1, height - 1)).view(bool)
+
+
+def runs_of(flags: Mask) -> list[tuple[int, int]]:
+    """Start and stop of each unbroken run in a 1-D mask."""
+    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(changes[::2], changes[1::2], strict=True))
+
+
+def turned_box(mask: Mask) -> tuple[float, float, Floats]:
+    """Length, breadth and corners of the least rectangle round a mask, at any angle."""
+    outlines, _ = cv2.findContours(as_bytes(mask), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    box = cv2.minAreaRect(np.concatenate(outlines))
+    return max(box[1]) + 1, min(box[1]) + 1, cv2.boxPoints(box)
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """The 8-connected groups of a mask. Every array has an entry 0 for what lies outside it."""
+
+    labels: Integers
+    boxes: Integers  # left, top, width, height
+    area_px: Integers
+    centres: Floats  # column, row
+
+    @classmethod
+    def of(cls, mask: Mask) -> "Components":
+        _, labels, stats, centres = cv2.connectedComponentsWithStats(as_bytes(mask))
+        stats[0] = 0
+        return cls(labels, stats[:, :4], stats[:, 4], centres)
+
+    @property
+    def extent_px(self) -> Integers:
+        return np.asarray(self.boxes[:, 2:].max(axis=1))
+
+    def which(self, flags: Mask | None = None) -> list[int]:
+        """The labels of all groups, or of the flagged ones."""
+        chosen = self.area_px > 0 if flags is None else flags & (self.area_px > 0)
+        return [int(label) for label in np.flatnonzero(chosen)]
+
+    def window(self, label: int) -> Window:
+        left, top, width, height = self.boxes[label].tolist()
+        return Window(left, top, left + width, top + height)
+
+    def crop(self, label: int) -> tuple[Window, Mask]:
+        window = self.window(label)
+        return window, self.labels[window.slices] == label
+
+    def touching(self, mask: Mask) -> Mask:
+        """A flag for each group."""
+        flags = np.zeros(len(self.area_px), bool)
+        flags[self.labels[mask]] = True
+        flags[0] = False
+        return flags
+
+    def mask(self, flags: Mask) -> Mask:
+        return np.asarray((flags & (self.area_px > 0))[self.labels])
