@@ -26,6 +26,7 @@ from .regions.tracing import (
     CHOSEN_LINE,
     RULE,
     SAMPLE_MM,
+    SHORTEST_TRIMMED_MM,
     STROKE,
     Tolerance,
     pieces,
@@ -88,7 +89,7 @@ class LineSampler:
             return None
         rows = np.flatnonzero(seen).tolist()
         start, stop = without_ends(edges, seen, rows[0], rows[-1] + 1, strip.pitch_mm)
-        if (stop - start) * strip.pitch_mm < SHORTEST_LINE_MM - _TRIMMED_MM:
+        if (stop - start) * strip.pitch_mm < SHORTEST_TRIMMED_MM:
             return None
         found = list(self._sample(strip, start, stop, CHOSEN_LINE, "rule", None))
         return [*found, *self._surround(strip, start, stop, None)] if found else None

@@ -7,6 +7,7 @@ import typer
 
 from ..drivers.errors import ScannerError
 from ..imaging.errors import PrintgaugeError
+from .measure import measure
 
 EXIT_BAD_INPUT = 2
 EXIT_SCANNER_TROUBLE = 3
@@ -36,6 +37,9 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+app.command()(measure)
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ _COLOURS = {
     "mottle": (86, 180, 233),
     "banding": (204, 121, 167),
     "rule or stroke": (255, 40, 0),
-    "glyph": (86, 180, 233),
+    "glyph": (0, 190, 190),
     "surround": (150, 110, 220),
     "mark or void": (213, 0, 120),
     "left out": (120, 120, 120),

@@ -10,6 +10,7 @@ import numpy as np
 from ...imaging.morphology import (
     Components,
     closed,
+    grow,
     local_max,
     local_median,
     local_range,
@@ -56,7 +57,7 @@ class Tones:
         return pieces.mask(pieces.extent_px >= self._survey.blocks(_SHORTEST_STEP_MM))
 
 
-def find_overprint(survey: Survey, toned: Mask, paper: float) -> Mask:
+def find_overprint(survey: Survey, toned: Mask, steps: Mask, paper: float) -> Mask:
     """Type and rules, dark or reversed, on a toned ground."""
     detail = smooth(survey.coarse, 0.15 / survey.coarse_pitch.mean_mm)
     ground = local_median(np.sqrt(np.maximum(detail, 0)), survey.blocks(2.5), 1.0) ** 2
@@ -65,12 +66,14 @@ def find_overprint(survey: Survey, toned: Mask, paper: float) -> Mask:
     # A median rounds corners; the opening and closing say that they are no detail.
     darker = np.minimum(ground, closed(detail, radius)) - detail
     lighter = detail - np.maximum(ground, opened(detail, radius))
-    overprint = np.zeros(toned.shape, bool)
+    overprint, borders = np.zeros(toned.shape, bool), grow(steps | ~toned, 2)
     for contrast, room, is_dark in ((darker, ground, True), (lighter, paper - ground, False)):
         least = np.maximum(np.clip(texture, 0.22 * room, 0.45 * room), 0.04)
         details = Components.of(toned & (contrast > least))
         is_inked = details.touching(contrast > 0.45 * room)
-        for label in details.which(details.extent_px >= survey.blocks(1.3)):
+        # The corner of a skewed patch looks like a small detail.
+        least_px = np.where(details.touching(borders), survey.blocks(4), survey.blocks(1.3))
+        for label in details.which(details.extent_px >= least_px):
             window, shape = details.crop(label)
             if not _is_defect(shape, survey.coarse_pitch.mean_mm, is_dark and is_inked[label]):
                 overprint[window.slices] |= shape

@@ -12,6 +12,7 @@ from .survey import Survey
 SCREENED_PAPER = 0.035  # more fine contrast than this is a halftone, not fibres and noise
 # How dark the lightest ground may be and still be paper; the more print on it, the darker.
 _DARKEST_BLANK, _DARKEST_BESIDE_AREAS, _DARKEST_UNDER_TYPE = 0.65, 0.55, 0.3
+_DEEPEST_FLARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,8 @@ def find_paper(survey: Survey, on_sheet: Mask) -> Paper | None:
         return None
     surface = _shading(survey.coarse, on_sheet, level)
     bare = on_sheet & (np.abs(survey.coarse - surface) < 0.05 * surface)
-    return Paper(float(survey.coarse[bare].mean()) if bare.any() else level, surface)
+    reflectance = float(survey.coarse[bare].mean()) if bare.any() else level
+    return Paper(reflectance, _with_flare(survey, even, surface, on_sheet))
 
 
 def _lightest_level(values: Floats, least_count: float) -> float:
@@ -79,3 +81,21 @@ def _shading(coarse: Floats, on_sheet: Mask, level: float) -> Floats:
     y = y[:, None]
     surface = 1 + a + b * x + d * x * x + (c + e * x + f * y) * y
     return np.asarray(level * np.clip(surface, 0.85, 1.15), np.float32)
+
+
+def _with_flare(survey: Survey, even: Floats, surface: Floats, on_sheet: Mask) -> Floats:
+    """Paper beside a large dark area scans darker. Unlike a tint, it fades in with no edge."""
+    darkening = 1 - even / surface
+    gentle = (
+        on_sheet
+        & (darkening < _DEEPEST_FLARE)
+        & (local_range(darkening, survey.blocks(0.5)) < 0.025)
+    )
+    slopes = Components.of(gentle)
+    shaded = Components.of(slopes.mask(slopes.touching(darkening < 0.02)) & (darkening > 0.03))
+    is_flare = np.ones(len(shaded.area_px), bool)
+    for label in shaded.which(shaded.extent_px >= survey.blocks(8)):
+        window, shape = shaded.crop(label)
+        places = np.argwhere(shape) + np.array([window.top, window.left])
+        is_flare[label] = survey.fine_contrast(places) <= SCREENED_PAPER
+    return np.where(shaded.mask(is_flare), even, surface)

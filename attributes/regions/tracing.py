@@ -13,6 +13,7 @@ from .axes import SHORTEST_LINE_MM
 from .strip import Strip
 
 SAMPLE_MM = 5.0  # the standard's recommended length
+SHORTEST_TRIMMED_MM = 0.75  # what must remain of a 1 mm line without its ends
 _LONGEST_GAP_MM = 0.3
 _BLUR_MM = 0.06  # how far along an edge a junction or an end still shows
 
@@ -65,7 +66,9 @@ def straight_runs(strip: Strip, usable: Mask, tolerance: Tolerance) -> list[tupl
     for start, stop in runs_of(bridged):
         if stop - start >= least:
             start, stop = without_ends(edges, seen, start, stop, pitch_mm)
-            long_enough = stop - start >= max(least, 1.5 * strip.axis.width_mm / pitch_mm)
+            long_enough = stop - start >= max(
+                max(SHORTEST_TRIMMED_MM, 1.5 * strip.axis.width_mm) / pitch_mm, 5
+            )
             if long_enough and _is_straight(edges[:, start:stop], seen[start:stop], pitch_mm):
                 runs.append((start, stop))
     return runs

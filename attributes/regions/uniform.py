@@ -76,8 +76,8 @@ class _Finder:
         self._survey, self._tones = survey, Tones(survey)
         self._clear = survey.blocks(_CLEAR_OF_EDGE_MM)
         self._inside = shrink(toned, self._clear + 1)
-        self._overprint = find_overprint(survey, self._inside, paper)
         self._steps = self._tones.steps(LEAST_STEP)
+        self._overprint = find_overprint(survey, self._inside, self._steps, paper)
         self._side = blocks_for(survey, LARGE_AREA_MM)
 
     def sort(self, window: Window, patch: Mask, found: TonedAreas) -> None:
