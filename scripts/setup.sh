@@ -4,6 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 debian_packages=(gcc python3-dev python3-venv libsane-dev)
+# Only the tests need these: saned, systemd-analyze, and a certificate for a mail server.
+debian_packages+=(sane-utils systemd openssl)
 
 install_debian_packages() {
     local missing=() as_root=()
@@ -29,5 +31,7 @@ fi
 [ -x .venv/bin/pip ] || "$python" -m venv .venv
 echo "Installing printgauge, its Python dependencies and the test tools into .venv"
 .venv/bin/pip install --quiet --editable '.[dev]'
+.venv/bin/pip install --quiet --editable '.[wia]' ||
+    echo "pyinsane2 did not install. Only the WIA driver needs it."
 .venv/bin/pip install --quiet --editable '.[sane]' ||
     echo "python-sane did not build (it needs libsane-dev). Files and the simulator still work."

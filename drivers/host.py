@@ -1,0 +1,23 @@
+"""What on this machine can keep a scanner from us. Only Linux tells; elsewhere nothing is found."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+_HOLDERS = ("scanbd", "scanbm", "scanbuttond", "simple-scan", "xsane")
+
+
+def scanner_hindrances(processes: Path = Path("/proc")) -> Iterator[str]:
+    running = set()
+    for file in processes.glob("[0-9]*/comm"):
+        with contextlib.suppress(OSError):
+            running.add(file.read_text(errors="replace").strip())
+    for name in sorted(running.intersection(_HOLDERS)):
+        cure = "run `systemctl disable --now scanbd`" if name.startswith("scanb") else "close it"
+        yield f"{name} is running, and may hold the scanner; {cure}"
+    with contextlib.suppress(ImportError, KeyError):
+        import grp
+
+        if os.geteuid() and grp.getgrnam("scanner").gr_gid not in (os.getegid(), *os.getgroups()):
+            yield "this user is not in the group `scanner`; run `sudo adduser USER scanner`"

@@ -1,0 +1,74 @@
+"""What every scanner driver offers, and what it is asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Protocol
+
+if TYPE_CHECKING:
+    from ..imaging.scan import Scan
+
+Driver = Literal["sane", "wia", "simulator"]
+Source = Literal["flatbed", "feeder", "transparency"]
+Mode = Literal["colour", "grey"]
+Area = tuple[float, float, float, float]
+Value = bool | int | float | str
+
+
+@dataclass(frozen=True)
+class Device:
+    name: str
+    vendor: str = ""
+    model: str = ""
+
+    def __str__(self) -> str:
+        described = f"{self.vendor} {self.model}".strip()
+        return f"{self.name} ({described})" if described else self.name
+
+
+@dataclass(frozen=True)
+class ScanRequest:
+    spi: int = 1200
+    mode: Mode = "colour"
+    bits: int = 8
+    source: Source = "flatbed"
+    area_mm: Area | None = None  # x, y, width, height; None is all of the glass
+    options: Mapping[str, Value] = field(default_factory=dict)
+    spi_override: float | None = None  # the true resolution of a device that cannot tell it
+    preview: bool = False  # any resolution from `spi` up will do
+
+
+class Scanner(Protocol):
+    """Called in this order, in a process of its own. All trouble is a `ScannerError`."""
+
+    def devices(self) -> list[Device]: ...
+
+    def open(self, wanted: str) -> Device:
+        """`wanted` is a name, or words of the vendor, model or serial; empty for the only one."""
+
+    def configure(self, request: ScanRequest) -> dict[str, Value]:
+        """Set the device up, and return every setting as read back from it."""
+
+    def acquire(self, progress: Callable[[float], None]) -> Scan:
+        """The next sheet, whole and at the resolution that it states."""
+
+    def pressed(self, button: str) -> bool: ...
+
+    def close(self) -> None: ...
+
+
+def make_scanner(driver: Driver, folder: Path) -> Scanner:
+    """`folder` is where a driver may keep something from one job to the next."""
+    if driver == "sane":
+        from .sane import SaneScanner
+
+        return SaneScanner()
+    if driver == "wia":
+        from .wia import WiaScanner
+
+        return WiaScanner()
+    from .simulator.scanner import SimulatedScanner
+
+    return SimulatedScanner(folder)

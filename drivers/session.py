@@ -1,0 +1,105 @@
+"""One use of a scanner, in a fresh process and with a deadline for every step.
+
+Backends list devices only when they start, may crash when started twice, and can hang.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from operator import methodcaller
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
+
+from .child import Child, ChildError, ChildHungError, Tick, report_progress
+from .errors import Fault, ScannerError
+from .scanner import Device, Scanner, ScanRequest, Value
+
+if TYPE_CHECKING:
+    from ..imaging.scan import Scan
+
+Result = TypeVar("Result")
+
+_CLOSE_SECONDS = 5
+_held_locks: list[object] = []
+
+
+class ScannerSession:
+    def __init__(
+        self, factory: Callable[[], Scanner], timeout_seconds: float, tick: Tick | None = None
+    ) -> None:
+        self._timeout_seconds = timeout_seconds
+        try:
+            self._child = Child(factory, tick)
+        except ChildError as error:
+            raise ScannerError(Fault.CRASHED, f"the driver did not start: {error}") from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def run(self, function: Callable[..., Result], *args: Any) -> Result:
+        """`function(scanner, *args)` in the scanner's process, where a page need not be copied."""
+        try:
+            return self._child.call(function, *args, timeout_seconds=self._timeout_seconds)
+        except ChildHungError as error:
+            raise ScannerError(Fault.HUNG, str(error)) from error
+        except ChildError as error:
+            raise ScannerError(Fault.CRASHED, f"the driver failed: {error}") from error
+
+    def reserve(self, lock_file: Path, wait_seconds: float) -> None:
+        """Keep other sessions out for as long as this one's process lives."""
+        deadline = self._timeout_seconds
+        self._timeout_seconds += wait_seconds
+        try:
+            self.run(_reserve, lock_file, wait_seconds)
+        finally:
+            self._timeout_seconds = deadline
+
+    def devices(self) -> list[Device]:
+        return cast(list[Device], self.run(methodcaller("devices")))
+
+    def open(self, wanted: str) -> Device:
+        return cast(Device, self.run(methodcaller("open", wanted)))
+
+    def configure(self, request: ScanRequest) -> dict[str, Value]:
+        return cast(dict[str, Value], self.run(methodcaller("configure", request)))
+
+    def acquire(self) -> Scan:
+        return self.run(_acquire)
+
+    def preview(self, request: ScanRequest) -> Scan:
+        """A quick grey look at the request's area. Configure again before scanning."""
+        return self.run(_preview, request)
+
+    def pressed(self, button: str) -> bool:
+        return cast(bool, self.run(methodcaller("pressed", button)))
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):
+            if self._child.is_alive:
+                self._child.call(methodcaller("close"), timeout_seconds=_CLOSE_SECONDS)
+        self._child.close()
+
+
+def _reserve(_: Scanner, lock_file: Path, wait_seconds: float) -> None:
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(lock_file)
+    try:
+        lock.acquire(timeout=wait_seconds)
+    except Timeout:
+        raise ScannerError(Fault.BUSY, "the station is using it", "try again later") from None
+    _held_locks.append(lock)
+
+
+def _acquire(scanner: Scanner) -> Scan:
+    return scanner.acquire(report_progress)
+
+
+def _preview(scanner: Scanner, request: ScanRequest) -> Scan:
+    from .preview import take_preview
+
+    return take_preview(scanner, request)
