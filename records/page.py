@@ -94,6 +94,16 @@ class AttributeRecord(Model):
     samples: list[SampleRecord] = []
 
 
+class ScannerUsed(Model):
+    """`settings` are as read back from the device just before the scan."""
+
+    driver: str
+    device: str
+    vendor: str
+    model: str
+    settings: dict[str, bool | int | float | str]
+
+
 class PageRecord(Model):
     schema_version: Literal[1] = Field(default=1, alias="schema")
     id: str
@@ -101,6 +111,10 @@ class PageRecord(Model):
     version: str
     edition: str
     source: Source
+    scan_id: str | None = None  # these four are given by a station
+    received_at: AwareDatetime | None = None
+    lot: str | None = None
+    scanner: ScannerUsed | None = None
     calibration: CalibrationUsed
     levels: LevelsUsed | None = None
     sampling: dict[str, Any]

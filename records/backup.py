@@ -1,0 +1,92 @@
+"""A backup is a data folder of its own: to restore it, copy it back."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..imaging.errors import InputError
+from .durable import make_folder, put_in_place
+from .json_lines import EXPORTED
+from .scans import StoredScan
+from .schema import facts, outbox, scans
+from .store import DATABASE_NAME, Store
+
+
+@dataclass(frozen=True)
+class Backup:
+    records: int
+    scans: int
+    damaged: list[StoredScan]  # missing, or no longer as they were stored
+
+
+def back_up(
+    store: Store,
+    target: Path,
+    track: Callable[[list[StoredScan]], Iterable[StoredScan]] = iter,
+) -> Backup:
+    """Safe while the station runs. The folder gets its name only when it is complete."""
+    target = target.resolve()
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise InputError(f"{target}: it exists already; name a new or empty folder")
+    if target.is_relative_to(store.folder.resolve()):
+        raise InputError(f"{target}: it is inside the data folder; back up to another disk")
+    draft = target.with_name(f"{target.name}.unfinished")
+    try:
+        make_folder(draft.parent)
+        draft.mkdir()
+    except FileExistsError:
+        raise InputError(f"{draft}: left by a backup that did not finish; remove it") from None
+    except OSError as error:
+        raise InputError(f"{target}: {error.strerror}; name a folder that can be made") from error
+    try:
+        backup = _copy(store, draft, track)
+        if target.exists():
+            target.rmdir()
+        draft.rename(target)
+    except OSError as error:
+        raise InputError(f"{target}: the backup failed: {error}; make room, or mend it") from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return backup
+
+
+def _copy(
+    store: Store, folder: Path, track: Callable[[list[StoredScan]], Iterable[StoredScan]]
+) -> Backup:
+    store.database.copy_to(folder / DATABASE_NAME)
+    with Store(folder) as copy:
+        if damage := copy.database.damage():
+            raise InputError(f"{store.database.path}: damaged ({damage[0]}); restore a backup")
+        kept, damaged, removed = copy.scans.kept(), [], 0
+        for scan in track(kept):
+            if _copy_scan(store.scans.file(scan), copy.scans.file(scan), scan.sha256):
+                continue
+            now = store.scans.get(scan.id)
+            if now and now.removed_at:  # by retention, a moment ago
+                removed += 1
+                with copy.database.writing() as connection:
+                    mark = scans.update().filter_by(id=scan.id).values(removed_at=now.removed_at)
+                    connection.execute(mark)
+            else:
+                damaged.append(scan)
+        with copy.database.writing() as connection:
+            # A restored station writes its JSON Lines files anew, and sends no stale alerts.
+            connection.execute(facts.delete().filter_by(key=EXPORTED))
+            connection.execute(outbox.delete())
+        if (store.folder / "set-aside").is_dir():
+            shutil.copytree(store.folder / "set-aside", folder / "set-aside")
+        return Backup(copy.count_records(), len(kept) - len(damaged) - removed, damaged)
+
+
+def _copy_scan(source: Path, target: Path, sha256: str) -> bool:
+    make_folder(target.parent)
+    draft = target.with_suffix(".part")
+    try:
+        shutil.copyfile(source, draft)
+    except FileNotFoundError:
+        return False
+    put_in_place(draft, target)
+    with target.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest() == sha256

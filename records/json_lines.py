@@ -1,0 +1,39 @@
+"""Records as JSON Lines, one file for each UTC day, for other systems to pick up."""
+
+import mmap
+import os
+from itertools import islice
+from pathlib import Path
+
+from .durable import make_folder, sync_folder
+from .store import Store
+
+EXPORTED = "json_lines_exported"
+
+
+def export_new_records(store: Store, limit: int | None = None) -> int:
+    """Each record is written once, wherever an earlier call was cut off. Returns how many."""
+    count = 0
+    for record in islice(store.records(after=store.database.fact(EXPORTED) or 0), limit):
+        path = store.folder / "records" / f"{record.measured_at:%Y-%m-%d}.jsonl"
+        _append_once(path, record.body.encode() + b"\n")
+        store.database.set_fact(EXPORTED, record.number)
+        count += 1
+    return count
+
+
+def _append_once(path: Path, line: bytes) -> None:
+    make_folder(path.parent)
+    with path.open("a+b") as file:
+        size, is_written = file.seek(0, os.SEEK_END), False
+        if size:
+            with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+                whole = content.rfind(b"\n") + 1
+                is_written = content[max(0, whole - len(line)) : whole] == line
+            if whole < size:
+                file.truncate(whole)
+        if not is_written:
+            file.write(line)
+        file.flush()
+        os.fsync(file.fileno())
+    sync_folder(path.parent)

@@ -1,0 +1,10 @@
+"""Run by Alembic, on the connection and within the transaction that `Database` gives it."""
+
+from alembic import context
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    render_as_batch=True,
+    transactional_ddl=True,
+)
+context.run_migrations()

@@ -1,0 +1,121 @@
+"""The station's tables. A change here needs a migration, and a new `REVISION`."""
+
+from datetime import UTC, datetime
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+
+REVISION = "0001"
+
+
+class Moment(TypeDecorator[datetime]):
+    """SQLite keeps no zone, so times are stored as UTC and given theirs back."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+metadata = MetaData()
+
+scans = Table(
+    "scans",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("path", Text, nullable=False),  # within the data folder
+    Column("sha256", Text, nullable=False),
+    Column("size_bytes", BigInteger, nullable=False),
+    Column("received_at", Moment, nullable=False),
+    Column("lot", Text),
+    Column("origin", JSON, nullable=False),
+    Column("job_id", Integer, index=True),  # the scanner job that made it
+    Column("removed_at", Moment),  # by retention
+    Index("ix_scans_kept", "removed_at", "received_at"),
+)
+
+pins = Table(
+    "pins",
+    metadata,
+    Column("scan_id", Text, ForeignKey("scans.id"), primary_key=True),
+    Column("holder", Text, primary_key=True),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("lane", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("cause", Text, nullable=False),
+    Column("payload", JSON, nullable=False),
+    Column("scan_id", Text, ForeignKey("scans.id"), index=True),
+    Column("state", Text, nullable=False),
+    Column("failures", Integer, nullable=False),
+    Column("interruptions", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("changed_at", Moment, nullable=False),
+    Column("not_before", Moment),
+    Column("fault", Text),
+    Column("note", Text),
+    Index("ix_jobs_waiting", "state", "lane"),
+    Index("ix_jobs_history", "kind", "cause", "created_at"),
+    sqlite_autoincrement=True,
+)
+
+records = Table(
+    "records",
+    metadata,
+    Column("number", Integer, primary_key=True),  # the order of writing
+    Column("id", Text, nullable=False, unique=True),
+    Column("scan_id", Text, ForeignKey("scans.id"), nullable=False, index=True),
+    Column("job_id", Integer, ForeignKey("jobs.id"), nullable=False),
+    Column("page", Integer, nullable=False),
+    Column("measured_at", Moment, nullable=False, index=True),
+    Column("lot", Text, index=True),
+    Column("body", Text, nullable=False),
+    UniqueConstraint("job_id", "page", name="one_record_a_page"),
+    sqlite_autoincrement=True,
+)
+
+alerts = Table(
+    "alerts",
+    metadata,
+    Column("condition", Text, primary_key=True),
+    Column("message", Text, nullable=False),
+    Column("since", Moment, nullable=False),
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("channel", Text, nullable=False),
+    Column("notice", JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+facts = Table(
+    "facts",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("value", JSON, nullable=False),
+)
