@@ -2,14 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 LAYERS := imaging attributes charts calibration drivers records daemon cli
 
-.PHONY: run test lint types setup clean
+.PHONY: run test soak lint types setup clean
 
 run: setup
-	$(BIN)/printgauge init build/station --driver simulator --exist-ok
+	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
+	@echo "The simulator scans a page each minute; the first record takes about half a minute."
+	@echo "Drop scans of your own into build/station/inbox. Ctrl-C stops the station."
+	@echo "To see the numbers: $(BIN)/printgauge records [ID] --config build/station/config.toml"
 	$(BIN)/printgauge run --config build/station/config.toml
 
 test: lint types
 	$(BIN)/pytest -n 2
+
+soak: setup
+	$(BIN)/python scripts/soak.py --pages 1000 --kills 200
+	$(BIN)/python scripts/soak.py --pages 1000 --kills 0
 
 lint: setup
 	$(BIN)/ruff check .

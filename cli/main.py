@@ -7,7 +7,13 @@ import typer
 
 from ..drivers.errors import ScannerError
 from ..imaging.errors import PrintgaugeError
+from .chart import chart
+from .health import doctor, status
 from .measure import measure
+from .records import records
+from .scan import scan
+from .sfr import sfr
+from .station import backup, init, run
 
 EXIT_BAD_INPUT = 2
 EXIT_SCANNER_TROUBLE = 3
@@ -40,6 +46,10 @@ def _options(
 
 
 app.command()(measure)
+app.command()(sfr)
+app.command()(chart)
+for command in (init, run, scan, records, status, doctor, backup):
+    app.command()(command)
 
 
 def main() -> None:

@@ -1,0 +1,81 @@
+"""Commands that tell how a station is: `status` and `doctor`."""
+
+import json
+import shutil
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import typer
+
+from .station import ConfigOption, JsonOption, settings_from
+
+_INDENT = 13
+
+
+def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Show the scanner, the queue, the calibration, what is due, and any alerts."""
+    from ..daemon.status import station_status
+    from ..records.store import Store
+
+    settings = settings_from(config)
+    with Store(settings.station.data_dir, create=False) as store:
+        facts = station_status(settings, store)
+    if as_json:
+        print(json.dumps(facts))
+    else:
+        for heading, text in _status_lines(facts):
+            _print_line(heading, text, _INDENT)
+
+
+def doctor(config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """List the scanners, and say what is wrong with the set-up and how to mend it."""
+    from ..daemon.doctor import examine
+
+    troubled = set()
+    for finding in examine(settings_from(config)):
+        if finding.level == "problem":
+            troubled.add(finding.topic)
+        if as_json:
+            print(json.dumps(vars(finding)), flush=True)
+        else:
+            level = finding.level.upper() if finding.level == "problem" else finding.level
+            _print_line(f"{level:9}{finding.topic}", finding.message, 9 + _INDENT)
+    if troubled:
+        raise typer.Exit(3 if "scanner" in troubled else 2)
+
+
+def _status_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    scanner, calibration = facts["scanner"], facts["calibration"]
+    yield "Station", f"{facts['station']}, {'running' if facts['running'] else 'NOT RUNNING'}"
+    share = "" if scanner["progress"] is None else f" ({scanner['progress']:.0%})"
+    device = f", {scanner['device']}" if scanner["device"] else ""
+    yield "Scanner", scanner["message"] or f"{scanner['state']}{share}{device}"
+    yield "Queue", "{scanner} to scan, {measure} to measure".format(**facts["queue"])
+    last = f", the last at {_time(facts['last_record_at'])}" if facts["records"] else ""
+    yield "Records", f"{facts['records']}{last}; {facts['set_aside']} set aside"
+    tables = f"OECF {calibration['oecf']}, MTF {calibration['mtf'] or 'none'}"
+    yield "Calibration", f"{calibration['state']}; from the settings: {tables}"
+    due = sorted(facts["due"].items(), key=lambda each: each[1])
+    yield "Due", ", ".join(f"{name} at {_time(when)}" for name, when in due) or "nothing"
+    yield "Disk", f"{facts['free_gib']} GiB free"
+    for alert in facts["alerts"]:
+        yield "ALERT", f"since {_time(alert['since'])}: {alert['message']}"
+    for unsent in facts["unsent_alerts"]:
+        why = f": {unsent['error']}" if unsent["error"] else ""
+        yield "Unsent", f"{unsent['count']} by {unsent['channel']}{why}"
+
+
+def _time(moment: str) -> str:
+    return f"{moment[:19].replace('T', ' ')} UTC"
+
+
+def _print_line(heading: str, text: str, indent: int) -> None:
+    shown = "".join(c if c.isprintable() else "?" for c in text)
+    lines = textwrap.wrap(
+        shown,
+        max(shutil.get_terminal_size((10_000, 0)).columns - indent, 30),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    print(heading.ljust(indent) + ("\n" + " " * indent).join(lines), flush=True)

@@ -1,0 +1,107 @@
+"""Commands that set a station up and run it: `init`, `run`, `backup`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..imaging.errors import InputError
+
+if TYPE_CHECKING:
+    from ..daemon.settings import Settings
+
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="The settings. By default ./config.toml, or else /etc/printgauge/config.toml.",
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="One JSON object a line.")]
+
+# A simulated station shows itself at work, and does not fill the disk if it is forgotten.
+_SIMULATOR_SETTINGS = {
+    "scanner.mode": "grey",
+    "schedule.scan": "every minute",
+    "storage.keep_scans_gib": 1,
+}
+
+
+class DriverName(StrEnum):
+    SANE = "sane"
+    WIA = "wia"
+    SIMULATOR = "simulator"
+    NONE = "none"
+
+
+def settings_from(config: Path | None) -> Settings:
+    from ..daemon.settings_file import find_settings_file, load_settings
+
+    return load_settings(find_settings_file(config))
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where the station will live.")] = Path(),
+    driver: Annotated[DriverName, typer.Option(help="How it reaches its scanner.")] = (
+        DriverName.SANE
+    ),
+) -> None:
+    """Make a station's folder: commented settings, and an inbox to drop scans into."""
+    import shlex
+
+    from ..daemon.example import example_settings
+
+    chosen: dict[str, Any] = {"scanner.driver": driver.value, "watch.folder": "inbox"}
+    if driver == DriverName.SIMULATOR:
+        chosen |= _SIMULATOR_SETTINGS
+    file = folder / "config.toml"
+    try:
+        if file.exists():
+            raise InputError(f"{file}: it exists already; edit it, or name another folder")
+        (folder / "inbox").mkdir(parents=True, exist_ok=True)
+        file.write_text(example_settings(chosen), "utf-8")
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}; name another folder") from error
+    option = f"--config {shlex.quote(str(file))}"
+    print(f"Wrote {file}. Scans dropped into {folder / 'inbox'} will be measured. Next:")
+    print(f"  printgauge doctor {option}\n  printgauge run {option}")
+
+
+def run(config: ConfigOption = None) -> None:
+    """Run the station until it is stopped: scan, watch folders, measure and store."""
+    from ..daemon.service import run_station
+    from ..daemon.settings_file import find_settings_file
+
+    run_station(find_settings_file(config))
+
+
+def backup(
+    folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
+    config: ConfigOption = None,
+) -> None:
+    """Copy the database and the scans, also while the station runs."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from ..records.backup import back_up
+    from ..records.store import Store
+
+    console = Console(stderr=True)
+    with Store(settings_from(config).station.data_dir, create=False) as store:
+        made = back_up(
+            store,
+            folder,
+            lambda scans: track(
+                scans, "Copying", console=console, transient=True, disable=not console.is_terminal
+            ),
+        )
+    print(f"Backed up to {folder}. Records: {made.records}. Scans: {made.scans}.")
+    if made.damaged:
+        paths = ", ".join(each.path for each in made.damaged[:5])
+        raise InputError(
+            f"{len(made.damaged)} stored scans are missing or have changed ({paths}); "
+            "check the disk, and keep your earlier backups"
+        )

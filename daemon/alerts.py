@@ -1,0 +1,111 @@
+"""Conditions that need a person: told once when they arise, and once when they clear."""
+
+import threading
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from sqlalchemy import Executable, select
+from sqlalchemy.exc import DBAPIError
+
+from ..records.database import Database
+from ..records.schema import alerts, outbox
+from .log import log
+from .settings import Settings
+
+Channel = Literal["webhook", "email"]
+
+
+@dataclass(frozen=True)
+class Letter:
+    """A notice on its way through one channel. With no `number`, it is held only in memory."""
+
+    number: int | None
+    channel: Channel
+    notice: dict[str, Any]
+
+
+class Alerts:
+    def __init__(self, database: Database, settings: Callable[[], Settings]) -> None:
+        self._database, self._settings = database, settings
+        self._lock = threading.Lock()
+        self._unstored: list[Letter] = []
+        with database.reading() as connection:
+            self._active = {
+                row.condition: row.message for row in connection.execute(select(alerts))
+            }
+
+    def active(self) -> dict[str, str]:
+        with self._lock:
+            return dict(self._active)
+
+    def report(self, condition: str, message: str | None) -> None:
+        """Raise a condition, or clear it with None. Saying the same again costs nothing."""
+        if message is not None:
+            message = message.encode(errors="replace").decode()
+        condition = condition.encode(errors="replace").decode()
+        with self._lock:
+            before = self._active.get(condition)
+            if message == before:
+                return
+            if message is None:
+                log.info("alert cleared", condition=condition)
+                del self._active[condition]
+                change: Executable = alerts.delete().filter_by(condition=condition)
+                self._store(change, self._letters(condition, "cleared", str(before)))
+                return
+            self._active[condition] = message
+            if before is None:
+                log.warning("alert", condition=condition, message=message)
+                row = {"condition": condition, "message": message, "since": self._database.clock()}
+                self._store(
+                    alerts.insert().values(row), self._letters(condition, "raised", message)
+                )
+            else:
+                self._store(
+                    alerts.update().filter_by(condition=condition).values(message=message), []
+                )
+
+    def next_letter(self, channel: Channel) -> Letter | None:
+        query = select(outbox).filter_by(channel=channel).order_by(outbox.c.number).limit(1)
+        with self._lock, self._database.reading() as connection:
+            waiting = [Letter(*row) for row in connection.execute(query)]
+            waiting += [each for each in self._unstored if each.channel == channel]
+        return min(waiting, key=lambda each: str(each.notice["at"]), default=None)
+
+    def delivered(self, letter: Letter) -> None:
+        with self._lock:
+            if letter.number is None:
+                self._unstored.remove(letter)
+            else:
+                with self._database.writing() as connection:
+                    connection.execute(outbox.delete().filter_by(number=letter.number))
+
+    def _letters(self, condition: str, event: str, message: str) -> list[Letter]:
+        settings = self._settings()
+        notice = {
+            "id": uuid.uuid4().hex,
+            "station": settings.station.name,
+            "condition": condition,
+            "event": event,
+            "message": message,
+            "at": self._database.clock().isoformat(timespec="microseconds"),
+        }
+        wanted: dict[Channel, object] = {
+            "webhook": settings.alerts.webhook,
+            "email": settings.alerts.email_to,
+        }
+        return [Letter(None, channel, notice) for channel, is_set in wanted.items() if is_set]
+
+    def _store(self, change: Executable, letters: list[Letter]) -> None:
+        try:
+            with self._database.writing() as connection:
+                connection.execute(change)
+                for each in letters:
+                    connection.execute(
+                        outbox.insert().values(channel=each.channel, notice=each.notice)
+                    )
+        except DBAPIError as error:  # a full disk must still be able to say so
+            log.error("alert not stored", error=str(error.orig))
+            self._unstored += letters

@@ -1,0 +1,154 @@
+"""Looking over a station's set-up, and saying how to mend it. Nothing is scanned or sent."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Literal
+
+from ..drivers.errors import Fault, ScannerError
+from ..drivers.host import scanner_hindrances
+from ..drivers.scanner import Driver, make_scanner
+from ..drivers.session import ScannerSession
+from ..imaging.errors import InputError
+from ..records.store import DATABASE_NAME, Store
+from .bench import SCANNER_LOCK
+from .disk import GIB
+from .lock import is_running
+from .options import check_tables
+from .settings import ScannerSettings, Settings
+from .status import active_alerts, unsent_alerts
+
+STANDARD_SPI = 1200
+_PATIENCE_SECONDS = 90
+
+
+@dataclass(frozen=True)
+class Finding:
+    topic: str
+    level: Literal["ok", "note", "problem"]
+    message: str
+
+
+def examine(settings: Settings) -> Iterator[Finding]:
+    yield from _scanner(settings)
+    yield from _folders(settings)
+    yield from _disk(settings)
+    yield from _database(settings.station.data_dir)
+    yield from _calibration(settings)
+    yield from _alerts(settings)
+
+
+def _scanner(settings: Settings) -> Iterator[Finding]:
+    scanner, folder = settings.scanner, settings.station.data_dir
+    if scanner.driver == "none":
+        level: Literal["ok", "problem"] = "ok" if settings.watch.by_folder() else "problem"
+        yield Finding("scanner", level, 'none is used; set scanner.driver = "sane" to look for one')
+        return
+    try:
+        yield from _device(scanner, scanner.driver, folder)
+    except ScannerError as error:
+        yield Finding("scanner", "problem", f"{error.fault}: {error.cause}; {error.cure}")
+        if error.fault in (Fault.BUSY, Fault.DENIED, Fault.UNPLUGGED, Fault.IO_ERROR):
+            yield from (Finding("scanner", "problem", each) for each in scanner_hindrances())
+    if scanner.driver != "simulator" and (scanner.spi_override or scanner.spi) < STANDARD_SPI:
+        message = f"ISO/IEC 24790 asks for {STANDARD_SPI} spi; raise scanner.spi"
+        yield Finding("resolution", "note", message)
+
+
+def _device(scanner: ScannerSettings, driver: Driver, folder: Path) -> Iterator[Finding]:
+    seconds = min(scanner.timeout_seconds, _PATIENCE_SECONDS)
+    with (
+        TemporaryDirectory() as scratch,
+        ScannerSession(partial(make_scanner, driver, Path(scratch)), seconds) as session,
+    ):
+        if os.access(folder, os.W_OK):
+            try:
+                session.reserve(folder / SCANNER_LOCK, wait_seconds=3)
+            except ScannerError:
+                message = "the station is using it; see `printgauge status`, or stop the station"
+                yield Finding("scanner", "note", message)
+                return
+        for device in session.devices():
+            yield Finding("device", "ok", str(device))
+        device = session.open(scanner.device)
+        held = session.configure(scanner.request())
+        if scanner.trigger == "button":
+            session.pressed(scanner.button)
+        yield Finding("scanner", "ok", f"{device.name} takes the settings")
+        yield Finding("options", "ok", ", ".join(f"{name} = {held[name]!r}" for name in held))
+
+
+def _folders(settings: Settings) -> Iterator[Finding]:
+    for folder in settings.watch.by_folder():
+        if not os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir raises if it may not look
+            yield Finding("watch", "problem", f"{folder} is not there; make or mount it")
+        elif not os.access(folder, os.R_OK | os.W_OK | os.X_OK):
+            message = f"{folder}: this user cannot take files from it; let it read and write there"
+            yield Finding("watch", "problem", message)
+        else:
+            yield Finding("watch", "ok", str(folder))
+
+
+def _disk(settings: Settings) -> Iterator[Finding]:
+    folder, least_gib = settings.station.data_dir, settings.storage.min_free_gib
+    existing = next(each for each in (folder, *folder.parents) if os.access(each, os.F_OK))
+    free_gib = shutil.disk_usage(existing).free / GIB
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+        message = f"{existing}: this user cannot write in it; run as the station's user"
+        yield Finding("disk", "problem", message)
+    elif free_gib < least_gib:
+        message = f"{free_gib:.1f} GiB free is under storage.min_free_gib, so nothing is taken in"
+        yield Finding("disk", "problem", f"{message}; make room")
+    else:
+        yield Finding("disk", "ok", f"{free_gib:.1f} GiB free for {folder}")
+
+
+def _database(folder: Path) -> Iterator[Finding]:
+    if not os.access(folder / DATABASE_NAME, os.F_OK):
+        return
+    try:
+        with Store(folder, create=False) as store:
+            if damage := store.database.damage():
+                yield Finding("database", "problem", f"damaged ({damage[0]}); restore a backup")
+                return
+            state = "is running" if is_running(folder) else "is not running"
+            yield Finding("database", "ok", f"sound, {store.count_records()} records; it {state}")
+            yield from (Finding("alert", "note", each["message"]) for each in active_alerts(store))
+            for each in unsent_alerts(store):
+                if each["error"]:
+                    message = "{count} not sent by {channel}: {error}; check [alerts]"
+                    yield Finding("alerts", "problem", message.format(**each))
+    except InputError as error:
+        yield Finding("database", "problem", str(error))
+
+
+def _calibration(settings: Settings) -> Iterator[Finding]:
+    try:
+        check_tables(settings)
+    except InputError as error:
+        yield Finding("calibration", "problem", str(error))
+        return
+    measure = settings.measure
+    if measure.oecf in ("srgb", "linear"):
+        message = f"tones are assumed to be {measure.oecf}; give the scanner's own in measure.oecf"
+        yield Finding("calibration", "note", message)
+    else:
+        yield Finding("calibration", "ok", f"OECF {measure.oecf}")
+    if measure.mtf:
+        yield Finding("calibration", "ok", f"MTF {measure.mtf}")
+    elif measure.edition == "2017":
+        yield Finding("calibration", "note", "blur is not compensated; give an MTF in measure.mtf")
+
+
+def _alerts(settings: Settings) -> Iterator[Finding]:
+    alerts = settings.alerts
+    if alerts.smtp_password_file and not os.access(alerts.smtp_password_file, os.R_OK):
+        message = f"{alerts.smtp_password_file} cannot be read; make it, for the station's user"
+        yield Finding("alerts", "problem", message)
+    if not (alerts.webhook or alerts.email_to):
+        message = "they reach only the log; set alerts.webhook or alerts.email_to"
+        yield Finding("alerts", "note", message)

@@ -1,0 +1,92 @@
+"""Decoding and measuring files, in a process whose crash or hang costs only one try."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..drivers.child import Child, Tick, report_progress
+from ..imaging.errors import InputError, MissingResolutionError
+
+if TYPE_CHECKING:
+    from ..attributes.options import Options
+    from ..imaging.deviation import Deviation
+    from ..imaging.scan import Scan
+    from ..records.page import PageRecord
+
+_IDLE_SECONDS = 120
+
+
+class Reader:
+    """The child's side. The station's own process never holds a page."""
+
+    _pages: Iterator[Scan]
+
+    def why_unreadable(self, path: Path, name: str) -> str | None:
+        from ..imaging.files import read_scans
+
+        try:
+            for _ in read_scans(path, 1200, name=name):  # any resolution will do
+                pass
+        except InputError as error:
+            return str(error)
+        return None
+
+    def open(self, path: Path, name: str, sha256: str, fallback_spi: float | None) -> None:
+        from ..imaging.files import file_sha256, read_scans
+
+        if not path.is_file() or file_sha256(path) != sha256:
+            raise InputError(f"{name}: its stored copy is missing or has changed; check the disk")
+        self._name, self._sha256 = name, sha256
+        self._pages = read_scans(path, fallback_spi=fallback_spi, name=name)
+
+    def next_record(
+        self, options: Options, deviations: tuple[Deviation, ...], skip: set[int]
+    ) -> PageRecord | str | None:
+        """None at the end; text for a page that is refused, since the next may be sound."""
+        from dataclasses import replace
+
+        from ..records.measure import measure_scan
+
+        try:
+            scan = next((each for each in self._pages if each.page not in skip), None)
+            if scan is None:
+                return None
+            return measure_scan(
+                replace(scan, deviations=deviations + scan.deviations),
+                options,
+                name=self._name,
+                sha256=self._sha256,
+                progress=lambda stage, share: report_progress(share),
+            )
+        except MissingResolutionError as error:
+            return f"{str(error).rpartition('; ')[0]}; set its folder's spi, such as watch.spi"
+        except InputError as error:
+            return str(error)
+
+
+class ReaderProcess:
+    """Started when needed, and ended when idle, which gives its memory back."""
+
+    def __init__(self, tick: Tick) -> None:
+        self._tick = tick
+        self._child: Child[Reader] | None = None
+        self._last_used = 0.0
+
+    def get(self) -> Child[Reader]:
+        if self._child is None or not self._child.is_alive:
+            self.close()
+            self._child = Child(Reader, self._tick)
+        self._last_used = time.monotonic()
+        return self._child
+
+    def close_if_idle(self) -> None:
+        if time.monotonic() - self._last_used > _IDLE_SECONDS:
+            self.close()
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+            self._child = None

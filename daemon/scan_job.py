@@ -1,0 +1,52 @@
+"""The job `scan`: the sheet on the glass, or all that are in the feeder."""
+
+from ..drivers.errors import Fault, ScannerError
+from ..records.jobs import Job
+from .bench import Bench
+from .last_sheet import LastSheet
+from .station import Station
+from .worker import Stopping
+
+# Nobody chose the moment of these, so there may be nothing new to scan.
+_UNASKED = ("schedule", "new-sheet")
+
+
+def run_scan_job(station: Station, bench: Bench, job: Job) -> None:
+    bench.open()  # first, so that a sheet from an interrupted try is counted
+    lot = job.payload.get("lot") or station.settings.scanner.lot
+    if station.settings.scanner.source == "feeder":
+        _empty_feeder(station, bench, job, lot)
+    else:
+        _scan_glass(station, bench, job, lot)
+
+
+def _scan_glass(station: Station, bench: Bench, job: Job, lot: str | None) -> None:
+    settings, store = station.settings, station.store
+    last_sheet = LastSheet(store.folder)
+    if not store.scans.made_by(job.id):
+        if settings.schedule.scan or settings.scanner.trigger == "new-sheet":
+            preview = bench.preview()
+            if job.cause in _UNASKED and (reason := last_sheet.why_not_new(preview)):
+                store.jobs.finish(job, reason)
+                return
+            last_sheet.expect(preview)
+        bench.scan(settings.scanner.request(), job.id, lot)
+    last_sheet.confirm()
+    store.jobs.finish(job)
+
+
+def _empty_feeder(station: Station, bench: Bench, job: Job, lot: str | None) -> None:
+    store, request = station.store, station.settings.scanner.request()
+    while bench.scan(request, job.id, lot):
+        store.jobs.forgive(job)
+        if station.stopping.is_set():
+            raise Stopping
+        if not bench.has_room(request):
+            store.jobs.put_back(job, "waiting for disk space")
+            return
+    if store.scans.made_by(job.id):
+        store.jobs.finish(job)
+    elif job.cause in _UNASKED:
+        store.jobs.finish(job, "the feeder is empty")
+    else:
+        raise ScannerError(Fault.FEEDER_EMPTY, "it has no sheet to scan")

@@ -1,0 +1,154 @@
+"""The running station: start the workers, watch over them, reload, and stop."""
+
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from ..imaging.errors import InputError
+from ..records.json_lines import export_new_records
+from ..records.store import Store
+from .delivery import Delivery
+from .duties import duties
+from .housekeeping import Housekeeping
+from .intake import Intake
+from .lock import sole_station
+from .log import configure_log, log
+from .measuring import Measuring
+from .notify import Notifier
+from .options import check_tables
+from .scanning import STOP_GRACE_SECONDS, Scanning
+from .settings import Settings
+from .settings_file import load_settings
+from .station import Station
+from .timetable import AlarmClock, Timetable
+from .worker import Worker
+
+# Every wait of a worker is shorter than this, or shows a sign of life within it.
+STALL_SECONDS = 300
+_LOOP_SECONDS = 0.25
+
+
+def run_station(settings_file: Path) -> None:
+    """Returns when told to stop."""
+    orders = _Orders()
+    settings = load_settings(settings_file)
+    check_tables(settings)
+    configure_log(settings.log)
+    notifier = Notifier()
+    # `status` holds the lock for an instant, to see whether it is free.
+    with Store(settings.station.data_dir) as store, sole_station(store.folder, wait_seconds=1):
+        station = Station(settings, store)
+        station.alerts.report("settings", None)
+        workers = [
+            Intake(station),
+            Scanning(station),
+            Measuring(station),
+            Housekeeping(station),
+            Delivery(station, "webhook"),
+            Delivery(station, "email"),
+        ]
+        _log_start("station started", settings)
+        clock = AlarmClock(Timetable(store.database, lambda: duties(station.settings, store)))
+        with working(station, workers):
+            try:
+                clock.ring()
+                notifier.send("READY=1", "STATUS=running")
+                watchdog = Watchdog(station, workers, notifier)
+                while not orders.stop:
+                    if orders.reload:
+                        orders.reload = False
+                        notifier.send("RELOADING=1")
+                        reload_settings(station, settings_file)
+                        clock.ring()
+                        notifier.send("READY=1")
+                    watchdog.review()
+                    time.sleep(_LOOP_SECONDS)
+            finally:
+                notifier.send("STOPPING=1")
+                clock.stop()
+        log.info("station stopped")
+
+
+@contextmanager
+def working(station: Station, workers: Sequence[Worker]) -> Iterator[None]:
+    """The caller holds the data folder's lock."""
+    for worker in workers:
+        worker.start()
+    try:
+        yield
+    finally:
+        station.stop()
+        deadline = time.monotonic() + max(STOP_GRACE_SECONDS.values()) + 15
+        for worker in workers:
+            worker.join(max(deadline - time.monotonic(), 0))
+        if not any(worker.is_alive() for worker in workers):
+            export_new_records(station.store, limit=50)
+
+
+def reload_settings(station: Station, settings_file: Path) -> None:
+    try:
+        settings = load_settings(settings_file)
+        check_tables(settings)
+        if settings.station.data_dir != station.settings.station.data_dir:
+            raise InputError(f"{settings_file}: station.data_dir has changed; restart for that")
+    except InputError as error:
+        log.error("settings not reloaded", error=str(error))
+        station.alerts.report("settings", f"the old settings stay in force: {error}")
+        return
+    station.settings = settings
+    configure_log(settings.log)
+    station.alerts.report("settings", None)
+    station.wake("intake")
+    _log_start("settings reloaded", settings)
+
+
+class Watchdog:
+    """Answers systemd only while every worker makes progress, so a stalled station is restarted."""
+
+    def __init__(self, station: Station, workers: Sequence[Worker], notifier: Notifier) -> None:
+        self._station, self._workers, self._notifier = station, workers, notifier
+        self._answer_at, self._status = 0.0, "running"
+
+    def review(self) -> None:
+        now = time.monotonic()
+        stalled = [
+            worker.name
+            for worker in self._workers
+            if not worker.is_alive() or now - worker.last_beat > STALL_SECONDS
+        ]
+        message = f"no progress in: {', '.join(stalled)}; check the disks and shares, and restart"
+        self._station.alerts.report("stalled", message if stalled else None)
+        kinds = sorted({each.partition(":")[0] for each in self._station.alerts.active()})
+        status = f"running, with alerts: {', '.join(kinds)}" if kinds else "running"
+        if status != self._status:
+            self._status = status
+            self._notifier.send(f"STATUS={status}")
+        if self._notifier.watchdog_seconds and not stalled and now >= self._answer_at:
+            self._answer_at = now + self._notifier.watchdog_seconds / 3
+            self._notifier.send("WATCHDOG=1")
+
+
+class _Orders:
+    """Signals only set flags, and only those that this system has are asked for."""
+
+    def __init__(self) -> None:
+        self.stop = self.reload = False
+        flags = {"SIGINT": "stop", "SIGTERM": "stop", "SIGBREAK": "stop", "SIGHUP": "reload"}
+        for name, flag in flags.items():
+            if hasattr(signal, name):
+                signal.signal(
+                    getattr(signal, name), lambda *_, flag=flag: setattr(self, flag, True)
+                )
+
+
+def _log_start(event: str, settings: Settings) -> None:
+    log.info(
+        event,
+        version=version("printgauge"),
+        data=str(settings.station.data_dir),
+        driver=settings.scanner.driver,
+        watching=",".join(map(str, settings.watch.by_folder())) or "nothing",
+    )

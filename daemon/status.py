@@ -1,0 +1,68 @@
+"""How a station is, read from its database whether it runs or not."""
+
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import func, select
+
+from ..records.schema import alerts, outbox
+from ..records.store import Store
+from .duties import duties
+from .lock import is_running
+from .set_aside import reason_files
+from .settings import Settings
+from .timetable import Timetable
+
+
+def station_status(settings: Settings, store: Store) -> dict[str, Any]:
+    running = is_running(store.folder)
+    scanner = store.database.fact("scanner") or {"state": "unknown"}
+    if scanner["state"] == "scanning" and not running:
+        scanner = {"state": "unknown"}
+    last = [json.loads(each.body) for each in store.records(last=1)]
+    due = Timetable(store.database, lambda: duties(settings, store)).upcoming()
+    return {
+        "station": settings.station.name,
+        "running": running,
+        "scanner": {
+            "driver": settings.scanner.driver,
+            **{key: scanner.get(key) for key in ("state", "device", "message", "progress")},
+        },
+        "queue": {
+            "scanner": store.jobs.count_unfinished("scanner"),
+            "measure": store.jobs.count_unfinished("measure"),
+        },
+        "records": store.count_records(),
+        "last_record_at": last[0]["measured_at"] if last else None,
+        "set_aside": len(reason_files(store)),
+        "calibration": {
+            "id": None,
+            "state": "none",
+            "oecf": Path(settings.measure.oecf).name,
+            "mtf": settings.measure.mtf.name if settings.measure.mtf else None,
+        },
+        "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},
+        "free_gib": round(shutil.disk_usage(store.folder).free / 2**30, 1),
+        "alerts": active_alerts(store),
+        "unsent_alerts": unsent_alerts(store),
+    }
+
+
+def active_alerts(store: Store) -> list[dict[str, Any]]:
+    with store.database.reading() as connection:
+        return [
+            {**row._asdict(), "since": row.since.isoformat(timespec="seconds")}
+            for row in connection.execute(select(alerts).order_by(alerts.c.since))
+        ]
+
+
+def unsent_alerts(store: Store) -> list[dict[str, Any]]:
+    query = select(outbox.c.channel, func.count()).group_by(outbox.c.channel)
+    with store.database.reading() as connection:
+        waiting = connection.execute(query).all()
+    return [
+        {"channel": channel, "count": count, "error": store.database.fact(f"undelivered:{channel}")}
+        for channel, count in waiting
+    ]
