@@ -1,0 +1,137 @@
+"""The reference densities of a chart's patches, and where they came from."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Literal, cast
+
+from pydantic import BaseModel, ConfigDict
+
+from ..imaging.errors import InputError
+from ..imaging.files import file_sha256
+from ..imaging.tables import Row, parse_number, read_rows
+from .layout import GREATEST_DENSITY, Layout
+from .layout_file import nearest
+
+Origin = Literal["measured", "published", "nominal", "unstated"]
+_ORIGINS = ("measured", "published", "nominal")
+_DENSITY_HEADINGS = ("density", "visualdensity", "visual", "dvis", "d")
+
+
+class Reference(BaseModel):
+    """Visual densities by patch name. Only `measured` means read from this very chart."""
+
+    model_config = ConfigDict(frozen=True)
+
+    origin: Origin
+    source: str
+    sha256: str | None = None
+    densities: dict[str, float]
+
+
+def nominal_reference(layout: Layout) -> Reference | None:
+    densities = {p.name: p.density for p in layout.patches if p.density is not None}
+    if not densities:
+        return None
+    return Reference(origin="nominal", source=f"the layout {layout.name}", densities=densities)
+
+
+def densities_text(reference: Reference) -> str:
+    """A table to fill in from a densitometer."""
+    text = io.StringIO()
+    rows = [(name, f"{density:.4f}") for name, density in reference.densities.items()]
+    csv.writer(text, lineterminator="\n").writerows(
+        [("origin", reference.origin), ("instrument", ""), ("patch", "density"), *rows]
+    )
+    return text.getvalue()
+
+
+def read_densities(path: Path, layout: Layout) -> Reference:
+    """Rows of a patch's name and density; rows `origin` and `instrument` say whence."""
+    names = {patch.name.casefold(): patch.name for patch in layout.patches}
+    origin: Origin | None = None
+    source, columns = path.name, None
+    densities: dict[str, float] = {}
+    for row in read_rows(path):
+        first = row.cells[0].casefold().rstrip(":")
+        if first == "origin":
+            origin = _origin(row, origin)
+        elif first == "instrument":
+            source = ", ".join([path.name, *filter(None, row.cells[1:])])
+        elif not densities and (found := _header(row)):
+            columns = found
+        elif name := _patch_name(row, columns, names):
+            if name in densities:
+                raise InputError(f"{row.place}: {name} is listed twice; keep one density")
+            densities[name] = _density(row, columns)
+    missing = [name for name in names.values() if name not in densities]
+    if missing or not densities:
+        what = missing[0] if missing else "any patch"
+        raise InputError(
+            f"{path.name}: no density for {what} of the layout {layout.name}; "
+            "give one row for each patch, of its name and its density"
+        )
+    nominal = nominal_reference(layout)
+    if origin == "measured" and nominal and _same(densities, nominal.densities):
+        raise InputError(
+            f"{path.name}: the origin says measured, but every density is the layout's nominal "
+            "one; put in the densitometer's readings, or take them out of the layout"
+        )
+    return Reference(
+        origin=origin or "unstated",
+        source=source,
+        sha256=file_sha256(path),
+        densities={name: densities[name] for name in names.values()},
+    )
+
+
+def _same(densities: dict[str, float], others: dict[str, float]) -> bool:
+    return all(abs(density - others[name]) < 0.00051 for name, density in densities.items())
+
+
+def _origin(row: Row, earlier: Origin | None) -> Origin:
+    word = row.cells[1].lower() if len(row.cells) > 1 else ""
+    if word not in _ORIGINS:
+        raise InputError(f"{row.place}: the origin is {word!r}; write {' or '.join(_ORIGINS)}")
+    if earlier not in (None, word):
+        raise InputError(f"{row.place}: a second origin; a table has one, for all its patches")
+    return cast(Origin, word)
+
+
+def _header(row: Row) -> tuple[int, int, int] | None:
+    """The columns of the name and of the density, and the count of columns."""
+    headings = [re.sub(r"\(.*\)|[^a-z]", "", cell.lower()) for cell in row.cells]
+    density = next((headings.index(word) for word in _DENSITY_HEADINGS if word in headings), None)
+    if density is None or len(headings) < 2 or any(parse_number(c) is not None for c in row.cells):
+        return None
+    name = next((headings.index(word) for word in ("patch", "name") if word in headings), None)
+    return int(density == 0) if name is None else name, density, len(headings)
+
+
+def _patch_name(row: Row, columns: tuple[int, int, int] | None, names: dict[str, str]) -> str:
+    """Nothing for a title or a note."""
+    name_column, density_column, _ = columns or (0, 1, 2)
+    cells = dict(enumerate(row.cells))
+    name = cells.get(name_column, "")
+    if name.casefold() in names:
+        return names[name.casefold()]
+    value = parse_number(cells.get(density_column, ""))
+    if name and value is not None and 0 <= value <= GREATEST_DENSITY:
+        raise InputError(f"{row.place}: the layout has no patch {name!r}; {nearest(name, names)}")
+    return ""
+
+
+def _density(row: Row, columns: tuple[int, int, int] | None) -> float:
+    _, column, count = columns or (0, 1, 2)
+    if any(parse_number(cell) is not None for cell in row.cells[count:]):
+        raise InputError(
+            f"{row.place}: more numbers than expected; head the right column 'density', "
+            "and use a decimal point where commas part the columns"
+        )
+    density = row.number(column)
+    if row.cells[column].endswith("%") or not 0 <= density <= GREATEST_DENSITY:
+        raise InputError(
+            f"{row.place}: {row.cells[column]} is not a density; give 0 to {GREATEST_DENSITY:g}"
+        )
+    return density
