@@ -1,0 +1,99 @@
+"""A calibration: all that measuring needs to know of one scanner at one set of settings."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any, Self
+
+import numpy as np
+from pydantic import AwareDatetime, Field
+
+from ..attributes.options import Options
+from ..charts.densities import Reference
+from ..charts.strip import Strip
+from ..imaging.deviation import Deviation
+from ..imaging.mtf import ScannerMtf
+from ..imaging.oecf import Oecf
+from .patches import PatchCodes
+from .results import Frozen, Triple
+from .sharpness import AXES, Axis, AxisMtf
+
+Setting = bool | int | float | str
+
+
+class Setup(Frozen):
+    """A device, and those of its settings that change its code values: not the area."""
+
+    device: str = "files"
+    settings: Mapping[str, Setting] = Field(default_factory=dict)
+
+    def differences(self, other: "Setup") -> list[str]:
+        """In words; none if a calibration made with this one serves the other."""
+        mine, theirs = ({**each.settings, "device": each.device} for each in (self, other))
+        return [
+            f"{key} was {mine.get(key, 'not set')}, and is {theirs.get(key, 'not set')}"
+            for key in sorted(mine.keys() | theirs.keys())
+            if mine.get(key) != theirs.get(key)
+        ]
+
+
+class StripReading(Frozen):
+    """The reference strip in one scan."""
+
+    strip: Strip
+    sha256: str
+    steps: tuple[PatchCodes, ...]
+    deviations: tuple[Deviation, ...] = ()
+
+
+class Calibration(Frozen):
+    """Imported files say nothing of resolution, noise, pitch or the solid's density."""
+
+    id: str
+    made_at: AwareDatetime
+    setup: Setup
+    source: str  # the chart, or the imported files
+    reference: Reference | None = None
+    spi: tuple[float, float] | None = None
+    oecf_table: tuple[Triple, ...]
+    sharpness: dict[Axis, AxisMtf] = Field(default_factory=dict)
+    spi_scale: tuple[float, float] = (1.0, 1.0)
+    solid_density: float | None = None
+    dynamic_range: tuple[float, float] | None = None
+    noise: float | None = None
+    strip: StripReading | None = None
+    deviations: tuple[Deviation, ...] = ()
+
+    @classmethod
+    def new(cls, **fields: Any) -> Self:
+        """Made now, and named by its content."""
+        unnamed = cls(id="", made_at=datetime.now(UTC), **fields)
+        digest = hashlib.sha256(unnamed.model_dump_json().encode()).hexdigest()
+        return unnamed.model_copy(update={"id": digest[:12]})
+
+    @property
+    def oecf(self) -> Oecf:
+        """It carries the calibration's deviations into each page's record."""
+        return Oecf(f"calibration {self.id}", np.array(self.oecf_table), deviations=self.deviations)
+
+    @property
+    def mtf(self) -> ScannerMtf | None:
+        if not self.sharpness:
+            return None
+        axes = [self.sharpness[axis] for axis in AXES]
+        frequency = np.array(min((a.frequency_cy_mm for a in axes), key=lambda each: each[-1]))
+        green_x, green_y, luminance_x, luminance_y = (
+            axis.at(frequency, channel) for channel in "GY" for axis in axes
+        )
+        name = f"calibration {self.id}"
+        return ScannerMtf(name, frequency, green_x, green_y, luminance_x, luminance_y)
+
+    def applied_to(self, options: Options) -> Options:
+        return replace(
+            options,
+            oecf=self.oecf,
+            mtf=self.mtf,
+            spi_scale=self.spi_scale,
+            solid_density=self.solid_density,
+        )

@@ -1,0 +1,117 @@
+"""Our own chart on the simulator, from the preview to the verdicts."""
+
+import pytest
+
+from printgauge.attributes.catalogue import ATTRIBUTES
+from printgauge.attributes.options import Options, Roi
+from printgauge.attributes.page import measure_page
+from printgauge.calibration.calibrate import check_calibration
+from printgauge.calibration.conformance import judge_conformance
+from printgauge.calibration.model import Setup
+from printgauge.calibration.plan import Planner
+from printgauge.calibration.reading import read_chart
+from printgauge.calibration.repeatability import judge_repeatability
+from printgauge.charts.chart import load_chart
+from printgauge.drivers.simulator.pages import waves
+from printgauge.imaging.artwork import Patch, Rule, Sheet
+from printgauge.imaging.geometry import Rect
+from support.charts import Bench, codes_of, row_named
+
+CHART = load_chart()
+
+
+def calibrate(bench, rgb=False):
+    scans = (bench.scan(planned, rgb) for planned in bench.planner.calibration())
+    return check_calibration(scans, CHART, Setup())
+
+
+def read(bench, plan, calibration, rgb=False):
+    return [read_chart(bench.scan(planned, rgb), CHART, calibration) for planned in plan]
+
+
+def test_the_three_checks_pass_in_turn_and_again_with_the_chart_turned():
+    bench = Bench(CHART.layout)
+    calibrated = calibrate(bench)
+    assert (calibrated.verdict, calibrated.reference.origin) == ("pass", "nominal")
+    calibration = calibrated.calibration
+
+    wedge = Planner(bench.planner.preview, spi=150).calibration()
+    assert judge_repeatability(read(bench, wedge * 16, None), CHART, None).verdict == "pass"
+
+    first = judge_conformance(
+        read(bench, bench.planner.conformance(), calibration), CHART, calibration
+    )
+    assert (first.verdict, first.kind) == ("pass", "first_station")
+    assert "nominal_reference" in codes_of(first.deviations)
+    # Floyd–Steinberg has no dot gain; the marks were drawn to cover 2 %, less what blur takes.
+    assert row_named(first, "patch_50 large_area_darkness").value == pytest.approx(0.373, abs=0.002)
+    assert 0.015 < row_named(first, "mark background_extraneous_mark").value < 0.02
+
+    # One square now lies level with the pixels, and each line's upper edge is on the right.
+    turned = Bench(CHART.layout, angle_deg=265)
+    readings = read(turned, turned.planner.conformance(), calibration)
+    second = judge_conformance(readings, CHART, calibration, baseline=first.new_baseline)
+    assert (second.reason, second.kind) == (None, "station")
+    assert {row.verdict for row in second.tests} == {"pass"}
+    upper, lower = (row_named(first, f"line_4 raggedness {e}").value for e in ("upper", "lower"))
+    now = row_named(second, "line_4 raggedness upper").value
+    assert abs(now - upper) < abs(now - lower) / 3
+
+
+@pytest.mark.full_size
+@pytest.mark.timeout(900)
+def test_the_whole_repeatability_run_in_colour_gives_all_fourteen_uncertainties():
+    bench = Bench(CHART.layout)
+    calibration = calibrate(bench, rgb=True).calibration
+    readings = read(bench, bench.planner.repeatability(), calibration, rgb=True)
+    result = judge_repeatability(readings, CHART, calibration)
+    print({key: each.standard for key, each in result.uncertainties.items()})
+    assert (result.verdict, list(result.uncertainties)) == ("pass", list(ATTRIBUTES))
+
+
+def test_plans_follow_the_standard_and_scan_little():
+    planner = Bench(CHART.layout).planner
+    (calibration,) = planner.calibration()
+    assert calibration.area.height_mm < 40
+    assert [each.spi for each in planner.conformance()] == [1200, 600]
+    sixteen = planner.repeatability()
+    assert [len(sixteen), *map(sixteen.count, planner.conformance())] == [16, 6, 5]
+    cycle = planner.repeatability("power_cycle")
+    assert [each.spi for each in cycle] == [600, *[1200] * 5]
+    assert [each.after_power_cycle for each in cycle].index(True) == 3
+    (moved,) = Planner(planner.preview, origin_mm=(5, 7)).calibration()
+    assert moved.area[:2] == pytest.approx((calibration.area.x_mm + 5, calibration.area.y_mm + 7))
+
+
+def test_two_unlike_scanners_agree_once_calibrated():
+    grain = Patch(Rect(18, 2, 14, 14), waves(0.35, 0.015, (0.4, 1.4)))
+    rules = [Rule(17, 20, 12, 200, 3), Rule(37, 11, 12, 350, 88)]
+    page = Sheet(42, 24, [Patch(Rect(2, 2, 14, 14), 0.03), grain, *rules])
+    rois = (
+        Roi("solid", Rect(2.5, 2.5, 13, 13)),
+        Roi("tint", Rect(18.5, 2.5, 13, 13)),
+        Roi("line", Rect(12, 18, 10, 4)),
+        Roi("line", Rect(35, 6, 4, 10)),
+    )
+    before, after = [], []
+    for bench in (
+        Bench(CHART.layout, gamma=1.6, blur_um=(14, 14), lamp=1.1),
+        Bench(CHART.layout, gamma=2.6, blur_um=(28, 26), flare=0.01, seed=1),
+    ):
+        scan, options = bench.flatbed.scan(page), Options(rois=rois)
+        calibrated = calibrate(bench).calibration.applied_to(options)
+        for results, used in ((before, options), (after, calibrated)):
+            results.append(measure_page(scan, used).samples)
+
+    def values(samples, key):
+        return [sample.value for sample in samples[key]][-1 if key == "graininess" else 0 :]
+
+    for key, within in {
+        "large_area_darkness": {"abs": 0.01},
+        "line_width": {"abs": 2},
+        "blurriness": {"rel": 0.05},
+        "graininess": {"rel": 0.05},
+    }.items():
+        print(key, *(values(samples, key) for samples in (*before, *after)))
+        assert values(before[0], key) != pytest.approx(values(before[1], key), **within)
+        assert values(after[0], key) == pytest.approx(values(after[1], key), **within)
