@@ -76,4 +76,5 @@ def _darkest_slit(reflectance: Floats, where: Mask, pitch_mm: float) -> float:
 def _kinds_under(elements: Elements, window: Window) -> Integers:
     rows = np.arange(window.top, window.bottom) // elements.factor
     columns = np.arange(window.left, window.right) // elements.factor
-    return elements.kinds[rows[0] : rows[-1] + 1].take(columns, axis=1).take(rows - rows[0], axis=0)
+    band = elements.kinds[rows[0] : rows[-1] + 1].take(columns, axis=1)
+    return np.asarray(band.take(rows - rows[0], axis=0))

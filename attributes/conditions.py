@@ -58,7 +58,7 @@ def instrument_deviations(scan: Scan, options: Options) -> list[Deviation]:
         message = "no measured MTF; line and character attributes include the scanner's own blur"
         found.append(Deviation("no_mtf_compensation", message))
     if not options.edition.compensates_mtf and options.mtf is not None:
-        message = f"the {options.edition.name} specification has no MTF compensation; the table was not used"
+        message = f"edition {options.edition.name} has no MTF compensation; the table was not used"
         found.append(Deviation("mtf_not_used", message))
     return [*scan.deviations, *options.oecf.deviations, *found]
 
@@ -72,10 +72,16 @@ def content_deviations(scan: Scan, page: PageMap) -> list[Deviation]:
     found = []
     light, dark = green[green >= 0.5], green[green < 0.5]
     if light.size and (share := np.mean(light == 1)) > _CLIPPED_SHARE:
-        message = f"{share:.0%} of the light pixels are at full scale, so paper, haze and edges read wrong; lower the exposure"
+        message = (
+            f"{share:.0%} of the light pixels are at full scale, so paper, haze and edges read "
+            "wrong; lower the exposure"
+        )
         found.append(Deviation("clipped_whites", message))
     if dark.size > 0.001 * green.size and (share := np.mean(dark == 0)) > _CLIPPED_SHARE:
-        message = f"{share:.0%} of the dark pixels are at zero, so densities and edges read wrong; switch off the scanner's contrast enhancement"
+        message = (
+            f"{share:.0%} of the dark pixels are at zero, so densities and edges read wrong; "
+            "switch off the scanner's contrast enhancement"
+        )
         found.append(Deviation("clipped_blacks", message))
     if scan.is_rgb and (share := np.mean(np.ptp(codes, axis=1) > 0.25)) > 0.005:
         message = (

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..imaging.morphology import Components, holes_in, local_max
-from ..imaging.units import Floats, Mask, density
+from ..imaging.units import Floats, Integers, Mask, density
 from .glyph_void import least_void_px
 from .results import Levels
 from .slit import slit_means, upper_peak
@@ -17,6 +17,7 @@ _PAPER_SEEN_MM = 1.0  # the recommended ROI is the line's width + 2 mm
 
 def own_ink(ink: Mask, core_px: float) -> Mask:
     """The ink that is joined to the middle columns; detached marks drop out."""
+    labels: Integers
     count, labels = cv2.connectedComponents(ink.view(np.uint8))
     middle = (ink.shape[1] - 1) / 2
     joined = np.zeros(count, bool)
@@ -77,7 +78,7 @@ class LineProfile:
             beside = _middle(marks, reach_px).repeat(_OVERSAMPLING, axis=1)
             self._line |= beside & (self._values < self.levels.at(40))
         self._edges = outermost_crossings(self._values, self._line, self.levels.at(40))
-        self._whole = np.isfinite(self._edges).all(axis=0)
+        self._whole: Mask = np.isfinite(self._edges).all(axis=0)
         self._along_mm = np.flatnonzero(self._whole) * pitch_mm
         self._edges_mm = self._edges[:, self._whole] * self._step_mm
 
@@ -106,7 +107,7 @@ class LineProfile:
         return [residuals / math.hypot(1, slope) for slope, residuals in fits]
 
     def density_within(self, percent: float) -> float:
-        return density(float(self._values[self._within(percent)].mean()))
+        return density(float(np.average(self._values, weights=self._within(percent))))
 
     def transitions_mm(self) -> tuple[float, float] | None:
         """Each edge's mean distance from R70 to R10, over the normals that cross both."""
@@ -125,7 +126,8 @@ class LineProfile:
     def void_share(self) -> float:
         ink = self._line & (self._values < self.levels.at(25))
         # A void that the stretch's end cuts through is still a void.
-        capped = np.vstack([self._within(25)[:1], ink, self._within(25)[-1:]])
+        body = self._within(25) >= 0.5
+        capped = np.vstack([body[:1], ink, body[-1:]])
         holes = Components.of(holes_in(capped)[1:-1])
         least_px = least_void_px(self._pitch_mm) * _OVERSAMPLING
         void_px = int(holes.area_px[holes.area_px >= least_px].sum())
@@ -135,10 +137,12 @@ class LineProfile:
         level = self.levels.at(percent)
         return outermost_crossings(self._values, self._line & (self._values < level), level)
 
-    def _within(self, percent: float) -> Mask:
+    def _within(self, percent: float) -> Floats:
+        """The share of each sample that lies inside a boundary."""
         low, high = self._boundary(percent)[..., None]
         columns = np.arange(self._values.shape[1])
-        return np.asarray((columns >= low) & (columns <= high))
+        inside: Floats = np.minimum(columns - low, high - columns) + 0.5
+        return np.nan_to_num(np.clip(inside, 0, 1))
 
     def _first_light(self, values: Floats, edge: Floats) -> Floats:
         """Where each row first passes R70 to the right of the edge, with no other ink between."""

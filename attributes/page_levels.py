@@ -70,9 +70,9 @@ def level_deviations(
     """An assumed level matters only to the thresholds of marks and voids."""
     found = []
     if levels.r_min_from == "assumed" and marks_measured:
-        message = f"the page has no solid or stroke; marks are found as if ink had density {ASSUMED_SOLID_DENSITY}"
+        message = f"no solid or stroke; for marks, ink is taken as density {ASSUMED_SOLID_DENSITY}"
         found.append(Deviation("assumed_solid", message))
     if levels.r_max_from == "assumed" and voids_measured:
-        message = f"the page shows no bare paper; voids are found as if it had reflectance {ASSUMED_PAPER}"
+        message = f"no bare paper in sight; for voids, it is taken as reflectance {ASSUMED_PAPER}"
         found.append(Deviation("assumed_paper", message))
     return found

@@ -48,7 +48,7 @@ class Axis:
         return np.array([-y, x])
 
     def point(self, along_mm: float, across_mm: float = 0.0) -> Floats:
-        return np.array([self.x_mm, self.y_mm]) + along_mm * self.along + across_mm * self.across
+        return np.asarray(along_mm * self.along + across_mm * self.across + (self.x_mm, self.y_mm))
 
 
 def shape_axes(shape: Shape, elements: Elements) -> list[Axis]:

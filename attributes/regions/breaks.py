@@ -73,11 +73,22 @@ def find_overprint(survey: Survey, toned: Mask, steps: Mask, paper: float) -> Ma
         is_inked = details.touching(contrast > 0.45 * room)
         # The corner of a skewed patch looks like a small detail.
         least_px = np.where(details.touching(borders), survey.blocks(4), survey.blocks(1.3))
+        is_printed = np.zeros(len(least_px), bool)
         for label in details.which(details.extent_px >= least_px):
-            window, shape = details.crop(label)
-            if not _is_defect(shape, survey.coarse_pitch.mean_mm, is_dark and is_inked[label]):
-                overprint[window.slices] |= shape
+            shape, is_black = details.crop(label)[1], is_dark and is_inked[label]
+            is_printed[label] = not _is_defect(shape, survey.coarse_pitch.mean_mm, is_black)
+        if is_printed.any():
+            overprint |= _with_neighbours(survey, details, is_printed)
     return overprint
+
+
+def _with_neighbours(survey: Survey, details: Components, is_printed: Mask) -> Mask:
+    """Blurred, a small letter or a full stop is a blot; the words round it give it away."""
+    letters = details.mask(details.extent_px >= survey.blocks(0.9))
+    passages = Components.of(grow(letters, survey.blocks(1.5)))
+    return details.mask(
+        details.touching(passages.mask(passages.touching(details.mask(is_printed))))
+    )
 
 
 def _is_defect(shape: Mask, pitch_mm: float, is_black: bool) -> bool:

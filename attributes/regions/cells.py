@@ -22,7 +22,7 @@ class Cell:
 
 
 def blocks_for(survey: Survey, length_mm: float) -> int:
-    return math.ceil(length_mm / survey.coarse_pitch.mean_mm - 0.01)
+    return math.ceil(survey.plane.pitch.pixels(length_mm) / survey.coarse_factor)
 
 
 def lay_grids(survey: Survey, window: Window, region: Mask, side_mm: float) -> list[list[Cell]]:

@@ -33,6 +33,9 @@ def deliberate_dots(
 ) -> tuple[Mask, Mask]:
     """Those that are part of the type, and those that make a regular pattern."""
     is_type = _beside_type(blobs, is_glyph, could_be_dot, is_bar)
+    # Letters that were too small or plain to be sure of now vouch for their own dots.
+    is_letter = is_type & (blobs.length_mm >= 3.5 * blobs.stroke_mm)
+    is_type |= _beside_type(blobs, is_letter, could_be_dot & ~is_type, is_bar)
     is_rule = is_bar & ~is_type & (blobs.length_mm >= 3)
     return is_type, _in_patterns(blobs, could_be_dot & (blobs.length_mm < 1.5), is_type, is_rule)
 

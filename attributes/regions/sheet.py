@@ -1,6 +1,7 @@
 """The sheet on the glass: from each side, the first straight edge with nothing but lid outside."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import cv2
 import numpy as np
@@ -17,13 +18,20 @@ _NARROW_MM = 12.0  # a strip this narrow holds no large area, whatever it is
 _WHOLE_GLASS_MM = 200.0
 
 
+class _Evidence(IntEnum):
+    DARK_SIDE = 0  # alone, it may be a solid that the scan cuts through
+    DARK_LID = 1
+    WHITE_LID = 2
+    SHADOW = 3
+
+
 @dataclass(frozen=True)
 class _Edge:
     """In a view turned so that the edge is on the left: column = start + slope × row."""
 
     start: float
     slope: float
-    is_certain: bool
+    evidence: _Evidence
 
     def columns(self, rows: int) -> Floats:
         return self.start + self.slope * np.arange(rows)
@@ -33,10 +41,21 @@ def find_sheet(survey: Survey) -> Mask:
     """The blocks that lie on the sheet; all of them when no edge is in sight."""
     tone = lightness(smooth(survey.coarse, 0.4 / survey.coarse_pitch.mean_mm) + 0.01)
     edges = [_edge_on_side(survey, tone, side) for side in range(4)]
+    for side in (0, 1):
+        # Across a blank sheet, both searches may end at the same edge.
+        near, far = edges[side], edges[side + 2]
+        rows, columns = tone.shape[side], tone.shape[1 - side]
+        if (
+            near
+            and far
+            and columns - near.columns(rows).mean() - far.columns(rows).mean() < survey.blocks(5)
+        ):
+            edges[side if near.evidence < far.evidence else side + 2] = None
     on_sheet = np.ones(survey.coarse.shape, bool)
     for side, edge in enumerate(edges):
-        # One dark side alone may be a solid that the scan cuts through.
-        if edge and (edge.is_certain or edges[side - 1] or edges[(side + 1) % 4]):
+        if edge and (
+            edge.evidence > _Evidence.DARK_SIDE or edges[side - 1] or edges[(side + 1) % 4]
+        ):
             view = np.rot90(on_sheet, side)
             limit = edge.columns(len(view)) + _CLEAR_OF_EDGE_MM / survey.coarse_pitch.mean_mm
             view &= np.arange(view.shape[1]) >= limit[:, None]
@@ -52,7 +71,7 @@ def _edge_on_side(survey: Survey, tone: Floats, side: int) -> _Edge | None:
     depth = int(edge.columns(np.rot90(tone, side).shape[0]).max())
     if depth < survey.blocks(_NARROW_MM):
         inner = _first_edge(survey, tone, side, max(depth, 0) + survey.blocks(2))
-        if inner and inner.is_certain:
+        if inner and inner.evidence == _Evidence.SHADOW:
             return inner
     return edge
 
@@ -92,9 +111,13 @@ def _first_edge(survey: Survey, tone: Floats, side: int, skipped: int) -> _Edge 
     if seen.inside < 0.45 or survey.fine_contrast(np.argwhere(inside)) > SCREENED_PAPER:
         return None
     start += seen.shift_mm / survey.coarse_pitch.mean_mm
-    if seen.has_shadow or seen.is_on_white_lid:
-        return _Edge(start, slope, True)
-    return _Edge(start, slope, is_narrow or is_long) if seen.is_on_dark_lid else None
+    if seen.has_shadow:
+        return _Edge(start, slope, _Evidence.SHADOW)
+    if seen.is_on_white_lid:
+        return _Edge(start, slope, _Evidence.WHITE_LID)
+    if not seen.is_on_dark_lid:
+        return None
+    return _Edge(start, slope, _Evidence.DARK_LID if is_narrow or is_long else _Evidence.DARK_SIDE)
 
 
 def _straight_run(
@@ -126,9 +149,8 @@ class _CrossSection:
 
     @property
     def has_shadow(self) -> bool:
-        """A printed frame is sharp, and has the same paper on both sides."""
-        is_dip = self.trough < 0.96 * min(self.outside, self.inside)
-        return is_dip and (self.is_soft or abs(self.outside / self.inside - 1) > 0.03)
+        """A shadow fades out over the lid; a printed frame is sharp on both sides."""
+        return self.is_soft and self.trough < 0.96 * min(self.outside, self.inside)
 
     @property
     def is_on_white_lid(self) -> bool:

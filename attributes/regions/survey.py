@@ -11,7 +11,7 @@ from ...imaging.units import MM_PER_INCH, Floats, Integers
 from ..results import Progress
 
 _FINE_SPI, _COARSE_SPI = 600, 150
-_SCREEN_PROBE_MM = 1.5
+_SCREEN_PROBE_MM = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Survey:
         return self.coarse_pitch.pixels(length_mm)
 
     def fine_contrast(self, places: Integers) -> float:
-        """The typical spread of reflectance within 1.5 mm, at rows and columns of `coarse`.
+        """The spread of reflectance in the calmest of small probes at these places of `coarse`.
 
         A halftone has it everywhere; paper and solids only at their few defects.
         """
@@ -47,7 +47,7 @@ class Survey:
             window = Window(column, row, column + 1, row + 1).grown(radius)
             probe = read_padded(self.plane, window)
             spreads.append(cv2.blur(probe, (self.fine_factor, self.fine_factor)).std())
-        return float(np.percentile(spreads, 25))
+        return float(np.percentile(spreads, 12))
 
 
 def survey_page(plane: Plane, progress: Progress) -> Survey:

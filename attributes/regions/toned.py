@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 
-from ...imaging.morphology import Components, fitting_corners, grow, local_max, smooth
+from ...imaging.morphology import Components, fitting_corners, grow, holes_in, local_max, smooth
 from ...imaging.units import Floats, Mask
+from .breaks import LARGEST_SPOT_MM
 from .paper import Paper
 from .survey import Survey
 
@@ -27,7 +28,10 @@ def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
     is_wide = patches.touching(fitting_corners(close | blurred, side, side))
     # What is narrow and reaches full ink is a bold stroke or rule, not a strip of tint.
     is_ink = patches.touching(cv2.erode(darkening, np.ones((3, 3), np.uint8)) > 0.6)
-    return patches.mask(is_wide | ~is_ink) & on_sheet
+    toned = patches.mask(is_wide | ~is_ink)
+    # A large void is bare paper too, but belongs to its solid.
+    holes = Components.of(holes_in(toned))
+    return (toned | holes.mask(holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5))) & on_sheet
 
 
 def _covered(darkening: Floats, radius: int, least_ratio: float) -> Mask:

@@ -24,11 +24,12 @@ class Tolerance:
 
     reach_mm: float
     junction_mm: float
+    curve_degree: int  # glyphs have S-shaped strokes; a rule that waves is ragged
 
 
-STROKE = Tolerance(0.16, 0.06)
-RULE = Tolerance(0.35, 0.25)
-CHOSEN_LINE = Tolerance(0.5, 0.45)
+STROKE = Tolerance(0.16, 0.06, 4)
+RULE = Tolerance(0.35, 0.25, 2)
+CHOSEN_LINE = Tolerance(0.5, 0.45, 2)
 
 
 def rough_edges(strip: Strip, reach_mm: float) -> tuple[Floats, Mask]:
@@ -43,7 +44,8 @@ def rough_edges(strip: Strip, reach_mm: float) -> tuple[Floats, Mask]:
     level = float(ink_level + 0.4 * (paper - ink_level))
     near = strip.values[:, middle - reach : middle + reach + 1]
     ink = own_ink(near < level, half_px / 2)
-    return (outermost_crossings(near, ink, level) - reach) * strip.pitch_mm, ~ink.any(axis=1)
+    edges = (outermost_crossings(near, ink, level) - reach) * strip.pitch_mm
+    return edges, np.asarray(~ink.any(axis=1))
 
 
 def straight_runs(strip: Strip, usable: Mask, tolerance: Tolerance) -> list[tuple[int, int]]:
@@ -56,7 +58,9 @@ def straight_runs(strip: Strip, usable: Mask, tolerance: Tolerance) -> list[tupl
         return []
     bulge, spread = _residuals(edges, seen)
     bulge[0] *= -1
-    seen &= ~(bulge > max(tolerance.junction_mm, 0.7 * pitch_mm, 5 * min(spread, 0.02))).any(axis=0)
+    junction_mm = max(tolerance.junction_mm, 0.5 * pitch_mm, 5 * min(spread, 0.02))
+    # Two letters that just touch make a pinch.
+    seen &= ~(bulge > junction_mm).any(axis=0) & ~(bulge < -junction_mm).all(axis=0)
     bridged = seen.copy()
     for start, stop in runs_of(empty & usable):
         bridged[start:stop] = (
@@ -69,7 +73,9 @@ def straight_runs(strip: Strip, usable: Mask, tolerance: Tolerance) -> list[tupl
             long_enough = stop - start >= max(
                 max(SHORTEST_TRIMMED_MM, 1.5 * strip.axis.width_mm) / pitch_mm, 5
             )
-            if long_enough and _is_straight(edges[:, start:stop], seen[start:stop], pitch_mm):
+            if long_enough and _is_straight(
+                edges[:, start:stop], seen[start:stop], pitch_mm, tolerance.curve_degree
+            ):
                 runs.append((start, stop))
     return runs
 
@@ -121,21 +127,21 @@ def _median(values: Floats) -> Floats:
     return np.sort(values)[..., values.shape[-1] // 2]
 
 
-def _is_straight(edges: Floats, seen: Mask, pitch_mm: float) -> bool:
-    """Neither bowed nor tapered by more than its own roughness could make it seem."""
+def _is_straight(edges: Floats, seen: Mask, pitch_mm: float, degree: int) -> bool:
+    """Neither curved nor tapered by more than its own roughness could make it seem.
+
+    A designed curve is smooth, so a polynomial of low degree takes nearly all of it.
+    """
     if seen.sum() < max(5, 0.5 * len(seen)):
         return False
-    x = np.linspace(-1, 1, len(seen))[seen]
-    _, bow = fit_line(x, x * x)
-    length_mm = len(seen) * pitch_mm
-    slopes, roughness = [], 0.0
-    for edge in edges[:, seen]:
-        slope, residuals = fit_line(x, edge)
-        sagitta, rest = fit_line(bow, residuals)
-        # A long rule's slight bow does not show within one sample.
-        in_sample = abs(sagitta) * min(1.0, SAMPLE_MM / length_mm) ** 2
-        if in_sample > max(0.005, 0.2 * pitch_mm, 3 * float(rest.std())):
-            return False
-        slopes.append(slope)
-        roughness = max(roughness, float(rest.std()))
-    return 2 * abs(slopes[0] - slopes[1]) <= max(0.04 * length_mm, 5 * roughness)
+    x, length_mm = np.linspace(-1, 1, len(seen))[seen], len(seen) * pitch_mm
+    basis = np.linalg.qr(np.vander(x, min(degree + 1, len(x) - 2), increasing=True))[0]
+    parts = edges[:, seen] @ basis
+    roughness = 1.48 * _median(np.abs(edges[:, seen] - parts @ basis.T))
+    curve = np.sqrt((parts[:, 2:] ** 2).sum(axis=1) / len(x))
+    # A long rule's slight bow does not show within one sample.
+    curve *= min(1.0, SAMPLE_MM / length_mm) ** 2
+    if (curve > np.maximum(1.5 * roughness, max(0.0015, 0.03 * pitch_mm))).any():
+        return False
+    taper_mm = 2 * abs(fit_line(x, edges[1, seen] - edges[0, seen])[0])
+    return bool(taper_mm <= max(0.04 * length_mm, 5 * roughness.max()))

@@ -10,6 +10,7 @@ from ...imaging.geometry import Rect, Window
 from ...imaging.morphology import (
     Components,
     as_bytes,
+    closed,
     covered_from,
     fitting_corners,
     grow,
@@ -17,6 +18,7 @@ from ...imaging.morphology import (
     local_mean,
     local_median,
     local_range,
+    opened,
     shrink,
     turned_box,
 )
@@ -134,11 +136,16 @@ class _Finder:
         survey, tone = self._survey, self._tones.lightness[window.slices]
         flat = patch & (local_range(tone, survey.blocks(1.5)) < 2.5)
         plain = grow(flat, survey.blocks(2.5))
-        ground = local_median(tone, survey.blocks(2.5), 102.0)
+        # The ground under noise, under dark type, and under reversed type.
+        radius = survey.blocks(2.5)
+        grounds = np.array(
+            [local_median(tone, radius, 102.0), closed(tone, radius), opened(tone, radius)]
+        )
         for box, mask in graded:
             plain[box.within(window).slices] &= ~mask
         for box, mask in even:
-            plain |= np.abs(ground - np.median(self._tones.lightness[box.slices][mask])) < 3
+            own_tone = np.median(self._tones.lightness[box.slices][mask])
+            plain |= (np.abs(grounds - own_tone) < 3).any(axis=0)
             plain[box.within(window).slices] |= mask
         inside = patch & shrink(self._inside[window.slices], survey.blocks(1.0))
         return bool((inside & ~plain).sum() > 0.15 * inside.sum())
