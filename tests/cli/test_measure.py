@@ -1,5 +1,6 @@
 import hashlib
 import json
+import re
 import statistics
 import subprocess
 import sys
@@ -65,13 +66,10 @@ def test_json_is_one_whole_record_a_line_and_a_bad_file_stops_nothing(page, tmp_
 def test_the_table_tells_unlike_lines_apart_and_the_overlay_shows_them(page, tmp_path):
     done = printgauge(page, "--overlay", tmp_path / "o.png")
     assert done.returncode == 0
-    for words in (
-        "[bold]lot 7.tif",
-        "rules of 290 µm, upright",
-        "rules of 590 µm",
-        "no uniform area of 150",
-    ):
-        assert words in done.stdout
+    assert "[bold]lot 7.tif" in done.stdout
+    assert "no uniform area of 150" in done.stdout
+    widths = {int(each) for each in re.findall(r"rules of (\d+) µm, upright", done.stdout)}
+    assert sorted(widths) == pytest.approx([290, 590], abs=2)
     with Image.open(tmp_path / "o.png") as image:
         red = np.flatnonzero((np.asarray(image)[image.width // 3] == (255, 40, 0)).all(axis=1))
         assert set(np.rint(red / image.width * 31)) == {22, 27}

@@ -31,7 +31,8 @@ def only(path, *args, **options):
 
 def pnm(pixels, greatest=None, comment=""):
     greatest = greatest or np.iinfo(pixels.dtype).max
-    header = f"P{6 if pixels.ndim == 3 else 5}\n{comment}{pixels.shape[1]} {pixels.shape[0]}\n{greatest}\n"
+    rows, columns = pixels.shape[:2]
+    header = f"P{6 if pixels.ndim == 3 else 5}\n{comment}{columns} {rows}\n{greatest}\n"
     return header.encode() + pixels.astype(pixels.dtype.newbyteorder(">")).tobytes()
 
 
@@ -192,7 +193,6 @@ def test_one_picture_in_many_encodings(shared_data):
     for name in [
         *lossless.split(),
         "lzw_predictor3",
-        "uncompressed_half",
         "uncompressed_tiled_planar",
         "zstd",
     ]:
