@@ -18,6 +18,9 @@ soak: setup
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 200
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 0
 
+config.example.toml: daemon/settings.py daemon/example.py
+	$(BIN)/python -c 'from printgauge.daemon.example import *; print(example_settings(), end="")' >$@
+
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -30,7 +30,9 @@ class Alerts:
     def __init__(self, database: Database, settings: Callable[[], Settings]) -> None:
         self._database, self._settings = database, settings
         self._lock = threading.Lock()
+        # A full disk must neither silence an alert nor repeat it.
         self._unstored: list[Letter] = []
+        self._sent_but_stored: set[int] = set()
         with database.reading() as connection:
             self._active = {
                 row.condition: row.message for row in connection.execute(select(alerts))
@@ -70,6 +72,8 @@ class Alerts:
     def next_letter(self, channel: Channel) -> Letter | None:
         query = select(outbox).filter_by(channel=channel).order_by(outbox.c.number).limit(1)
         with self._lock, self._database.reading() as connection:
+            if self._sent_but_stored:
+                query = query.where(outbox.c.number.not_in(self._sent_but_stored))
             waiting = [Letter(*row) for row in connection.execute(query)]
             waiting += [each for each in self._unstored if each.channel == channel]
         return min(waiting, key=lambda each: str(each.notice["at"]), default=None)
@@ -78,9 +82,13 @@ class Alerts:
         with self._lock:
             if letter.number is None:
                 self._unstored.remove(letter)
-            else:
-                with self._database.writing() as connection:
-                    connection.execute(outbox.delete().filter_by(number=letter.number))
+                return
+            self._sent_but_stored.add(letter.number)
+            with self._database.writing() as connection:
+                connection.execute(
+                    outbox.delete().where(outbox.c.number.in_(self._sent_but_stored))
+                )
+            self._sent_but_stored.clear()
 
     def _letters(self, condition: str, event: str, message: str) -> list[Letter]:
         settings = self._settings()
@@ -106,6 +114,6 @@ class Alerts:
                     connection.execute(
                         outbox.insert().values(channel=each.channel, notice=each.notice)
                     )
-        except DBAPIError as error:  # a full disk must still be able to say so
+        except DBAPIError as error:
             log.error("alert not stored", error=str(error.orig))
             self._unstored += letters

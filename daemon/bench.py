@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 SCANNER_LOCK = "scanner.lock"
 _USUAL_GLASS_MM = (0, 0, 216, 297)
+# A fault is over only when its own stage succeeds: that a scanner opens does not clear a jam.
+_SETTING_UP, _PREVIEWING, _SCANNING = range(3)
 
 
 class Bench:
@@ -41,7 +43,7 @@ class Bench:
         self._device = Device("")
         self._configured: tuple[ScanRequest, dict[str, Value]] | None = None
         self._state: dict[str, Any] = station.store.database.fact("scanner") or {}
-        self._is_acquiring, self._progress_shown_at = False, 0.0
+        self._stage, self._progress_shown_at = _SETTING_UP, 0.0
         self.lost_a_sheet = False
 
     def open(self) -> ScannerSession:
@@ -49,7 +51,7 @@ class Bench:
             settings, folder = self._station.settings.scanner, self._station.store.folder
             if settings.driver == "none":
                 raise ScannerError(Fault.NO_DRIVER, "the station has none", "set scanner.driver")
-            self._is_acquiring = self.lost_a_sheet = False
+            self._stage, self.lost_a_sheet = _SETTING_UP, False
             factory = partial(make_scanner, settings.driver, folder)
             self._session = ScannerSession(factory, settings.timeout_seconds, self._on_tick)
             # A process of the last station may still be finishing its sheet.
@@ -66,21 +68,19 @@ class Bench:
     def check(self) -> None:
         """Open and set up the scanner without scanning."""
         self._configure(self._station.settings.scanner.request())
-        # That a scanner opens does not show that its jam has been cleared.
-        if not self._state.get("while_scanning"):
-            self._report_ready()
+        self._succeeded()
 
     def pressed(self) -> bool:
+        self._configure(self._station.settings.scanner.request())
         is_pressed = self.open().pressed(self._station.settings.scanner.button)
-        if not self._state.get("while_scanning"):
-            self._report_ready()
+        self._succeeded()
         return is_pressed
 
     def preview(self) -> Scan:
-        session, self._configured = self.open(), None
+        session = self.open()
+        self._configured, self._stage = None, _PREVIEWING
         preview = session.preview(self._station.settings.scanner.request())
-        if not self._state.get("while_scanning"):
-            self._report_ready()
+        self._succeeded()
         return preview
 
     def has_room(self, request: ScanRequest) -> bool:
@@ -116,7 +116,7 @@ class Bench:
             "is_fed": request.source == "feeder",
         }
         make_folder(self._spool)
-        self._is_acquiring = True
+        self._stage = _SCANNING
         try:
             self.open().run(spool_sheet, self._spool / f"{scan_id}.json", ticket)
         except ScannerError as error:
@@ -124,8 +124,7 @@ class Bench:
                 raise
         finally:
             self._collect()
-        self._is_acquiring = False
-        self._report_ready()
+        self._succeeded()
         return store.scans.get(scan_id)
 
     def recover(self) -> None:
@@ -138,7 +137,7 @@ class Bench:
     def report_fault(self, error: ScannerError, *, alert: bool) -> None:
         if str(error) != self._state.get("message"):
             log.warning("scanner fault", state=str(error.fault), cause=error.cause)
-        self._set_state(str(error.fault), message=str(error), while_scanning=self._is_acquiring)
+        self._set_state(str(error.fault), message=str(error), stage=self._stage)
         if alert:
             self._station.alerts.report("scanner", str(error))
 
@@ -146,9 +145,11 @@ class Bench:
         self._set_state("none")
         self._station.alerts.report("scanner", None)
 
-    def _report_ready(self) -> None:
-        self._set_state("ready")
-        self._station.alerts.report("scanner", None)
+    def _succeeded(self) -> None:
+        if self._stage >= self._state.get("stage", _SETTING_UP):
+            self._set_state("ready")
+            self._station.alerts.report("scanner", None)
+        self._stage = _SETTING_UP
 
     def _set_state(self, state: str, **more: Any) -> None:
         new = {"state": state, "device": str(self._device) or None, **more}

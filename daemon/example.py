@@ -8,8 +8,8 @@ from typing import Any, cast
 from .settings import Section, Settings
 
 _HEADING = """\
-# Settings of a printgauge station. A line that is commented out shows its default, or an
-# example where it has none. Relative paths start from this file's folder."""
+# Settings of a printgauge station. A line that is commented out shows the default, unless it
+# says that it is an example. Relative paths start from this file's folder."""
 
 
 def example_settings(chosen: Mapping[str, Any] | None = None) -> str:
@@ -20,17 +20,17 @@ def example_settings(chosen: Mapping[str, Any] | None = None) -> str:
         lines += ["", f"[{title}]"]
         for key, field in cast(type[Section], section.annotation).model_fields.items():
             name = f"{title}.{key}"
-            lines += textwrap.wrap(
-                field.description or "", 96, initial_indent="## ", subsequent_indent="## "
-            )
+            wrapped = textwrap.wrap(field.description or "", 93, break_on_hyphens=False)
+            lines += [f"## {line}" for line in wrapped]
+            remark = "  # an example" if field.examples else ""
             shown = field.examples[0] if field.examples else field.default
             if name in chosen:
                 lines.append(f"{key} = {_toml(chosen[name])}")
             elif isinstance(shown, list) and isinstance(shown[0], dict):
-                lines.append(f"# [[{name}]]")
+                lines.append(f"# [[{name}]]{remark}")
                 lines += [f"# {inner} = {_toml(value)}" for inner, value in shown[0].items()]
             else:
-                lines.append(f"# {key} = {_toml(shown)}")
+                lines.append(f"# {key} = {_toml(shown)}{remark}")
     return "\n".join(lines) + "\n"
 
 

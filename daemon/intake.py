@@ -21,6 +21,10 @@ PATIENCE = 20
 _LIST_SECONDS = 3
 _CHUNK_BYTES = 4 * 2**20
 _UNWRITTEN_END = bytes(4096)
+_ENDS_IN_ZEROS = {
+    "code": "ends_in_zeros",
+    "message": "the file ends in zeros, as a broken-off copy does; check that the page is whole",
+}
 
 
 class Intake(Worker):
@@ -95,6 +99,8 @@ class Intake(Worker):
             arrival.looks_unfinished = True
             return False
         scan = self._identify(arrival, name, sha256, settings)
+        if end == _UNWRITTEN_END and "watch" in scan.origin:
+            scan.origin["deviations"] = [_ENDS_IN_ZEROS]
         put_in_place(self._draft, scans.file(scan))
         log.info("file stored" if scans.add(scan) else "file known already", name=name)
         self.station.wake("measuring")

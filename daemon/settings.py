@@ -35,7 +35,10 @@ def _placed(path: Any, info: ValidationInfo) -> Path:
     if not isinstance(path, str | Path) or not str(path).strip() or "\0" in str(path):
         raise ValueError("give a path, in quotes")
     base: Path = (info.context or {}).get("base", Path.cwd())
-    return (base / Path(path).expanduser()).resolve()
+    try:
+        return (base / Path(path).expanduser()).resolve()
+    except (OSError, RuntimeError) as error:
+        raise ValueError(f"{str(path)!r} leads nowhere ({error}); give a full path") from None
 
 
 def _oecf(choice: str, info: ValidationInfo) -> str:
@@ -226,7 +229,7 @@ class MeasureSettings(Section):
     )
     mtf: Place | None = _setting(None, "The scanner's MTF table, to compensate for.", "mtf.csv")
     edition: Annotated[Literal["2017", "2012"], BeforeValidator(str)] = _setting(
-        "2017", 'ISO/IEC 24790:"2017", or the specification of "2012".'
+        "2017", '"2017" for the standard, or "2012" for the technical specification.'
     )
     timeout_seconds: Seconds = _setting(900, "Measuring that takes longer over a page has hung.")
 

@@ -61,8 +61,14 @@ class SaneScanner:
             if error.fault != Fault.UNPLUGGED or not wanted.startswith("net:"):
                 raise
             device = Device(wanted)
-        with _translated(f"opening {device.name}", Fault.UNPLUGGED):
-            self._device = self._sane.open(device.name)
+        try:
+            with _translated(f"opening {device.name}", Fault.UNPLUGGED):
+                self._device = self._sane.open(device.name)
+        except ScannerError as error:
+            if error.fault == Fault.IO_ERROR and device.name.startswith("net:"):
+                cure = "check the network, and that saned runs there"
+                raise ScannerError(Fault.UNPLUGGED, error.cause, cure) from error
+            raise
         self._panel, self._backend = _SanePanel(self._device), backend_of(device.name)
         return device
 

@@ -104,13 +104,17 @@ class WiaScanner:
         told = session.scan.parameters
         channels = {0: 1, 1: 3}.get(told.format) if told.last_frame else None
         frame = Frame(channels, told.pixels_per_line, told.lines, told.depth, told.bytes_per_line)
-        check_frame(frame, self._setup)
         try:
+            check_frame(frame, self._setup)
             while True:
                 session.scan.read()
                 progress(session.scan.available_lines[1] / frame.rows if frame.rows > 0 else 0)
         except EOFError:
             return session.images[-1], frame
+        except ValueError:  # from Pillow, given too few bytes
+            raise ScannerError(Fault.BAD_IMAGE, "the image is cut short") from None
+        finally:
+            session.scan.cancel()
 
     def _read_wia(self) -> tuple[Any, Frame | None]:
         self._device.reload_options()

@@ -1,0 +1,78 @@
+import contextlib
+
+import psutil
+import pytest
+import structlog
+
+from printgauge.daemon import reader
+from printgauge.daemon.settings_file import load_settings
+from printgauge.daemon.station import Station
+from printgauge.drivers import session
+from printgauge.records.store import Store
+from support.station import PRINTGAUGE, FakeClock, InProcess, until
+
+
+@pytest.fixture(autouse=True)
+def _log_as_found():
+    yield
+    structlog.reset_defaults()
+
+
+@pytest.fixture
+def config(tmp_path):
+    """Writes the settings file, and gives its path."""
+
+    def write(text):
+        (tmp_path / "inbox").mkdir(exist_ok=True)
+        room = "" if "[storage]" in text else "\n[storage]\nmin_free_gib = 0\n"
+        (tmp_path / "config.toml").write_text(text + room, "utf-8")
+        return tmp_path / "config.toml"
+
+    return write
+
+
+@pytest.fixture
+def clock():
+    return FakeClock()
+
+
+@pytest.fixture
+def make_station(config, clock):
+    """Each call is a restart on the same data."""
+    with contextlib.ExitStack() as stack:
+
+        def make(text=""):
+            settings = load_settings(config(text))
+            return Station(
+                settings, stack.enter_context(Store(settings.station.data_dir, clock=clock))
+            )
+
+        yield make
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    monkeypatch.setattr(reader, "Child", InProcess)
+    monkeypatch.setattr(session, "Child", InProcess)
+
+
+@pytest.fixture
+def start_daemon(config, tmp_path):
+    """`printgauge run`, whose log goes to the file `log`."""
+    started = []
+
+    def start(text):
+        log = tmp_path / "log"
+        with log.open("wb") as file:
+            started.append(psutil.Popen([PRINTGAUGE, "run", "--config", config(text)], stderr=file))
+        until(lambda: "station started" in log.read_text() or started[-1].poll() is not None)
+        assert started[-1].poll() is None, log.read_text()
+        return started[-1]
+
+    yield start
+    for daemon in started:
+        if daemon.poll() is None:
+            for process in (*daemon.children(), daemon):
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
+            daemon.wait()
