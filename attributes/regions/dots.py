@@ -60,9 +60,8 @@ def _beside_type(blobs: Blobs, is_glyph: Mask, could_be_dot: Mask, is_bar: Mask)
     )
     is_bullet = (diameter >= _BULLET_MM) & ~is_bar[dots][:, None]
     is_close = gap <= np.maximum(1.1 * size, np.where(is_bullet, 6 * diameter, 0))
-    is_to_scale = (diameter >= 0.9 * blobs.stroke_mm[near]) & (
-        blobs.length_mm[dots][:, None] <= 2.5 * size
-    )
+    length, pen = blobs.length_mm[dots][:, None], blobs.stroke_mm[near]
+    is_to_scale = ((diameter >= 0.9 * pen) | (length >= 1.3 * pen)) & (length <= 2.5 * size)
     flags[dots] = (is_close & is_to_scale).any(axis=1)
     return flags
 

@@ -90,18 +90,23 @@ def _sort(
     mm, count = pitch.mean_mm, len(ink.area_px)
     area = ink.area_px * mm**2
     length, breadth = ink.extent_px * mm, ink.boxes[:, 2:].min(axis=1) * mm
-    stroke, solidity = breadth / 2, np.ones(count)
+    stroke, body, solidity = breadth / 2, breadth / 2, np.ones(count)
     for label, each in outlines.items():
         sides = cv2.minAreaRect(each[0])[1]
         length[label], breadth[label] = (max(sides) + 1) * mm, (min(sides) + 1) * mm
         perimeter = sum(cv2.arcLength(outline, True) for outline in each) + 4
         stroke[label] = 2 * ink.area_px[label] / perimeter * mm
+        # The same with every hole filled: a word whose letters touch is thinner than its box.
+        outer = cv2.arcLength(each[0], True) + 4
+        body[label] = (2 * cv2.contourArea(each[0]) + outer) / outer * mm
         hull = cv2.convexHull(each[0])
         hull_px = cv2.contourArea(hull) + cv2.arcLength(hull, True) / 2 + 1
         solidity[label] = ink.area_px[label] / hull_px
     is_compact = (length < 2.5 * breadth) & (solidity > 0.85)
     is_drawn = ~is_compact & (length >= 3.5 * stroke) & (length >= _SMALLEST_GLYPH_MM) & (area > 0)
-    is_bar = is_drawn & (length >= 4 * breadth) & ((solidity > 0.6) | (length > 12 * breadth))
+    is_bar = (
+        is_drawn & (length >= 4 * breadth) & ((body >= 0.4 * breadth) | (length > 25 * breadth))
+    )
     is_open = (length > 8) & (area < 0.12 * length * breadth)
     could_be_glyph = is_drawn & ~is_bar & ~is_open & ~is_cut & (breadth <= _LARGEST_GLYPH_MM)
 

@@ -64,7 +64,8 @@ def find_sheet(survey: Survey) -> Mask:
 
 
 def _edge_on_side(survey: Survey, tone: Floats, side: int) -> _Edge | None:
-    edge = _first_edge(survey, tone, side, 0)
+    # A scan's outermost rows are often dirty.
+    edge = _first_edge(survey, tone, side, 0) or _first_edge(survey, tone, side, survey.blocks(1.5))
     if edge is None:
         return None
     # The scanner's own frame may come before the lid.
@@ -103,8 +104,8 @@ def _first_edge(survey: Survey, tone: Floats, side: int, skipped: int) -> _Edge 
     if lid.size and survey.fine_contrast(np.argwhere(beyond)) > SCREENED_PAPER:
         return None
     seen = _cross_section(survey, side, start, slope, rows, skipped)
-    is_narrow = depth.max() < survey.blocks(_NARROW_MM) and not skipped
-    is_long = len(view) >= survey.blocks(_WHOLE_GLASS_MM) and not skipped
+    is_narrow = depth.max() + skipped < survey.blocks(_NARROW_MM)
+    is_long = len(view) >= survey.blocks(_WHOLE_GLASS_MM)
     inside = np.zeros(tone.shape, bool)
     inner_columns = (start + slope * rows).astype(int) + survey.blocks(2.5)
     np.rot90(inside, side)[rows, np.clip(inner_columns, 0, view.shape[1] + skipped - 1)] = True

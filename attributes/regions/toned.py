@@ -3,7 +3,15 @@
 import cv2
 import numpy as np
 
-from ...imaging.morphology import Components, fitting_corners, grow, holes_in, local_max, smooth
+from ...imaging.morphology import (
+    Components,
+    fitting_corners,
+    grow,
+    holes_in,
+    local_max,
+    local_min,
+    smooth,
+)
 from ...imaging.units import Floats, Mask
 from .breaks import LARGEST_SPOT_MM
 from .paper import Paper
@@ -22,13 +30,17 @@ def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
     darkening = np.where(on_sheet, 1 - survey.coarse / paper.surface, 0).astype(np.float32)
     pitch_mm = survey.coarse_pitch.mean_mm
     close = _covered(smooth(darkening, 0.1 / pitch_mm), survey.blocks(0.75), 0.25)
-    blurred = _covered(smooth(darkening, 0.3 / pitch_mm), survey.blocks(1.5), 0.65)
+    even = smooth(darkening, 0.3 / pitch_mm)
+    blurred = _covered(even, survey.blocks(1.5), 0.65)
     patches = Components.of(close | blurred)
     side = survey.blocks(WIDEST_LINE_MM) + 3
     is_wide = patches.touching(fitting_corners(close | blurred, side, side))
     # What is narrow and reaches full ink is a bold stroke or rule, not a strip of tint.
-    is_ink = patches.touching(cv2.erode(darkening, np.ones((3, 3), np.uint8)) > 0.6)
-    toned = patches.mask(is_wide | ~is_ink)
+    is_ink = patches.touching(local_min(darkening, 1) > 0.6)
+    # What is small and faint is the paper's own unevenness.
+    is_plain = patches.touching(local_min(even, survey.blocks(0.75)) > 1.5 * LIGHTEST_TINT)
+    is_large = patches.touching(fitting_corners(close | blurred, 2 * side, 2 * side))
+    toned = patches.mask(is_large | (is_plain & (is_wide | ~is_ink)))
     # A large void is bare paper too, but belongs to its solid.
     holes = Components.of(holes_in(toned))
     return (toned | holes.mask(holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5))) & on_sheet

@@ -91,7 +91,8 @@ class _Finder:
         if self._is_picture(window, patch, even, graded):
             even = [space for space in even if self._is_framed(*space)]
             found.covered[window.slices] |= _with_highlights(patch)
-            found.left_out.append(("picture or gradient", pitch.rect(window)))
+            if min(patch.shape) >= self._side:
+                found.left_out.append(("picture or gradient", pitch.rect(window)))
         else:
             found.left_out += [("uneven tone", pitch.rect(space[0])) for space in graded]
             overprint = self._overprint[window.slices] & patch
