@@ -24,6 +24,7 @@ from .patches import (
     clipping_row,
     histogram,
     luminance,
+    noise_of,
     read_codes,
     wedge_crops,
 )
@@ -195,7 +196,7 @@ def _tone(wedges: list[dict[str, Scan]], references: dict[str, float], limits: L
     snr = incremental_snr(first_fit, codes, spread)
     span = dynamic_range(densities, snr, clipped > GREATEST_CLIPPED_SHARE)
     lightest = next(iter(wedges[0]))
-    noise = float(np.mean([luminance(wedge[lightest], oecf).std() for wedge in wedges]))
+    noise = float(np.mean([noise_of(wedge[lightest], oecf) for wedge in wedges]))
     rows = [clipping_row(readings), _order_row(names, densities, codes)]
     for name in names:
         # Pixel by pixel, as a page is read.

@@ -132,7 +132,8 @@ def read_goals(path: Path, layout: Layout) -> Goals:
     known = [key for region in layout.regions for key in keys_of(region)]
     goals: dict[Key, Goal] = {}
     for row, cells in zip(rows[start + 1 :], headings[start + 1 :], strict=True):
-        if len(cells) == 1 or cells == header:  # a note, or the header again
+        is_note = len(cells) == 1 and not any(key.attribute in cells[0] for key in known)
+        if is_note or cells == header:
             continue
         low, high = (row.number(header.index(column)) for column in ("low", "high"))
         if low >= high or any(parse_number(cell) is not None for cell in cells[len(header) :]):

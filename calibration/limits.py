@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel, ConfigDict, PositiveFloat
 
+from ..attributes.compensation import GREATEST_GAIN
+
 
 class Limits(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -9,7 +11,7 @@ class Limits(BaseModel):
     # Calibration
     scale_percent: PositiveFloat = 0.5
     noise: PositiveFloat = 0.025  # σ of reflectance on the lightest patch
-    mtf_gain: PositiveFloat = 3.0  # the most that compensation may need at half Nyquist
+    mtf_gain: PositiveFloat = GREATEST_GAIN  # the most that compensation may need at half Nyquist
     mtf_peak: PositiveFloat = 1.1
 
     # Repeatability: M σ is at most 1/N of the goal's half-width.

@@ -61,6 +61,13 @@ def luminance(patch: Scan, oecf: Oecf) -> Floats:
     return Reflectance(patch, oecf).read(Window(0, 0, columns, rows)).astype(float)
 
 
+def noise_of(patch: Scan, oecf: Oecf) -> float:
+    """σ of luminance: the median over 25 tiles, so that a speck of dust is not noise."""
+    strips = np.array_split(luminance(patch, oecf), 5)
+    tiles = [tile for strip in strips for tile in np.array_split(strip, 5, axis=1) if tile.size]
+    return float(np.median([tile.std() for tile in tiles]))
+
+
 def pixels_sha256(scan: Scan) -> str:
     """Of the pixels alone, so that one scan saved twice is still one scan."""
     return hashlib.sha256(np.ascontiguousarray(scan.pixels).data).hexdigest()

@@ -46,12 +46,22 @@ class Planner:
             scans.append(self._scan(layout.of_kind("patch", "banding"), self._coarse_spi))
         return scans
 
-    def repeatability(self, form: Form = "sixteen") -> list[PlannedScan]:
-        """The same preview gives the same plan, so a run resumes at its count of readings."""
+    def repeatability(
+        self, form: Form = "sixteen", *, wedge_only: bool = False
+    ) -> list[PlannedScan]:
+        """The same preview gives the same plan, so a run resumes at its count of readings.
+
+        `wedge_only` is much quicker, and gives an uncertainty for darkness alone.
+        """
         fine, *banding = self.conformance()
         wedge = self._scan(
             self.preview.layout.patches or self.preview.layout.regions, self._coarse_spi
         )
+        if wedge_only:
+            fine, banding = (
+                PlannedScan(wedge.area, self.spi) if form == "power_cycle" else wedge,
+                [],
+            )
         if form == "power_cycle":
             return [wedge, fine, fine, PlannedScan(fine.area, fine.spi, True), fine, fine]
         # Every scan has the wedge; six have the fine objects and five the banding field.

@@ -12,7 +12,7 @@ from ..imaging.deviation import Deviation
 from ..imaging.scan import Scan
 from .model import Calibration
 from .objects import Measured, measure_objects
-from .patches import PatchCodes, luminance, pixels_sha256, read_codes, wedge_crops
+from .patches import PatchCodes, noise_of, pixels_sha256, read_codes, wedge_crops
 from .results import Frozen, distinct
 from .sharpness import Axis, edge_crops, measure_sharpness
 
@@ -64,7 +64,7 @@ def read_chart(
     lightest = next(iter(patches.values()), None)
     return reading.model_copy(
         update={
-            "noise": float(luminance(lightest, options.oecf).std()) if lightest else None,
+            "noise": noise_of(lightest, options.oecf) if lightest else None,
             "sfr50_cy_mm": {axis: mtf.sfr50_cy_mm for axis, mtf in sharpness.axes.items()},
             "edge_fault": sharpness.fault,
             "objects": tuple(objects),

@@ -11,7 +11,7 @@ from ..imaging.errors import InputError
 from ..imaging.oecf import Oecf
 from ..imaging.reflectance import LUMINANCE
 from ..imaging.scan import Scan
-from ..imaging.units import Floats
+from ..imaging.units import Floats, Mask
 
 NYQUIST_CY_PX = 0.5
 FREQUENCY_CY_PX = np.linspace(0, 1, 257)
@@ -22,6 +22,8 @@ _MOST_PIXELS = 16_000_000
 _LEAST_MARGIN_PX = 5
 _LEAST_PHASE_CYCLES = 2
 _GREATEST_BOW_PX = 1.0
+_STRAY_PX = 0.5
+_LEAST_CLEAN_SHARE = 0.8
 _GREATEST_CLIPPED_SHARE = 0.02
 
 
@@ -69,8 +71,10 @@ def measure_sfr(scan: Scan, oecf: Oecf) -> Sfr:
     upright = abs(_contrast(planes["Y"])) >= abs(_contrast(planes["Y"].T))
     planes = {name: plane if upright else plane.T for name, plane in planes.items()}
     # All channels share luminance's edge: colour fringes only shift a curve's phase.
-    edge_px, slope = _locate(planes["Y"])
-    curves = {name: _response(plane, edge_px, slope) for name, plane in planes.items()}
+    edge_px, slope, clean = _locate(planes["Y"])
+    curves = {
+        name: _response(plane[clean], edge_px[clean], slope) for name, plane in planes.items()
+    }
     return Sfr(curves, upright, math.degrees(math.atan(abs(slope))), _clipping(scan))
 
 
@@ -84,40 +88,46 @@ def _contrast(plane: Floats) -> float:
     return float(plane[:, -3:].mean() - plane[:, :3].mean())
 
 
+def _robust_std(values: Floats) -> float:
+    return 1.4826 * float(np.median(np.abs(values - np.median(values))))
+
+
 def _hamming(x: Floats, centre: Floats | float, low: float, high: float) -> Floats:
     reach = np.maximum(centre - low, high - centre)
     return np.asarray(0.54 + 0.46 * np.cos(np.pi * (x - centre) / reach))
 
 
-def _locate(plane: Floats) -> tuple[Floats, float]:
-    """The column of the fitted edge in each row, and its slope."""
+def _locate(plane: Floats) -> tuple[Floats, float, Mask]:
+    """The column of the fitted edge in each row, its slope, and the rows free of dust."""
     rows, columns = plane.shape
     contrast = _contrast(plane)
-    row_contrast = np.sign(contrast) * (plane[:, -3:].mean(axis=1) - plane[:, :3].mean(axis=1))
-    if row_contrast.min() <= 0 or abs(contrast) < max(4 * row_contrast.std(), 0.02 * plane.max()):
+    row_contrast = plane[:, -3:].mean(axis=1) - plane[:, :3].mean(axis=1)
+    if abs(contrast) <= max(4 * _robust_std(row_contrast), 0.02 * plane.max()):
         raise EdgeError(
             "no edge crosses the region from side to side; choose one with dark on one side "
             "and light on the other"
         )
     x, y = np.arange(columns - 1) + 0.5, np.arange(rows)
     slopes = np.diff(plane, axis=1) * np.sign(contrast)
-    edge_px = np.full(rows, (columns - 1) / 2)
-    for _ in range(4):
+    edge_px, clean = np.full(rows, (columns - 1) / 2), np.ones(rows, bool)
+    for _ in range(5):
         weights = slopes * _hamming(x, edge_px[:, None], 0, columns - 1)
         centroids = weights @ x / np.maximum(weights.sum(axis=1), 1e-3 * abs(contrast))
-        slope, start = np.polyfit(y, centroids, 1)
+        slope, start = np.polyfit(y[clean], centroids[clean], 1)
         edge_px = start + slope * y
+        misses = centroids - edge_px
+        clean = np.abs(misses - np.median(misses)) <= max(4 * _robust_std(misses), _STRAY_PX)
     if edge_px.min() < _LEAST_MARGIN_PX or edge_px.max() > columns - 1 - _LEAST_MARGIN_PX:
         raise EdgeError("the edge runs too near the region's side; centre the region on it")
-    bow = max(abs(part.mean()) for part in np.array_split(centroids - edge_px, 4))
-    if bow > _GREATEST_BOW_PX:
+    bow = max(abs(np.median(part)) for part in np.array_split(misses, 4))
+    if bow > _GREATEST_BOW_PX or clean.mean() < _LEAST_CLEAN_SHARE:
         raise EdgeError("the edge is not straight; choose a shorter stretch, clear of corners")
     if abs(slope) * rows < _LEAST_PHASE_CYCLES:
         raise AlignedEdgeError(
             f"the edge is only {math.degrees(math.atan(abs(slope))):.1f}° from the pixel grid; "
             "turn it to about 5°, or take a longer stretch"
         )
-    return edge_px, float(slope)
+    return edge_px, float(slope), clean
 
 
 def _response(plane: Floats, edge_px: Floats, slope: float) -> Floats:

@@ -41,7 +41,7 @@ class AxisMtf(Frozen):
 
 @dataclass(frozen=True)
 class Sharpness:
-    """`fault` is why an edge that should have served did not."""
+    """`fault` is why a direction has no curve, if a damaged edge is to blame."""
 
     axes: dict[Axis, AxisMtf]
     fault: str | None
@@ -89,4 +89,4 @@ def measure_sharpness(
             curves={name: curve.round(5).tolist() for name, curve in curves.items()},
             edges=len(used),
         )
-    return Sharpness(axes, fault)
+    return Sharpness(axes, None if len(axes) == len(AXES) else fault)

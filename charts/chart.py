@@ -20,7 +20,10 @@ class Chart:
     def fingerprint(self) -> str:
         """Changes with anything that would change a value read from the chart."""
         densities = self.reference.densities if self.reference else {}
-        facts = [self.layout.model_dump(exclude_defaults=True), densities]
+        facts = [
+            self.layout.model_dump(include={"fiducials", "regions"}, exclude_defaults=True),
+            densities,
+        ]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
 
 

@@ -54,11 +54,10 @@ def read_densities(path: Path, layout: Layout) -> Reference:
     source, columns = path.name, None
     densities: dict[str, float] = {}
     for row in read_rows(path):
-        first = row.cells[0].casefold().rstrip(":")
-        if first == "origin":
-            origin = _origin(row, origin)
-        elif first == "instrument":
-            source = ", ".join([path.name, *filter(None, row.cells[1:])])
+        if (words := _labelled(row, "origin")) is not None:
+            origin = _origin(row, " ".join(words).lower(), origin)
+        elif (words := _labelled(row, "instrument")) is not None:
+            source = ", ".join([path.name, *words])
         elif not densities and (found := _header(row)):
             columns = found
         elif name := _patch_name(row, columns, names):
@@ -90,8 +89,14 @@ def _same(densities: dict[str, float], others: dict[str, float]) -> bool:
     return all(abs(density - others[name]) < 0.00051 for name, density in densities.items())
 
 
-def _origin(row: Row, earlier: Origin | None) -> Origin:
-    word = row.cells[1].lower() if len(row.cells) > 1 else ""
+def _labelled(row: Row, label: str) -> list[str] | None:
+    """The other cells of a row that has this label."""
+    cells = [cell for cell in row.cells if cell]
+    others = [cell for cell in cells if cell.casefold().rstrip(":") != label]
+    return others if len(others) < len(cells) else None
+
+
+def _origin(row: Row, word: str, earlier: Origin | None) -> Origin:
     if word not in _ORIGINS:
         raise InputError(f"{row.place}: the origin is {word!r}; write {' or '.join(_ORIGINS)}")
     if earlier not in (None, word):

@@ -72,7 +72,7 @@ def _check_layout(path: Path, layout_file: Path | None, spi: float | None, folde
     _say(
         f"{layout.name}: {len(found.found_mm)} of {len(layout.fiducials.centres_mm)} fiducials, "
         f"each within {found.misfit_mm:.3f} mm of its place\n"
-        f"turned {found.angle_deg:.2f}° anticlockwise; "
+        f"turned {found.angle_deg:z.2f}° anticlockwise; "
         f"scale {across:+.2f} % across, {down:+.2f} % down"
     )
     if outside:

@@ -8,6 +8,7 @@ from printgauge.calibration.goals import ISO_GOALS, Goal, read_goals
 from printgauge.calibration.objects import Key, Measured
 from printgauge.calibration.reading import read_chart
 from printgauge.charts.chart import Chart, load_chart
+from printgauge.imaging.artwork import Disc
 from printgauge.imaging.errors import InputError
 from support.charts import (
     DENSITIES,
@@ -71,6 +72,11 @@ def test_a_fault_since_the_calibration_fails_and_never_becomes_a_baseline(fault,
     result = judge(reading(**fault))
     assert (result.verdict, result.new_baseline) == ("fail", None)
     assert row in failed(result)
+
+
+def test_a_speck_of_dust_is_not_a_fault(baseline):
+    dust = (Disc(5.7, 3.2, 80, 0.2), Disc(29.4, 9, 200, 0.1))  # on the lightest patch, by an edge
+    assert failed(judge(reading(dust=dust), baseline=baseline)) == set()
 
 
 def test_defocus_shows_in_the_lines_and_a_good_scan_does_not_hide_it(baseline):
@@ -176,6 +182,7 @@ def test_a_goal_file_from_a_spreadsheet(tmp_path):
         ("line_1,line_width,,1,5,2,5", "decimal point"),
         ("line_1,line_width,,1", "column 5 holds nothing"),
         ("line_1,raggedness,,1,2\nline_1,raggedness,upper,1,2", "line 3: .* again"),
+        ("line_1;line_width;;1;2\nmottle,mottle,,1,2", "line 2: column 4 holds nothing"),
         ("", "no goals"),
     ],
 )

@@ -66,6 +66,12 @@ def test_noise_and_a_tone_curve_leave_it_right():
     assert sfr50(encoded, Oecf.srgb()) == pytest.approx(closed_form(1), rel=0.02)
 
 
+@pytest.mark.parametrize("column", [6, 30, 49])
+def test_a_speck_of_dust_is_left_out(column):
+    dusty = np.where(np.hypot(X - column, Y + 45) < 5, 0.05, edge())
+    assert sfr50(dusty) == pytest.approx(closed_form(1), rel=0.01)
+
+
 def test_a_clipped_edge_says_so():
     assert measure_sfr(as_scan(edge()), Oecf.linear()).deviations == ()
     (deviation,) = measure_sfr(as_scan(2 * edge()), Oecf.linear()).deviations

@@ -35,8 +35,8 @@ def test_the_three_checks_pass_in_turn_and_again_with_the_chart_turned():
     assert (calibrated.verdict, calibrated.reference.origin) == ("pass", "nominal")
     calibration = calibrated.calibration
 
-    wedge = Planner(bench.planner.preview, spi=150).calibration()
-    assert judge_repeatability(read(bench, wedge * 16, None), CHART, None).verdict == "pass"
+    wedge = Planner(bench.planner.preview, spi=150).repeatability(wedge_only=True)
+    assert judge_repeatability(read(bench, wedge, None), CHART, None).verdict == "pass"
 
     first = judge_conformance(
         read(bench, bench.planner.conformance(), calibration), CHART, calibration

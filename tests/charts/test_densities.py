@@ -21,6 +21,7 @@ def read(folder, text, encoding="utf-8"):
     [
         TEXT,
         TEXT.upper(),
+        "\n".join(",".join(line.split(",")[::-1]) for line in TEXT.split("\n")),
         TEXT.replace(",", ";").replace(".", ","),
         TEXT.replace(",", "\t"),
         f"Wedge of May,,\n\n{TEXT}\nEnd of table\n",
