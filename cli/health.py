@@ -58,7 +58,8 @@ def _status_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Calibration", f"{calibration['state']}; from the settings: {tables}"
     due = sorted(facts["due"].items(), key=lambda each: each[1])
     yield "Due", ", ".join(f"{name} at {_time(when)}" for name, when in due) or "nothing"
-    yield "Disk", f"{facts['free_gib']} GiB free"
+    paused = "; TOO LITTLE, so intake has paused" if facts["disk_full"] else ""
+    yield "Disk", f"{facts['free_gib']} GiB free{paused}"
     for alert in facts["alerts"]:
         yield "ALERT", f"since {_time(alert['since'])}: {alert['message']}"
     for unsent in facts["unsent_alerts"]:

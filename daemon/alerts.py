@@ -27,8 +27,10 @@ class Letter:
 
 
 class Alerts:
-    def __init__(self, database: Database, settings: Callable[[], Settings]) -> None:
-        self._database, self._settings = database, settings
+    def __init__(
+        self, database: Database, settings: Callable[[], Settings], wake: Callable[[Channel], None]
+    ) -> None:
+        self._database, self._settings, self._wake = database, settings, wake
         self._lock = threading.Lock()
         # A full disk must neither silence an alert nor repeat it.
         self._unstored: list[Letter] = []
@@ -117,3 +119,5 @@ class Alerts:
         except DBAPIError as error:
             log.error("alert not stored", error=str(error.orig))
             self._unstored += letters
+        for each in letters:
+            self._wake(each.channel)

@@ -56,19 +56,17 @@ def scan_now(
 ) -> Iterator[StoredRecord]:
     """Each record as it is written. Trouble is raised after the last."""
     job_id = store.jobs.add("scanner", "scan", "command", lot=lot)
-    seen = 0
+    seen: dict[str, int] = {}
     try:
         with attended(settings, store, job_id) as pause:
             while True:
                 job, scans = store.jobs.get(job_id), store.scans.made_by(job_id)
                 measuring = [each for scan in scans for each in store.jobs.of_scan(scan.id)]
                 waiting = [each for each in (job, *measuring) if each.state in UNFINISHED]
-                fresh = [
-                    each for scan in scans for each in store.records(after=seen, scan_id=scan.id)
-                ]
-                for record in sorted(fresh, key=lambda each: each.number):
-                    seen = record.number
-                    yield record
+                for scan in scans:
+                    for record in store.records(after=seen.get(scan.id, 0), scan_id=scan.id):
+                        seen[scan.id] = record.number
+                        yield record
                 if not waiting:
                     break
                 on_news(waiting[0].note or _doing(store, waiting[0].lane, waiting[0].state))

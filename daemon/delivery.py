@@ -1,6 +1,7 @@
 """Sending alerts to the webhook and by e-mail, in order, until each is accepted."""
 
 import json
+import math
 import smtplib
 import ssl
 import time
@@ -33,7 +34,7 @@ class Delivery(Worker):
         alerts, store = self.station.alerts, self.station.store
         letter = alerts.next_letter(self._channel) if time.monotonic() >= self._not_before else None
         if letter is None:
-            return 1
+            return self._pause_seconds if time.monotonic() < self._not_before else math.inf
         send = post if self._channel == "webhook" else mail
         try:
             send(self.station.settings.alerts, letter.notice)

@@ -30,7 +30,7 @@ class Housekeeping(Worker):
         count, folder = len(reason_files(station.store)), station.store.folder / "set-aside"
         message = f"{count} set aside with no record; read the reasons in {folder}, then empty it"
         station.alerts.report("set_aside", message if count else None)
-        return 0 if export_new_records(station.store, limit=50) else 2
+        return 0 if export_new_records(station.store, limit=50) else 5
 
 
 def apply_retention(store: Store, settings: StorageSettings) -> None:

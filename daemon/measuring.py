@@ -33,7 +33,7 @@ class Measuring(Worker):
         job = jobs.next("measure")
         if job is None or self.station.disk.free_bytes() < _ROOM_FOR_A_RECORD_BYTES:
             self._reader.close_if_idle()
-            return 1
+            return 2
         self._reader.get()
         if jobs.start(job):
             try:

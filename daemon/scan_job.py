@@ -4,6 +4,7 @@ from ..drivers.errors import Fault, ScannerError
 from ..records.jobs import Job
 from .bench import Bench
 from .last_sheet import LastSheet
+from .log import log
 from .station import Station
 from .worker import Stopping
 
@@ -27,6 +28,7 @@ def _scan_glass(station: Station, bench: Bench, job: Job, lot: str | None) -> No
         if settings.schedule.scan or settings.scanner.trigger == "new-sheet":
             preview = bench.preview()
             if job.cause in _UNASKED and (reason := last_sheet.why_not_new(preview)):
+                log.info("scan skipped", reason=reason)
                 store.jobs.finish(job, reason)
                 return
             last_sheet.expect(preview)

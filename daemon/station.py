@@ -14,7 +14,7 @@ class Station:
 
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings, self.store = settings, store
-        self.alerts = Alerts(store.database, lambda: self.settings)
+        self.alerts = Alerts(store.database, lambda: self.settings, self.wake)
         self.disk = Disk(store.folder, self.alerts, lambda: self.settings.storage.min_free_gib)
         self.stopping = threading.Event()
         self.bells: defaultdict[str, threading.Event] = defaultdict(threading.Event)

@@ -23,6 +23,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
         scanner = {"state": "unknown"}
     last = [json.loads(each.body) for each in store.records(last=1)]
     due = Timetable(store.database, lambda: duties(settings, store)).upcoming()
+    free_gib = shutil.disk_usage(store.folder).free / 2**30
     return {
         "station": settings.station.name,
         "running": running,
@@ -44,7 +45,9 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
             "mtf": settings.measure.mtf.name if settings.measure.mtf else None,
         },
         "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},
-        "free_gib": round(shutil.disk_usage(store.folder).free / 2**30, 1),
+        "free_gib": round(free_gib, 1),
+        # Said apart from the alerts, which a disk with no room at all cannot store.
+        "disk_full": free_gib < settings.storage.min_free_gib,
         "alerts": active_alerts(store),
         "unsent_alerts": unsent_alerts(store),
     }

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, exists, func, select
 
 from .database import Database
-from .jobs import Jobs
+from .jobs import UNFINISHED, Jobs
 from .schema import jobs, pins, scans
 
 
@@ -108,6 +108,6 @@ class Scans:
 _REMOVABLE = (
     scans.c.removed_at.is_(None),
     ~exists().where(pins.c.scan_id == scans.c.id),
-    exists().where(jobs.c.scan_id == scans.c.id),
+    ~exists().where(jobs.c.id == scans.c.job_id, jobs.c.state.in_(UNFINISHED)),
     ~exists().where(jobs.c.scan_id == scans.c.id, jobs.c.state != "done"),
 )

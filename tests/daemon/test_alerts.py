@@ -96,6 +96,7 @@ def test_an_alert_goes_out_even_if_the_database_cannot_be_written(
     make_station, webhook, monkeypatch
 ):
     station = make_station(webhook.settings)
+    station.alerts.report("scanner", "jammed")
 
     def full():
         raise OperationalError("", None, Exception("database or disk is full"))
@@ -103,8 +104,11 @@ def test_an_alert_goes_out_even_if_the_database_cannot_be_written(
     monkeypatch.setattr(station.store.database, "writing", full)
     station.alerts.report("disk_full", "full")
     station.alerts.report("disk_full", "full")
-    drain(Delivery(station, "webhook"))
-    assert webhook.told == [("disk_full", "raised")]
+    delivery = Delivery(station, "webhook")
+    with pytest.raises(OperationalError):
+        delivery.step()  # sent, but it cannot be struck off
+    drain(delivery)
+    assert webhook.told == [("scanner", "raised"), ("disk_full", "raised")]
 
 
 def test_mail_carries_names_as_text(make_station, mail_server):

@@ -32,6 +32,17 @@ def test_retention_by_age_spares_what_is_pinned_waiting_or_set_aside(
     assert station.store.count_records() == 2
 
 
+def test_retention_spares_the_scans_of_a_job_that_is_still_at_work(make_station, clock):
+    station = make_station("[storage]\nkeep_scans_days = 1")
+    jobs = station.store.jobs
+    job_id = jobs.add("scanner", "scan", "command")
+    store_scan(station.store, page(), "first of many", then=None, job_id=job_id)
+    clock.advance(days=2)
+    assert kept(station) == ["first of many"]
+    jobs.finish(jobs.get(job_id))
+    assert kept(station) == []
+
+
 def test_retention_by_size_removes_the_oldest(make_station, in_process, clock):
     station = make_station(f"[storage]\nkeep_scans_gib = {2.5 * len(page()) / 2**30:.12f}")
     for seed in range(5):

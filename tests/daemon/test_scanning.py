@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from printgauge.daemon import bench, scanning
+from printgauge.daemon.intake import Intake
 from printgauge.daemon.measuring import Measuring
 from printgauge.daemon.scanning import Scanning
 from printgauge.daemon.set_aside import reason_files
@@ -183,6 +184,27 @@ def test_a_scan_waits_for_disk_space(scanner, in_process, monkeypatch):
     assert (station.work(3), list(station.alerts.active())) == (0, ["disk_full"])
     disk.free = 10**6
     assert station.work() == 1
+
+
+def test_the_scanners_own_scan_keeps_its_history_when_brought_back(scanner, in_process, tmp_path):
+    station = scanner(SIMULATOR + '[watch]\nfolder = "inbox"\nsettle_seconds = 0')
+    station.ask(lot="47")
+    station.work()
+    job = station.store.jobs.next("measure")
+    station.store.jobs.fail(job, "out of memory")
+    shutil.copy(station.store.scans.file(station.store.scans.get(job.scan_id)), tmp_path / "inbox")
+    intake = Intake(station)
+    intake.step()
+    intake.tidy()
+    drain(Measuring(station))
+    [record] = records_of(station.store)
+    assert (record["lot"], "simulated" in codes(record)) == ("47", True)
+
+
+def test_the_request_of_a_command_that_was_killed_is_dropped(scanner, in_process):
+    station = scanner(SIMULATOR)
+    station.store.database.set_fact(scanning.DONE_ALONE, station.ask(lot="another sheet"))
+    assert scanner(SIMULATOR).work() == 0
 
 
 def test_each_press_of_the_button_is_one_scan(scanner, in_process):

@@ -78,7 +78,7 @@ def test_real_scans_dropped_in_the_folder_declare_their_low_resolution(
 
 def test_scan_works_alone_on_sanes_test_device_and_tells_trouble_by_its_status(config, tmp_path):
     sane = '[scanner]\ndriver = "sane"\ndevice = "test:0"\narea_mm = [0, 0, 8, 8]\nretries = 0\n'
-    config(sane + 'options = { test-picture = "Solid white" }')
+    config(sane)
     done = command("scan", "--lot", "[bold]7", cwd=tmp_path)
     assert done.returncode == 0
     assert "lot [bold]7" in done.stdout
@@ -222,3 +222,19 @@ def test_a_short_soak_loses_and_doubles_nothing(tmp_path):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "24 records of 24 good pages" in done.stdout
+
+
+def test_a_stop_lets_the_sheet_in_the_feeder_finish_and_keeps_its_job(start_daemon, tmp_path):
+    slow = (
+        '[scanner]\ndriver = "sane"\ndevice = "test:0"\nsource = "feeder"\nspi = 300\n'
+        "area_mm = [0, 0, 40, 40]\noptions = { read-delay = true, read-delay-duration = 200000 }\n"
+    )
+    daemon = start_daemon(slow)
+    with Store(tmp_path / "data") as store:
+        job_id = store.jobs.add("scanner", "scan", "command")
+        ticket = until(lambda: next(tmp_path.glob("data/incoming/*.json"), None))
+        daemon.terminate()
+        assert daemon.wait(90) == 0
+        assert store.scans.get(ticket.stem) is not None
+        assert store.jobs.get(job_id).state == "queued"
+    assert not (tmp_path / "data" / "set-aside").exists()
