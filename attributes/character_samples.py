@@ -4,14 +4,14 @@ import cv2
 import numpy as np
 
 from ..imaging.geometry import Window
-from ..imaging.morphology import Components, grow
+from ..imaging.morphology import Components, as_bytes, enlarged, grow
 from ..imaging.reflectance import Plane
 from ..imaging.units import Floats, Integers, Mask
 from .glyph_void import character_void
 from .regions.elements import BARE, GLYPH, Elements, Shape
-from .results import Found, Levels, Sample
-from .slit import slit_means, upper_peak
-from .spots import large_enough, list_spots, with_halo
+from .results import Found, Levels, Sample, Spot
+from .slit import slit_px, upper_peaks
+from .spots import large_enough, with_halo
 from .surround import BACKGROUND_MM, measure_surround
 
 _SMALLEST_GLYPH_MM = 0.8  # below it lies punctuation, which has no room for a void
@@ -19,62 +19,95 @@ _SMALLEST_GLYPH_MM = 0.8  # below it lies punctuation, which has no room for a v
 
 def sample_type(plane: Plane, elements: Elements, cell: Window, glyphs: list[Shape]) -> Found:
     """The glyphs whose centres lie in a cell, and all the surround that lies in it."""
-    pitch = plane.pitch
-    window = cell.grown(pitch.pixels(BACKGROUND_MM)).clipped(plane.shape)
-    kinds = _kinds_under(elements, window)
-    is_type = kinds == GLYPH
-    if not is_type.any():
+    pitch, factor = plane.pitch, elements.factor
+    blocks = Window(*(each // factor for each in cell.grown(pitch.pixels(BACKGROUND_MM))))
+    blocks = blocks.clipped(elements.kinds.shape)
+    if not (elements.kinds[blocks.slices] == GLYPH).any():
         return
+    window = Window(*(each * factor for each in blocks)).clipped(plane.shape)
     reflectance = plane.read(window)
-    r_max = upper_peak(slit_means(reflectance, pitch.mean_mm)[::4])
-    levels = Levels(r_max, _darkest_slit(reflectance, is_type, pitch.mean_mm))
+    kinds = enlarged(elements.kinds[blocks.slices], factor, reflectance.shape)
+    is_type, r_max = kinds == GLYPH, _paper(reflectance, pitch.mean_mm)
+    r_mins = []
     for glyph in glyphs:
-        yield from _sample_glyph(plane, elements, glyph, r_max)
-
-    ink = Components.of(reflectance < levels.at(40))
-    marks = ink.mask(large_enough(ink, pitch) & ~ink.touching(kinds != BARE))
-    own = grow(is_type, elements.factor) & (reflectance < levels.at(70))
-    own &= is_type | ~with_halo(marks, pitch)
-    roi = np.zeros_like(own)
-    roi[cell.within(window).slices] = True
-    others = (kinds != BARE) & ~is_type
-    found = measure_surround(reflectance, pitch, own=own, others=others, marks=marks, roi=roi)
-    if found is None:
+        if found := _sample_glyph(plane, elements, glyph, r_max):
+            yield "character_void", found[0]
+            r_mins.append(found[1])
+    levels = Levels(
+        r_max, min(r_mins) if r_mins else _darkest_slit(reflectance, is_type, pitch.mean_mm)
+    )
+    marks = _marks(reflectance < levels.at(40), kinds, plane)
+    own = grow(is_type, factor) & (reflectance < levels.at(70))
+    if marks.any():
+        own &= is_type | ~with_halo(marks, pitch)
+    surround = measure_surround(
+        reflectance,
+        pitch,
+        cell.within(window),
+        own=own,
+        others=kinds > GLYPH,
+        marks=marks,
+        step=factor,
+    )
+    if surround is None:
         return
-    spots = list_spots(found.marks, found.marks.area_px > 0, window, pitch)
-    rect = pitch.rect(cell)
-    yield "surround_extraneous_mark", Sample(rect, found.marked_share, "character", spots=spots)
-    if found.haze is not None:
-        yield "surround_haze", Sample(rect, found.haze, "character")
+    rect, (x_mm, y_mm, _, _) = pitch.rect(cell), pitch.rect(window)
+    spots = tuple(
+        Spot(x_mm + each.x_mm, y_mm + each.y_mm, each.area_um2) for each in surround.spots
+    )
+    yield "surround_extraneous_mark", Sample(rect, surround.marked_share, "character", spots=spots)
+    if surround.haze is not None:
+        yield "surround_haze", Sample(rect, surround.haze, "character")
 
 
-def _sample_glyph(plane: Plane, elements: Elements, glyph: Shape, r_max: float) -> Found:
+def _paper(reflectance: Floats, pitch_mm: float) -> float:
+    """R_max, from upright slits laid end to end."""
+    length = min(slit_px(pitch_mm)[1], len(reflectance))
+    rows = len(reflectance) // length
+    slits = reflectance[: rows * length, ::2].reshape(rows, length, -1).mean(axis=1)
+    return float(upper_peaks(slits, np.zeros(rows, int), 1)[0])
+
+
+def _marks(ink: Mask, kinds: Integers, plane: Plane) -> Mask:
+    loose = ink & (kinds == BARE)
+    if not loose.any():
+        return np.asarray(loose)
+    groups = Components.of(ink)
+    return groups.mask(large_enough(groups, plane.pitch) & ~groups.touching(kinds != BARE))
+
+
+def _sample_glyph(
+    plane: Plane, elements: Elements, glyph: Shape, r_max: float
+) -> tuple[Sample, float] | None:
+    """Its void and its R_min; None for one that is tiny, or cut by the scan's edge."""
     factor, pitch_mm = elements.factor, plane.pitch.mean_mm
     window = Window(*(each * factor for each in glyph.window))
     is_small = max(window.width, window.height) * pitch_mm < _SMALLEST_GLYPH_MM
-    if is_small or window.grown(1).clipped(plane.shape) != window.grown(1):
-        return
+    if (
+        is_small
+        or min(window) == 0
+        or window.bottom >= plane.shape[0]
+        or window.right >= plane.shape[1]
+    ):
+        return None
     outline = np.zeros((glyph.window.height, glyph.window.width), np.uint8)
-    cv2.fillPoly(outline, [glyph.outlines[0] - glyph.window[:2]], (1,))
-    inside = outline.view(bool).repeat(factor, axis=0).repeat(factor, axis=1)
+    cv2.fillPoly(outline, glyph.outlines[:1], (1,), offset=(-glyph.window.left, -glyph.window.top))
     reflectance = plane.read(window)
+    inside = enlarged(outline.view(bool), factor, reflectance.shape)
     levels = Levels(r_max, _darkest_slit(reflectance, inside, pitch_mm))
     ink = inside & (reflectance < levels.at(25))
-    if ink.any():
-        yield (
-            "character_void",
-            Sample(plane.pitch.rect(window), character_void(ink, pitch_mm), "character"),
-        )
+    if not ink.any():
+        return None
+    return Sample(
+        plane.pitch.rect(window), character_void(ink, pitch_mm), "character"
+    ), levels.r_min
 
 
 def _darkest_slit(reflectance: Floats, where: Mask, pitch_mm: float) -> float:
-    upright = slit_means(reflectance, pitch_mm)[where].min()
-    level = slit_means(np.ascontiguousarray(reflectance.T), pitch_mm).T[where].min()
-    return max(float(min(upright, level)), 0.0)
-
-
-def _kinds_under(elements: Elements, window: Window) -> Integers:
-    rows = np.arange(window.top, window.bottom) // elements.factor
-    columns = np.arange(window.left, window.right) // elements.factor
-    band = elements.kinds[rows[0] : rows[-1] + 1].take(columns, axis=1)
-    return np.asarray(band.take(rows - rows[0], axis=0))
+    """R_min, from upright and level slits."""
+    slit = slit_px(pitch_mm)
+    darkest = min(
+        cv2.minMaxLoc(cv2.blur(reflectance, size), as_bytes(where))[0]
+        for size in (slit, slit[::-1])
+    )
+    return max(darkest, 0.0)

@@ -18,7 +18,7 @@ from .results import Found, Levels, PageResult, Progress, SampleKind
 from .workbench import Workbench
 
 _SLACK_MM = 0.05  # for sizes that were rounded when typed
-_STROKES_FOR_INK = 30
+_SHAPES_FOR_INK = 100
 
 
 def check_regions(rois: tuple[Roi, ...], scan: Scan) -> None:
@@ -72,10 +72,8 @@ def _levels(bench: Workbench) -> Levels:
 
     lines, elements = LineSampler(bench.sharp, bench.options.edition), bench.page.elements
     if elements and tones("background"):
-        for shape in elements.shapes[:: max(1, len(elements.shapes) // 500)]:
-            list(lines.sample_shape(shape, elements))
-            if len(lines.ink_levels) >= _STROKES_FOR_INK:
-                break
+        some = elements.shapes[:: max(1, len(elements.shapes) // _SHAPES_FOR_INK)]
+        list(lines.sample_shapes(some, elements))
     ink = PageInk(bench.page, lines.ink_levels, bench.options)
     return ink.levels(max(tones("background"), default=None), min(tones("solid"), default=None))
 
@@ -100,7 +98,7 @@ def _sample(bench: Workbench, roi: Roi, levels: Levels) -> Found:
 
 
 def _sample_line_art(bench: Workbench, roi: Roi) -> Found:
-    lines, elements = LineSampler(bench.sharp, bench.options.edition), bench.page.elements
+    lines, elements = LineSampler(bench.sharp, bench.options.edition, roi.rect), bench.page.elements
     window = _window(bench, roi.rect)
     shapes = elements.shapes_near(roi.rect) if elements else []
     glyphs = [
@@ -108,12 +106,11 @@ def _sample_line_art(bench: Workbench, roi: Roi) -> Found:
         for shape in shapes
         if elements and shape.kind == GLYPH and window.holds(*elements.centre_px(shape))
     ]
-    lone = None if roi.kind == "character" and glyphs else lines.sample_lone_line(roi.rect)
-    if lone is not None:
+    lone = [] if roi.kind == "character" and glyphs else list(lines.sample_lone_line(roi.rect))
+    if lone:
         yield from lone
     elif elements:
-        for shape in shapes:
-            yield from lines.sample_shape(shape, elements, roi.rect)
+        yield from lines.sample_shapes(shapes, elements)
         if roi.kind == "character":
             yield from sample_type(bench.sharp, elements, window, glyphs)
 

@@ -1,8 +1,9 @@
 """Character void (ISO/IEC 24790, 5.3.7), and telling a void from a glyph's designed holes."""
 
+import cv2
 import numpy as np
 
-from ..imaging.morphology import Components, depth_in, holes_in, local_max
+from ..imaging.morphology import Components, as_bytes, depth_in, holes_in, local_max
 from ..imaging.units import Mask
 
 # The standard sets no least size here. Four pixels at 1200 spi is more than noise makes.
@@ -17,18 +18,29 @@ def least_void_px(pitch_mm: float) -> float:
 
 def character_void(ink: Mask, pitch_mm: float) -> float:
     """Void area over that of ink and voids, for one glyph binarised at R25."""
-    holes = holes_in(ink)
-    void_px = int(_voids(ink, holes, pitch_mm).sum()) if holes.any() else 0
+    widest_px = _WIDEST_VOID_OF_GLYPH * min(max(ink.shape), 2 * min(ink.shape))
+    if not _may_have_voids(ink, widest_px):
+        return 0.0
+    void_px = int(_voids(ink, widest_px, pitch_mm).sum())
     return void_px / (int(ink.sum()) + void_px)
 
 
-def _voids(ink: Mask, holes: Mask, pitch_mm: float) -> Mask:
+def _may_have_voids(ink: Mask, widest_px: float) -> bool:
+    """A quick look: a hole holds a circle as wide as twice its area over its perimeter."""
+    outlines, tree = cv2.findContours(as_bytes(ink), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    holes = (outline for i, outline in enumerate(outlines) if tree[0, i, 3] >= 0)
+    return any(
+        2 * cv2.contourArea(hole) <= (widest_px + 3) * cv2.arcLength(hole, True) for hole in holes
+    )
+
+
+def _voids(ink: Mask, widest_px: float, pitch_mm: float) -> Mask:
     """A void lies within one stroke. A designed hole lies between strokes.
 
     So it is either wide for its glyph, or filling it makes a lump much thicker than any stem.
     """
+    holes = holes_in(ink)
     groups = Components.of(holes)
-    widest_px = _WIDEST_VOID_OF_GLYPH * min(max(ink.shape), 2 * min(ink.shape))
     narrow = ~groups.touching(2 * depth_in(holes) - 1 > widest_px)
     candidates = narrow & (groups.area_px >= least_void_px(pitch_mm))
     if not candidates.any():

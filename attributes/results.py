@@ -1,8 +1,8 @@
 """What measuring a page yields."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 from ..imaging.deviation import Deviation
 from ..imaging.geometry import Rect
@@ -24,8 +24,7 @@ class Spot:
     area_um2: float
 
 
-@dataclass(frozen=True)
-class Sample:
+class Sample(NamedTuple):
     """One value, with its place and whatever tells it from unlike samples."""
 
     roi_mm: Rect
@@ -74,4 +73,4 @@ class PageResult:
 
     def add(self, found: Iterable[tuple[str, Sample]], region: str | None = None) -> None:
         for key, sample in found:
-            self.samples[key].append(replace(sample, region=region) if region else sample)
+            self.samples[key].append(sample._replace(region=region) if region else sample)

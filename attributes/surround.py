@@ -2,44 +2,68 @@
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from ..imaging.geometry import Pitch
-from ..imaging.morphology import Components, distance_to
+from ..imaging.geometry import Pitch, Window
+from ..imaging.morphology import Components, as_bytes, distance_to, enlarged
 from ..imaging.units import Floats, Mask
-from .spots import with_halo
+from .results import Spot
+from .spots import list_spots, with_halo
 
 SURROUND_MM = 0.5
 BACKGROUND_MM = 2.0
 _LEAST_AREA_MM2 = 1.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Surround:
     marked_share: float
-    marks: Components  # their parts within the surround
+    spots: tuple[Spot, ...]  # the marks' parts within it, in mm from the array's corner
     haze: float | None  # None where no background lies beyond
 
 
 def measure_surround(
-    reflectance: Floats, pitch: Pitch, *, own: Mask, others: Mask, marks: Mask, roi: Mask
+    reflectance: Floats,
+    pitch: Pitch,
+    roi: Window,
+    *,
+    own: Mask,
+    others: Mask,
+    marks: Mask,
+    step: int = 1,
 ) -> Surround | None:
-    """`own` and `others` reach to the elements' outer boundaries; `marks` to their edges."""
+    """`own` and `others` reach to the elements' outer boundaries; `marks` to their edges.
+
+    The surround's outer limit is drawn in blocks of `step` pixels.
+    """
     # Distances run between pixel centres, and a boundary lies half a pixel out.
-    surround_px, background_px = (mm / pitch.mean_mm + 0.5 for mm in (SURROUND_MM, BACKGROUND_MM))
-    distance = distance_to(own)
-    usable = roi & ~own
+    surround_px, background_px = (
+        mm / pitch.mean_mm / step + 0.5 for mm in (SURROUND_MM, BACKGROUND_MM)
+    )
+    distance = distance_to(own[::step, ::step])
     if others.any():
-        usable &= distance_to(others) > surround_px
-    surround = usable & (distance <= surround_px)
-    least_px = _LEAST_AREA_MM2 * 1e6 / pitch.area_um2
-    surround_area_px = np.count_nonzero(surround)
-    if surround_area_px < least_px:
+        distance[distance_to(others[::step, ::step]) <= surround_px] = np.inf
+    surround, beyond = (
+        enlarged(zone, step, own.shape)[roi.slices] & ~own[roi.slices]
+        for zone in (
+            distance <= surround_px,
+            (distance > surround_px) & (distance <= background_px),
+        )
+    )
+    area_px, least_px = int(np.count_nonzero(surround)), _LEAST_AREA_MM2 * 1e6 / pitch.area_um2
+    if area_px < least_px:
         return None
-    clean = ~with_halo(marks, pitch)
-    near, beyond = surround & clean, usable & clean & ~surround & (distance <= background_px)
+    spots: tuple[Spot, ...] = ()
+    if marks.any():
+        within = Components.of(marks[roi.slices] & surround)
+        spots = list_spots(within, within.area_px > 0, roi, pitch)
+        clean = ~with_halo(marks, pitch)[roi.slices]
+        surround, beyond = surround & clean, beyond & clean
     haze = None
-    if min(np.count_nonzero(near), np.count_nonzero(beyond)) >= least_px:
-        haze = float(reflectance[near].mean() / reflectance[beyond].mean())
-    within = Components.of(marks & surround)
-    return Surround(int(within.area_px.sum()) / int(surround_area_px), within, haze)
+    if min(np.count_nonzero(surround), np.count_nonzero(beyond)) >= least_px:
+        near, far = (
+            cv2.mean(reflectance[roi.slices], as_bytes(zone))[0] for zone in (surround, beyond)
+        )
+        haze = near / far if far > 0 else None
+    return Surround(sum(spot.area_um2 for spot in spots) / (area_px * pitch.area_um2), spots, haze)

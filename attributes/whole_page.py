@@ -1,21 +1,27 @@
 """Whole-page sampling (ISO/IEC 24790, 4.3.4): every cell to which an attribute applies."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..imaging.geometry import Window
+from ..imaging.parallel import in_parallel
+from ..imaging.reflectance import HeldPlane
+from ..imaging.units import Mask
 from .area_samples import sample_background, sample_banding, sample_texture, sample_tone
 from .banding import ALONG_MM
 from .character_samples import sample_type
 from .line_samples import SURROUND_SAMPLE_MM, LineSampler
 from .page_levels import PageInk
 from .regions.cells import LARGE_AREA_MM, Cell, largest_field, lay_grids
-from .regions.elements import GLYPH, Shape
+from .regions.elements import GLYPH, Elements, Shape
 from .regions.tracing import SAMPLE_MM
-from .results import PageResult, Progress
+from .results import Found, Levels, PageResult, Progress
 from .texture import MOTTLE
 from .workbench import Workbench
 
+_BLOCK_CELLS = 4
+_BLOCK_MARGIN_MM = 4.0
 _RULES = {
     "large areas": "a cell applies when it lies wholly in one uniform solid or tint; each area has "
     "the upright grids that hold most cells",
@@ -28,12 +34,14 @@ _RULES = {
 
 
 def sample_whole_page(bench: Workbench, result: PageResult, progress: Progress) -> None:
-    lines = LineSampler(bench.sharp, bench.options.edition)
-    _sample_line_art(bench, lines, result, lambda stage, share: progress(stage, 0.6 * share))
-    ink = PageInk(bench.page, lines.ink_levels, bench.options)
-    grids = _sample_areas(
-        bench, ink, result, lambda stage, share: progress(stage, 0.6 + 0.4 * share)
-    )
+    ink_levels: list[float] = []
+    if bench.page.elements:
+        blocks = _line_art_blocks(bench, bench.page.elements, ink_levels)
+        _run(blocks, result, lambda share: progress("lines and characters", 0.6 * share))
+    ink = PageInk(bench.page, ink_levels, bench.options)
+    result.levels, grids = ink.levels(), list[dict[str, Any]]()
+    cells = [*_banding_fields(bench, ink), *_area_cells(bench, ink, result.levels, grids)]
+    _run(cells, result, lambda share: progress("large areas", 0.6 + 0.4 * share))
     result.sampling = {
         "scheme": "whole-page",
         "axes": "x to the right and y down, in mm from the scan's top left corner",
@@ -52,66 +60,86 @@ def sample_whole_page(bench: Workbench, result: PageResult, progress: Progress) 
     }
 
 
-def _sample_line_art(
-    bench: Workbench, lines: LineSampler, result: PageResult, progress: Progress
-) -> None:
-    """Cell by cell, so that each compensated tile is made once."""
-    elements, plane = bench.page.elements, bench.sharp
-    if elements is None:
-        return
+def _run(jobs: list[Found], result: PageResult, progress: Callable[[float], None]) -> None:
+    """The jobs are generators, which do their work in the thread that lists them."""
+    for done, found in enumerate(in_parallel(list, jobs), start=1):
+        result.add(found)
+        progress(done / len(jobs))
+
+
+def _line_art_blocks(bench: Workbench, elements: Elements, ink_levels: list[float]) -> list[Found]:
+    """A job for each block of cells that holds line art, so that it is compensated once."""
+    plane = bench.sharp
     side = plane.pitch.pixels(LARGE_AREA_MM)
-    shapes: dict[tuple[int, int], list[Shape]] = defaultdict(list)
+    block_px = side * _BLOCK_CELLS
+    by_cell: dict[tuple[int, int], list[Shape]] = defaultdict(list)
     for shape in elements.shapes:
         x, y = elements.centre_px(shape)
-        shapes[min(y, plane.shape[0] - 1) // side, min(x, plane.shape[1] - 1) // side].append(shape)
-    for top in range(0, plane.shape[0], side):
-        for left in range(0, plane.shape[1], side):
-            here = shapes[top // side, left // side]
-            for shape in here:
-                result.add(lines.sample_shape(shape, elements))
-            cell = Window(left, top, left + side, top + side).clipped(plane.shape)
-            glyphs = [shape for shape in here if shape.kind == GLYPH]
-            result.add(sample_type(plane, elements, cell, glyphs))
-        progress("lines and characters", min(1.0, (top + side) / plane.shape[0]))
+        by_cell[min(x, plane.shape[1] - 1) // side, min(y, plane.shape[0] - 1) // side].append(
+            shape
+        )
+
+    def sample_block(block: Window) -> Found:
+        cells = {
+            Window(left, top, left + side, top + side).clipped(plane.shape): by_cell.get(
+                (left // side, top // side), []
+            )
+            for top in range(block.top, block.bottom, side)
+            for left in range(block.left, block.right, side)
+        }
+        with_type = [cell for cell in cells if elements.has_type_near(cell)]
+        source = plane
+        if with_type:
+            lefts, tops, rights, bottoms = zip(*with_type, strict=True)
+            held = Window(min(lefts), min(tops), max(rights), max(bottoms))
+            source = HeldPlane(plane, held.grown(plane.pitch.pixels(_BLOCK_MARGIN_MM)))
+        lines = LineSampler(source, bench.options.edition)
+        yield from lines.sample_shapes(
+            [shape for each in cells.values() for shape in each], elements
+        )
+        ink_levels.extend(lines.ink_levels)
+        for cell in with_type:
+            glyphs = [shape for shape in cells[cell] if shape.kind == GLYPH]
+            yield from sample_type(source, elements, cell, glyphs)
+
+    return [
+        sample_block(Window(left, top, left + block_px, top + block_px).clipped(plane.shape))
+        for top in range(0, plane.shape[0], block_px)
+        for left in range(0, plane.shape[1], block_px)
+    ]
 
 
-def _sample_areas(
-    bench: Workbench, ink: PageInk, result: PageResult, progress: Progress
-) -> list[dict[str, Any]]:
+def _area_cells(
+    bench: Workbench, ink: PageInk, levels: Levels, described: list[dict[str, Any]]
+) -> Iterator[Found]:
+    """A job for each cell of a large area; each grid is added to `described`."""
     page, plane = bench.page, bench.plane
-    survey, pitch = page.survey, plane.pitch
-    levels = result.levels = ink.levels()
-    described = []
 
-    def cells(kind: str, grids: list[list[Cell]], side_mm: float) -> list[Cell]:
-        for grid in grids:
-            origin = pitch.rect(grid[0].square)[:2]
+    def cells(kind: str, window: Window, region: Mask, side_mm: float) -> Iterator[Cell]:
+        for grid in lay_grids(page.survey, window, region, side_mm):
+            origin = plane.pitch.rect(grid[0].square)[:2]
             described.append(
                 {"kind": kind, "cell_mm": side_mm, "origin_mm": origin, "cells": len(grid)}
             )
-        return [cell for grid in grids for cell in grid]
+            yield from grid
 
     background = page.background()
     whole = Window(0, 0, background.shape[1], background.shape[0])
-    for cell in cells(
-        "background", lay_grids(survey, whole, background, LARGE_AREA_MM), LARGE_AREA_MM
-    ):
-        result.add(sample_background(plane, cell.stretched, levels))
-    for done, (area, mask) in enumerate(page.areas.without_overlaps()):
-        progress("large areas", 0.3 + 0.5 * done / len(page.areas.uniform))
+    for cell in cells("background", whole, background, LARGE_AREA_MM):
+        yield sample_background(plane, cell.stretched, levels)
+    for area, mask in page.areas.without_overlaps():
         kind = ink.kind_of(area)
-        for cell in cells(kind, lay_grids(survey, area.window, mask, LARGE_AREA_MM), LARGE_AREA_MM):
-            result.add(sample_tone(plane, cell.stretched, kind, levels))
-            result.add(sample_texture(bench.texture_plane, cell.square, kind, "graininess"))
-        for cell in cells(
-            kind, lay_grids(survey, area.window, mask, MOTTLE.side_mm), MOTTLE.side_mm
-        ):
-            result.add(sample_texture(bench.texture_plane, cell.square, kind, "mottle"))
-    progress("banding", 0.8)
+        for cell in cells(kind, area.window, mask, LARGE_AREA_MM):
+            yield sample_tone(plane, cell.stretched, kind, levels)
+            yield sample_texture(bench.texture_plane, cell.square, kind, "graininess")
+        for cell in cells(kind, area.window, mask, MOTTLE.side_mm):
+            yield sample_texture(bench.texture_plane, cell.square, kind, "mottle")
+
+
+def _banding_fields(bench: Workbench, ink: PageInk) -> Iterator[Found]:
     across_mm = bench.options.edition.banding_across_mm
-    for field in page.areas.banding_fields:
+    for field in bench.page.areas.banding_fields:
         for upright, size_mm in ((True, (across_mm, ALONG_MM)), (False, (ALONG_MM, across_mm))):
-            roi = largest_field(survey, field.window, field.mask, *size_mm)
+            roi = largest_field(bench.page.survey, field.window, field.mask, *size_mm)
             if roi:
-                result.add(sample_banding(bench.luminance, roi, ink.kind_of(field), upright))
-    return described
+                yield sample_banding(bench.luminance, roi, ink.kind_of(field), upright)

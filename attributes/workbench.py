@@ -30,5 +30,5 @@ class Workbench:
             plane,
             Reflectance(scan, oecf, edition.texture_weights),
             Reflectance(scan, oecf),
-            FilteredPlane(plane, compensation_gains(mtf, scan.is_rgb) if mtf else None),
+            FilteredPlane(plane, compensation_gains(mtf, scan.is_rgb)) if mtf else plane,
         )

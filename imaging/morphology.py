@@ -65,6 +65,16 @@ def local_median(image: Floats, radius: int, full_scale: float) -> Floats:
     return cv2.medianBlur(steps, 2 * min(radius, 100) + 1) * np.float32(full_scale / 255)
 
 
+def enlarged(image: Integers, factor: int, shape: tuple[int, ...]) -> Integers:
+    """Each pixel of a mask or byte image as a square block, cut to a shape."""
+    if factor > 1:
+        large = cv2.resize(
+            as_bytes(image), None, fx=factor, fy=factor, interpolation=cv2.INTER_NEAREST
+        )
+        image = large.view(image.dtype)
+    return image[: shape[0], : shape[1]]
+
+
 def distance_to(mask: Mask) -> Floats:
     """From each pixel to the nearest one of the mask."""
     return cv2.distanceTransform(as_bytes(~mask), cv2.DIST_L2, cv2.DIST_MASK_5)

@@ -1,34 +1,39 @@
 """A scan as reflectance, made one window at a time: a float copy of a page would not fit."""
 
+import threading
 from collections import OrderedDict
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Protocol
 
 import cv2
 import numpy as np
-import scipy.fft
 
 from .geometry import Pitch, Window
 from .oecf import Oecf
 from .scan import Scan
-from .units import Floats
+from .units import Floats, Integers
 
 Weights = tuple[float, float, float]
 LUMINANCE: Weights = (0.2126, 0.7152, 0.0722)
 GREEN: Weights = (0.0, 1.0, 0.0)
+
+_KERNEL_PX = 6
+_LARGEST_READ_PX = 9_000_000
+_HAS_DEEP_LOOK_UP = int(cv2.__version__.split(".")[0]) >= 5
 
 Gain = Callable[[Floats], Floats]
 """A filter's gain along one axis, from frequencies in cycles/mm."""
 
 
 class Plane(Protocol):
-    """One channel of float32 reflectance."""
+    """One channel of a page, most often float32 reflectance."""
 
     shape: tuple[int, int]
     pitch: Pitch
 
     def read(self, window: Window) -> Floats:
-        """A new array; the window lies inside the plane."""
+        """Not to be changed; the window lies inside the plane."""
 
 
 class Reflectance:
@@ -48,26 +53,55 @@ class Reflectance:
     def read(self, window: Window) -> Floats:
         codes = self._pixels[window.slices]
         channels = cv2.split(codes) if codes.ndim == 3 else [codes]
-        total, *others = (
-            cv2.LUT(channels[i], table) if codes.dtype == np.uint8 else table.take(channels[i])
-            for i, table in self._tables.items()
-        )
+        total, *others = (_look_up(channels[i], table) for i, table in self._tables.items())
         for other in others:
             total += other
         return total
 
 
+def _look_up(codes: Integers, table: Floats) -> Floats:
+    if codes.dtype == np.uint8 or _HAS_DEEP_LOOK_UP:
+        return cv2.LUT(codes, table)
+    return np.asarray(table[codes])
+
+
+class ArrayPlane:
+    """An image that is whole in memory."""
+
+    def __init__(self, values: Floats, pitch: Pitch) -> None:
+        self.shape, self.pitch, self._values = (values.shape[0], values.shape[1]), pitch, values
+
+    def read(self, window: Window) -> Floats:
+        return self._values[window.slices]
+
+
+class HeldPlane:
+    """A plane with one window at hand, for many small reads inside it."""
+
+    def __init__(self, source: Plane, window: Window) -> None:
+        self.shape, self.pitch = source.shape, source.pitch
+        self._source, self._window = source, window.clipped(source.shape)
+        self._values = source.read(self._window)
+
+    def read(self, window: Window) -> Floats:
+        part = window.within(self._window)
+        if part.clipped(self._values.shape) != part:
+            return self._source.read(window)
+        return self._values[part.slices]
+
+
 class FilteredPlane:
-    """A plane through an optional separable filter, kept in tiles for many small reads."""
+    """A plane through a separable filter, made in tiles that threads may share."""
 
     TILE_PX = 1024
-    KEPT_TILES = 36
+    KEPT_TILES = 32
     PADDING_MM = 2.7
 
-    def __init__(self, source: Plane, gains: tuple[Gain, Gain] | None) -> None:
+    def __init__(self, source: Plane, gains: tuple[Gain, Gain]) -> None:
         self.shape, self.pitch = source.shape, source.pitch
         self._source, self._gains = source, gains
-        self._tiles: OrderedDict[Window, Floats] = OrderedDict()
+        self._tiles: OrderedDict[Window, Future[Floats]] = OrderedDict()
+        self._lock = threading.Lock()
 
     def read(self, window: Window) -> Floats:
         result = np.empty((window.height, window.width), np.float32)
@@ -82,25 +116,34 @@ class FilteredPlane:
         return result
 
     def _tile(self, tile: Window) -> Floats:
-        if tile not in self._tiles:
-            self._tiles[tile] = self._filter(tile)
+        mine: Future[Floats] = Future()
+        with self._lock:
+            kept = self._tiles.setdefault(tile, mine)
+            self._tiles.move_to_end(tile)
             if len(self._tiles) > self.KEPT_TILES:
                 self._tiles.popitem(last=False)
-        self._tiles.move_to_end(tile)
-        return self._tiles[tile]
+        if kept is mine:
+            try:
+                mine.set_result(self._filter(tile))
+            except BaseException as error:  # another thread may be waiting for it
+                mine.set_exception(error)
+        return kept.result()
 
     def _filter(self, tile: Window) -> Floats:
-        if self._gains is None:
-            return self._source.read(tile)
-        padded = tile.grown(self.pitch.pixels(self.PADDING_MM))
-        rows, columns = (
-            scipy.fft.next_fast_len(n, real=True) for n in (padded.height, padded.width)
-        )
-        padded = padded._replace(right=padded.left + columns, bottom=padded.top + rows)
-        spectrum = scipy.fft.rfft2(read_padded(self._source, padded))
-        spectrum *= self._gains[0](np.fft.rfftfreq(columns, self.pitch.x_mm))
-        spectrum *= self._gains[1](np.abs(np.fft.fftfreq(rows, self.pitch.y_mm)))[:, None]
-        return np.array(scipy.fft.irfft2(spectrum, (rows, columns))[tile.within(padded).slices])
+        padding = self.pitch.pixels(self.PADDING_MM)
+        rows, columns = (cv2.getOptimalDFTSize(n + 2 * padding) for n in (tile.height, tile.width))
+        left, top = tile.left - padding, tile.top - padding
+        values = read_padded(self._source, Window(left, top, left + columns, top + rows))
+        for gain, pitch_mm, size in zip(
+            self._gains, (self.pitch.x_mm, self.pitch.y_mm), (tile.width, tile.height), strict=True
+        ):
+            spectrum = cv2.dft(values, flags=cv2.DFT_ROWS)
+            # OpenCV packs a row as the mean, then each frequency's real and imaginary part.
+            length = values.shape[1]
+            spectrum *= gain((np.arange(length) + 1) // 2 / (length * pitch_mm)) / length
+            cv2.idft(spectrum, spectrum, flags=cv2.DFT_ROWS)
+            values = cv2.transpose(spectrum[:, padding : padding + size])
+        return values
 
 
 def read_padded(plane: Plane, window: Window) -> Floats:
@@ -117,3 +160,33 @@ def read_padded(plane: Plane, window: Window) -> Floats:
         window.width - right,
         cv2.BORDER_REPLICATE,
     )
+
+
+def read_lines(
+    plane: Plane, centres_mm: Floats, directions: Floats, offsets_mm: Floats, interpolation: int
+) -> Floats:
+    """(lines, offsets): values along short straight lines, each given by an x, y and a direction."""
+    pitch_mm = np.array([plane.pitch.x_mm, plane.pitch.y_mm])
+    centres, steps = centres_mm / pitch_mm - 0.5, directions / pitch_mm
+    reach = np.abs(steps).max(axis=0) * np.abs(offsets_mm).max() + _KERNEL_PX
+    low = np.minimum(centres.min(axis=0) - reach, np.array(plane.shape[::-1]) - 1).astype(int)
+    high = np.maximum(centres.max(axis=0) + reach, 1).astype(int)
+    window = Window(*low.tolist(), *high.tolist()).clipped(plane.shape)
+    sides = (len(centres), window.width, window.height)
+    # A slanted rule's bounding box may be most of the page, and OpenCV counts rows in 16 bits.
+    if len(centres) > 1 and (
+        max(sides) > 32_000 or window.width * window.height > _LARGEST_READ_PX
+    ):
+        halves = (slice(len(centres) // 2), slice(len(centres) // 2, None))
+        return np.vstack(
+            [
+                read_lines(plane, centres_mm[h], directions[h], offsets_mm, interpolation)
+                for h in halves
+            ]
+        )
+    terms = np.array([np.ones_like(offsets_mm), offsets_mm], np.float32)
+    x, y = (
+        np.column_stack([centres[:, i] - window[i], steps[:, i]]).astype(np.float32) @ terms
+        for i in (0, 1)
+    )
+    return cv2.remap(plane.read(window), x, y, interpolation, borderMode=cv2.BORDER_REPLICATE)

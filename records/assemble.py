@@ -77,7 +77,7 @@ def _attribute(key: str, result: PageResult) -> AttributeRecord:
 
 
 def _sample(sample: Sample) -> SampleRecord:
-    fields = dict(vars(sample))
+    fields = sample._asdict()
     if sample.spots:
         fields["spots"] = [vars(spot) for spot in sample.spots]
     return SampleRecord(**_rounded(fields))

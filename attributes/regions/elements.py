@@ -46,6 +46,11 @@ class Elements:
         left, top, right, bottom = shape.window
         return (left + right) * self.factor // 2, (top + bottom) * self.factor // 2
 
+    def has_type_near(self, cell: Window) -> bool:
+        """Whether a glyph's surround may reach into these pixels of the scan."""
+        blocks = Window(*(each // self.factor for each in cell)).grown(self.pitch.pixels(0.6))
+        return bool((self.kinds[blocks.clipped(self.kinds.shape).slices] == GLYPH).any())
+
     def shapes_near(self, rect: Rect) -> list[Shape]:
         return [s for s in self.shapes if min(self.pitch.rect(s.window).clipped(rect)[2:]) > 0]
 

@@ -6,11 +6,13 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch, Window
+from ...imaging.parallel import in_parallel
 from ...imaging.reflectance import Plane, read_padded
 from ...imaging.units import MM_PER_INCH, Floats, Integers
 from ..results import Progress
 
 _FINE_SPI, _COARSE_SPI = 600, 150
+_STRIP_BLOCKS = 8  # few enough to stay in the processor's cache
 _SCREEN_PROBE_MM = 0.75
 
 
@@ -58,14 +60,20 @@ def survey_page(plane: Plane, progress: Progress) -> Survey:
     rows, columns = (-(-size // factor) for size in plane.shape)
     fine = np.empty((rows * step, columns * step), np.uint8)
     coarse = np.empty((rows, columns), np.float32)
-    for top in range(0, rows, 8):
-        bottom = min(top + 8, rows)
+
+    def reduce(top: int) -> float:
+        bottom = min(top + _STRIP_BLOCKS, rows)
         strip = read_padded(plane, Window(0, top * factor, columns * factor, bottom * factor))
-        size = (columns * step, (bottom - top) * step)
-        strip = cv2.resize(strip, size, interpolation=cv2.INTER_AREA)
+        strip = _block_means(strip, fine_factor)
         fine[top * step : bottom * step] = cv2.convertScaleAbs(strip, alpha=255)
-        coarse[top:bottom] = cv2.resize(
-            strip, (columns, bottom - top), interpolation=cv2.INTER_AREA
-        )
-        progress("reading tones", bottom / rows)
+        coarse[top:bottom] = _block_means(strip, step)
+        return bottom / rows
+
+    for share in in_parallel(reduce, range(0, rows, _STRIP_BLOCKS)):
+        progress("reading tones", share)
     return Survey(plane, fine, fine_factor, coarse, factor)
+
+
+def _block_means(image: Floats, side: int) -> Floats:
+    size = (image.shape[1] // side, image.shape[0] // side)
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA)

@@ -1,147 +1,214 @@
-"""The straight, free-standing stretches of a line: no junctions, serifs, ends or curves."""
+"""The straight, free-standing stretches of lines: no junctions, serifs, ends or curves."""
 
-import itertools
-import math
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from ...imaging.morphology import runs_of
-from ...imaging.units import Floats, Mask
-from ..line_profile import fit_line, outermost_crossings, own_ink
+from ...imaging.geometry import Rect
+from ...imaging.reflectance import Plane
+from ...imaging.segments import Segments, stretches
+from ...imaging.units import Floats, Integers, Mask
+from ..normals import Axes, Normals, outermost_crossings, own_ink
 from .axes import SHORTEST_LINE_MM
-from .strip import Strip
 
 SAMPLE_MM = 5.0  # the standard's recommended length
 SHORTEST_TRIMMED_MM = 0.75  # what must remain of a 1 mm line without its ends
-_LONGEST_GAP_MM = 0.3
+_FEWEST_NORMALS = 5
+_BEYOND_MM = 0.3
 _BLUR_MM = 0.06  # how far along an edge a junction or an end still shows
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How far past its edge a line is searched, and how large a bulge is a junction."""
+    """How rough a line may be and still be one line."""
 
-    reach_mm: float
-    junction_mm: float
+    stray_mm: float  # of its outline from a straight side
+    reach_mm: float  # how far past its edge it is searched
+    junction_mm: float  # a larger bulge is something joined to it
+    gap_mm: float  # a longer break ends it
     curve_degree: int  # glyphs have S-shaped strokes; a rule that waves is ragged
 
 
-STROKE = Tolerance(0.16, 0.06, 4)
-RULE = Tolerance(0.35, 0.25, 2)
-CHOSEN_LINE = Tolerance(0.5, 0.45, 2)
+STROKE = Tolerance(0.08, 0.1, 0.06, 0.0, 4)
+RULE = Tolerance(0.25, 0.35, 0.25, 0.3, 2)
+CHOSEN_LINE_REACH_MM = 0.5
 
 
-def rough_edges(strip: Strip, reach_mm: float) -> tuple[Floats, Mask]:
-    """Both edges in mm from the axis, NaN where unseen; and the rows that hold no ink."""
-    middle, half_px = strip.values.shape[1] // 2, strip.axis.width_mm / 2 / strip.pitch_mm
-    body, reach = (
-        math.ceil(half_px),
-        min(math.ceil(half_px + reach_mm / strip.pitch_mm) + 1, middle),
-    )
-    darkest = np.sort(strip.values[:, middle - body : middle + body + 1].min(axis=1))
-    ink_level, paper = darkest[len(darkest) // 3], strip.values[::4].max(axis=1).mean()
-    level = float(ink_level + 0.4 * (paper - ink_level))
-    near = strip.values[:, middle - reach : middle + reach + 1]
-    ink = own_ink(near < level, half_px / 2)
-    edges = (outermost_crossings(near, ink, level) - reach) * strip.pitch_mm
-    return edges, np.asarray(~ink.any(axis=1))
+class Tracer:
+    """Follows lines on a plane, within bounds."""
 
+    def __init__(self, plane: Plane, bounds: Rect | None = None) -> None:
+        self._plane, self._pitch_mm, self._bounds = plane, plane.pitch.mean_mm, bounds
+        rows, columns = plane.shape
+        self.scan = Rect(0, 0, columns * plane.pitch.x_mm, rows * plane.pitch.y_mm)
 
-def straight_runs(strip: Strip, usable: Mask, tolerance: Tolerance) -> list[tuple[int, int]]:
-    """Start and stop rows of each stretch that is a line of at least 1 mm."""
-    pitch_mm = strip.pitch_mm
-    edges, empty = rough_edges(strip, tolerance.reach_mm)
-    seen = np.isfinite(edges).all(axis=0) & usable
-    least = max(SHORTEST_LINE_MM / pitch_mm - 0.5, 5)
-    if seen.sum() < least:
-        return []
-    bulge, spread = _residuals(edges, seen)
-    bulge[0] *= -1
-    junction_mm = max(tolerance.junction_mm, 0.5 * pitch_mm, 5 * min(spread, 0.02))
-    # Two letters that just touch make a pinch.
-    seen &= ~(bulge > junction_mm).any(axis=0) & ~(bulge < -junction_mm).all(axis=0)
-    bridged = seen.copy()
-    for start, stop in runs_of(empty & usable):
-        bridged[start:stop] = (
-            tolerance is not STROKE and (stop - start) * pitch_mm <= _LONGEST_GAP_MM
-        )
-    runs = []
-    for start, stop in runs_of(bridged):
-        if stop - start >= least:
-            start, stop = without_ends(edges, seen, start, stop, pitch_mm)
-            long_enough = stop - start >= max(
-                max(SHORTEST_TRIMMED_MM, 1.5 * strip.axis.width_mm) / pitch_mm, 5
+    def straight_runs(self, rough: Axes, tolerance: Tolerance) -> Axes:
+        """Each stretch that is a line of at least 1 mm, once."""
+        batches = Normals.batches(rough.lengthened(_BEYOND_MM), self._pitch_mm, tolerance.reach_mm)
+        runs = Axes.joined([self._runs(normals, tolerance) for normals in batches])
+        return _without_repeats(runs, max(SHORTEST_TRIMMED_MM, _FEWEST_NORMALS * self._pitch_mm))
+
+    def recentred(self, axes: Axes, reach_mm: float) -> Axes:
+        """Onto the ink: a long rule bows, and a box that cuts a line askew turns its axis."""
+        parts = []
+        for normals in Normals.batches(axes, self._pitch_mm, reach_mm):
+            edges, _ = self._edges(normals, core_mm=0.1)
+            is_seen = normals.lines.sum(np.isfinite(edges).all(axis=0)) >= _FEWEST_NORMALS
+            parts.append(
+                normals.through_edges(normals.lines, np.arange(edges.shape[1]), edges)[is_seen]
             )
-            if long_enough and _is_straight(
-                edges[:, start:stop], seen[start:stop], pitch_mm, tolerance.curve_degree
-            ):
-                runs.append((start, stop))
-    return runs
+        return Axes.joined(parts)
+
+    def end_to_end(self, axis: Axes) -> Axes:
+        """One line that a person chose: all of it but its ends, however rough or broken."""
+        for normals in Normals.batches(
+            axis.lengthened(_BEYOND_MM), self._pitch_mm, CHOSEN_LINE_REACH_MM
+        ):
+            edges, _ = self._edges(normals)
+            rows = np.flatnonzero(np.isfinite(edges).all(axis=0))
+            if len(rows) >= _FEWEST_NORMALS:
+                first, counts = _without_ends(
+                    edges, rows[:1], rows[-1:] + 1 - rows[:1], self._pitch_mm
+                )
+                if counts[0] >= max(SHORTEST_TRIMMED_MM / self._pitch_mm, _FEWEST_NORMALS):
+                    run, rows = stretches(first, counts)
+                    return normals.through_edges(run, rows, edges[:, rows])
+        return Axes.joined([])
+
+    def _edges(self, normals: Normals, core_mm: float = 0.0) -> tuple[Floats, Mask]:
+        """Both edges in mm from the axis, NaN where unseen; and the rows that hold no ink."""
+        lines, values = normals.lines, normals.read(self._plane, cv2.INTER_LINEAR)
+        offsets_mm = np.abs(normals.offsets_mm()).astype(np.float32)
+        half_mm = normals.half_width_mm[:, None].astype(np.float32)
+        usable = normals.inside(self.scan.grown(-self._pitch_mm), 0.08)
+        if self._bounds:
+            usable &= normals.inside(self._bounds, 0)
+        # Columns first: numpy reduces along a short last axis slowly.
+        body = np.where(offsets_mm <= half_mm + core_mm + self._pitch_mm, values, 2)
+        ink_level = lines.quantile(cv2.transpose(body).min(axis=0), usable, 1 / 3)
+        paper = lines.mean(cv2.transpose(values).max(axis=0), usable)
+        level = lines.spread((ink_level + 0.4 * (paper - ink_level)).astype(np.float32))
+        core = offsets_mm <= half_mm / 2 + core_mm + self._pitch_mm
+        ink = own_ink(values < level[:, None], lines, core)
+        edges = (outermost_crossings(values, ink, level) - normals.half_px) * self._pitch_mm
+        edges[:, ~usable] = np.nan
+        return edges, usable & ~ink.any(axis=1)
+
+    def _runs(self, normals: Normals, tolerance: Tolerance) -> Axes:
+        lines, pitch_mm = normals.lines, self._pitch_mm
+        edges, is_empty = self._edges(normals)
+        seen = np.isfinite(edges).all(axis=0)
+        residuals, spread = _residuals(lines, edges, seen)
+        bulge = residuals * [[-1], [1]]
+        limit = lines.spread(
+            np.maximum(5 * np.minimum(spread, 0.02), max(tolerance.junction_mm, pitch_mm / 2))
+        )
+        # Two letters that just touch make a pinch.
+        seen &= ~(bulge > limit).any(axis=0) & ~(bulge < -limit).all(axis=0)
+        edges[:, ~seen] = np.nan
+        first, counts = lines.runs(is_empty)
+        is_short = counts * pitch_mm <= tolerance.gap_mm
+        seen[stretches(first[is_short], counts[is_short])[1]] = True
+        first, counts = lines.runs(seen)
+        is_line = counts >= max(SHORTEST_LINE_MM / pitch_mm - 0.5, _FEWEST_NORMALS)
+        if not is_line.any():
+            return Axes.joined([])
+        first, counts = _without_ends(edges, first[is_line], counts[is_line], pitch_mm)
+        least_mm = np.maximum(SHORTEST_TRIMMED_MM, 3 * normals.half_width_mm[first])
+        is_line = counts >= np.maximum(least_mm / pitch_mm, _FEWEST_NORMALS)
+        if not is_line.any():
+            return Axes.joined([])
+        runs, rows = stretches(first[is_line], counts[is_line])
+        # A few coarse pixels would fit any polynomial of higher degree.
+        degree = tolerance.curve_degree if SHORTEST_TRIMMED_MM / pitch_mm >= 12 else 2
+        is_straight = _is_straight(runs, edges[:, rows], pitch_mm, degree)
+        return normals.through_edges(runs, rows, edges[:, rows])[is_straight]
 
 
-def without_ends(
-    edges: Floats, seen: Mask, start: int, stop: int, pitch_mm: float
-) -> tuple[int, int]:
-    """Trim where the edges flare or round off. Roughness within the stretch is never trimmed."""
-    span, guard = round(SAMPLE_MM / pitch_mm), max(1, round(_BLUR_MM / pitch_mm))
-    head, tail = slice(start, min(stop, start + span)), slice(max(start, stop - span), stop)
-    first = _settled_rows(edges[:, head], seen[head], pitch_mm)
-    last = first if head == tail else _settled_rows(edges[:, tail], seen[tail], pitch_mm)
-    if not first.size or not last.size:
-        return start, start
-    return (
-        start + max(int(first[0]), guard),
-        min(tail.start + int(last[-1]) + 1, stop - guard),
+def _without_ends(
+    edges: Floats, first: Integers, counts: Integers, pitch_mm: float
+) -> tuple[Integers, Integers]:
+    """Trim where the edges flare or round off. Roughness within a stretch is never trimmed."""
+    span, guard = (
+        np.minimum(counts, round(SAMPLE_MM / pitch_mm)),
+        max(1, round(_BLUR_MM / pitch_mm)),
     )
+    start, stop = _settled(edges, first, span, pitch_mm)
+    if (span < counts).any():
+        _, stop = _settled(edges, first + counts - span, span, pitch_mm)
+    start = np.clip(start, first + guard, first + counts - 1).astype(int)
+    return start, np.clip(stop, start, first + counts - guard).astype(int) - start
 
 
-def pieces(start: int, stop: int, least_rows: float) -> list[tuple[int, int]]:
-    """Equal parts, each at least so long, or the whole if it is shorter."""
-    count = max(1, math.floor((stop - start) / least_rows))
-    return list(itertools.pairwise(np.linspace(start, stop, count + 1).astype(int).tolist()))
+def _settled(
+    edges: Floats, first: Integers, counts: Integers, pitch_mm: float
+) -> tuple[Floats, Floats]:
+    """The first row that is in line with the middle of its stretch, and the one after the last."""
+    runs, rows = stretches(first, counts)
+    seen, size = np.isfinite(edges[:, rows]).all(axis=0), runs.spread(counts)
+    middle = seen & (runs.index >= size // 5) & (runs.index < size - size // 5)
+    residuals, spread = _residuals(runs, edges[:, rows], middle)
+    limit = runs.spread(np.maximum(3 * spread, max(0.003, 0.1 * pitch_mm)))
+    settled = seen & (np.abs(residuals) <= limit).all(axis=0)
+    return runs.min(rows, settled), runs.max(rows, settled) + 1
 
 
-def _settled_rows(edges: Floats, seen: Mask, pitch_mm: float) -> Floats:
-    middle = seen.copy()
-    middle[: len(seen) // 5] = middle[len(seen) - len(seen) // 5 :] = False
-    if middle.sum() < 3:
-        return np.empty(0)
-    residuals, spread = _residuals(edges, middle)
-    limit = max(3 * spread, 0.003, 0.1 * pitch_mm)
-    return np.flatnonzero(seen & (np.abs(residuals) <= limit).all(axis=0))
-
-
-def _residuals(edges: Floats, trusted: Mask) -> tuple[Floats, float]:
+def _residuals(lines: Segments, edges: Floats, trusted: Mask) -> tuple[Floats, Floats]:
     """From two parallel lines fitted by medians, and the rougher edge's robust deviation."""
-    rows, known = np.flatnonzero(trusted), edges[:, trusted]
-    half = (len(rows) + 1) // 2
-    slope = _median(((known[:, half:] - known[:, :-half]) / (rows[half:] - rows[:-half])).ravel())
-    level = edges - slope * np.arange(edges.shape[1])
-    residuals = level - _median(level[:, trusted])[:, None]
-    return residuals, 1.48 * float(_median(np.abs(residuals[:, trusted])).max())
+    rows, count = np.flatnonzero(trusted), lines.sum(trusted).astype(int)
+    owner = lines.owner[rows]
+    # Each trusted row of a line's first half is paired with one of its second.
+    rank = np.arange(len(rows)) - (np.cumsum(count) - count)[owner]
+    paired = np.flatnonzero(rank < count[owner] // 2)
+    low, high = rows[paired], rows[paired + (count[owner[paired]] + 1) // 2]
+    slopes = np.full(len(trusted), np.nan)
+    slopes[low] = (edges[:, high] - edges[:, low]).mean(axis=0) / (high - low)
+    level = edges - lines.spread(lines.quantile(slopes, np.isfinite(slopes))) * lines.index
+    residuals = level - lines.spread(lines.quantile(level, trusted))
+    return residuals, 1.48 * lines.quantile(np.abs(residuals), trusted).max(axis=0)
 
 
-def _median(values: Floats) -> Floats:
-    """Along the last axis; numpy's own is slow on thousands of short rows."""
-    return np.sort(values)[..., values.shape[-1] // 2]
-
-
-def _is_straight(edges: Floats, seen: Mask, pitch_mm: float, degree: int) -> bool:
+def _is_straight(runs: Segments, edges: Floats, pitch_mm: float, degree: int) -> Mask:
     """Neither curved nor tapered by more than its own roughness could make it seem.
 
     A designed curve is smooth, so a polynomial of low degree takes nearly all of it.
     """
-    if seen.sum() < max(5, 0.5 * len(seen)):
-        return False
-    x, length_mm = np.linspace(-1, 1, len(seen))[seen], len(seen) * pitch_mm
-    basis = np.linalg.qr(np.vander(x, min(degree + 1, len(x) - 2), increasing=True))[0]
-    parts = edges[:, seen] @ basis
-    roughness = 1.48 * _median(np.abs(edges[:, seen] - parts @ basis.T))
-    curve = np.sqrt((parts[:, 2:] ** 2).sum(axis=1) / len(x))
+    seen, length_mm = np.isfinite(edges).all(axis=0), runs.counts * pitch_mm
+    (low, high), from_line = runs.fit(edges, seen)
+    _, from_curve = runs.fit(edges, seen, degree)
+    roughness = 1.48 * runs.quantile(np.abs(from_curve), seen)
+    curve = np.sqrt(runs.mean((from_line - from_curve) ** 2, seen))
     # A long rule's slight bow does not show within one sample.
-    curve *= min(1.0, SAMPLE_MM / length_mm) ** 2
-    if (curve > np.maximum(1.5 * roughness, max(0.0015, 0.03 * pitch_mm))).any():
-        return False
-    taper_mm = 2 * abs(fit_line(x, edges[1, seen] - edges[0, seen])[0])
-    return bool(taper_mm <= max(0.04 * length_mm, 5 * roughness.max()))
+    curve *= np.minimum(1.0, SAMPLE_MM / length_mm) ** 2
+    is_curved = (curve > np.maximum(1.5 * roughness, max(0.0015, 0.03 * pitch_mm))).any(axis=0)
+    is_tapered = 2 * np.abs(high - low)[:, 1] > np.maximum(
+        0.04 * length_mm, 5 * roughness.max(axis=0)
+    )
+    is_seen = runs.sum(seen) >= np.maximum(_FEWEST_NORMALS, runs.counts / 2)
+    return np.asarray(is_seen & ~is_curved & ~is_tapered)
+
+
+def _without_repeats(runs: Axes, least_mm: float) -> Axes:
+    """Both sides of a stroke propose it. The longer run keeps what they share."""
+    runs = runs[np.argsort(-runs.length_mm, kind="stable")]
+    low, high, across = -runs.length_mm / 2, runs.length_mm / 2, runs.across
+    for i in range(len(runs) - 1):
+        if high[i] - low[i] < least_mm:
+            continue
+        apart = runs.centre_mm[i + 1 :] - runs.centre_mm[i]
+        # Where this run ends, a bowed rule has left its straight axis by a little.
+        reach = runs.width_mm[i] / 2 + 0.002 * runs.length_mm[i]
+        for j in np.flatnonzero(np.abs(apart @ across[i]) <= reach) + i + 1:
+            cosine = runs.along[i] @ runs.along[j]
+            shift = -apart[j - i - 1] @ runs.along[j]
+            start, stop = sorted((shift + cosine * low[i], shift + cosine * high[i]))
+            if abs(cosine) > 0.95 and start < high[j] and stop > low[j]:
+                if start - low[j] > high[j] - stop:
+                    high[j] = start
+                else:
+                    low[j] = stop
+    centres = runs.centre_mm + runs.along * ((low + high) / 2)[:, None]
+    kept = np.flatnonzero(high - low >= least_mm - 1e-9)
+    # In reading order, so that neighbours are measured together.
+    return Axes(centres, runs.along, high - low, runs.width_mm)[kept[np.argsort(centres[kept, 1])]]

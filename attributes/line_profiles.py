@@ -1,0 +1,195 @@
+"""The attributes of stretches of line (ISO/IEC 24790, 5.3.3 to 5.3.7), many at a time."""
+
+from functools import cache, cached_property
+
+import cv2
+import numpy as np
+
+from ..imaging.morphology import Components, holes_in
+from ..imaging.reflectance import Plane
+from ..imaging.units import LEAST_REFLECTANCE, Floats, Mask
+from .glyph_void import least_void_px
+from .normals import Normals, ink_groups, outermost_crossings, own_ink
+from .slit import slit_means, slit_px, upper_peaks
+from .spots import LEAST_SPOT_UM2
+
+OVERSAMPLING = 4
+PAPER_SEEN_MM = 1.0  # the recommended ROI is the line's width + 2 mm
+
+
+class LineProfiles:
+    """Reflectance along the normals of some lines. Results have one entry for each line.
+
+    Where `unprinted` is given, detached marks in it count as part of the line, as in the 2012
+    specification; it has the shape of what the normals read.
+    """
+
+    def __init__(self, plane: Plane, normals: Normals, unprinted: Mask | None = None) -> None:
+        self._lines, self._pitch_mm = normals.lines, normals.pitch_mm
+        self._step_mm = normals.pitch_mm / OVERSAMPLING
+        paper_px = round(PAPER_SEEN_MM / normals.pitch_mm)
+        pixels = normals.read(plane, half_px=normals.half_px + paper_px)
+        self._values = normals.read(plane, cv2.INTER_LANCZOS4) @ _oversampler(
+            2 * normals.half_px + 1
+        )
+        floor = self._lines.spread(self._floor(pixels[:, paper_px:-paper_px]))
+        np.maximum(self._values, floor[:, None].astype(np.float32), out=self._values)
+        self._columns = np.arange(self._values.shape[1], dtype=np.float32)
+        offsets_mm = np.abs(self._columns - self._columns.mean()) * np.float32(self._step_mm)
+        half_mm = normals.half_width_mm[:, None].astype(np.float32)
+        self.r_min, self.r_max = self._levels(pixels, offsets_mm <= half_mm + self._step_mm)
+        self._ink = self._values < self._level(40)[:, None]
+        self._line = own_ink(self._ink, self._lines, offsets_mm <= half_mm / 2 + self._step_mm)
+        if unprinted is not None:
+            self._line = self._line | self._marks(unprinted.repeat(OVERSAMPLING, axis=1))
+        self._edges = outermost_crossings(self._values, self._line, self._level(40))
+        self._whole: Mask = np.isfinite(self._edges).all(axis=0)
+        fits, self._residuals_mm = self._lines.fit(self._edges * self._step_mm, self._whole)
+        self._edge_slopes = 2 * fits[..., 1] / (self._lines.counts * self._pitch_mm)
+        self.slope: Floats = self._edge_slopes.mean(axis=0)  # against the axis that was given
+
+    @property
+    def is_measurable(self) -> Mask:
+        """Most normals cross a line that is plainly darker than its ground."""
+        crossing = self._lines.sum(self._whole) >= np.maximum(4, self._lines.counts / 2)
+        return np.asarray(
+            crossing & (self.r_min < 0.65 * self.r_max) & (self.line_image_density > 0)
+        )
+
+    @property
+    def is_broken(self) -> Mask:
+        return np.asarray(self._lines.sum(~self._line.any(axis=1)) > 0)
+
+    @cached_property
+    def width_mm(self) -> Floats:
+        return self._distance_mm(self._edges[1] - self._edges[0], self._whole)
+
+    @cached_property
+    def line_image_density(self) -> Floats:
+        """The density of the mean reflectance within R25."""
+        bounds = self._boundary(25) + 0.5
+        seen = np.isfinite(bounds).all(axis=0)
+        bounds, rows = np.where(seen, bounds, 0), np.arange(len(seen))
+        column = bounds.astype(int)
+        before = cv2.integral(self._values, sdepth=cv2.CV_64F)
+        upto = before[rows + 1, column] - before[rows, column]
+        upto += (bounds - column) * self._values[rows, column]
+        area, length = self._lines.sum(np.array([upto[1] - upto[0], bounds[1] - bounds[0]]))
+        return np.asarray(-np.log10(np.maximum(area / np.maximum(length, 1e-9), LEAST_REFLECTANCE)))
+
+    def edge_deviations_mm(self) -> Floats:
+        """(2, lines): the standard deviation of each R40 edge, square to its own fitted line."""
+        variance = self._lines.sum(self._residuals_mm**2) / np.maximum(
+            self._lines.sum(self._whole) - 1, 1
+        )
+        return np.asarray(np.sqrt(variance) / np.hypot(1, self._edge_slopes))
+
+    def transitions_mm(self) -> Floats:
+        """(2, lines): each edge's mean distance from R70 to R10; NaN under two normals."""
+        inner, last = self._boundary(10), self._columns[-1]
+        low = last - self._first_light(cv2.flip(self._values, 1), last - self._edges[0])
+        distances = np.array(
+            [inner[0] - low, self._first_light(self._values, self._edges[1]) - inner[1]]
+        )
+        seen = np.isfinite(distances)
+        return np.where(self._lines.sum(seen) >= 2, self._distance_mm(distances, seen), np.nan)
+
+    def void_shares(self) -> Floats:
+        ink = self._line & (self._values < self._level(25)[:, None])
+        low, high = self._boundary(25)[..., None]
+        body = (self._columns >= low) & (self._columns <= high)
+        shares = np.zeros(len(self._lines))
+        for line in np.flatnonzero(self._lines.sum((body & ~ink).any(axis=1))):
+            rows = self._lines.rows(line)
+            # A void that the stretch's end cuts through is still a void.
+            capped = np.vstack([body[rows][:1], ink[rows], body[rows][-1:]])
+            holes_px = Components.of(holes_in(capped)[1:-1]).area_px
+            voids_px = holes_px[holes_px >= least_void_px(self._pitch_mm) * OVERSAMPLING]
+            shares[line] = voids_px.sum() / (ink[rows].sum() + holes_px.sum())
+        return shares
+
+    def _floor(self, pixels: Floats) -> Floats:
+        """How dark an interpolated value may be.
+
+        Between the pixels of a narrow valley the truth lies lower, by at most an eighth of the
+        step to their neighbours. Beside a flat floor, anything lower is the interpolator's ringing.
+        """
+        darkest = self._lines.min(pixels.min(axis=1))
+        walls = self._lines.min(cv2.dilate(pixels, np.ones((1, 3), np.uint8)).min(axis=1))
+        return np.asarray(darkest - (walls - darkest) / 8)
+
+    def _levels(self, pixels: Floats, body: Mask) -> tuple[Floats, Floats]:
+        lines, (_, length) = self._lines, slit_px(self._pitch_mm)
+        # Only where the whole slit lies on one line.
+        first = lines.index - length // 2
+        fits = (first >= 0) & (first + length <= lines.spread(lines.counts))
+        darkest = slit_means(self._values, self._pitch_mm, OVERSAMPLING).min(
+            axis=1, where=body, initial=1
+        )
+        places = fits & (first % max(1, length // 2) == 0)
+        r_max = upper_peaks(
+            slit_means(pixels, self._pitch_mm)[places], lines.owner[places], len(lines)
+        )
+        return np.clip(lines.min(darkest, fits), 0, 1), r_max
+
+    def _level(self, percent: float) -> Floats:
+        level = self.r_min + percent / 100 * (self.r_max - self.r_min)
+        return self._lines.spread(level.astype(np.float32))
+
+    def _marks(self, unprinted: Mask) -> Mask:
+        count, labels = ink_groups(self._ink, self._lines)
+        area_um2 = (
+            np.bincount(labels.ravel(), minlength=count) * self._pitch_mm * self._step_mm * 1e6
+        )
+        is_mark = area_um2 >= LEAST_SPOT_UM2
+        is_mark[labels[~unprinted]] = is_mark[labels[:, [0, -1]]] = is_mark[0] = False
+        return np.asarray(is_mark[labels])
+
+    def _boundary(self, percent: float) -> Floats:
+        level = self._level(percent)
+        return outermost_crossings(
+            self._values, self._line & (self._values < level[:, None]), level
+        )
+
+    def _distance_mm(self, columns: Floats, where: Mask) -> Floats:
+        return np.asarray(
+            self._lines.mean(columns, where) * self._step_mm / np.hypot(1, self.slope)
+        )
+
+    def _first_light(self, values: Floats, edge: Floats) -> Floats:
+        """Where each row first passes R70 to the right of the edge, with no other ink between."""
+        level, rows = self._level(70), np.arange(len(values))
+        beyond = self._columns > edge[:, None].astype(np.float32)
+        stop = beyond & ((values >= level[:, None]) | (values < self._level(40)[:, None]))
+        column = stop.argmax(axis=1)
+        before, after = values[rows, column - 1], values[rows, column]
+        crossing = column - (after - level) / np.maximum(after - before, 1e-9)
+        return np.where(stop[rows, column] & (after >= level), crossing, np.nan)
+
+
+@cache
+def _oversampler(columns: int) -> Floats:
+    """Lanczos interpolation along a row, as a matrix."""
+    identity = np.eye(columns, dtype=np.float32)
+    return cv2.resize(identity, (columns * OVERSAMPLING, columns), interpolation=cv2.INTER_LANCZOS4)
+
+
+def line_width_um(lines: LineProfiles) -> Floats:
+    """The mean distance between the R40 edges (5.3.3)."""
+    return 1000 * lines.width_mm
+
+
+def character_darkness(lines: LineProfiles) -> Floats:
+    """Line image density times the root of the width in mm (5.3.4)."""
+    return np.asarray(lines.line_image_density * np.sqrt(lines.width_mm))
+
+
+def blurriness_um(lines: LineProfiles) -> Floats:
+    """Each edge's R70-to-R10 distance over the root of the density; NaN if broken (5.3.5)."""
+    root = np.sqrt(np.maximum(lines.line_image_density, 1e-9))
+    return np.where(lines.is_broken, np.nan, 1000 * lines.transitions_mm() / root)
+
+
+def raggedness_um(lines: LineProfiles) -> Floats:
+    """The standard deviation of each edge about its fitted line (5.3.6)."""
+    return 1000 * lines.edge_deviations_mm()
