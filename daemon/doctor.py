@@ -45,8 +45,10 @@ def examine(settings: Settings) -> Iterator[Finding]:
 def _scanner(settings: Settings) -> Iterator[Finding]:
     scanner, folder = settings.scanner, settings.station.data_dir
     if scanner.driver == "none":
-        level: Literal["ok", "problem"] = "ok" if settings.watch.by_folder() else "problem"
-        yield Finding("scanner", level, 'none is used; set scanner.driver = "sane" to look for one')
+        yield Finding("scanner", "ok", 'none is used; set scanner.driver = "sane" to look for one')
+        if not settings.watch.by_folder():
+            message = "no page can come in; set watch.folder or scanner.driver"
+            yield Finding("watch", "problem", message)
         return
     try:
         yield from _device(scanner, scanner.driver, folder)

@@ -38,6 +38,7 @@ class Arrival:
     path: Path
     signature: Signature
     seen_at: float
+    first_seen_at: float  # in any state
     looks_unfinished: bool = False
     is_stored: bool = False
     trouble: str | None = None
@@ -45,6 +46,10 @@ class Arrival:
     @property
     def quiet_seconds(self) -> float:
         return time.monotonic() - self.seen_at
+
+    @property
+    def changing_seconds(self) -> float:
+        return self.seen_at - self.first_seen_at
 
     def is_unchanged(self) -> bool:
         return Signature.of(self.path.lstat()) == self.signature
@@ -65,11 +70,12 @@ class WatchedFolder:
         self._observe()
         before, self._arrivals = self._arrivals, {}
         for path, signature in self._files():
-            known = before.get(path)
-            is_same = known is not None and known.signature == signature
-            self._arrivals[path] = (
-                known if known and is_same else Arrival(path, signature, time.monotonic())
-            )
+            known, now = before.get(path), time.monotonic()
+            if known is None or (known.is_stored and known.signature != signature):
+                known = Arrival(path, signature, now, now)
+            elif known.signature != signature:
+                known = Arrival(path, signature, now, known.first_seen_at)
+            self._arrivals[path] = known
         return sorted(self._arrivals.values(), key=lambda each: (each.signature[1], each.path))
 
     def close(self) -> None:

@@ -19,6 +19,7 @@ from .worker import Worker
 # A file that looks unfinished gets this many settling times for its writer to come back.
 PATIENCE = 20
 _LIST_SECONDS = 3
+_LONGEST_WRITE_SECONDS = 3600
 _CHUNK_BYTES = 4 * 2**20
 _UNWRITTEN_END = bytes(4096)
 _ENDS_IN_ZEROS = {
@@ -48,6 +49,8 @@ class Intake(Worker):
                 quiet_seconds = watch.settle_seconds * (PATIENCE if arrival.looks_unfinished else 1)
                 if arrival.quiet_seconds >= quiet_seconds:
                     self._take(arrival, path, settings)
+                elif arrival.changing_seconds > _LONGEST_WRITE_SECONDS:
+                    arrival.trouble = f"{arrival.path}: it never stops changing; see what writes it"
                 if not (arrival.is_stored or arrival.trouble):
                     rest_seconds = min(rest_seconds, max(watch.settle_seconds / 4, 0.1))
             troubles = folder.troubles + [each.trouble for each in arrivals if each.trouble]

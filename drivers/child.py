@@ -75,6 +75,14 @@ class Child(Generic[Held]):
             raise content
         return cast(Result, content)
 
+    def close_after(self, last_call: Callable[..., object], timeout_seconds: float) -> None:
+        """Nothing interrupts the last call, and its failure is ignored."""
+        self._tick = None
+        with contextlib.suppress(Exception):
+            if self.is_alive:
+                self.call(last_call, timeout_seconds=timeout_seconds)
+        self.close()
+
     def close(self) -> None:
         self._process.kill()
         assert self._process.stdin

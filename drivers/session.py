@@ -5,7 +5,6 @@ Backends list devices only when they start, may crash when started twice, and ca
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from operator import methodcaller
 from pathlib import Path
@@ -78,10 +77,7 @@ class ScannerSession:
         return cast(bool, self.run(methodcaller("pressed", button)))
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):
-            if self._child.is_alive:
-                self._child.call(methodcaller("close"), timeout_seconds=_CLOSE_SECONDS)
-        self._child.close()
+        self._child.close_after(methodcaller("close"), _CLOSE_SECONDS)
 
 
 def _reserve(_: Scanner, lock_file: Path, wait_seconds: float) -> None:

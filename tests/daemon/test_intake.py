@@ -37,7 +37,7 @@ def watch(make_station, monkeypatch):
             drain(Measuring(station))
             return [each["source"]["name"] for each in records_of(station.store)]
 
-        station.wait = wait
+        station.wait, station.worker, station.now = wait, worker, now
         return station
 
     yield start
@@ -81,6 +81,15 @@ def test_a_writer_that_pauses_for_long_can_still_finish(watch, inbox, is_sized_f
     os.utime(inbox / "a.tif", ns=(1, 1))  # the test is quicker than the file system's clock
     assert station.wait() == ["a.tif"]
     assert reason_files(station.store) == []
+
+
+def test_a_file_that_never_settles_raises_an_alert(watch, inbox):
+    station = watch()
+    for size in range(1, 4):
+        (inbox / "a.tif").write_bytes(page()[:size])
+        station.worker.step()
+        station.now.seconds += 2000
+    assert "never stops changing" in station.alerts.active()[f"watch:{inbox}"]
 
 
 def test_a_sized_file_that_is_never_filled_is_flagged(watch, inbox):

@@ -43,6 +43,10 @@ class InProcess:
     def call(self, function, *args, timeout_seconds):
         return function(self._held, *args)
 
+    def close_after(self, last_call, timeout_seconds):
+        last_call(self._held)
+        self.close()
+
     def close(self):
         while session._held_locks:
             session._held_locks.pop().release()
