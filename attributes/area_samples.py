@@ -2,15 +2,16 @@
 
 import math
 
+import cv2
 import numpy as np
 
 from ..imaging.geometry import Window
 from ..imaging.morphology import Components
 from ..imaging.reflectance import Plane
-from ..imaging.units import MM_PER_INCH, Floats, density
+from ..imaging.units import MM_PER_INCH, Floats, Mask, density
 from .banding import band_profile, banding
 from .results import Found, Levels, Sample, SampleKind, Spot
-from .spots import large_enough, list_spots, with_halo
+from .spots import LEAST_SPOT_UM2, large_enough, list_spots, with_halo
 from .texture import GRAININESS, MOTTLE, cell_px, texture, working_spi
 
 BANDS = {"graininess": GRAININESS, "mottle": MOTTLE}
@@ -22,24 +23,26 @@ def sample_background(plane: Plane, roi: Window, levels: Levels) -> Found:
     """Background darkness (5.2.4) and background extraneous mark (5.2.7)."""
     window = roi.grown(plane.pitch.pixels(_BEYOND_MM)).clipped(plane.shape)
     reflectance, inner = plane.read(window), roi.within(window).slices
-    dark = Components.of(reflectance < levels.at(40))
-    is_mark = large_enough(dark, plane.pitch)
-    bare = reflectance[inner]
-    if is_mark.any():
-        bare = bare[~with_halo(dark.mask(is_mark), plane.pitch)[inner]]
+    dark, bare = reflectance < levels.at(40), reflectance[inner]
+    marks = _spot_sample(plane, dark, window, roi, "background")
+    if marks.spots:
+        groups = Components.of(dark)
+        bare = bare[~with_halo(groups.mask(large_enough(groups, plane.pitch)), plane.pitch)[inner]]
     if bare.size:
-        yield "background_darkness", Sample(plane.pitch.rect(roi), _density(bare), "background")
-    yield "background_extraneous_mark", _spot_sample(plane, dark, window, roi, "background")
+        yield "background_darkness", Sample(marks.roi_mm, _density(bare), "background")
+    yield "background_extraneous_mark", marks
 
 
 def sample_tone(plane: Plane, roi: Window, kind: SampleKind, levels: Levels) -> Found:
     """Large area darkness (5.2.3) and, on a solid, large area void (5.2.8)."""
-    window = roi.grown(plane.pitch.pixels(_BEYOND_MM)).clipped(plane.shape)
+    window = (
+        roi.grown(plane.pitch.pixels(_BEYOND_MM)).clipped(plane.shape) if kind == "solid" else roi
+    )
     reflectance = plane.read(window)
     tone = _density(reflectance[roi.within(window).slices])
     yield "large_area_darkness", Sample(plane.pitch.rect(roi), tone, kind, density=tone)
     if kind == "solid":
-        light = Components.of(reflectance > levels.at(40))
+        light = reflectance > levels.at(40)
         yield "large_area_void", _spot_sample(plane, light, window, roi, kind, tone)
 
 
@@ -64,7 +67,7 @@ def sample_texture(plane: Plane, roi: Window, kind: SampleKind, key: str) -> Fou
         for x in range(block.left, block.right, side):
             cell = plane.read(Window(x, y, x + side, y + side))
             variances.append(texture(cell, band, spi) ** 2)
-            means.append(cell.mean())
+            means.append(cv2.mean(cell)[0])
     value = math.sqrt(sum(variances) / len(variances))
     yield key, Sample(plane.pitch.rect(block), value, kind, density=_density(np.array(means)))
 
@@ -85,18 +88,21 @@ def sample_banding(plane: Plane, roi: Window, kind: SampleKind, upright: bool) -
 
 
 def _density(reflectance: Floats) -> float:
-    return density(float(reflectance.mean(dtype=np.float64)))
+    return density(cv2.mean(np.atleast_2d(reflectance))[0])
 
 
 def _spot_sample(
     plane: Plane,
-    groups: Components,
+    mask: Mask,
     window: Window,
     roi: Window,
     kind: SampleKind,
     tone: float | None = None,
 ) -> Sample:
     rect, pitch = plane.pitch.rect(roi), plane.pitch
+    if np.count_nonzero(mask) * pitch.area_um2 < LEAST_SPOT_UM2:
+        return Sample(rect, 0.0, kind, density=tone, spots=())
+    groups = Components.of(mask)
     is_spot = large_enough(groups, pitch)
     # What runs out of sight is a streak, or the paper or print next door: only its part counts.
     border = np.ones(groups.labels.shape, bool)

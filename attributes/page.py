@@ -1,5 +1,6 @@
 """Measuring a page: all fourteen attributes, each with samples or a reason."""
 
+from ..imaging.parallel import single_threaded_blas
 from ..imaging.scan import Scan
 from .banding import ALONG_MM
 from .chosen_regions import check_regions, sample_regions
@@ -15,7 +16,11 @@ _FINDING_SHARE = 0.3  # of the time that a page takes
 
 
 def measure_page(scan: Scan, options: Options, progress: Progress | None = None) -> PageResult:
-    tell = progress or (lambda stage, share: None)
+    with single_threaded_blas():
+        return _measure(scan, options, progress or (lambda stage, share: None))
+
+
+def _measure(scan: Scan, options: Options, tell: Progress) -> PageResult:
     scan = prepared(scan, options)
     check_regions(options.rois, scan)
     bench = Workbench.set_up(

@@ -60,9 +60,15 @@ def local_mean(values: Floats, mask: Mask, size: int) -> Floats:
 
 
 def local_median(image: Floats, radius: int, full_scale: float) -> Floats:
-    """In 255 steps of `full_scale`: OpenCV's median is fast for bytes alone."""
-    steps = np.clip(image * (255 / full_scale) + 0.5, 0, 255).astype(np.uint8)
-    return cv2.medianBlur(steps, 2 * min(radius, 100) + 1) * np.float32(full_scale / 255)
+    """In 255 steps of `full_scale`, and from a lattice of about 15 × 15 of the square's pixels.
+
+    OpenCV's median is fast for bytes alone.
+    """
+    stride = max(1, radius // 7) | 1  # odd, so that a sample lies in the middle of its block
+    lattice = np.pad(image, (0, stride), "edge")[stride // 2 :: stride, stride // 2 :: stride]
+    steps = np.clip(lattice * (255 / full_scale) + 0.5, 0, 255).astype(np.uint8)
+    medians = cv2.medianBlur(steps, 2 * (radius // stride) + 1)
+    return enlarged(medians, stride, image.shape) * np.float32(full_scale / 255)
 
 
 def enlarged(image: Integers, factor: int, shape: tuple[int, ...]) -> Integers:

@@ -165,7 +165,7 @@ def read_padded(plane: Plane, window: Window) -> Floats:
 def read_lines(
     plane: Plane, centres_mm: Floats, directions: Floats, offsets_mm: Floats, interpolation: int
 ) -> Floats:
-    """(lines, offsets): values along short straight lines, each given by an x, y and a direction."""
+    """(lines, offsets): values along short straight lines, each from an x, y in a direction."""
     pitch_mm = np.array([plane.pitch.x_mm, plane.pitch.y_mm])
     centres, steps = centres_mm / pitch_mm - 0.5, directions / pitch_mm
     reach = np.abs(steps).max(axis=0) * np.abs(offsets_mm).max() + _KERNEL_PX

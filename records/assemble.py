@@ -4,6 +4,7 @@ import statistics
 import uuid
 from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
 
@@ -77,10 +78,20 @@ def _attribute(key: str, result: PageResult) -> AttributeRecord:
 
 
 def _sample(sample: Sample) -> SampleRecord:
-    fields = sample._asdict()
-    if sample.spots:
-        fields["spots"] = [vars(spot) for spot in sample.spots]
-    return SampleRecord(**_rounded(fields))
+    fields = {
+        key: value if isinstance(value, str) else _figures(value)
+        for key, value in zip(sample._fields, sample, strict=True)
+        if value is not None and key != "spots"
+    }
+    if sample.spots is not None:
+        fields["spots"] = [_rounded(vars(spot)) for spot in sample.spots]
+    return SampleRecord.model_validate(fields)
+
+
+@lru_cache(maxsize=65536)
+def _figures(value: float | tuple[float, ...]) -> Any:
+    """A stroke's place and size recur in four attributes."""
+    return _rounded(value)
 
 
 def _rounded(value: Any) -> Any:
@@ -89,6 +100,6 @@ def _rounded(value: Any) -> Any:
         return float(f"{value:.6g}")
     if isinstance(value, dict):
         return {key: _rounded(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [_rounded(each) for each in value]
     return value

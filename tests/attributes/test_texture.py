@@ -1,28 +1,18 @@
 import numpy as np
 import pytest
-import pywt
 import scipy.fft
 
 from printgauge.attributes.texture import GRAININESS, MOTTLE, band_passed, texture
 from printgauge.drivers.simulator.pages import waves
 from printgauge.imaging.artwork import Halftone, Patch
 from printgauge.imaging.geometry import Rect
+from support import textbook
 from support.pages import centres_mm, codes, measured, measured_exactly, scanned, values
-
-pytestmark = pytest.mark.filterwarnings("ignore:Level value")
 
 
 def cosine(side_mm, frequency, spi=1200):
     x, _ = centres_mm(side_mm, side_mm, spi)
     return 0.4 + 0.02 * np.cos(2 * np.pi * frequency * x)
-
-
-def literal_band(cell, levels, zeroed):
-    approximation, *details = pywt.wavedec2(cell, "db16", "symmetric", levels)
-    kept = [d if i < levels - zeroed else tuple(0 * np.array(d)) for i, d in enumerate(details)]
-    crop = round(len(cell) / 20)
-    whole = pywt.waverec2([0 * approximation, *kept], "db16", "symmetric")
-    return whole[crop : len(cell) - crop, crop : len(cell) - crop]
 
 
 @pytest.mark.parametrize(
@@ -39,14 +29,13 @@ def test_check_values_on_an_image_that_is_all_tint(key, side_mm, frequency, expe
 )
 def test_the_fast_form_equals_the_full_transform(side, levels, zeroed):
     cell = np.random.default_rng(side).uniform(0.2, 0.6, (side, side)).astype(np.float32)
-    expected = literal_band(cell.astype(float), levels, zeroed)
+    expected = textbook.band_passed(cell.astype(float), levels, zeroed)
     assert np.abs(band_passed(cell, levels, zeroed) - expected).max() < 1e-6
 
 
 def test_the_value_is_the_root_of_the_mean_tile_variance():
     cell = np.random.default_rng(1).uniform(0.2, 0.6, (600, 600))
-    tiles = literal_band(cell, 6, 4).reshape(9, 60, 9, 60)
-    expected = 100 * np.sqrt(tiles.var(axis=(1, 3), ddof=1).mean())
+    expected = textbook.texture(cell, 6, 4)
     assert texture(cell, GRAININESS, 1200) == pytest.approx(expected, rel=1e-5)
 
 
