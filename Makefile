@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LAYERS := imaging attributes charts calibration drivers records daemon cli
+LAYERS := imaging colorimetry attributes charts calibration drivers records daemon cli
 
 .PHONY: run test soak lint types setup clean
 

@@ -8,6 +8,7 @@ import typer
 from ..drivers.errors import ScannerError
 from ..imaging.errors import PrintgaugeError
 from .chart import chart
+from .colour import colour
 from .health import doctor, status
 from .measure import measure
 from .records import records
@@ -47,6 +48,7 @@ def _options(
 
 app.command()(measure)
 app.command()(sfr)
+app.command()(colour)
 app.command()(chart)
 for command in (init, run, scan, records, status, doctor, backup):
     app.command()(command)

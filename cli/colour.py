@@ -1,0 +1,95 @@
+"""`printgauge colour`: an instrument's spectra in, colours out; nothing stored."""
+
+import json
+from dataclasses import asdict
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..colorimetry.results import Colour
+
+_DECIMALS = {"X": 3, "Y": 3, "Z": 3, "x": 4, "y": 4, "L*": 2, "a*": 2, "b*": 2, "Density": 3}
+
+
+def colour(
+    file: Annotated[Path, typer.Argument(help="Spectra: CGATS, IT8.7, Argyll, CxF3 or CSV.")],
+    illuminant: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="A, D50, D65, FL11, LED-B3..., or a spectrum.")
+    ] = "D50",
+    observer: Annotated[int, typer.Option(metavar="2|10", help="CIE 1931 or CIE 1964.")] = 2,
+    kind: Annotated[
+        str | None, typer.Option(metavar="object|light", help="What was read; overrides the file.")
+    ] = None,
+    scale: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="The value of a perfect white (1 or 100), or of one watt."),
+    ] = None,
+    extrapolate: Annotated[
+        str, typer.Option(metavar="nearest|linear", help="How to fill a short range.")
+    ] = "nearest",
+    bandpass: Annotated[
+        bool, typer.Option("--bandpass", help="Correct it, if the instrument has not.")
+    ] = False,
+    geometry: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="For the statement, such as 45:0.")
+    ] = None,
+    backing: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="For the statement, such as white.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one object a sample.")] = False,
+) -> None:
+    """Compute XYZ, L*a*b* and visual density from spectra, to ISO 11664-3."""
+    from ..colorimetry.measure import colours_of_file
+    from ..imaging.files import file_sha256
+
+    colours = colours_of_file(
+        file,
+        illuminant=illuminant,
+        observer=observer,
+        kind=kind,
+        scale=scale,
+        extrapolate=extrapolate,
+        bandpass=bandpass,
+        geometry=geometry,
+        backing=backing,
+    )
+    if as_json:
+        source = {"name": file.name, "sha256": file_sha256(file)}
+        for each in colours:
+            fields = asdict(each)
+            fields["method"]["statement"] = each.method.statement
+            print(json.dumps({**fields, "source": source}))
+    else:
+        for _, alike in groupby(colours, key=lambda each: each.method):
+            _show(list(alike))
+
+
+def _show(colours: list["Colour"]) -> None:
+    """Plain columns, never cut to the terminal's width: a shortened figure would mislead."""
+    from rich.cells import cell_len
+
+    from .tables import plain
+
+    rows = [["Sample", *_DECIMALS]]
+    for each in colours:
+        values = [
+            *each.XYZ,
+            *(each.xy or [None] * 2),
+            *(each.Lab or [None] * 3),
+            each.visual_density,
+        ]
+        figures = [
+            "-" if value is None else f"{value:z.{decimals}f}"
+            for value, decimals in zip(values, _DECIMALS.values(), strict=True)
+        ]
+        rows.append([plain(each.name).plain, *figures])
+    first, *widths = (max(map(cell_len, column)) for column in zip(*rows, strict=True))
+    for name, *figures in rows:
+        print(name + " " * (first - cell_len(name)), *map(str.rjust, figures, widths), sep="  ")
+    notes = [f"Method: {colours[0].method.statement}."]
+    notes += [f"Note: {each.message}." for each in colours[0].deviations]
+    notes += dict.fromkeys(f"Left out: {each.reason}." for each in colours if each.reason)
+    print("", *(plain(note).plain for note in notes), sep="\n")
