@@ -70,7 +70,7 @@ class Roi:
 class Options:
     """With no `rois`, the whole page is sampled."""
 
-    oecf: Oecf = field(default_factory=Oecf.srgb)
+    oecf: Oecf = field(default_factory=Oecf.default)
     mtf: ScannerMtf | None = None
     edition: Edition = EDITIONS["2017"]
     rois: tuple[Roi, ...] = ()

@@ -1,5 +1,7 @@
 """Measuring a page: all fourteen attributes, each with samples or a reason."""
 
+from dataclasses import replace
+
 from ..imaging.parallel import single_threaded_blas
 from ..imaging.scan import Scan
 from .banding import ALONG_MM
@@ -21,6 +23,7 @@ def measure_page(scan: Scan, options: Options, progress: Progress | None = None)
 
 
 def _measure(scan: Scan, options: Options, tell: Progress) -> PageResult:
+    options = replace(options, oecf=options.oecf.for_scan(scan))
     scan = prepared(scan, options)
     check_regions(options.rois, scan)
     bench = Workbench.set_up(

@@ -15,13 +15,19 @@ if TYPE_CHECKING:
 
 
 def measure(
-    files: Annotated[list[Path], typer.Argument(help="Scans: TIFF, PNG, PNM, JPEG or BMP.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="Scans: TIFF, PNG, PNM, BMP, JPEG, JPEG 2000 or PDF.")
+    ],
     spi: Annotated[
         float | None, typer.Option(metavar="N", help="The true resolution; overrides the file's.")
     ] = None,
     oecf: Annotated[
-        str, typer.Option(metavar="srgb|linear|FILE", help="The scanner's tone curve.")
-    ] = "srgb",
+        str | None,
+        typer.Option(
+            metavar="srgb|linear|FILE",
+            help="The scanner's tone curve; by default the file's own profile, or else sRGB.",
+        ),
+    ] = None,
     mtf: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The scanner's MTF, to compensate lines.")
     ] = None,

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,13 @@ import tifffile
 from .decoders import StoredPage, Tags, stored_pages
 from .deviation import Deviation
 from .errors import InputError, MissingResolutionError
+from .profile import Profile, gamma_profile, icc_profile
 from .scan import GREATEST_SPI, LEAST_SPI, Scan, check_spi
 from .units import Integers
 
 # Programs write these when they do not know.
 _SCREEN_SPI = (72, 96)
+_MOST_REFUSALS_NAMED = 3
 
 
 def read_scans(
@@ -27,26 +30,60 @@ def read_scans(
     """Each page of a file, one at a time, upright and at its full depth.
 
     `spi` overrides the file's resolution; `fallback_spi` serves only where the file has no
-    believable one. Errors call the file `name`.
+    believable one. Errors call the file `name`. A page that is refused does not stop the others:
+    its error is raised after the last of them.
     """
     name = name or path.name
     for given in (spi, fallback_spi):
         if given is not None:
             check_spi(given)
+    refused: dict[str, list[int]] = {}
+    number = 0
     try:
-        for number, page in enumerate(stored_pages(path), start=1):
-            yield _scan(page, number, spi, fallback_spi)
+        with _codec_errors_explained():
+            for number, open_page in enumerate(stored_pages(path), start=1):
+                try:
+                    with _codec_errors_explained():
+                        ready = [_scan(open_page(), number, spi, fallback_spi)]
+                except MissingResolutionError:
+                    raise
+                except InputError as error:
+                    refused.setdefault(str(error), []).append(number)
+                else:
+                    yield ready.pop()  # so that no name here holds it while the next is read
     except InputError as error:
-        raise type(error)(f"{name}: {error}") from error
-    except MemoryError:
+        page = f", page {number}" if number > 1 else ""
+        raise type(error)(f"{name}{page}: {error}") from error
+    if refused:
+        raise InputError(_refusals(name, refused, pages=number))
+
+
+@contextmanager
+def _codec_errors_explained() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # each codec has its own errors for a damaged file
         if isinstance(error, OSError) and error.errno:
-            raise InputError(f"{name}: cannot be opened: {error.strerror}") from error
+            raise InputError(f"cannot be opened: {error.strerror}") from error
         raise InputError(
-            f"{name}: the image is damaged, cut short or of a kind that is not read ({error}); "
+            f"the image is damaged, cut short or of a kind that is not read ({str(error)[:120]}); "
             "scan or copy it again"
         ) from error
+
+
+def _refusals(name: str, refused: dict[str, list[int]], pages: int) -> str:
+    def listed(numbers: list[int]) -> str:
+        return f"page{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+    causes = list(refused.items())
+    if len(causes[0][1]) == pages:
+        return f"{name}: {causes[0][0]}"
+    parts = [f"{listed(numbers)}: {cause}" for cause, numbers in causes[:_MOST_REFUSALS_NAMED]]
+    if others := sorted(n for _, numbers in causes[_MOST_REFUSALS_NAMED:] for n in numbers):
+        parts.append(f"{listed(others)}: refused too")
+    return f"{name}, " + ". Also ".join(parts)
 
 
 def write_tiff(path: Path, scan: Scan) -> None:
@@ -67,62 +104,74 @@ def file_sha256(path: Path) -> str:
 
 
 def _scan(page: StoredPage, number: int, spi: float | None, fallback_spi: float | None) -> Scan:
-    deviations = []
-    tagged = _believable_spi(page.tags)
-    if spi is None and tagged is None:
-        spi = fallback_spi
-    if spi is not None:
-        resolution = (float(spi), float(spi))
-        if tagged is not None and tagged != resolution:
-            message = f"the file says {tagged[0]:g} x {tagged[1]:g} spi; {spi:g} was given and used"
-            deviations.append(Deviation("resolution_overridden", message))
-    elif tagged is not None:
-        resolution = tagged
-    else:
-        cause = "no resolution in the file"
-        if page.tags.spi is not None:
-            cause = f"the file's resolution of {page.tags.spi[0]:.0f} spi is not a scanner's"
-        raise MissingResolutionError(f"{cause}; pass --spi or set watch.spi")
-    if page.tags.lossy:
-        message = "the file is JPEG-compressed, which alters edges and fine texture"
-        deviations.append(Deviation("lossy_compression", message))
-    if page.tags.has_profile:
-        message = "the file has a colour profile, which is not used"
+    tags = page.tags
+    resolution, deviations = _resolution(tags, spi, fallback_spi)
+    deviations += tags.deviations
+    if tags.bits < 8:
+        message = f"the file holds only {1 << tags.bits} levels; scan with 8 or 16 bits a channel"
+        deviations.append(Deviation("few_levels", message))
+    profile = _profile(tags)
+    if tags.icc_profile and profile is None:
+        message = "the file's colour profile is damaged or has no tone curve, and was not used"
         deviations.append(Deviation("profile_ignored", message))
-    pixels = _upright(_without_alpha(page.decode()), page.tags.orientation)
-    if page.tags.orientation in (5, 6, 7, 8):
+    pixels = _upright(np.ascontiguousarray(page.decode()), tags.orientation)
+    if tags.orientation in (5, 6, 7, 8):
         resolution = resolution[::-1]
-    return Scan(np.ascontiguousarray(pixels), resolution, number, tuple(deviations))
+    return Scan(pixels, resolution, number, tuple(deviations), profile)
+
+
+def _profile(tags: Tags) -> Profile | None:
+    if tags.icc_profile:
+        return icc_profile(tags.icc_profile)
+    return gamma_profile(tags.gamma) if tags.gamma else None
+
+
+def _resolution(
+    tags: Tags, spi: float | None, fallback_spi: float | None
+) -> tuple[tuple[float, float], list[Deviation]]:
+    tagged = _believable_spi(tags)
+    if spi is None and tagged is not None:
+        return tagged, []
+    spi = spi or fallback_spi
+    if spi is None:
+        cause = "no resolution in the file"
+        for stated in tags.resolutions[:1]:
+            both = " x ".join(dict.fromkeys(f"{each:.0f}" for each in (stated.x_spi, stated.y_spi)))
+            cause = f"the file's resolution of {both} spi is not a scanner's"
+        raise MissingResolutionError(f"{cause}; pass --spi or set watch.spi")
+    given = (float(spi), float(spi))
+    if tagged is None or tagged == given:
+        return given, []
+    message = f"the file says {tagged[0]:g} x {tagged[1]:g} spi; {spi:g} was given and used"
+    return given, [Deviation("resolution_overridden", message)]
 
 
 def _believable_spi(tags: Tags) -> tuple[float, float] | None:
-    if tags.spi is None or not all(LEAST_SPI <= spi <= GREATEST_SPI for spi in tags.spi):
-        return None
-    x, y = (_unrounded(spi, tags.spi_step) for spi in tags.spi)
-    return None if round(x) in _SCREEN_SPI or round(y) in _SCREEN_SPI else (x, y)
+    for stated in tags.resolutions:
+        both, slack = (stated.x_spi, stated.y_spi), max(stated.step_spi, 0.5)
+        is_screen = any(abs(spi - screen) <= slack for spi in both for screen in _SCREEN_SPI)
+        if not is_screen and all(LEAST_SPI <= spi <= GREATEST_SPI for spi in both):
+            return _unrounded(both[0], stated.step_spi), _unrounded(both[1], stated.step_spi)
+    return None
 
 
 def _unrounded(spi: float, step: float) -> float:
     """Undo the rounding of 1200 spi to 47,244 a metre or 472 a centimetre."""
-    for nominal in (25 * round(spi / 25), round(spi)):
-        if abs(spi - nominal) <= max(step, 0.03):
+    for nominal, reach in ((25 * round(spi / 25), max(step, 0.03)), (round(spi), 0.03)):
+        if abs(spi - nominal) <= reach:
             return float(nominal)
     return float(spi)
 
 
-def _without_alpha(pixels: Integers) -> Integers:
-    if pixels.ndim == 3 and pixels.shape[2] in (2, 4):
-        if pixels[..., -1].min() < np.iinfo(pixels.dtype).max:
-            raise InputError("the image is partly transparent; save the scan without alpha")
-        pixels = pixels[..., :-1]
-    return pixels[..., 0] if pixels.ndim == 3 and pixels.shape[2] == 1 else pixels
-
-
 def _upright(pixels: Integers, orientation: int) -> Integers:
-    if orientation in (5, 6, 7, 8):
-        pixels = pixels.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
-        pixels = pixels[:, ::-1]
-    if orientation in (3, 4, 7, 8):
-        pixels = pixels[::-1]
-    return pixels
+    """Only a quarter turn needs a second array; OpenCV mirrors in place."""
+    if orientation not in range(2, 9):
+        return pixels
+    import cv2
+
+    if orientation >= 5:
+        pixels = cv2.transpose(pixels)
+    axis = {2: 1, 3: -1, 4: 0, 6: 1, 7: -1, 8: 0}.get(orientation)
+    if axis is None:
+        return pixels
+    return cv2.flip(pixels, axis, pixels if pixels.flags.writeable else None)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .errors import InputError
 from .files import file_sha256
-from .tables import Row, read_rows
+from .tables import Row, number_rows, per_cent_columns, read_rows
 from .units import Floats
 
 _COLUMNS = ("sf", "gh", "gv", "yh", "yv")
@@ -30,15 +30,13 @@ class ScannerMtf:
 def read_mtf(path: Path) -> ScannerMtf:
     """Columns `SF, G H, G V, Y H, Y V`; a header may put them in another order."""
     every_row = read_rows(path)
-    rows = [row for row in every_row if row.is_numeric]
+    rows = number_rows(every_row)
     if len(rows) < 4:
         raise InputError(
             f"{path.name}: {len(rows)} rows of numbers; an MTF table has at least 4, "
             "of SF, G H, G V, Y H, Y V"
         )
-    for row in every_row[every_row.index(rows[0]) : every_row.index(rows[-1])]:
-        row.number(0)  # a damaged row amid the numbers is not a title
-    order = _header_order(every_row)
+    order, width = _header(every_row)
     if order is None:
         odd = next((row for row in rows if len(row.cells) != len(_COLUMNS)), None)
         if odd:
@@ -46,7 +44,13 @@ def read_mtf(path: Path) -> ScannerMtf:
                 f"{odd.place}: {len(odd.cells)} columns; a scanner's MTF has SF, G H, G V, Y H, Y V"
             )
         order = list(range(len(_COLUMNS)))
+    elif odd := next((row for row in rows if len(row.cells) > width), None):
+        raise InputError(
+            f"{odd.place}: more values than headings; "
+            "use a decimal point where commas part the columns"
+        )
     table = np.array([[row.number(column) for column in order] for row in rows])
+    table[:, np.isin(order, per_cent_columns(every_row, rows))] /= 100
     _check_curves(table, rows)
     frequency, green_x, green_y, luminance_x, luminance_y = table.T
     return ScannerMtf(
@@ -54,12 +58,13 @@ def read_mtf(path: Path) -> ScannerMtf:
     )
 
 
-def _header_order(rows: list[Row]) -> list[int] | None:
+def _header(rows: list[Row]) -> tuple[list[int] | None, int]:
+    """Where the five columns stand, if a row names them, and how many it names in all."""
     for row in rows:
-        names = [re.sub(r"\(.*\)|[^a-z]", "", cell.lower()) for cell in row.cells]
+        names = [re.sub(r"[(\[].*[)\]]|[^a-z]", "", cell.lower()) for cell in row.cells]
         if set(_COLUMNS) <= set(names):
-            return [names.index(name) for name in _COLUMNS]
-    return None
+            return [names.index(name) for name in _COLUMNS], len(names)
+    return None, 0
 
 
 def _check_curves(table: Floats, rows: list[Row]) -> None:

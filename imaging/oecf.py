@@ -1,6 +1,7 @@
 """A scanner's tone curves: the reflectance behind each code value."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from .deviation import Deviation
 from .errors import InputError
 from .files import file_sha256
-from .tables import Row, read_rows
+from .scan import Scan
+from .tables import Row, number_rows, per_cent_columns, read_rows
 from .units import Floats
 
 TABLE_ROWS = 256
@@ -25,6 +27,12 @@ class Oecf:
     measured: bool = True
     sha256: str | None = None
     deviations: tuple[Deviation, ...] = ()
+    is_default: bool = False
+
+    @classmethod
+    def default(cls) -> "Oecf":
+        """For when none is named: a scan's own profile, or else sRGB. See `for_scan`."""
+        return replace(cls.srgb(), is_default=True)
 
     @classmethod
     def srgb(cls) -> "Oecf":
@@ -36,14 +44,29 @@ class Oecf:
     def linear(cls) -> "Oecf":
         return cls("linear", np.array([[0.0] * 3, [1.0] * 3]), measured=False)
 
+    def for_scan(self, scan: Scan) -> "Oecf":
+        """The curves to measure this scan with, declaring what became of its profile."""
+        profile = scan.profile
+        if profile is None:
+            return self
+        if self.is_default:
+            message = f"the tone curve is that of the file's own profile, {profile.name}"
+            used = Deviation("embedded_profile", message)
+            name = f"the profile {profile.name}"
+            return Oecf(name, profile.table, False, profile.sha256, (*self.deviations, used))
+        message = f"the file's own profile, {profile.name}, gave way to the OECF {self.name}"
+        return replace(self, deviations=(*self.deviations, Deviation("profile_ignored", message)))
+
     def lookup(self, bits: int) -> Floats:
         """(3, 2^bits): each channel's reflectance for every code value."""
         codes, steps = np.linspace(0, 1, 1 << bits), np.linspace(0, 1, len(self.table))
         return np.array([np.interp(codes, steps, curve) for curve in self.table.T], np.float32)
 
 
-def load_oecf(choice: str | Path) -> Oecf:
-    """`srgb`, `linear`, or the path of a table."""
+def load_oecf(choice: str | Path | None) -> Oecf:
+    """`srgb`, `linear`, the path of a table, or None for the default."""
+    if choice is None:
+        return Oecf.default()
     named = {"srgb": Oecf.srgb, "linear": Oecf.linear}.get(str(choice).lower())
     return named() if named else read_oecf(Path(choice))
 
@@ -51,19 +74,25 @@ def load_oecf(choice: str | Path) -> Oecf:
 def read_oecf(path: Path) -> Oecf:
     """256 rows of R, G and B reflectance, or of one for grey, perhaps after the code value."""
     every_row = read_rows(path)
-    rows = [row for row in every_row if row.is_numeric]
+    rows = number_rows(every_row)
     deviations: tuple[Deviation, ...] = ()
     if len(rows) == 2 * TABLE_ROWS and _starts_again(rows):
         message = f"{path.name} holds two tables of {TABLE_ROWS} rows; the first was used"
         rows, deviations = rows[:TABLE_ROWS], (Deviation("oecf_second_table", message),)
     if len(rows) != TABLE_ROWS:
+        for row in rows:
+            row.number(0)  # a stray row amid the numbers is the likelier fault
         raise InputError(
             f"{path.name}: {len(rows)} rows of numbers; an OECF table has {TABLE_ROWS}, "
             "one for each code value, of R, G and B reflectance"
         )
     columns = max(len(row.cells) for row in rows)
     table = np.array([[row.number(column) for column in range(columns)] for row in rows])
-    if columns in (2, 4) and np.array_equal(table[:, 0], np.arange(TABLE_ROWS)):
+    table[:, per_cent_columns(every_row, rows)] /= 100
+    order = _header_order(every_row[: every_row.index(rows[0])], columns)
+    if order:
+        table = table[:, order]
+    elif columns in (2, 4) and np.array_equal(table[:, 0], np.arange(TABLE_ROWS)):
         table = table[:, 1:]
     if table.shape[1] not in (1, 3):
         raise InputError(
@@ -72,6 +101,16 @@ def read_oecf(path: Path) -> Oecf:
     _check_curves(table, rows)
     table = np.broadcast_to(table, (TABLE_ROWS, 3))
     return Oecf(path.name, table, True, file_sha256(path), deviations)
+
+
+def _header_order(above: list[Row], columns: int) -> list[int] | None:
+    """Where R, G and B stand, if the header names all three."""
+    cells = above[-1].cells if above else ()
+    names = [re.sub(r"\(.*\)|reflectance|[^a-z]", "", cell.lower()) for cell in cells]
+    names = [{"red": "r", "green": "g", "blue": "b"}.get(name, name) for name in names]
+    if len(names) == columns and {*"rgb"} <= {*names}:
+        return [names.index(name) for name in "rgb"]
+    return None
 
 
 def _starts_again(rows: list[Row]) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from .deviation import Deviation
 from .errors import InputError
 from .geometry import Pitch
+from .profile import Profile
 from .units import MM_PER_INCH, Integers
 
 LEAST_SPI = 50
@@ -28,6 +29,7 @@ class Scan:
     spi: tuple[float, float]
     page: int = 1
     deviations: tuple[Deviation, ...] = ()
+    profile: Profile | None = None
 
     def __post_init__(self) -> None:
         shape = self.pixels.shape

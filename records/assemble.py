@@ -28,6 +28,7 @@ def assemble_record(
     result: PageResult, scan: Scan, options: Options, *, name: str, sha256: str
 ) -> PageRecord:
     mtf = options.mtf if options.edition.compensates_mtf else None
+    oecf = options.oecf.for_scan(scan)
     return PageRecord(
         id=uuid.uuid4().hex,
         measured_at=datetime.now(UTC),
@@ -43,7 +44,7 @@ def assemble_record(
             channels=3 if scan.is_rgb else 1,
         ),
         calibration=CalibrationUsed(
-            oecf=TableUsed(name=printable(options.oecf.name), sha256=options.oecf.sha256),
+            oecf=TableUsed(name=printable(oecf.name), sha256=oecf.sha256),
             mtf=TableUsed(name=printable(mtf.name), sha256=mtf.sha256) if mtf else None,
         ),
         levels=LevelsUsed(**_rounded(asdict(result.levels))) if result.levels else None,

@@ -26,7 +26,7 @@ def measure_file(
     path: PathLike,
     *,
     spi: float | None = None,
-    oecf: PathLike = "srgb",
+    oecf: PathLike | None = None,
     mtf: PathLike | None = None,
     edition: str = "2017",
     rois: Iterable[str] = (),
@@ -41,7 +41,7 @@ def measure_pixels(
     *,
     spi: float,
     name: str = "pixels",
-    oecf: PathLike = "srgb",
+    oecf: PathLike | None = None,
     mtf: PathLike | None = None,
     edition: str = "2017",
     rois: Iterable[str] = (),
@@ -55,10 +55,10 @@ def measure_pixels(
 
 
 def options_from(
-    *, oecf: PathLike, mtf: PathLike | None, edition: str, rois: Iterable[str]
+    *, oecf: PathLike | None, mtf: PathLike | None, edition: str, rois: Iterable[str]
 ) -> Options:
     return Options(
-        oecf=load_oecf(os.fspath(oecf)),
+        oecf=load_oecf(None if oecf is None else os.fspath(oecf)),
         mtf=None if mtf is None else read_mtf(Path(mtf)),
         edition=edition_named(edition),
         rois=tuple(Roi.parse(text) for text in ([rois] if isinstance(rois, str) else rois)),
