@@ -1,6 +1,7 @@
 """The reference densities of a chart's patches, and where they came from."""
 
 import csv
+import hashlib
 import io
 import re
 from pathlib import Path
@@ -17,6 +18,18 @@ from .layout_file import nearest
 Origin = Literal["measured", "published", "nominal", "unstated"]
 _ORIGINS = ("measured", "published", "nominal")
 _DENSITY_HEADINGS = ("density", "visualdensity", "visual", "dvis", "d")
+_EXPORT_LABELS = ("export name", "export sha256", "export method", "export check")
+
+
+class Export(BaseModel):
+    """The instrument's file behind the densities; `edited` if the table was changed since."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    sha256: str
+    method: str
+    edited: bool = False
 
 
 class Reference(BaseModel):
@@ -28,6 +41,7 @@ class Reference(BaseModel):
     source: str
     sha256: str | None = None
     densities: dict[str, float]
+    export: Export | None = None
 
 
 def nominal_reference(layout: Layout) -> Reference | None:
@@ -41,8 +55,15 @@ def densities_text(reference: Reference) -> str:
     """A table to fill in from a densitometer."""
     text = io.StringIO()
     rows = [(name, f"{density:.4f}") for name, density in reference.densities.items()]
+    whence = [("instrument", "")]
+    if export := reference.export:
+        # The quote keeps a name such as =A1 text in a spreadsheet, and the labels keep hex text.
+        name = re.sub(r"^(?=[-=+@'])", "'", " ".join(export.name.split()))
+        check = _check_code(export.sha256, reference.densities)
+        facts = (name, f"sha256:{export.sha256}", " ".join(export.method.split()), check)
+        whence = list(zip(_EXPORT_LABELS, facts, strict=True))
     csv.writer(text, lineterminator="\n").writerows(
-        [("origin", reference.origin), ("instrument", ""), ("patch", "density"), *rows]
+        [("origin", reference.origin), *whence, ("patch", "density"), *rows]
     )
     return text.getvalue()
 
@@ -53,8 +74,11 @@ def read_densities(path: Path, layout: Layout) -> Reference:
     origin: Origin | None = None
     source, columns = path.name, None
     densities: dict[str, float] = {}
+    trace: dict[str, str] = {}
     for row in read_rows(path):
-        if (words := _labelled(row, "origin")) is not None:
+        if row.cells[0].lower() in _EXPORT_LABELS:
+            trace[row.cells[0].lower()] = "; ".join(filter(None, row.cells[1:]))
+        elif (words := _labelled(row, "origin")) is not None:
             origin = _origin(row, " ".join(words).lower(), origin)
         elif (words := _labelled(row, "instrument")) is not None:
             source = ", ".join([path.name, *words])
@@ -82,7 +106,21 @@ def read_densities(path: Path, layout: Layout) -> Reference:
         source=source,
         sha256=file_sha256(path),
         densities={name: densities[name] for name in names.values()},
+        export=_export(trace, densities) if trace else None,
     )
+
+
+def _export(trace: dict[str, str], densities: dict[str, float]) -> Export:
+    name, sha256, method, check = (trace.get(label, "") for label in _EXPORT_LABELS)
+    sha256 = sha256.lower().removeprefix("sha256:")
+    edited = check.lower() != _check_code(sha256, densities)
+    return Export(name=name.removeprefix("'"), sha256=sha256, method=method, edited=edited)
+
+
+def _check_code(sha256: str, densities: dict[str, float]) -> str:
+    """Survives a spreadsheet's saving, but not a changed density."""
+    figures = sorted(f"{name} {density:.4f}" for name, density in densities.items())
+    return "check:" + hashlib.sha256("\n".join([sha256, *figures]).encode()).hexdigest()[:12]
 
 
 def _same(densities: dict[str, float], others: dict[str, float]) -> bool:

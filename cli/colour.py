@@ -1,12 +1,15 @@
 """`printgauge colour`: an instrument's spectra in, colours out; nothing stored."""
 
 import json
+import sys
 from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from ..imaging.errors import InputError
 
 if TYPE_CHECKING:
     from ..colorimetry.results import Colour
@@ -17,8 +20,9 @@ _DECIMALS = {"X": 3, "Y": 3, "Z": 3, "x": 4, "y": 4, "L*": 2, "a*": 2, "b*": 2, 
 def colour(
     file: Annotated[Path, typer.Argument(help="Spectra: CGATS, IT8.7, Argyll, CxF3 or CSV.")],
     illuminant: Annotated[
-        str, typer.Option(metavar="NAME|FILE", help="A, D50, D65, FL11, LED-B3..., or a spectrum.")
-    ] = "D50",
+        str | None,
+        typer.Option(metavar="NAME|FILE", help="D50 by default; A, D65, FL11..., or a spectrum."),
+    ] = None,
     observer: Annotated[int, typer.Option(metavar="2|10", help="CIE 1931 or CIE 1964.")] = 2,
     kind: Annotated[
         str | None, typer.Option(metavar="object|light", help="What was read; overrides the file.")
@@ -39,15 +43,31 @@ def colour(
     backing: Annotated[
         str | None, typer.Option(metavar="TEXT", help="For the statement, such as white.")
     ] = None,
+    densities: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.csv", help="Write the samples as a chart's reference densities."
+        ),
+    ] = None,
+    layout: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="That chart's layout; by default ours.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one object a sample.")] = False,
 ) -> None:
     """Compute XYZ, L*a*b* and visual density from spectra, to ISO 11664-3."""
+    if layout and not densities:
+        raise InputError("--layout is for a chart's reference densities; add --densities FILE.csv")
+    if densities and ((illuminant or "A").upper(), observer) != ("A", 2):
+        raise InputError(
+            "density is for illuminant A and 2°; leave out --illuminant and --observer"
+        )
+
     from ..colorimetry.measure import colours_of_file
     from ..imaging.files import file_sha256
 
     colours = colours_of_file(
         file,
-        illuminant=illuminant,
+        illuminant=illuminant or ("A" if densities else "D50"),
         observer=observer,
         kind=kind,
         scale=scale,
@@ -56,6 +76,7 @@ def colour(
         geometry=geometry,
         backing=backing,
     )
+    written = _write_densities(colours, file, densities, layout) if densities else None
     if as_json:
         source = {"name": file.name, "sha256": file_sha256(file)}
         for each in colours:
@@ -65,6 +86,21 @@ def colour(
     else:
         for _, alike in groupby(colours, key=lambda each: each.method):
             _show(list(alike))
+    if written:
+        print(written, file=sys.stderr if as_json else sys.stdout)
+
+
+def _write_densities(colours: list["Colour"], file: Path, table: Path, layout: Path | None) -> str:
+    from ..charts.chart import load_chart
+    from ..charts.exported import reference_from, write_densities
+    from .tables import plain
+
+    chart = load_chart(layout).layout
+    reference = reference_from(colours, file, chart)
+    write_densities(table, reference, chart)
+    assert reference.export is not None
+    matched = reference.export.method.rpartition("; ")[2]
+    return plain(f"Wrote {table}: {len(reference.densities)} densities, {matched}.").plain
 
 
 def _show(colours: list["Colour"]) -> None:
