@@ -2,7 +2,6 @@
 
 import difflib
 import json
-import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
-from ..imaging.tables import read_text
+from ..imaging.toml_file import read_toml
 from .layout import Fiducials, Layout, Region
 
 _FORMS = {
@@ -23,13 +22,7 @@ _FORMS = {
 
 
 def read_layout(path: Path) -> Layout:
-    try:
-        tables = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path.name}: not valid TOML: {error}; put text in straight quotes, "
-            "and write numbers with a decimal point"
-        ) from error
+    tables = read_toml(path, path.name)
     try:
         return Layout.model_validate(tables)
     except ValidationError as error:
