@@ -22,8 +22,12 @@ def sfr(
         Path, typer.Argument(help="An image that one straight edge crosses at about 5°.")
     ],
     oecf: Annotated[
-        str, typer.Option(metavar="srgb|linear|FILE", help="The scanner's tone curve.")
-    ] = "srgb",
+        str | None,
+        typer.Option(
+            metavar="srgb|linear|FILE",
+            help="The scanner's tone curve; by default the file's own profile, or else sRGB.",
+        ),
+    ] = None,
     roi: Annotated[
         str | None,
         typer.Option(
@@ -41,7 +45,7 @@ def sfr(
     curve = load_oecf(oecf)
     for scan, has_spi in _pages(file, spi, needs_spi=roi is not None):
         try:
-            report = {"name": file.name, **_measure(scan, curve, roi, has_spi)}
+            report = {"name": file.name, **_measure(scan, curve.for_scan(scan), roi, has_spi)}
         except InputError as error:
             hint = "" if roi else " (--roi X,Y,W,H)"
             raise InputError(f"{file.name}: {error}{hint}") from error
@@ -58,7 +62,7 @@ def _pages(file: Path, spi: float | None, *, needs_spi: bool) -> Iterator[tuple[
     done = 0
     try:
         for scan in read_scans(file, spi):
-            done += 1
+            done = scan.page
             yield scan, True
     except MissingResolutionError:
         if needs_spi:
