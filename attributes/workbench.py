@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..imaging.reflectance import FilteredPlane, Plane, Reflectance
 from ..imaging.scan import Scan
-from .compensation import compensation_gains
+from .compensation import compensation_gain
 from .options import Options
 from .regions.page_map import PageMap, map_page
 from .results import Progress
@@ -30,5 +30,5 @@ class Workbench:
             plane,
             Reflectance(scan, oecf, edition.texture_weights),
             Reflectance(scan, oecf),
-            FilteredPlane(plane, compensation_gains(mtf, scan.is_rgb)) if mtf else plane,
+            FilteredPlane(plane, compensation_gain(mtf, scan.is_rgb)) if mtf else plane,
         )

@@ -22,8 +22,8 @@ _KERNEL_PX = 6
 _LARGEST_READ_PX = 9_000_000
 _HAS_DEEP_LOOK_UP = int(cv2.__version__.split(".")[0]) >= 5
 
-Gain = Callable[[Floats], Floats]
-"""A filter's gain along one axis, from frequencies in cycles/mm."""
+Gain = Callable[[Floats, Floats], Floats]
+"""A symmetric filter's gain, from frequencies along x and y in cycles/mm."""
 
 
 class Plane(Protocol):
@@ -91,15 +91,16 @@ class HeldPlane:
 
 
 class FilteredPlane:
-    """A plane through a separable filter, made in tiles that threads may share."""
+    """A plane through a filter, made in tiles that threads may share."""
 
     TILE_PX = 1024
     KEPT_TILES = 32
     PADDING_MM = 2.7
 
-    def __init__(self, source: Plane, gains: tuple[Gain, Gain]) -> None:
+    def __init__(self, source: Plane, gain: Gain) -> None:
         self.shape, self.pitch = source.shape, source.pitch
-        self._source, self._gains = source, gains
+        self._source, self._gain = source, gain
+        self._packed_gains: dict[tuple[int, int], Floats] = {}
         self._tiles: OrderedDict[Window, Future[Floats]] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -134,16 +135,25 @@ class FilteredPlane:
         rows, columns = (cv2.getOptimalDFTSize(n + 2 * padding) for n in (tile.height, tile.width))
         left, top = tile.left - padding, tile.top - padding
         values = read_padded(self._source, Window(left, top, left + columns, top + rows))
-        for gain, pitch_mm, size in zip(
-            self._gains, (self.pitch.x_mm, self.pitch.y_mm), (tile.width, tile.height), strict=True
-        ):
-            spectrum = cv2.dft(values, flags=cv2.DFT_ROWS)
-            # OpenCV packs a row as the mean, then each frequency's real and imaginary part.
-            length = values.shape[1]
-            spectrum *= gain((np.arange(length) + 1) // 2 / (length * pitch_mm)) / length
-            cv2.idft(spectrum, spectrum, flags=cv2.DFT_ROWS)
-            values = cv2.transpose(spectrum[:, padding : padding + size])
-        return values
+        spectrum = cv2.dft(values)
+        spectrum *= self._packed_gain(rows, columns)
+        cv2.idft(spectrum, spectrum)
+        return spectrum[padding : padding + tile.height, padding : padding + tile.width].copy()
+
+    def _packed_gain(self, rows: int, columns: int) -> Floats:
+        """In OpenCV's layout for the spectrum of a real image, and scaled for its inverse."""
+        if (rows, columns) not in self._packed_gains:
+            x_cy_mm = np.fft.rfftfreq(columns, self.pitch.x_mm).astype(np.float32)
+            y_cy_mm = np.fft.rfftfreq(rows, self.pitch.y_mm).astype(np.float32)
+            quarter = self._gain(x_cy_mm, y_cy_mm[:, None]).astype(np.float32) / (rows * columns)
+            # A row holds the mean, then each frequency's real and imaginary part. The columns for
+            # 0 and for Nyquist are packed in the same way; the others run through ± frequencies.
+            row, column = np.arange(rows), np.arange(columns)
+            packed = quarter[np.minimum(row, rows - row)].take((column + 1) // 2, axis=1)
+            for edge in (0, -1) if columns % 2 == 0 else (0,):
+                packed[:, edge] = quarter[(row + 1) // 2, edge]
+            self._packed_gains[rows, columns] = packed
+        return self._packed_gains[rows, columns]
 
 
 def read_padded(plane: Plane, window: Window) -> Floats:

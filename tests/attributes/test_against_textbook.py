@@ -48,7 +48,7 @@ def both(scan):
 
 
 # Lines differ by their interpolator (Lanczos here, a cubic spline there) and by how much of the
-# page the compensation sees: by up to a fifth of the standard's tolerance.
+# page the compensation sees: by up to a tenth of the standard's tolerance.
 @pytest.mark.parametrize(
     ("key", "within"),
     [
@@ -60,7 +60,7 @@ def both(scan):
         ("large_area_void", 1e-7),
         ("line_width", 0.5),
         ("character_darkness", 0.003),
-        ("blurriness", 2.0),
+        ("blurriness", 1.0),
         ("raggedness", 0.3),
         ("character_void", 1e-7),
         ("surround_extraneous_mark", 1e-4),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from printgauge.attributes.compensation import GREATEST_GAIN, aim_mtf, compensation_gains
+from printgauge.attributes.compensation import GREATEST_GAIN, aim_mtf, compensation_gain
 from printgauge.attributes.results import Levels
 from printgauge.imaging.artwork import PAPER, Disc, Patch, Rule
 from printgauge.imaging.geometry import Rect
@@ -90,11 +90,22 @@ def test_compensation_makes_unlike_axes_agree_and_2012_has_none():
     assert "mtf_not_used" in codes(old)
 
 
+def test_compensation_is_the_same_at_any_angle():
+    table = gaussian_table(20, 20)
+    results = [
+        measured_exactly(ideal_line(300, angle, 8), mtf=table) for angle in (0, 2, 20, 45, 90)
+    ]
+    for key in ("line_width", "blurriness"):
+        assert np.ptp([values(result, key).mean() for result in results]) < 1.5
+
+
 def test_the_gain_is_one_at_zero_and_capped():
     table = gaussian_table(40, 40)
     dimmed = ScannerMtf("", table.frequency_cy_mm, *[0.98 * table.green_horizontal] * 4)
-    gain, _ = compensation_gains(dimmed, is_rgb=True)
-    assert gain(np.array([0, 23.6, 47.0])) == pytest.approx([1, GREATEST_GAIN, GREATEST_GAIN])
+    gain = compensation_gain(dimmed, is_rgb=True)
+    assert gain(np.array([0, 23.6, 47.0]), np.zeros(3)) == pytest.approx(
+        [1, GREATEST_GAIN, GREATEST_GAIN]
+    )
     assert aim_mtf(np.array([0.5 / PITCH_MM])) == pytest.approx([0.039], abs=5e-4)
 
 

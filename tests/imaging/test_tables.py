@@ -106,7 +106,10 @@ def test_a_filter_is_seamless_across_tiles_and_does_not_wrap_round():
     x_mm = (np.arange(2500) + 0.5) * 25.4 / 1200
     row = np.where(x_mm < 45, 0.5 + 0.2 * np.cos(2 * np.pi * 3 * x_mm), 0.1)
     scan = Scan(np.tile(np.rint(row * 65535).astype(np.uint16), (20, 1)), (1200, 1200))
-    gains = (lambda f: np.exp(-((f / 4) ** 2)), np.ones_like)
+
+    def gains(x_cy_mm, y_cy_mm):
+        return np.exp(-(x_cy_mm**2 + y_cy_mm**2) / 16)
+
     filtered = FilteredPlane(Reflectance(scan, Oecf.linear()), gains).read(Window(0, 5, 2500, 6))[0]
     expected = 0.5 + 0.2 * np.exp(-((3 / 4) ** 2)) * np.cos(2 * np.pi * 3 * x_mm)
     assert filtered[50:2070] == pytest.approx(expected[50:2070], abs=1e-4)

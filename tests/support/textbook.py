@@ -79,8 +79,8 @@ def line(normals, step_mm):
         level, found = r_min + percent / 100 * (r_max - r_min), []
         for row in normals:
             for side in (row[middle::-1], row[middle:]):
-                i = max(1, np.argmax(side >= level))
-                found.append(i - (side[i] - level) / (side[i] - side[i - 1]))
+                i = np.argmax(side >= level)
+                found.append(i - (side[i] - level) / (side[i] - side[i - 1]) if i else np.nan)
         return np.reshape(found, (-1, 2))
 
     width_mm = crossings(40).sum(axis=1).mean() * step_mm
@@ -93,7 +93,7 @@ def line(normals, step_mm):
     return {
         "line_width": 1000 * width_mm,
         "character_darkness": lid * np.sqrt(width_mm),
-        "blurriness": 1000 * step_mm * (crossings(70) - crossings(10)).mean() / np.sqrt(lid),
+        "blurriness": 1000 * step_mm * np.nanmean(crossings(70) - crossings(10)) / np.sqrt(lid),
         "raggedness": 1000 * step_mm * np.std(residuals, axis=1, ddof=1).mean(),
     }
 
@@ -167,7 +167,7 @@ class Page:
         frequency, modulation = self.mtf.T
         ratio = np.minimum(aim_mtf(frequency) / modulation, 4)
         fy, fx = np.fft.fftfreq(len(region), PITCH_MM), np.fft.rfftfreq(region.shape[1], PITCH_MM)
-        gain = np.outer(np.interp(np.abs(fy), frequency, ratio), np.interp(fx, frequency, ratio))
+        gain = np.interp(np.hypot(fx, fy[:, None]), frequency, ratio)
         return np.fft.irfft2(np.fft.rfft2(region) * gain, region.shape)[within(slices, wider)]
 
     def line(self, sample):
