@@ -135,8 +135,9 @@ def _calibration(settings: Settings) -> Iterator[Finding]:
         yield Finding("calibration", "problem", str(error))
         return
     measure = settings.measure
-    if measure.oecf in ("srgb", "linear"):
-        message = f"tones are assumed to be {measure.oecf}; give the scanner's own in measure.oecf"
+    if measure.oecf in (None, "srgb", "linear"):
+        assumed = measure.oecf or "a file's own profile, or else srgb"
+        message = f"tones are assumed to be {assumed}; give the scanner's own in measure.oecf"
         yield Finding("calibration", "note", message)
     else:
         yield Finding("calibration", "ok", f"OECF {measure.oecf}")

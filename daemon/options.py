@@ -28,7 +28,7 @@ def folder_of(scan: StoredScan, settings: Settings) -> FolderSettings | None:
 def check_tables(settings: Settings) -> None:
     """Raises `InputError` unless every OECF and MTF file that is named can be used."""
     measure = settings.measure
-    if measure.mtf or measure.oecf not in ("srgb", "linear"):
+    if measure.mtf or measure.oecf not in (None, "srgb", "linear"):
         _options(settings, None)
     for folder in settings.watch.by_folder().values():
         if folder.oecf or folder.mtf:
@@ -43,7 +43,7 @@ def _options(settings: Settings, folder: FolderSettings | None) -> Options:
     # One scanner's tone curves must never be paired with another's sharpness.
     tables = folder if folder and (folder.oecf or folder.mtf) else settings.measure
     return Options(
-        oecf=load_oecf(tables.oecf or "srgb"),
+        oecf=load_oecf(tables.oecf),
         mtf=read_mtf(tables.mtf) if tables.mtf else None,
         edition=edition_named(settings.measure.edition),
     )

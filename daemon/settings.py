@@ -2,6 +2,7 @@
 
 import re
 import socket
+import sys
 from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -34,6 +35,8 @@ def _placed(path: Any, info: ValidationInfo) -> Path:
     """Relative to the settings file, so that it does not matter where a command is run."""
     if not isinstance(path, str | Path) or not str(path).strip() or "\0" in str(path):
         raise ValueError("give a path, in quotes")
+    if sys.platform != "win32" and re.match(r"[A-Za-z]:[\\/]|.*\\", str(path)):
+        raise ValueError(f"{path} is a Windows path; give this machine's, such as /mnt/scans")
     base: Path = (info.context or {}).get("base", Path.cwd())
     try:
         return (base / Path(path).expanduser()).resolve()
@@ -224,8 +227,11 @@ class WatchSettings(FolderSettings):
 
 
 class MeasureSettings(Section):
-    oecf: OecfChoice = _setting(
-        "srgb", 'The scanner\'s tone curves: a table file, or the assumption "srgb" or "linear".'
+    oecf: OecfChoice | None = _setting(
+        None,
+        'The scanner\'s tone curves: a table file, or the assumption "srgb" or "linear". '
+        "By default, a file's own profile, or else sRGB.",
+        "oecf.csv",
     )
     mtf: Place | None = _setting(None, "The scanner's MTF table, to compensate for.", "mtf.csv")
     edition: Annotated[Literal["2017", "2012"], BeforeValidator(str)] = _setting(

@@ -1,7 +1,6 @@
 """Reading the settings file, and saying what is wrong with it."""
 
 import difflib
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,12 +9,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
+from ..imaging.toml_file import read_toml
 from .settings import FolderSettings, Section, Settings
 
 USUAL_FILES = (Path("config.toml"), Path("/etc/printgauge/config.toml"))
 # The station's own, within its data folder.
 OWN_FOLDERS = ("scans", "records", "incoming", "set-aside")
-_GREATEST_BYTES = 1 << 20
 
 
 def find_settings_file(given: Path | None) -> Path:
@@ -30,17 +29,12 @@ def find_settings_file(given: Path | None) -> Path:
 
 def load_settings(path: Path) -> Settings:
     try:
-        with path.open("rb") as file:
-            content = file.read(_GREATEST_BYTES + 1)
-        if len(content) > _GREATEST_BYTES:
-            raise InputError(f"{path}: larger than the limit of 1 MiB; name the settings file")
-        table = tomllib.loads(content.decode("utf-8-sig"))
+        path.stat()
     except OSError as error:
         raise InputError(
             f"{path}: {error.strerror}; name a settings file, or make one with `printgauge init`"
         ) from error
-    except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not TOML in UTF-8: {error}; correct it") from error
+    table = read_toml(path, str(path), exact_letters=True)
     try:
         settings = Settings.model_validate(table, context={"base": path.absolute().parent})
     except ValidationError as error:
@@ -104,7 +98,7 @@ def _check_watched_folders(settings: Settings, path: Path) -> None:
     """Whatever lies in a watched folder is taken away, so nothing of the station's may."""
     data_dir = settings.station.data_dir
     own = [path.resolve(), data_dir, settings.alerts.smtp_password_file]
-    own += [settings.measure.mtf, Path(settings.measure.oecf)]
+    own += [settings.measure.mtf, Path(settings.measure.oecf or "srgb")]
     for each in settings.watch.by_folder().values():
         own += [each.mtf, Path(each.oecf) if each.oecf else None]
     for folder in settings.watch.by_folder():

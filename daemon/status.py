@@ -41,7 +41,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
         "calibration": {
             "id": None,
             "state": "none",
-            "oecf": Path(settings.measure.oecf).name,
+            "oecf": Path(settings.measure.oecf or "srgb").name,
             "mtf": settings.measure.mtf.name if settings.measure.mtf else None,
         },
         "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},

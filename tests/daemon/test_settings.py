@@ -72,7 +72,7 @@ def test_a_misspelt_setting_names_the_nearest(config, text, meant):
         ("[scanner]\ndriver = 'sane'\ntrigger = 'feeder'", "needs source"),
         ('[scanner]\nlot = "a\\nb"', "printable"),
         ("scanner = 3", r"write it as \[scanner\]"),
-        ("[scanner", "not TOML"),
+        ("[scanner", "not valid TOML"),
         ("[schedule]\nscan = '0 25 * * *'", "not a schedule"),
         ("[schedule]\nscan = '0 0 30 2 *'", "not a schedule"),
         ("[schedule]\nscan = 'every 0 minutes'", "not a schedule"),
