@@ -116,6 +116,14 @@ def conclusion(rows: Sequence[Row]) -> dict[str, Any]:
 def chart_deviations(chart: Chart) -> list[Deviation]:
     """Whatever about the chart is taken on trust."""
     reference = chart.reference
+    if (
+        reference
+        and reference.origin == "measured"
+        and reference.export
+        and reference.export.edited
+    ):
+        message = f"the chart's densities were changed after they came from {reference.export.name}"
+        return [Deviation("edited_reference", message)]
     if reference is None or reference.origin == "measured":
         return []
     message = {

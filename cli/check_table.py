@@ -29,6 +29,10 @@ def check_table(result: CheckResult) -> RenderableType:
         about.append(
             f"Reference densities: {result.reference.origin}, from {result.reference.source}."
         )
+    if result.reference and (export := result.reference.export):
+        edited = ", and edited since" * export.edited
+        about.append(f"Computed from {export.name} (SHA-256 {export.sha256}){edited}.")
+        about.append(f"{export.method}.")
     if result.calibration_id:
         about.append(f"Calibration: {result.calibration_id}.")
     origins = {row.window_from for row in result.tests}
