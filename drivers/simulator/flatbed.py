@@ -44,7 +44,11 @@ class Flatbed:
     lid: float = 0.9
     shadow: float = 0.4  # the share of light lost right beside the sheet's edge
     shadow_mm: float = 0.4
-    dust: tuple[Disc, ...] = ()  # in mm on the glass
+    dust: tuple[Element, ...] = ()  # in mm on the glass; a long `Rule` makes a streak
+    bow_mm: float = 0.0  # the image strays right by half a sine over `travel_mm`
+    surge_mm: float = 0.0  # and runs ahead by half a sine, from uneven speed
+    travel_mm: float = 297.0
+    threshold: float = 0.65  # of full scale: a bilevel scan is black below it
     seed: int = 0
 
     def scan(
@@ -59,11 +63,14 @@ class Flatbed:
         count: int = 0,
         progress: Callable[[float], None] | None = None,
     ) -> Scan:
-        """Scan `area` of the glass, by default the sheet's size. `count` scans came before."""
+        """Scan `area` of the glass, by default the sheet's size. `count` scans came before.
+
+        One bit gives a bilevel scan, as code values 0 and 255.
+        """
         if area is None:
             area = Rect(0, 0, sheet.width_mm, sheet.height_mm) if sheet else Rect(0, 0, 210, 297)
         rows, columns = (round(mm * spi / MM_PER_INCH) for mm in (area.height_mm, area.width_mm))
-        pixels = np.empty((rows, columns, 3 if rgb else 1), np.uint8 if bits == 8 else np.uint16)
+        pixels = np.empty((rows, columns, 3 if rgb else 1), np.uint8 if bits <= 8 else np.uint16)
         pitch_mm = MM_PER_INCH / spi / np.array(self.scale)
         random = np.random.default_rng([self.seed, count])
         for top in range(0, rows, _TILE_PX):
@@ -78,8 +85,10 @@ class Flatbed:
                 for channel, gain in enumerate(
                     self.channel_gain if rgb else self.channel_gain[1:2]
                 ):
-                    codes = self._sensor(light * gain, random) * ((1 << bits) - 1)
-                    pixels[(*tile.slices, channel)] = np.rint(codes)
+                    signal = self._sensor(light * gain, random)
+                    if bits == 1:
+                        signal = signal >= self.threshold
+                    pixels[(*tile.slices, channel)] = np.rint(signal * np.iinfo(pixels.dtype).max)
             if progress:
                 progress(min(1.0, (top + _TILE_PX) / rows))
         return Scan(pixels if rgb else pixels[..., 0], (spi, spi), deviations=(SIMULATED,))
@@ -99,6 +108,7 @@ class Flatbed:
         margin = math.ceil(4 * max(sigma_x, sigma_y))
         shape = (tile.height * _OVERSAMPLING + 2 * margin, tile.width * _OVERSAMPLING + 2 * margin)
         to_glass = np.column_stack([np.diag(fine_mm), corner_mm + (0.5 - margin) * fine_mm])
+        to_glass -= self._stray(corner_mm[1], tile.height * pitch_mm[1], to_glass[1])
         canvas = np.full(shape, self.lid, np.float32)
         if sheet is not None:
             self._lay(canvas, sheet, _to_sheet(sheet, placement) @ np.vstack([to_glass, [0, 0, 1]]))
@@ -107,6 +117,12 @@ class Flatbed:
         blurred = cv2.GaussianBlur(canvas, size, sigmaX=sigma_x, sigmaY=sigma_y)
         inner = blurred[margin:-margin, margin:-margin]
         return cv2.resize(inner, (tile.width, tile.height), interpolation=cv2.INTER_AREA)
+
+    def _stray(self, top_mm: float, height_mm: float, to_travel: Floats) -> Floats:
+        """The carriage's error as a 2 × 3 map: straight within a tile, true at both its ends."""
+        first, last = np.sin(np.pi * (top_mm + np.array([0, height_mm])) / self.travel_mm)
+        share = (last - first) / height_mm * (to_travel - (0, 0, top_mm)) + (0, 0, first)
+        return np.outer((self.bow_mm, self.surge_mm), share)
 
     def _lay(self, canvas: Floats, sheet: Sheet, to_sheet: Floats) -> None:
         outline = Rect(0, 0, sheet.width_mm, sheet.height_mm)
