@@ -23,7 +23,60 @@ RegionKind = Literal[
     "voids",
     "background",
     "banding",
+    # Document targets
+    "diamond",
+    "frame",
+    "diagonal",
+    "circle",
+    "iso_characters",
+    "type",
+    "bars",
+    "star",
+    "positive_line",
+    "negative_line",
+    "solid",
+    "step",
+    "halftone",
+    "sign",
+    "colour",
+    "photograph",
+    # Reference films, which also have steps, bars, edges and backgrounds
+    "block",
+    "surround",
+    "converging",
+    "scale",
+    "flare",
 ]
+
+# The keys that each kind must have. No other kind may have them, but for a patch's density.
+_NEEDED_KEYS: dict[str, tuple[str, ...]] = {
+    "iso_characters": ("text",),
+    "type": ("text", "font", "size_pt"),
+    "sign": ("text", "font", "size_pt"),
+    "bars": ("count",),
+    "star": ("count",),
+    "scale": ("count",),
+    "converging": ("count", "finest_lp_mm"),
+    "positive_line": ("width_um",),
+    "negative_line": ("width_um",),
+    "halftone": ("lines_cm", "tone_percent"),
+    "step": ("density",),
+    "block": ("density",),
+    "surround": ("density",),
+}
+_TURNED_KINDS = (
+    "square",
+    "diamond",
+    "diagonal",
+    "bars",
+    "positive_line",
+    "negative_line",
+    "converging",
+    "scale",
+    "flare",
+)
+_GREATEST_SQUARE_TURN_DEG = 20
+STRIPE_SIGNS = "-/|\\"  # an ISO No. 1 character's stripes, turned by 0°, 45°, 90° and 135°
 
 Number = Annotated[float, Field(strict=True)]
 Length = Annotated[float, Field(strict=True, gt=0, le=2000)]
@@ -89,20 +142,39 @@ class Fiducials(_Table):
 
 
 class Region(_Table):
-    """One test object. `density` is a patch's nominal value; `angle_deg` turns a square."""
+    """One test object. `density` is its nominal value; `angle_deg` turns it about its centre."""
 
     name: Annotated[str, Field(pattern=r"^\S(.{0,58}\S)?$")]
     kind: RegionKind
     rect_mm: tuple[Number, Number, Length, Length]
     density: Annotated[float, Field(strict=True, ge=0, le=GREATEST_DENSITY)] | None = None
-    angle_deg: Annotated[float, Field(strict=True, ge=-20, le=20)] = 0.0
+    angle_deg: Annotated[float, Field(strict=True, ge=-180, le=180)] = 0.0
+    count: Annotated[int, Field(strict=True, ge=2, le=720)] | None = None
+    finest_lp_mm: Length | None = None
+    width_um: Length | None = None
+    lines_cm: Length | None = None
+    tone_percent: Annotated[float, Field(strict=True, ge=0, le=100)] | None = None
+    text: Annotated[str, Field(pattern=r"^\S(.{0,78}\S)?$")] | None = None
+    font: str | None = None
+    size_pt: Annotated[float, Field(strict=True, ge=1, le=72)] | None = None
+    original: str | None = None
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
-        if self.density is not None and self.kind != "patch":
-            raise ValueError("only a patch has a density; remove it")
-        if self.angle_deg and self.kind != "square":
-            raise ValueError("only a square has an angle_deg; remove it")
+        needed = _NEEDED_KEYS.get(self.kind, ())
+        optional = {"patch": "density", "photograph": "original"}.get(self.kind)
+        for key, field in type(self).model_fields.items():
+            given = getattr(self, key) is not None
+            if key in needed and not given:
+                raise ValueError(f"{key} is missing; add it")
+            if field.default is None and given and key not in (*needed, optional):
+                raise ValueError(f"a region of kind {self.kind} has no {key}; remove it")
+        if self.angle_deg and self.kind not in _TURNED_KINDS:
+            raise ValueError(f"a region of kind {self.kind} has no angle_deg; remove it")
+        if self.kind == "square" and abs(self.angle_deg) > _GREATEST_SQUARE_TURN_DEG:
+            raise ValueError(f"give a square an angle_deg within ±{_GREATEST_SQUARE_TURN_DEG}")
+        if self.kind == "iso_characters" and set(self.text or "") - set(STRIPE_SIGNS):
+            raise ValueError(f"write each character's stripes as one of {' '.join(STRIPE_SIGNS)}")
         return self
 
     @property
@@ -110,11 +182,21 @@ class Region(_Table):
         return Rect(*self.rect_mm)
 
     @property
+    def axes(self) -> Floats:
+        """Unit vectors along its width and its height, after turning anticlockwise."""
+        cos, sin = (f(math.radians(self.angle_deg)) for f in (math.cos, math.sin))
+        return np.array([[cos, -sin], [sin, cos]])
+
+    @property
     def corners_mm(self) -> Floats:
         """Clockwise from the top left, after turning anticlockwise by `angle_deg`."""
-        cos, sin = (f(math.radians(self.angle_deg)) for f in (math.cos, math.sin))
         centre = np.array(self.rect.centre_mm)
-        return np.asarray((corners(self.rect) - centre) @ [[cos, -sin], [sin, cos]] + centre)
+        return np.asarray((corners(self.rect) - centre) @ self.axes + centre)
+
+    @property
+    def lp_mm(self) -> float:
+        """Of `count` lines and the equal spaces between them, which fill its height."""
+        return round(((self.count or 1) - 0.5) / self.rect.height_mm, 2)
 
 
 class Layout(_Table):

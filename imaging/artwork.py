@@ -37,15 +37,16 @@ def _tone_at(tone: Tone, x: Floats, y: Floats) -> Floats | float:
     return tone(x, y) if callable(tone) else tone
 
 
-def _between(position: Floats, low: Floats | float, high: Floats | float, pitch: float) -> Floats:
+def between(position: Floats, low: Floats | float, high: Floats | float, pitch: float) -> Floats:
     """The share of a pixel that lies between two edges; exact for spans under a pixel too."""
-    inside = np.minimum(position + pitch / 2, high) - np.maximum(position - pitch / 2, low)
-    return np.asarray(np.clip(inside / pitch, 0, 1))
+    # In this order float32 gives exactly 1 inside: a dense film must let no lid light through.
+    below_high, below_low = (np.clip((edge - position) / pitch + 0.5, 0, 1) for edge in (high, low))
+    return np.asarray(np.maximum(below_high - below_low, 0))
 
 
 def _inside(rect: Rect, x: Floats, y: Floats, pitch_mm: float) -> Floats:
-    across = _between(x, rect.x_mm, rect.right_mm, pitch_mm)
-    return np.asarray(across * _between(y, rect.y_mm, rect.bottom_mm, pitch_mm))
+    across = between(x, rect.x_mm, rect.right_mm, pitch_mm)
+    return np.asarray(across * between(y, rect.y_mm, rect.bottom_mm, pitch_mm))
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,8 @@ class Rule:
         half, amplitude = self.width_um / 2000, math.sqrt(2) * self.ragged_um / 1000
         phase = along * (2 * math.pi / self.ragged_period_mm)
         low, high = -half + amplitude * np.sin(phase), half + amplitude * np.cos(phase)
-        ends = _between(along, -self.length_mm / 2, self.length_mm / 2, pitch_mm)
-        return np.asarray(ends * _between(across, low, high, pitch_mm))
+        ends = between(along, -self.length_mm / 2, self.length_mm / 2, pitch_mm)
+        return np.asarray(ends * between(across, low, high, pitch_mm))
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class Disc:
 
     def coverage(self, x: Floats, y: Floats, pitch_mm: float) -> Floats:
         radius = self.diameter_um / 2000
-        share = _between(np.hypot(x - self.x_mm, y - self.y_mm), -radius, radius, pitch_mm)
+        share = between(np.hypot(x - self.x_mm, y - self.y_mm), -radius, radius, pitch_mm)
         return share * min(1.0, math.pi * radius / (2 * pitch_mm))
 
 
@@ -133,7 +134,7 @@ class Halftone:
         distance = np.sqrt((u - np.rint(u)) ** 2 + (v - np.rint(v)) ** 2)
         # The soft rim adds step²/12 to the squared radius.
         radius = np.sqrt(np.maximum(np.minimum(area, 1 - area) / math.pi - step**2 / 12, 0))
-        dot = _between(distance, -radius, radius, step)
+        dot = between(distance, -radius, radius, step)
         return np.asarray(inside * np.where(area <= 0.5, dot, 1 - dot))
 
 

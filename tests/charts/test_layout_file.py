@@ -42,7 +42,7 @@ def test_a_layout_comes_back_however_it_was_saved(tmp_path, encoding):
         ("[2.0, 16.0]", "[2.0, 2.0]", "overlap"),
         ('"step_1"', '"Step_0"', "two regions are called 'step_0'"),
         ('"step_1"', '"step_1"\ndensity = 0.2', "'step_0' has no density"),
-        ('"rule"', '"rule"\nangle_deg = 3', "only a square has an angle_deg"),
+        ('"rule"', '"rule"\nangle_deg = 3', "kind line has no angle_deg"),
         ("# measured_span_mm = [30,", "measured_span_mm = [3,", "more than 5 %"),
     ],
 )
