@@ -9,7 +9,7 @@ from ..imaging.morphology import Components, holes_in
 from ..imaging.reflectance import Plane
 from ..imaging.units import LEAST_REFLECTANCE, Floats, Mask
 from .glyph_void import least_void_px
-from .normals import Normals, ink_groups, outermost_crossings, own_ink
+from .normals import Normals, both_seen, ink_groups, outermost_crossings, own_ink
 from .slit import slit_means, slit_px, upper_peaks
 from .spots import LEAST_SPOT_UM2
 
@@ -43,7 +43,7 @@ class LineProfiles:
         if unprinted is not None:
             self._line = self._line | self._marks(unprinted.repeat(OVERSAMPLING, axis=1))
         self._edges = outermost_crossings(self._values, self._line, self._level(40))
-        self._whole: Mask = np.isfinite(self._edges).all(axis=0)
+        self._whole: Mask = both_seen(self._edges)
         fits, self._residuals_mm = self._lines.fit(self._edges * self._step_mm, self._whole)
         self._edge_slopes = 2 * fits[..., 1] / (self._lines.counts * self._pitch_mm)
         self.slope: Floats = self._edge_slopes.mean(axis=0)  # against the axis that was given
@@ -58,7 +58,7 @@ class LineProfiles:
 
     @property
     def is_broken(self) -> Mask:
-        return np.asarray(self._lines.sum(~self._line.any(axis=1)) > 0)
+        return np.asarray(self._lines.sum(self._line.max(axis=1) == 0) > 0)
 
     @cached_property
     def width_mm(self) -> Floats:
@@ -68,7 +68,7 @@ class LineProfiles:
     def line_image_density(self) -> Floats:
         """The density of the mean reflectance within R25."""
         bounds = self._boundary(25) + 0.5
-        seen = np.isfinite(bounds).all(axis=0)
+        seen = both_seen(bounds)
         bounds, rows = np.where(seen, bounds, 0), np.arange(len(seen))
         column = bounds.astype(int)
         before = cv2.integral(self._values, sdepth=cv2.CV_64F)
@@ -99,7 +99,7 @@ class LineProfiles:
         low, high = self._boundary(25)[..., None]
         body = (self._columns >= low) & (self._columns <= high)
         shares = np.zeros(len(self._lines))
-        for line in np.flatnonzero(self._lines.sum((body & ~ink).any(axis=1))):
+        for line in np.flatnonzero(self._lines.sum((body & ~ink).max(axis=1))).tolist():
             rows = self._lines.rows(line)
             # A void that the stretch's end cuts through is still a void.
             capped = np.vstack([body[rows][:1], ink[rows], body[rows][-1:]])

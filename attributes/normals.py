@@ -122,7 +122,7 @@ class Normals:
 
     def through_edges(self, stretches: Segments, rows: Integers, edges_mm: Floats) -> Axes:
         """The axis midway between the edges of each stretch of rows; NaN edges do not count."""
-        seen = np.isfinite(edges_mm).all(axis=0)
+        seen = both_seen(edges_mm)
         (low, high), _ = stretches.fit(edges_mm, seen)
         offset, rise = (low + high).T / 2
         old = self.axes[self.lines.owner[rows[stretches.starts]]]
@@ -131,6 +131,11 @@ class Normals:
         direction = old.along + old.across * (2 * rise / length_mm)[:, None]
         width_mm = stretches.mean(edges_mm[1] - edges_mm[0], seen)
         return Axes.through(centres + old.across * offset[:, None], direction, length_mm, width_mm)
+
+
+def both_seen(edges: Floats) -> Mask:
+    """The rows of (2, rows) in which neither edge is NaN."""
+    return np.asarray(np.isfinite(edges[0] + edges[1]))
 
 
 def ink_groups(ink: Mask, lines: Segments) -> tuple[int, Integers]:

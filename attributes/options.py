@@ -75,4 +75,5 @@ class Options:
     edition: Edition = EDITIONS["2017"]
     rois: tuple[Roi, ...] = ()
     solid_density: float | None = None  # from a calibration, for pages with no solid or stroke
+    ignored: tuple[Rect, ...] = ()  # fixed to the glass, and no part of any page
     spi_scale: tuple[float, float] = (1.0, 1.0)  # true over nominal resolution, in x and y

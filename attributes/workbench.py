@@ -26,7 +26,7 @@ class Workbench:
         mtf = options.mtf if edition.compensates_mtf else None
         return cls(
             options,
-            map_page(plane, progress),
+            map_page(plane, options.ignored, progress),
             plane,
             Reflectance(scan, oecf, edition.texture_weights),
             Reflectance(scan, oecf),

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ...imaging.errors import InputError
+from ...imaging.geometry import Rect, Window
 from ...imaging.morphology import as_bytes, distance_to, grow
 from ...imaging.reflectance import Plane
 from ...imaging.units import Mask
@@ -18,6 +20,7 @@ from .toned import find_toned
 from .uniform import TonedAreas, find_areas
 
 ASSUMED_PAPER = 0.83  # density 0.08, as on the standard's chart
+_CLEAR_OF_FIXTURE_MM = 1.5
 _RIM_MM = 0.5  # a screen's outermost dots stand this far out of its tone
 
 
@@ -49,10 +52,15 @@ class PageMap:
         return [[round(x * pitch.x_mm, 1), round(y * pitch.y_mm, 1)] for x, y in corners.tolist()]
 
 
-def map_page(plane: Plane, progress: Progress) -> PageMap:
+def map_page(plane: Plane, ignored: tuple[Rect, ...], progress: Progress) -> PageMap:
     survey = survey_page(plane, lambda stage, share: progress(stage, 0.5 * share))
     progress("finding regions", 0.5)
+    hidden = [_paint_over(survey, rect) for rect in ignored]
     on_sheet = find_sheet(survey)
+    for window in hidden:
+        on_sheet[window.slices] = False
+    if not on_sheet.any():
+        raise InputError("the scan shows nothing but the reference strip; scan a larger area")
     paper = find_paper(survey, on_sheet)
     if paper is None:
         return PageMap(survey, on_sheet, None, find_areas(survey, on_sheet, ASSUMED_PAPER), None)
@@ -60,3 +68,17 @@ def map_page(plane: Plane, progress: Progress) -> PageMap:
     progress("finding regions", 0.75)
     excluded = grow(areas.covered, survey.blocks(_RIM_MM)) | ~on_sheet
     return PageMap(survey, on_sheet, paper, areas, find_elements(survey, paper, excluded))
+
+
+def _paint_over(survey: Survey, rect: Rect) -> Window:
+    """Give a fixture the tone round it, so that the search for the sheet passes over it."""
+    shape, step = survey.coarse.shape, survey.coarse_factor // survey.fine_factor
+    window = survey.coarse_pitch.window(rect.grown(_CLEAR_OF_FIXTURE_MM)).clipped(shape)
+    around = window.grown(survey.blocks(1.0)).clipped(shape)
+    ring = np.ones((around.height, around.width), bool)
+    ring[window.within(around).slices] = False
+    if ring.any():
+        tone = float(np.median(survey.coarse[around.slices][ring]))
+        survey.coarse[window.slices] = tone
+        survey.fine[Window(*(each * step for each in window)).slices] = min(round(255 * tone), 255)
+    return window

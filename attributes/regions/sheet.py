@@ -44,7 +44,7 @@ def find_sheet(survey: Survey) -> Mask:
     for side in (0, 1):
         # Across a blank sheet, both searches may end at the same edge.
         near, far = edges[side], edges[side + 2]
-        rows, columns = tone.shape[side], tone.shape[1 - side]
+        rows, columns = tone.shape[::-1] if side else tone.shape
         if (
             near
             and far

@@ -9,7 +9,7 @@ from ...imaging.geometry import Rect
 from ...imaging.reflectance import Plane
 from ...imaging.segments import Segments, stretches
 from ...imaging.units import Floats, Integers, Mask
-from ..normals import Axes, Normals, outermost_crossings, own_ink
+from ..normals import Axes, Normals, both_seen, outermost_crossings, own_ink
 from .axes import SHORTEST_LINE_MM
 
 SAMPLE_MM = 5.0  # the standard's recommended length
@@ -54,7 +54,7 @@ class Tracer:
         parts = []
         for normals in Normals.batches(axes, self._pitch_mm, reach_mm):
             edges, _ = self._edges(normals, core_mm=0.1)
-            is_seen = normals.lines.sum(np.isfinite(edges).all(axis=0)) >= _FEWEST_NORMALS
+            is_seen = normals.lines.sum(both_seen(edges)) >= _FEWEST_NORMALS
             parts.append(
                 normals.through_edges(normals.lines, np.arange(edges.shape[1]), edges)[is_seen]
             )
@@ -66,7 +66,7 @@ class Tracer:
             axis.lengthened(_BEYOND_MM), self._pitch_mm, CHOSEN_LINE_REACH_MM
         ):
             edges, _ = self._edges(normals)
-            rows = np.flatnonzero(np.isfinite(edges).all(axis=0))
+            rows = np.flatnonzero(both_seen(edges))
             if len(rows) >= _FEWEST_NORMALS:
                 first, counts = _without_ends(
                     edges, rows[:1], rows[-1:] + 1 - rows[:1], self._pitch_mm
@@ -98,7 +98,7 @@ class Tracer:
     def _runs(self, normals: Normals, tolerance: Tolerance) -> Axes:
         lines, pitch_mm = normals.lines, self._pitch_mm
         edges, is_empty = self._edges(normals)
-        seen = np.isfinite(edges).all(axis=0)
+        seen = both_seen(edges)
         residuals, spread = _residuals(lines, edges, seen)
         bulge = residuals * [[-1], [1]]
         limit = lines.spread(
@@ -146,7 +146,7 @@ def _settled(
 ) -> tuple[Floats, Floats]:
     """The first row that is in line with the middle of its stretch, and the one after the last."""
     runs, rows = stretches(first, counts)
-    seen, size = np.isfinite(edges[:, rows]).all(axis=0), runs.spread(counts)
+    seen, size = both_seen(edges[:, rows]), runs.spread(counts)
     middle = seen & (runs.index >= size // 5) & (runs.index < size - size // 5)
     residuals, spread = _residuals(runs, edges[:, rows], middle)
     limit = runs.spread(np.maximum(3 * spread, max(0.003, 0.1 * pitch_mm)))
@@ -174,7 +174,7 @@ def _is_straight(runs: Segments, edges: Floats, pitch_mm: float, degree: int) ->
 
     A designed curve is smooth, so a polynomial of low degree takes nearly all of it.
     """
-    seen, length_mm = np.isfinite(edges).all(axis=0), runs.counts * pitch_mm
+    seen, length_mm = both_seen(edges), runs.counts * pitch_mm
     (low, high), from_line = runs.fit(edges, seen)
     _, from_curve = runs.fit(edges, seen, degree)
     roughness = 1.48 * runs.quantile(np.abs(from_curve), seen)

@@ -63,6 +63,18 @@ def test_a_sheet_in_the_corner_of_the_glass(lid):
     )
 
 
+def test_a_strip_fixed_to_the_glass_is_no_part_of_the_page():
+    strip = Rect(1, 5, 15, 60)
+    steps = tuple(
+        Patch(Rect(1, 5 + 15 * i, 15, 15), r) for i, r in enumerate((0.9, 0.4, 0.1, 0.02))
+    )
+    scan = on_glass(Sheet(40, 35), 200, margin_mm=20, dust=steps)
+    assert values(measured(scan), "large_area_darkness").size
+    result = measured(scan, ignored=(strip,))
+    assert sampled(result) == {"background_darkness", "background_extraneous_mark"}
+    assert sheet_size_mm(result) == pytest.approx([35 - 1.4, 40 - 1.4], abs=0.8)
+
+
 def test_a_printed_frame_or_a_solid_at_the_border_is_not_the_sheets_edge():
     frame = [Rule(30, y, 40, 400) for y in (10, 40)] + [Rule(x, 25, 30, 400, 90) for x in (10, 50)]
     assert sheet_size_mm(measured(scanned(60, 50, frame, 300))) == pytest.approx([50, 60], abs=0.4)
