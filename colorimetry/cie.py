@@ -31,6 +31,16 @@ class Illuminant:
     def at(self, wavelength_nm: Floats) -> Floats:
         return np.asarray(np.interp(wavelength_nm, self.wavelength_nm, self.power))
 
+    def at_each_nm(self, whole_nm: Floats) -> Floats:
+        """For 1 nm sums. A line's power stays at its own wavelength, and is not spread."""
+        if self.is_smooth:
+            return self.at(whole_nm)
+        nm = self.wavelength_nm
+        nearness = np.maximum(0, 1 - np.abs(whole_nm[:, None] - nm))
+        width = np.gradient(nm)
+        is_beyond = (whole_nm < nm[0] - width[0] / 2) | (whole_nm > nm[-1] + width[-1] / 2)
+        return np.asarray(nearness @ (self.power * width) + is_beyond * self.at(whole_nm))
+
 
 @cache
 def _library() -> Any:
@@ -95,7 +105,7 @@ def astm_weights(
     with warnings.catch_warnings(action="ignore"), colour.utilities.caching_enable(False):
         weights = colour.colorimetry.tristimulus_weighting_factors_ASTME2022(
             colour.MultiSpectralDistributions(matching_functions(observer, fine), fine),
-            colour.SpectralDistribution(illuminant.at(fine), fine),
+            colour.SpectralDistribution(illuminant.at_each_nm(fine), fine),
             colour.SpectralShape(start, _ASTM_END_NM, step_nm),
         )
     return fine[::step_nm], weights

@@ -24,6 +24,9 @@ from .summation import (
     unmeasured_share,
 )
 
+# No ink is darker, so a file with a lower value cannot be in per cent.
+_BLACKEST_PER_CENT = 0.1
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -82,8 +85,8 @@ def _objects(spectra: Spectra, choices: Choices) -> list[Colour]:
             f"the illuminant covers only {first:g} to {last:g} nm; its end values are repeated"
         )
         deviations += (Deviation("short_illuminant", message),)
-    if origin == "assumed" and np.median(factors, axis=1).max() * scale < 1.1 and len(factors) < 3:
-        message = "values are taken as factors; if they are a black's per cent, pass --scale 100"
+    if (origin, scale) == ("assumed", 1) and np.median(factors, axis=1).min() > _BLACKEST_PER_CENT:
+        message = "values are taken as factors; if they are blacks in per cent, pass --scale 100"
         deviations += (Deviation("scale_assumed", message),)
     colours = []
     for name, each, lab, y in zip(

@@ -196,8 +196,8 @@ def _palette(page: TiffPage) -> Integers:
     if page.colormap is None:
         raise InputError("the palette is missing; scan or copy the file again")
     palette = page.colormap.T
-    # Many writers put 8-bit colours in the low or the high byte.
-    if palette.max() < 256:
+    # Many writers put 8-bit colours in the low byte, the high byte or both.
+    if palette.max() < 256 or not (palette % 257).any():
         palette = palette.astype(np.uint8)
     elif not (palette & 255).any():
         palette = (palette >> 8).astype(np.uint8)

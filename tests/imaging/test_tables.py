@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +11,7 @@ from printgauge.imaging.mtf import read_mtf
 from printgauge.imaging.oecf import Oecf, load_oecf
 from printgauge.imaging.reflectance import FilteredPlane, Reflectance
 from printgauge.imaging.scan import Scan
+from printgauge.imaging.tables import parse_number, read_rows
 
 CURVES = np.round(np.linspace(0, 1, 256)[:, None] ** [2.0, 2.2, 2.4] * 0.9 + 0.001, 6)
 FREQUENCY = np.linspace(0, 23.6, 9)
@@ -56,6 +59,51 @@ def test_the_first_of_two_oecf_tables_is_used_and_declared(path):
     assert [each.code for each in oecf.deviations] == ["oecf_second_table"]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        text_of(100 * CURVES, ";", ",", ("R (%)", "G (%)", "B (%)")),
+        text_of(100 * CURVES, "%;", ",").replace("\n", " %\n"),
+        text_of(CURVES[:, ::-1], header=("Blue", "GREEN", "red")),
+        text_of(CURVES, " ", ","),
+        "2024,lab\n1200 spi\n,,\n" + text_of(CURVES) + "checked on,3\n",
+        "Сканер\n" + text_of(CURVES),
+    ],
+    ids=["per-cent headings", "per-cent signs", "reordered", "spaces", "titles", "cyrillic"],
+)
+def test_an_oecf_as_a_spreadsheet_shows_it(path, text):
+    path.write_bytes(text.encode("cp1251"))
+    assert np.allclose(load_oecf(path).table, CURVES, rtol=0, atol=1e-12)
+
+
+@given(
+    value=st.floats(-1e6, 1e6),
+    spelling=st.sampled_from(["{:.17g}", "{:.17E}", "{:+.17g}"]),
+    decimal=st.sampled_from(".,"),
+    sign=st.sampled_from(["", "%", "\N{NO-BREAK SPACE}%"]),
+)
+def test_a_number_survives_its_spelling(value, spelling, decimal, sign):
+    cell = spelling.format(value).replace(".", decimal) + sign
+    assert parse_number(cell) == (value / 100 if sign else value)
+
+
+@pytest.mark.parametrize("cell", ["1,234.5", "1.234,5", "1 2", "nan", "1e999", "1_0", "", "%"])
+def test_a_doubtful_number_is_none(cell):
+    assert parse_number(cell) is None
+
+
+@given(
+    names=st.lists(st.text("ab é;,|\"'1", min_size=1).map("x{}y".format), min_size=1, max_size=9),
+    separator=st.sampled_from(",;\t"),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_what_the_csv_module_writes_comes_back(path, names, separator, quoting):
+    rows = [(name, f"{number}.5") for number, name in enumerate(names)]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, delimiter=separator, quoting=quoting).writerows(rows)
+    assert [row.cells for row in read_rows(path)] == rows
+
+
 def test_a_header_may_reorder_the_mtfs_columns(path):
     path.write_text(text_of(MTF[:, [0, 4, 3, 2, 1]], header=("SF", "Y V", "Y H", "G V", "G H")))
     assert np.array_equal(read_mtf(path).green_horizontal, MTF[:, 1])
@@ -73,6 +121,9 @@ def test_a_header_may_reorder_the_mtfs_columns(path):
             "line 100: column 3 holds '#REF!'",
         ),
         (load_oecf, "\0\0\1\0\0", "not a text file"),
+        (load_oecf, "PK\3\4", "workbook"),
+        (read_mtf, text_of(MTF).replace("23.600000", "#REF!"), "line 9: column 1"),
+        (read_mtf, "SF,GH,GV,YH,YV\n" + text_of(MTF, ",", ","), "line 2: more values"),
         (read_mtf, text_of(MTF[:, :3]), "3 columns"),
         (read_mtf, text_of(MTF * [1 / 47.2, 1, 1, 1, 1]), "not cycles/pixel"),
         (read_mtf, text_of(MTF[::-1]), "line 2: frequencies must rise"),
