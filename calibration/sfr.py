@@ -68,14 +68,19 @@ def measure_sfr(scan: Scan, oecf: Oecf) -> Sfr:
         planes["Y"] = np.tensordot(LUMINANCE, list(planes.values()), 1)
     else:
         planes = {"Y": tables[1][scan.pixels]}
-    upright = abs(_contrast(planes["Y"])) >= abs(_contrast(planes["Y"].T))
+    upright = is_upright(planes["Y"])
     planes = {name: plane if upright else plane.T for name, plane in planes.items()}
     # All channels share luminance's edge: colour fringes only shift a curve's phase.
-    edge_px, slope, clean = _locate(planes["Y"])
+    edge_px, slope, clean = locate_edge(planes["Y"])
     curves = {
         name: _response(plane[clean], edge_px[clean], slope) for name, plane in planes.items()
     }
     return Sfr(curves, upright, math.degrees(math.atan(abs(slope))), _clipping(scan))
+
+
+def is_upright(plane: Floats) -> bool:
+    """Whether the edge in a region runs from its top to its bottom."""
+    return abs(_contrast(plane)) >= abs(_contrast(plane.T))
 
 
 def _clipping(scan: Scan) -> tuple[Deviation, ...]:
@@ -97,7 +102,7 @@ def _hamming(x: Floats, centre: Floats | float, low: float, high: float) -> Floa
     return np.asarray(0.54 + 0.46 * np.cos(np.pi * (x - centre) / reach))
 
 
-def _locate(plane: Floats) -> tuple[Floats, float, Mask]:
+def locate_edge(plane: Floats) -> tuple[Floats, float, Mask]:
     """The column of the fitted edge in each row, its slope, and the rows free of dust."""
     rows, columns = plane.shape
     contrast = _contrast(plane)
@@ -130,7 +135,8 @@ def _locate(plane: Floats) -> tuple[Floats, float, Mask]:
     return edge_px, float(slope), clean
 
 
-def _response(plane: Floats, edge_px: Floats, slope: float) -> Floats:
+def edge_profile(plane: Floats, edge_px: Floats) -> tuple[Floats, Floats]:
+    """Distances from the edge along the rows, in quarter-pixel steps, and the level at each."""
     columns, middle = plane.shape[1], float(edge_px.mean())
     distance = (np.arange(columns) - edge_px[:, None]).ravel()
     bins = np.floor(distance / _BIN_PX).astype(int)
@@ -145,6 +151,11 @@ def _response(plane: Floats, edge_px: Floats, slope: float) -> Floats:
     grid = (np.arange(first, last) + 0.5) * _BIN_PX
     edge_spread = Akima1DInterpolator(places, levels)(np.clip(grid, places[0], places[-1]))
     _check_single_step(edge_spread)
+    return grid, edge_spread
+
+
+def _response(plane: Floats, edge_px: Floats, slope: float) -> Floats:
+    grid, edge_spread = edge_profile(plane, edge_px)
     x = grid[1:] - _BIN_PX / 2
     line_spread = np.diff(edge_spread) * _hamming(x, 0.0, grid[0], grid[-1])
     along_rows = FREQUENCY_CY_PX / math.hypot(1, slope)

@@ -68,14 +68,17 @@ def densities_text(reference: Reference) -> str:
     return text.getvalue()
 
 
-def read_densities(path: Path, layout: Layout) -> Reference:
-    """Rows of a patch's name and density; rows `origin` and `instrument` say whence."""
+def read_densities(path: Path, layout: Layout, rows: list[Row] | None = None) -> Reference:
+    """Rows of a patch's name and density; rows `origin` and `instrument` say whence.
+
+    `rows` are the file's, where the caller has taken out some of its own.
+    """
     names = {patch.name.casefold(): patch.name for patch in layout.patches}
     origin: Origin | None = None
     source, columns = path.name, None
     densities: dict[str, float] = {}
     trace: dict[str, str] = {}
-    for row in read_rows(path):
+    for row in read_rows(path) if rows is None else rows:
         if row.cells[0].lower() in _EXPORT_LABELS:
             trace[row.cells[0].lower()] = "; ".join(filter(None, row.cells[1:]))
         elif (words := _labelled(row, "origin")) is not None:

@@ -1,7 +1,7 @@
 """Reading scans from image files, and writing them."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 import tifffile
 
 from .decoders import StoredPage, Tags, stored_pages
+from .decoders.stored import PageOpener
 from .deviation import Deviation
 from .errors import InputError, MissingResolutionError
 from .profile import Profile, gamma_profile, icc_profile
@@ -26,12 +27,13 @@ def read_scans(
     *,
     fallback_spi: float | None = None,
     name: str | None = None,
+    decoder: Callable[[Path], Iterator[PageOpener]] = stored_pages,
 ) -> Iterator[Scan]:
     """Each page of a file, one at a time, upright and at its full depth.
 
     `spi` overrides the file's resolution; `fallback_spi` serves only where the file has no
     believable one. Errors call the file `name`. A page that is refused does not stop the others:
-    its error is raised after the last of them.
+    its error is raised after the last of them. Another `decoder` admits other kinds of file.
     """
     name = name or path.name
     for given in (spi, fallback_spi):
@@ -41,7 +43,7 @@ def read_scans(
     number = 0
     try:
         with _codec_errors_explained():
-            for number, open_page in enumerate(stored_pages(path), start=1):
+            for number, open_page in enumerate(decoder(path), start=1):
                 try:
                     with _codec_errors_explained():
                         ready = [_scan(open_page(), number, spi, fallback_spi)]

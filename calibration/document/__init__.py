@@ -1,0 +1,1 @@
+"""Qualifying a document scanner (ISO 12653-2)."""

@@ -1,0 +1,1 @@
+"""Qualifying a radiographic film digitiser (ISO 14096-1)."""

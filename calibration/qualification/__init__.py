@@ -1,0 +1,1 @@
+"""What the checks of document scanners and of film digitisers share."""
