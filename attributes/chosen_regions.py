@@ -6,6 +6,7 @@ from ..imaging.deviation import Deviation
 from ..imaging.errors import InputError
 from ..imaging.geometry import Rect, Window
 from ..imaging.scan import Scan
+from ..imaging.units import Integers
 from .area_samples import BANDS, sample_background, sample_banding, sample_texture, sample_tone
 from .banding import ALONG_MM
 from .character_samples import sample_type
@@ -14,7 +15,9 @@ from .options import Roi
 from .page_levels import PageInk
 from .regions.cells import LARGE_AREA_MM
 from .regions.elements import GLYPH
+from .regions.following import follow, likeness
 from .results import Found, Levels, PageResult, Progress, SampleKind
+from .texture import MOTTLE
 from .workbench import Workbench
 
 _SLACK_MM = 0.05  # for sizes that were rounded when typed
@@ -38,35 +41,60 @@ def check_regions(rois: tuple[Roi, ...], scan: Scan) -> None:
 
 def sample_regions(bench: Workbench, result: PageResult, progress: Progress) -> None:
     rois = bench.options.rois
-    levels = result.levels = _levels(bench)
+    result.sampling = {"scheme": "discretionary", "rules": {"regions": "chosen by the user"}}
+    if bench.options.rois_likeness is not None:
+        rois = _followed(bench, bench.options.rois_likeness, result)
+    levels = result.levels = _levels(bench, rois)
     for done, roi in enumerate(rois):
         progress("chosen regions", done / len(rois))
         found = list(_sample(bench, roi, levels))
         result.add(found, roi.name or str(roi))
         if not found:
-            message = f"region {roi.name or roi} gave no sample: {_why_not(bench, roi)}"
-            result.deviations.append(Deviation("region_not_measured", message))
-    result.sampling = {
-        "scheme": "discretionary",
-        "rules": {"regions": "chosen by the user"},
-        "regions": [
-            {"name": roi.name or str(roi), "kind": roi.kind, "roi_mm": roi.rect} for roi in rois
-        ],
-    }
+            result.deviations.append(_not_measured(roi, _why_not(bench, roi)))
+    result.sampling["regions"] = [
+        {"name": roi.name or str(roi), "kind": roi.kind, "roi_mm": roi.rect} for roi in rois
+    ]
+    result.sampling["choice"] = {"scheme": "discretionary", "rois": [roi.text for roi in rois]}
+
+
+def _not_measured(roi: Roi, why: str) -> Deviation:
+    return Deviation("region_not_measured", f"region {roi.name or roi} gave no sample: {why}")
+
+
+def _followed(bench: Workbench, known: Integers, result: PageResult) -> tuple[Roi, ...]:
+    """The saved regions where this scan has them. On another page they would give wrong numbers."""
+    motion = follow(known, likeness(bench.page))
+    if motion is None:
+        message = "this is not the page on which the saved regions were drawn"
+        result.deviations.append(Deviation("page_not_recognised", message))
+        result.reasons = dict.fromkeys(result.samples, message)
+        return ()
+    result.sampling["followed"] = {"angle_deg": motion.angle_deg, "likeness": motion.likeness}
+    areas_mm = (LARGE_AREA_MM, MOTTLE.side_mm, ALONG_MM, bench.options.edition.banding_across_mm)
+    scan = bench.plane.pitch.rect(Window(0, 0, *bench.plane.shape[::-1]))
+    rois = []
+    for roi in bench.options.rois:
+        rect = motion.moved(roi.rect, None if roi.kind in ("line", "character") else areas_mm)
+        if (
+            np.allclose(rect.clipped(scan.grown(_SLACK_MM)), rect)
+            and min(rect[2:]) >= 4 * bench.plane.pitch.mean_mm
+        ):
+            rois.append(Roi(roi.kind, rect, roi.name or str(roi)))
+        else:
+            result.deviations.append(_not_measured(roi, "it lies off the scan, or is too small"))
+    return tuple(rois)
 
 
 def _window(bench: Workbench, rect: Rect) -> Window:
     return bench.plane.pitch.window(rect).clipped(bench.plane.shape)
 
 
-def _levels(bench: Workbench) -> Levels:
+def _levels(bench: Workbench, rois: tuple[Roi, ...]) -> Levels:
     """From the page, as in whole-page sampling, so that choosing a region moves no threshold."""
 
     def tones(kind: str) -> list[float]:
         survey = bench.page.survey
-        windows = [
-            survey.coarse_pitch.window(roi.rect) for roi in bench.options.rois if roi.kind == kind
-        ]
+        windows = [survey.coarse_pitch.window(roi.rect) for roi in rois if roi.kind == kind]
         blocks = [survey.coarse[window.clipped(survey.coarse.shape).slices] for window in windows]
         return [float(np.median(each)) for each in blocks if each.size]
 

@@ -9,6 +9,8 @@ from ..imaging.geometry import Rect
 from ..imaging.mtf import ScannerMtf
 from ..imaging.oecf import Oecf
 from ..imaging.reflectance import GREEN, LUMINANCE, Weights
+from ..imaging.units import Integers
+from .selection import Pick, RandomDraw
 
 RoiKind = Literal["solid", "tint", "background", "banding", "line", "character"]
 
@@ -47,12 +49,18 @@ class Roi:
     name: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.kind}:{','.join(f'{mm:g}' for mm in self.rect)}"
+        return f"{self.kind}:{','.join(f'{mm:.10g}' for mm in self.rect)}"
+
+    @property
+    def text(self) -> str:
+        """As `parse` reads it."""
+        return f"{self.name}={self}" if self.name else str(self)
 
     @classmethod
     def parse(cls, text: str) -> "Roi":
-        """From `KIND:X,Y,W,H`, in mm."""
-        kind, _, numbers = text.partition(":")
+        """From `KIND:X,Y,W,H`, in mm, perhaps after `NAME=`."""
+        name, _, place = text.rpartition("=")
+        kind, _, numbers = place.partition(":")
         kind = kind.strip().lower()
         if kind not in get_args(RoiKind):
             kinds = ", ".join(get_args(RoiKind))
@@ -63,17 +71,20 @@ class Roi:
             raise InputError(f"region {text!r}: write it as {kind}:X,Y,W,H, in mm") from None
         if not math.isfinite(x + y + width + height) or min(width, height) <= 0:
             raise InputError(f"region {text!r}: give finite numbers, with W and H above zero")
-        return cls(cast(RoiKind, kind), Rect(x, y, width, height))
+        return cls(cast(RoiKind, kind), Rect(x, y, width, height), name.strip() or None)
 
 
 @dataclass(frozen=True)
 class Options:
-    """With no `rois`, the whole page is sampled."""
+    """With no `rois`, `picks` or `draw`, the whole page is sampled."""
 
     oecf: Oecf = field(default_factory=Oecf.default)
     mtf: ScannerMtf | None = None
     edition: Edition = EDITIONS["2017"]
     rois: tuple[Roi, ...] = ()
+    rois_likeness: Integers | None = None  # of the page that they were drawn on, and follow
+    picks: tuple[Pick, ...] = ()
+    draw: RandomDraw | None = None
     solid_density: float | None = None  # from a calibration, for pages with no solid or stroke
     ignored: tuple[Rect, ...] = ()  # fixed to the glass, and no part of any page
     spi_scale: tuple[float, float] = (1.0, 1.0)  # true over nominal resolution, in x and y

@@ -1,15 +1,19 @@
 """Measuring a page: all fourteen attributes, each with samples or a reason."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
+from ..imaging.errors import InputError
 from ..imaging.parallel import single_threaded_blas
 from ..imaging.scan import Scan
+from ..imaging.units import Integers
 from .banding import ALONG_MM
 from .chosen_regions import check_regions, sample_regions
 from .conditions import content_deviations, instrument_deviations, prepared
 from .options import Options
 from .page_levels import level_deviations
+from .regions.following import follow, likeness
 from .results import PageResult, Progress
+from .selection import apply_picks
 from .texture import WORKING_SPI, working_spi
 from .whole_page import sample_whole_page
 from .workbench import Workbench
@@ -25,7 +29,8 @@ def measure_page(scan: Scan, options: Options, progress: Progress | None = None)
 def _measure(scan: Scan, options: Options, tell: Progress) -> PageResult:
     options = replace(options, oecf=options.oecf.for_scan(scan))
     scan = prepared(scan, options)
-    check_regions(options.rois, scan)
+    if options.rois_likeness is None:
+        check_regions(options.rois, scan)
     bench = Workbench.set_up(
         scan, options, lambda stage, share: tell(stage, _FINDING_SHARE * share)
     )
@@ -44,7 +49,14 @@ def _measure(scan: Scan, options: Options, tell: Progress) -> PageResult:
         voids_measured=bool(result.samples["large_area_void"]),
     )
     reasons = _reasons(result, options, min(scan.spi))
-    result.reasons = {key: reasons[key] for key, samples in result.samples.items() if not samples}
+    lacking = {key: reasons[key] for key, samples in result.samples.items() if not samples}
+    result.reasons = lacking | result.reasons
+    if options.draw:
+        options.draw.apply(result, scan.size_mm)
+        result.sampling["choice"] = {"scheme": "random", **asdict(options.draw)}
+    elif options.picks:
+        apply_picks(options.picks, result)
+        result.sampling["choice"] = {"picks": [str(pick) for pick in options.picks]}
     tell("done", 1.0)
     return result
 
@@ -78,3 +90,12 @@ def _reasons(result: PageResult, options: Options, spi: float) -> dict[str, str]
         too_coarse = f"a scan under {WORKING_SPI[-1]} spi does not hold the wavelet bands"
         reasons |= {"graininess": too_coarse, "mottle": too_coarse}
     return reasons
+
+
+def page_likeness(scan: Scan, options: Options) -> Integers:
+    """What a saved set of regions keeps of the page that it was drawn on."""
+    options = replace(options, oecf=options.oecf.for_scan(scan))
+    found = likeness(Workbench.set_up(prepared(scan, options), options, lambda *_: None).page)
+    if follow(found, found) is None or found.std() < 2:
+        raise InputError("the page has too little print to be found again; use --roi alone")
+    return found

@@ -44,6 +44,7 @@ def sample_whole_page(bench: Workbench, result: PageResult, progress: Progress) 
     _run(cells, result, lambda share: progress("large areas", 0.6 + 0.4 * share))
     result.sampling = {
         "scheme": "whole-page",
+        "choice": {"scheme": "whole-page"},
         "axes": "x to the right and y down, in mm from the scan's top left corner",
         "cell_mm": {
             "large_area": LARGE_AREA_MM,

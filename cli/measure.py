@@ -34,15 +34,45 @@ def measure(
     edition: Annotated[str, typer.Option(metavar="2017|2012", help="Of ISO/IEC 24790.")] = "2017",
     sampling: Annotated[
         str | None,
-        typer.Option(metavar="whole-page|discretionary", help="Whole-page, unless --roi is given."),
+        typer.Option(
+            metavar="whole-page|random|discretionary",
+            help="Whole-page, unless --roi, --pick or --regions is given.",
+        ),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="For random sampling.")] = None,
+    accuracy: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Random sampling stops at this accuracy; 5."),
+    ] = None,
+    confidence: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="And with this confidence; 95.")
+    ] = None,
+    strata: Annotated[
+        str | None,
+        typer.Option(metavar="none|kind|CxR", help="Spread random samples over kinds or a grid."),
     ] = None,
     roi: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="KIND:X,Y,W,H",
+            metavar="[NAME=]KIND:X,Y,W,H",
             help="Measure this region, in mm from the top left; may be repeated. "
             "KIND is solid, tint, background, banding, line or character.",
         ),
+    ] = None,
+    pick: Annotated[
+        list[str] | None,
+        typer.Option(metavar="RULE", help="Such as mottle:highest:10; may be repeated."),
+    ] = None,
+    save_regions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the --roi regions with the first page's likeness."),
+    ] = None,
+    regions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Measure saved regions, wherever the page lies."),
+    ] = None,
+    like: Annotated[
+        Path | None, typer.Option(metavar="RECORD.json", help="Sample as this record was sampled.")
     ] = None,
     overlay: Annotated[
         Path | None,
@@ -54,7 +84,10 @@ def measure(
     as_json: Annotated[bool, typer.Option("--json", help="Print one record a line.")] = False,
 ) -> None:
     """Measure the fourteen attributes of each page of each file."""
-    _check_sampling(sampling, bool(roi))
+    if save_regions and not roi:
+        raise InputError("--save-regions has no regions to save; add --roi NAME=KIND:X,Y,W,H")
+    if save_regions and save_regions.exists():
+        raise InputError(f"{save_regions}: it exists already; remove it or give another name")
     if overlay:
         _check_overlay(overlay, files)
 
@@ -62,11 +95,24 @@ def measure(
 
     from ..imaging.scan import check_spi
     from ..records.measure import measure_pages, options_from
+    from ..records.sampling import Sampling
     from .tables import plain, record_table
 
     if spi is not None:
         check_spi(spi)
-    options = options_from(oecf=oecf, mtf=mtf, edition=edition, rois=roi or ())
+    asked: dict[str, object] = {
+        "scheme": sampling,
+        "seed": seed,
+        "strata": strata,
+        "rois": roi,
+        "picks": pick,
+    }
+    asked |= {"accuracy_percent": accuracy, "confidence_percent": confidence, "regions": regions}
+    asked = {name: value for name, value in asked.items() if value is not None}
+    if like and asked:
+        raise InputError("--like says how to sample; leave out the other flags for sampling")
+    chosen = Sampling.of_record_file(like) if like else Sampling.of(asked)
+    options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=chosen)
     pages = failures = 0
     for path in files:
         try:
@@ -82,23 +128,17 @@ def measure(
                         from ..records.overlay import write_overlay
 
                         write_overlay(_numbered(overlay, pages, files), scan, record)
+                    if save_regions and pages == 1:
+                        from ..attributes.page import page_likeness
+                        from ..records.region_set import write_region_set
+
+                        write_region_set(save_regions, options.rois, page_likeness(scan, options))
                     del scan  # before the next page is read
         except InputError as error:
             failures += 1
             print(f"printgauge: {plain(str(error))}", file=sys.stderr)
     if failures:
         raise typer.Exit(2)
-
-
-def _check_sampling(sampling: str | None, has_regions: bool) -> None:
-    if sampling not in (None, "whole-page", "discretionary"):
-        raise InputError(
-            f"--sampling {sampling!r} is not offered; choose whole-page or discretionary"
-        )
-    if sampling == "whole-page" and has_regions:
-        raise InputError("--roi means discretionary sampling; leave out --roi or --sampling")
-    if sampling == "discretionary" and not has_regions:
-        raise InputError("discretionary sampling needs regions; add --roi KIND:X,Y,W,H")
 
 
 def _check_overlay(overlay: Path, files: list[Path]) -> None:

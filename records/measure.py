@@ -2,13 +2,15 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..attributes.options import Options, Roi, edition_named
+from ..attributes.options import Options, edition_named
 from ..attributes.page import measure_page
 from ..attributes.results import Progress
 from ..imaging.errors import InputError
@@ -18,6 +20,7 @@ from ..imaging.oecf import load_oecf
 from ..imaging.scan import Scan
 from .assemble import assemble_record
 from .page import PageRecord
+from .sampling import Sampling
 
 PathLike = str | os.PathLike[str]
 
@@ -30,9 +33,10 @@ def measure_file(
     mtf: PathLike | None = None,
     edition: str = "2017",
     rois: Iterable[str] = (),
+    sampling: Mapping[str, Any] | None = None,
 ) -> list[PageRecord]:
     """A record for each page of a file. The arguments are those of `printgauge measure`."""
-    options = options_from(oecf=oecf, mtf=mtf, edition=edition, rois=rois)
+    options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=_sampling(sampling, rois))
     return [record for _, record in measure_pages(Path(path), options, spi)]
 
 
@@ -45,24 +49,31 @@ def measure_pixels(
     mtf: PathLike | None = None,
     edition: str = "2017",
     rois: Iterable[str] = (),
+    sampling: Mapping[str, Any] | None = None,
 ) -> PageRecord:
     """The record of code values in memory: (rows, columns), or (rows, columns, 3) for RGB."""
-    options = options_from(oecf=oecf, mtf=mtf, edition=edition, rois=rois)
+    options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=_sampling(sampling, rois))
     scan = Scan(np.ascontiguousarray(pixels), (float(spi), float(spi)))
     return measure_scan(
         scan, options, name=name, sha256=hashlib.sha256(scan.pixels.data).hexdigest()
     )
 
 
+def _sampling(fields: Mapping[str, Any] | None, rois: Iterable[str]) -> Sampling:
+    chosen = Sampling.of(dict(fields or {}))
+    more = (rois,) if isinstance(rois, str) else tuple(rois)
+    return chosen.model_copy(update={"rois": chosen.rois + more})
+
+
 def options_from(
-    *, oecf: PathLike | None, mtf: PathLike | None, edition: str, rois: Iterable[str]
+    *, oecf: PathLike | None, mtf: PathLike | None, edition: str, sampling: Sampling
 ) -> Options:
-    return Options(
+    options = Options(
         oecf=load_oecf(None if oecf is None else os.fspath(oecf)),
         mtf=None if mtf is None else read_mtf(Path(mtf)),
         edition=edition_named(edition),
-        rois=tuple(Roi.parse(text) for text in ([rois] if isinstance(rois, str) else rois)),
     )
+    return sampling.applied_to(options)
 
 
 def measure_scan(
@@ -80,8 +91,13 @@ def measure_pages(
     path: Path, options: Options, spi: float | None = None, progress: Progress | None = None
 ) -> Iterator[tuple[Scan, PageRecord]]:
     """Each page of a file with its record, one at a time."""
-    sha256 = None
-    for scan in read_scans(path, spi):
-        sha256 = sha256 or file_sha256(path)
-        yield scan, measure_scan(scan, options, name=path.name, sha256=sha256, progress=progress)
-        del scan  # before the next page is read
+    with ThreadPoolExecutor(1) as pool:
+        sha256 = pool.submit(file_sha256, path)  # while the other core reads the first page
+        for scan in read_scans(path, spi):
+            yield (
+                scan,
+                measure_scan(
+                    scan, options, name=path.name, sha256=sha256.result(), progress=progress
+                ),
+            )
+            del scan  # before the next page is read

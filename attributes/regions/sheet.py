@@ -43,7 +43,7 @@ def find_sheet(survey: Survey) -> Mask:
     edges = [_edge_on_side(survey, tone, side) for side in range(4)]
     for side in (0, 1):
         # Across a blank sheet, both searches may end at the same edge.
-        near, far = edges[side], edges[side + 2]
+        near, far = edges[side::2]
         rows, columns = tone.shape[::-1] if side else tone.shape
         if (
             near
@@ -56,7 +56,7 @@ def find_sheet(survey: Survey) -> Mask:
         if edge and (
             edge.evidence > _Evidence.DARK_SIDE or edges[side - 1] or edges[(side + 1) % 4]
         ):
-            view = np.rot90(on_sheet, side)
+            view: Mask = np.rot90(on_sheet, side)
             limit = edge.columns(len(view)) + _CLEAR_OF_EDGE_MM / survey.coarse_pitch.mean_mm
             view &= np.arange(view.shape[1]) >= limit[:, None]
     is_sliver = on_sheet.sum() * survey.coarse_pitch.mean_mm**2 < _LEAST_EDGE_MM**2
