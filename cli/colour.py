@@ -1,5 +1,6 @@
 """`printgauge colour`: an instrument's spectra in, colours out; nothing stored."""
 
+import io
 import json
 import sys
 from dataclasses import asdict
@@ -84,6 +85,8 @@ def colour(
             fields["method"]["statement"] = each.method.statement
             print(json.dumps({**fields, "source": source}))
     else:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # a terminal may lack a name's letters
         for _, alike in groupby(colours, key=lambda each: each.method):
             _show(list(alike))
     if written:

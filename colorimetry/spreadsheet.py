@@ -1,6 +1,7 @@
 """Spectra in a table: a sample to a row, a sample to a column, or a light meter's list."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import PurePath
 
@@ -15,10 +16,13 @@ _NEW_LIST_NM = 200  # a step back of this much starts another list
 _NAME_HEADINGS = ("samplename", "name", "patch", "sample", "sampleid", "id")
 _LUX_LABELS = ("lux", "illuminancelx")
 _LIGHT_HEADING = re.compile(r"radiance|\b[mµu]?W ?/ ?\(?(m|cm|nm|sr)", re.IGNORECASE)
+_WAVELENGTH_HEADING = re.compile(r"wave ?l|wellenl|longueur|lambda|λ|[(\[]?nm\b", re.IGNORECASE)
+_DAMAGED_HEADING = re.compile(r"|#.+[!?]|#?n/?a|nan|inf|.*\d{3}.*", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(-|%|1|)[)\]]?|.*W ?/.*")
 _NOT_REFLECTANCE = re.compile(r"absorbance|\babs\b|\bK/S\b", re.IGNORECASE)
 
 # The heading rows, the samples' names, the wavelengths, and each row with its columns of values.
-_Layout = tuple[list[Row], list[str], list[float], list[tuple[Row, range]]]
+_Layout = tuple[list[Row], list[str], list[float], list[tuple[Row, Sequence[int]]]]
 
 
 def parse_spreadsheet(rows: list[Row], name: str) -> Spectra:
@@ -71,9 +75,14 @@ def _across(rows: list[Row]) -> _Layout | None:
             return None
         if abs(np.sign(steps).sum()) < len(steps) / 2:  # readings of a light, not wavelengths
             return None
-        if len(bands) < len(columns):
-            odd = next(header.cells[column] for column in columns if column not in bands)
-            raise InputError(f"{header.place}: {odd!r} stands among the wavelengths; remove it")
+        for column, cell in enumerate(header.cells):
+            is_beside = column > 0 and column in (columns[0] - 1, columns[-1] + 1)
+            is_doubtful = is_beside and _DAMAGED_HEADING.fullmatch(cell) and not parse_number(cell)
+            if column not in bands and (column in columns or is_doubtful):
+                raise InputError(
+                    f"{header.place}: column {column + 1} is headed {cell!r}, among the "
+                    "wavelengths; give its wavelength, or remove the column"
+                )
         body = [
             row
             for row in rows[index + 1 :]
@@ -99,7 +108,11 @@ def _down(rows: list[Row], name: str) -> _Layout:
 
     firsts = [parse_number(row.cells[0]) for row in rows]
     is_numbered = 1 in firsts and 2 in firsts and len(bands_in(1)) > len(bands_in(0))
-    column = int(is_numbered or not bands_in(0))
+    headed = (i for row in rows for i, c in enumerate(row.cells) if _WAVELENGTH_HEADING.match(c))
+    column = next(
+        (each for each in dict.fromkeys(headed) if len(bands_in(each)) >= _LEAST_BANDS),
+        int(is_numbered or not bands_in(0)),
+    )
     bands = bands_in(column)
     if len(bands) < _LEAST_BANDS:
         raise InputError(
@@ -113,19 +126,40 @@ def _down(rows: list[Row], name: str) -> _Layout:
     for row in body:
         if len(row.cells) <= column or not labelled_wavelength(row.cells[column]):
             raise InputError(f"{row.place}: no wavelength in this row; correct or remove it")
-    width = max(column + 2, sorted(len(row.cells) for row in body)[len(body) // 2])
-    header = rows[start - 1].cells if start else ()
-    # A meter lists its own figures above "380nm" and the like; they name no sample.
-    is_bare = parse_number(body[0].cells[column]) is not None
-    is_header = len(header) == width and (width > 2 or (is_bare and not parse_number(header[-1])))
-    if header and re.match(r"wave|wellen|nm|lambda|λ", header[0].lower()) and len(header) > 1:
-        width, is_header = max(len(header), column + 2), len(header) > column + 1
+    header = _header_above(rows[:start], body, column)
+    width = len(header) or max(column + 2, sorted(len(row.cells) for row in body)[len(body) // 2])
     _check_widths(body, width)
-    columns = range(column + 1, width)
-    names = [(header[each] if is_header else "") or str(each - column) for each in columns]
-    if len(names) == 1 and not is_header:
+    columns = [each for each in range(width) if each != column and _is_sample(body, each)]
+    names = [(header[each] if header else "") or str(n) for n, each in enumerate(columns, start=1)]
+    if len(names) == 1 and not header:
         names = [PurePath(name).stem]
     return rows[:start], names, [nm for _, nm in bands], [(row, columns) for row in body]
+
+
+def _header_above(above: list[Row], body: list[Row], column: int) -> tuple[str, ...]:
+    """The samples' headings, past a row of units; nothing if the row above is a title."""
+    width = len(body[0].cells)
+    if len(above) > 1 and len(above[-2].cells) == width:
+        others = [cell for index, cell in enumerate(above[-1].cells) if index != column]
+        if all(map(_UNIT.fullmatch, others)) and _WAVELENGTH_HEADING.match(above[-2].cells[column]):
+            return above[-2].cells
+    cells = above[-1].cells if above else ()
+    if len(cells) > max(column, 1) and _WAVELENGTH_HEADING.match(cells[column]):
+        return cells
+    # A meter lists its own figures above "380nm" and the like; they name no sample.
+    is_bare = parse_number(body[0].cells[column]) is not None
+    is_header = len(cells) == width and (width > 2 or (is_bare and not parse_number(cells[-1])))
+    return cells if is_header else ()
+
+
+def _is_sample(body: list[Row], column: int) -> bool:
+    """Neither a running number nor remarks."""
+    cells = [row.cells[column] if column < len(row.cells) else "" for row in body]
+    numbers = [parse_number(cell) for cell in cells]
+    if all(number is None for number in numbers):
+        return not any(cell[:1].isalpha() for cell in cells)
+    start = numbers[0]
+    return column > 0 or start is None or numbers != [start + n for n in range(len(body))]
 
 
 def _finest_list(bands: list[tuple[int, float]], rows: list[Row]) -> list[tuple[int, float]]:

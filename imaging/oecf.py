@@ -87,12 +87,11 @@ def read_oecf(path: Path) -> Oecf:
             "one for each code value, of R, G and B reflectance"
         )
     columns = max(len(row.cells) for row in rows)
-    table = np.array([[row.number(column) for column in range(columns)] for row in rows])
-    table[:, per_cent_columns(every_row, rows)] /= 100
-    order = _header_order(every_row[: every_row.index(rows[0])], columns)
-    if order:
-        table = table[:, order]
-    elif columns in (2, 4) and np.array_equal(table[:, 0], np.arange(TABLE_ROWS)):
+    named = _header_order(every_row[: every_row.index(rows[0])], columns)
+    order = named or list(range(columns))
+    table = np.array([[row.number(column) for column in order] for row in rows])
+    table[:, np.isin(order, per_cent_columns(every_row, rows))] /= 100
+    if len(order) in (2, 4) and np.array_equal(table[:, 0], np.arange(TABLE_ROWS)):
         table = table[:, 1:]
     if table.shape[1] not in (1, 3):
         raise InputError(

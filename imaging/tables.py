@@ -14,6 +14,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # A spreadsheet's #REF! or #N/A, or a sample called #1, starts a row and not a comment.
 _COMMENT = re.compile(r'\s*(#(?![A-Z/0]+[!?]|N/?[AV]\b|\d)|"?sep=)')
 _CONTROL_CODE = re.compile(r"[\x00-\x08\x0e-\x19]")
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in b"0123456789+-."}
+_AS_ASCII = _FULL_WIDTH | {ord(","): ".", ord("−"): "-"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 # Commas come late: beside any other mark they are decimal commas. None means white space.
 _SEPARATORS = ("\t", ";", "|", ",", None)
@@ -42,7 +44,7 @@ class Row:
 
 def parse_number(cell: str) -> float | None:
     """A decimal point or comma, and perhaps a per-cent sign; None for anything else."""
-    text = cell.removeprefix("'").removesuffix("%").strip().replace(",", ".").replace("−", "-")
+    text = cell.removeprefix("'").removesuffix("%").strip().translate(_AS_ASCII)
     if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
         return None
     return value / 100 if cell.endswith("%") else value
@@ -72,11 +74,21 @@ def decode_text(path: Path) -> tuple[str, bool]:
     except UnicodeDecodeError:
         # Digits and separators are the same in every code page; only names can come out wrong.
         is_guess = encoding == "utf-8"
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace") if is_guess else "\0"
+        text = _best_guess(data) if is_guess else "\0"
     if _CONTROL_CODE.search(text):
         raise InputError(f"{path.name}: not a text file; save it as plain text or CSV, in UTF-8")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a"), is_guess
+
+
+def _best_guess(data: bytes) -> str:
+    """UTF-8 with a stray byte, or else Windows-1252."""
+    text = data.decode("utf-8", "replace")
+    letters = len(text) - len(text.encode("ascii", "ignore"))
+    is_mostly_sound = 2 * text.count("\N{REPLACEMENT CHARACTER}") <= letters
+    if is_mostly_sound or data.startswith(codecs.BOM_UTF8):
+        return text
+    return data.decode("cp1252", "replace")
 
 
 def _encoding(data: bytes) -> str:

@@ -19,6 +19,7 @@ _TOKEN = re.compile(
         "(?P<named>[^"\n]*)"(?=[ \t]*(?:[,}\#\n]|\Z))
     | "(?P<rooted>[A-Za-z]:\\[^"\n]*)"(?=[ \t]*(?:[,}\]\#\n]|\Z))
     | "(?:\\.|[^"\\\n])*"
+    | (?P<space>[\u00a0\u202f\u3000])
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -39,7 +40,7 @@ def read_toml(path: Path, name: str, *, exact_letters: bool = False) -> dict[str
                     "not name; save it as UTF-8"
                 )
     try:
-        return tomllib.loads(_TOKEN.sub(_with_literal_backslashes, text))
+        return tomllib.loads(_TOKEN.sub(_as_meant, text))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{name}: not valid TOML: {error}; put text in straight quotes, "
@@ -47,8 +48,10 @@ def read_toml(path: Path, name: str, *, exact_letters: bool = False) -> dict[str
         ) from error
 
 
-def _with_literal_backslashes(token: re.Match[str]) -> str:
+def _as_meant(token: re.Match[str]) -> str:
     r"""To TOML, "C:\new\tables" holds a line feed and a tab. No path does."""
+    if token["space"]:  # pasted from a web page or a word processor
+        return " "
     path = token["named"] or token["rooted"]
     if not path or _PROPERLY_ESCAPED.fullmatch(path):
         return token[0]

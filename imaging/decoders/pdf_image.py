@@ -1,5 +1,6 @@
 """One image object of a PDF, at its full depth."""
 
+import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from .stored import BILEVEL, CMYK, CUT_SHORT, NOT_GREY_OR_RGB, StoredPage, Tags
 
 _CODECS = {"/DCTDecode": jpeg_page, "/JPXDecode": jpeg2000_page}
 _CHANNELS = {"/DeviceGray": 1, "/CalGray": 1, "/DeviceRGB": 3, "/CalRGB": 3, "/DeviceCMYK": 4}
+_INFLATED_AT_ONCE_BYTES = 1 << 15
 _REMAPPED = "the PDF remaps the image's values in a way that is not read; scan to TIFF"
 
 
@@ -101,11 +103,28 @@ def _unwrapped(image: Any, wrappers: int) -> bytes:
         return stream.read_bytes(pikepdf.StreamDecodeLevel.specialized)
 
 
+def _unpacked(image: Any, greatest_bytes: int) -> Integers:
+    """qpdf holds what it inflates twice over, so the usual case is inflated here."""
+    if _listed(image.get("/Filter")) != ["/FlateDecode"] or "/DecodeParms" in image:
+        level = pikepdf.StreamDecodeLevel.specialized
+        return np.frombuffer(image.get_stream_buffer(level), np.uint8)
+    packed, inflater = memoryview(image.get_raw_stream_buffer()), zlib.decompressobj()
+    data, filled = np.empty(greatest_bytes, np.uint8), 0
+    for start in range(0, len(packed), _INFLATED_AT_ONCE_BYTES):
+        piece = packed[start : start + _INFLATED_AT_ONCE_BYTES]
+        part = inflater.decompress(piece, greatest_bytes - filled)
+        data[filled : filled + len(part)] = np.frombuffer(part, np.uint8)
+        filled += len(part)
+        if inflater.eof or filled == greatest_bytes:
+            break
+    return data[:filled]
+
+
 def _raw(image: Any, bits: int, space: _Space) -> Integers:
     rows, columns = int(image.Height), int(image.Width)
     samples = columns * space.channels
     row_bytes = -(-samples * bits // 8)
-    data = np.frombuffer(image.get_stream_buffer(pikepdf.StreamDecodeLevel.specialized), np.uint8)
+    data = _unpacked(image, (rows + 1) * row_bytes)
     if data.size < rows * row_bytes:
         raise InputError(CUT_SHORT)
     if data.size >= (rows + 1) * row_bytes:

@@ -110,6 +110,25 @@ def test_each_condition_of_a_cxf_has_its_own_statement(path):
         assert "(2°); illuminant D50; 380 to 730 nm in steps of 10 nm" in statement
 
 
+@pytest.mark.parametrize(
+    "rearranged",
+    [
+        lambda rows: [[*row[1:], row[0]] for row in rows],
+        lambda rows: [[str(n or "No."), *row, "checked"] for n, row in enumerate(rows)],
+        lambda rows: [rows[0], ["nm", "-", "-", "-"], *rows[1:]],
+        lambda rows: [rows[0], *rows[:0:-1]],
+    ],
+    ids=["wavelengths last", "numbers and remarks", "units", "falling"],
+)
+def test_columns_as_people_arrange_them(path, rearranged):
+    spectra = (GREYS * NM / 730).round(6)
+    rows = [line.split(",") for line in table(NAMES, spectra).splitlines()]
+    path.write_text("\n".join(map(",".join, rearranged(rows))), "utf-8")
+    [found] = read_export(path)
+    assert list(found.names) == NAMES
+    assert np.array_equal(found.values, spectra)
+
+
 @pytest.mark.parametrize("across", [False, True])
 def test_sample_numbers_are_not_taken_for_wavelengths(path, across):
     names = [str(number) for number in range(1, 801)]
@@ -133,6 +152,7 @@ def test_sample_numbers_are_not_taken_for_wavelengths(path, across):
         (table(NAMES, GREYS).replace("\n500,", "\n#REF!,"), "line 14: no wavelength"),
         (table(NAMES, GREYS).replace("0.010000", "n/a", 1), "line 2: column 4 holds 'n/a'"),
         (table(NAMES, GREYS).replace("0.010000", "1%", 1), "line 2: only some"),
+        (table(NAMES, GREYS, True).replace("380", "#REF!"), "line 1: column 2 is headed"),
         (table(NAMES, GREYS) * 2, "line 39: the wavelengths jump or start again"),
         (table(["K"], 2 * greys([0])), "factors or per cent"),
         (table(["Absorbance"], GREYS[:1]), "not reflectance"),

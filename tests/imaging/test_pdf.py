@@ -57,12 +57,18 @@ def read(tmp_path_factory):
 FORM = {"data": b"/I0 Do", "Subtype": Name.Form, "Matrix": [6, 0, 0, 6, 0, 0]}
 REVERSED_GREYS = [Name.Indexed, Name.DeviceGray, 255, bytes(range(255, -1, -1))]
 STRIPS = "q 12 0 0 3.6 0 0 cm /I1 Do Q q 12 0 0 8.4 0 3.6 cm /I0 Do Q"
+# PNG's filter 1: each sample less the one to its left.
+ROWS = np.insert(np.diff(GREY, prepend=np.uint8(0)), 0, 1, axis=1).tobytes()
 SCANS = {
     "deflated": (pdf(image(GREY)), GREY),
     "16 bits": (pdf(image(RGB16)), RGB16),
     "4 bits": (
         pdf(image(GREY, zlib.compress(b"\x1f" * 10000), BitsPerComponent=4)),
         np.tile([17, 255], (100, 100)),
+    ),
+    "with a predictor": (
+        pdf(image(GREY, zlib.compress(ROWS), DecodeParms={"/Predictor": 15, "/Columns": 200})),
+        GREY,
     ),
     "negative": (pdf(image(~GREY, Decode=[1, 0])), GREY),
     "palette": (pdf(image(~GREY, ColorSpace=REVERSED_GREYS)), GREY),
