@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ..imaging.geometry import Rect
+from ..imaging.toml_file import in_known_case
 from ..imaging.units import Floats
 
 RegionKind = Literal[
@@ -87,6 +88,11 @@ LEAST_FIDUCIAL_SPREAD_MM = 2.0
 
 class _Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_case(cls, table: object) -> object:
+        return in_known_case(table, cls.model_fields)
 
 
 def spread_mm(points: Floats) -> float:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
-from ..imaging.toml_file import read_toml
+from ..imaging.toml_file import in_known_case, read_toml
 from .layout import Fiducials, Layout, Region
 
 _FORMS = {
@@ -70,7 +70,7 @@ def _explain(fault: ErrorDetails, tables: dict[str, Any]) -> str:
         place, known, path = "[fiducials]: ", list(Fiducials.model_fields), path[1:]
     elif path[:1] == ["regions"] and len(path) > 1:
         index = int(path[1])
-        region = tables["regions"][index]
+        region = in_known_case(tables, Layout.model_fields)["regions"][index]
         name = f" ({region['name']})" if isinstance(region, dict) and "name" in region else ""
         place, known, path = f"region {index + 1}{name}: ", list(Region.model_fields), path[2:]
     key = str(path[0]) if path else ""

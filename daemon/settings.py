@@ -20,6 +20,7 @@ from pydantic import (
 )
 
 from ..drivers.scanner import Area, Driver, Mode, ScanRequest, Source, Value
+from ..imaging.toml_file import in_known_case
 from .schedule import Schedule
 
 GREATEST_LABEL = 200
@@ -110,6 +111,11 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_case(cls, table: object) -> object:
+        return in_known_case(table, cls.model_fields)
 
 
 class StationSettings(Section):

@@ -3,8 +3,9 @@
 import json
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from .errors import InputError
 from .tables import decode_text
@@ -46,6 +47,28 @@ def read_toml(path: Path, name: str, *, exact_letters: bool = False) -> dict[str
             f"{name}: not valid TOML: {error}; put text in straight quotes, "
             "and write numbers with a decimal point"
         ) from error
+
+
+def in_known_case(table: Any, fields: Mapping[str, Any]) -> Any:
+    """Keys, and values that are one of a few words, in the case of a pydantic model's fields."""
+    if not isinstance(table, dict):
+        return table
+    keys = [str(key).lower() for key in table]
+    result = {}
+    for (key, value), lower in zip(table.items(), keys, strict=True):
+        if lower not in fields or keys.count(lower) > 1:  # the model will name the stray one
+            result[key] = value
+        elif isinstance(value, str) and value.lower() in _words(fields[lower].annotation):
+            result[lower] = value.lower()
+        else:
+            result[lower] = value
+    return result
+
+
+def _words(annotation: Any) -> set[str]:
+    if isinstance(annotation, str):
+        return {annotation}
+    return {word for each in get_args(annotation) for word in _words(each)}
 
 
 def _as_meant(token: re.Match[str]) -> str:

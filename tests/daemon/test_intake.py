@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from PIL import Image
 
 from printgauge.daemon import folder, intake
 from printgauge.daemon.intake import PATIENCE, Intake
@@ -266,3 +267,10 @@ def test_a_full_disk_pauses_intake_which_then_resumes(watch, inbox, monkeypatch)
     assert station.wait() == ["a.tif"]
     station.disk.review()
     assert station.alerts.active() == {}
+
+
+def test_a_pdf_and_a_jpeg_2000_are_taken_like_any_scan(watch, inbox):
+    paper = Image.new("L", (128, 128), 230)
+    paper.save(inbox / "a.PDF", resolution=600, save_all=True, append_images=[paper])
+    paper.save(inbox / "b.jp2")
+    assert sorted(watch(WATCH + "spi = 600").wait()) == ["a.PDF", "a.PDF", "b.jp2"]

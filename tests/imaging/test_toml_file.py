@@ -4,6 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from printgauge.charts.design import station_layout
+from printgauge.charts.layout_file import layout_text, read_layout
+from printgauge.daemon.settings_file import load_settings
 from printgauge.imaging.errors import InputError
 from printgauge.imaging.toml_file import read_toml
 
@@ -41,3 +44,18 @@ def test_an_unnamed_code_page_is_refused_only_where_it_matters(path):
     path.write_bytes('# Журнал\nfolder = "Журнал"\n'.encode("cp1251"))
     with pytest.raises(InputError, match=r"c, line 2: .*save it as UTF-8"):
         read_toml(path, "c", exact_letters=True)
+
+
+def test_keys_and_choices_may_be_in_any_case_but_names_keep_theirs(path):
+    path.write_text('[Scanner]\nDriver =\u00a0"SANE"\n[station]\nNAME = "SANE"', "utf-16")
+    settings = load_settings(path)
+    assert (settings.scanner.driver, settings.station.name) == ("sane", "SANE")
+    path.write_text(layout_text(station_layout()).replace('shape = "ring"', 'Shape = "RING"'))
+    assert read_layout(path) == station_layout()
+
+
+def test_a_windows_path_is_not_taken_for_a_folder_beside_the_settings(path, monkeypatch):
+    monkeypatch.setattr("sys.platform", "linux")
+    path.write_text('[watch]\nfolder = "C:\\new"')
+    with pytest.raises(InputError, match=r"watch.folder: C:\\new is a Windows path"):
+        load_settings(path)
