@@ -5,6 +5,7 @@ import json
 import logging
 import re
 import struct
+import threading
 import tracemalloc
 import zlib
 
@@ -16,6 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
+from printgauge.imaging.decoders import tiff as tiff_decoder
 from printgauge.imaging.errors import InputError
 from printgauge.imaging.files import read_scans
 
@@ -260,6 +262,30 @@ def test_a_page_is_held_once(read, save):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert page.nbytes <= peak < 1.6 * page.nbytes
+
+
+def test_two_strips_are_decoded_at_once(read, monkeypatch):
+    both_busy, convert = threading.Barrier(2, timeout=60), tiff_decoder._codes
+
+    def meeting(page, samples):
+        both_busy.wait()
+        return convert(page, samples)
+
+    monkeypatch.setattr(tiff_decoder, "_codes", meeting)
+    [scan] = read(tiff(GREY8, compression="lzw", rowsperstrip=19))
+    assert np.array_equal(scan.pixels, GREY8)
+
+
+@pytest.mark.parametrize(
+    ("bits", "coding", "rows"),
+    [(4, 0, b"\x21\0\0\0\x01\0\0\0"), (8, 1, b"\1\2\1\1\0\0\1\0\1\1\0\1")],
+    ids=["packed", "run-length"],
+)
+def test_a_bmp_that_is_not_plain_rows(read, bits, coding, rows):
+    header = struct.pack("<IiiHHIIiiII", 40, 2, 2, 1, bits, coding, len(rows), 0, 0, 3, 0)
+    palette = bytes([1, 2, 3, 0, 4, 5, 6, 0, 7, 8, 9, 0])
+    [scan] = read(b"BM" + struct.pack("<I4xI", 66 + len(rows), 66) + header + palette + rows)
+    assert scan.pixels.tolist() == [[[3, 2, 1], [6, 5, 4]], [[9, 8, 7], [6, 5, 4]]]
 
 
 REFUSED = {

@@ -1,4 +1,5 @@
 import io
+import re
 import zlib
 
 import imagecodecs
@@ -144,6 +145,13 @@ def test_pages_written_by_pillow(read):
 def test_what_is_no_scan_is_refused_with_its_cause(read, data, cause):
     with pytest.raises(InputError, match=rf"^p\.pdf: .*{cause}"):
         read(data)
+
+
+def test_a_page_that_is_listed_but_missing_is_not_lost_in_silence(read):
+    data = pdf(image(GREY), pages=3)
+    listed = re.search(rb"/Kids \[ \d+ 0 R (\d+) 0 R", data)
+    with pytest.raises(InputError, match="list of pages"):
+        read(data.replace(b"\n%s 0 obj" % listed[1], b"\n%s 0 xxx" % listed[1]))
 
 
 @given(share=st.floats(0.01, 0.999), linearize=st.booleans())
