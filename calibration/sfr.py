@@ -93,7 +93,7 @@ def _contrast(plane: Floats) -> float:
     return float(plane[:, -3:].mean() - plane[:, :3].mean())
 
 
-def _robust_std(values: Floats) -> float:
+def robust_std(values: Floats) -> float:
     return 1.4826 * float(np.median(np.abs(values - np.median(values))))
 
 
@@ -107,7 +107,7 @@ def locate_edge(plane: Floats) -> tuple[Floats, float, Mask]:
     rows, columns = plane.shape
     contrast = _contrast(plane)
     row_contrast = plane[:, -3:].mean(axis=1) - plane[:, :3].mean(axis=1)
-    if abs(contrast) <= max(4 * _robust_std(row_contrast), 0.02 * plane.max()):
+    if abs(contrast) <= max(4 * robust_std(row_contrast), 0.02 * plane.max()):
         raise EdgeError(
             "no edge crosses the region from side to side; choose one with dark on one side "
             "and light on the other"
@@ -121,7 +121,7 @@ def locate_edge(plane: Floats) -> tuple[Floats, float, Mask]:
         slope, start = np.polyfit(y[clean], centroids[clean], 1)
         edge_px = start + slope * y
         misses = centroids - edge_px
-        clean = np.abs(misses - np.median(misses)) <= max(4 * _robust_std(misses), _STRAY_PX)
+        clean = np.abs(misses - np.median(misses)) <= max(4 * robust_std(misses), _STRAY_PX)
     if edge_px.min() < _LEAST_MARGIN_PX or edge_px.max() > columns - 1 - _LEAST_MARGIN_PX:
         raise EdgeError("the edge runs too near the region's side; centre the region on it")
     bow = max(abs(np.median(part)) for part in np.array_split(misses, 4))

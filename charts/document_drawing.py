@@ -105,10 +105,11 @@ def _frame(frame: Region) -> Iterator[Element]:
         ((width - left, height / 2), height, -90),
     ):
         yield Rule(*centre, length, _STROKE_UM, angle)
-        scale = centred("scale", "diagonal", centre, (length, 1), angle_deg=angle)
-        x, y = centre - 0.6 * scale.axes[1]
+        turn = math.radians(angle)
+        outside = centre[0] - 0.6 * math.sin(turn), centre[1] - 0.6 * math.cos(turn)
+        marks = round(length) + 1
         yield shapes.ticks(
-            centred("scale", "diagonal", (x, y), (length, 1), angle_deg=angle), 1, 0.2
+            centred("scale", "scale", outside, (length, 1), angle_deg=angle, count=marks), 0.2
         )
 
 

@@ -1,6 +1,7 @@
 """Writing our chart for a print shop, with the files that describe it."""
 
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 import imagecodecs
@@ -29,13 +30,26 @@ def write_chart(folder: Path) -> tuple[list[Path], list[Path]]:
         folder / "chart.toml": layout_text(chart.layout),
         folder / "chart-densities.csv": densities_text(chart.reference),
     }
+
+    def draw() -> list[Path]:
+        packed, columns = station_bitmap()
+        _write_tiff(folder / "chart.tif", packed, columns)
+        stencil_pdf(packed, columns, chart.layout.name, _PAGE_POINTS).save(
+            folder / "chart.pdf", min_version="1.6", deterministic_id=True
+        )
+        return [folder / "chart.tif", folder / "chart.pdf"]
+
+    return write_files(folder, draw, texts)
+
+
+def write_files(
+    folder: Path, draw: Callable[[], list[Path]], texts: dict[Path, str]
+) -> tuple[list[Path], list[Path]]:
+    """`draw` writes the pictures. No text is overwritten."""
     kept = [path for path in texts if path.exists()]
-    pictures = [folder / "chart.tif", folder / "chart.pdf"]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        packed, columns = station_bitmap()
-        _write_tiff(pictures[0], packed, columns)
-        _write_pdf(pictures[1], packed, columns, chart.layout.name)
+        pictures = draw()
         for path, text in texts.items():
             if path not in kept:
                 path.write_text(text, encoding="utf-8")
@@ -69,7 +83,9 @@ def _write_tiff(path: Path, packed: Integers, columns: int) -> None:
         file.pages.first.tags["BitsPerSample"].overwrite(1)
 
 
-def _write_pdf(path: Path, packed: Integers, columns: int, title: str) -> None:
+def stencil_pdf(
+    packed: Integers, columns: int, title: str, page_points: tuple[float, float]
+) -> pikepdf.Pdf:
     """One stencil of pure black, which a RIP neither screens nor colour-manages."""
     pdf = pikepdf.new()
     stencil = pdf.make_stream(
@@ -85,12 +101,12 @@ def _write_pdf(path: Path, packed: Integers, columns: int, title: str) -> None:
     )
     width, height = (count * _POINTS_PER_INCH / DPI for count in (columns, len(packed)))
     # Three points are 100 dots: the chart's dots fall on the printer's.
-    x, y = ((_PAGE_POINTS[0] - width) // 6 * 3, (_PAGE_POINTS[1] - height) // 6 * 3)
-    page = pdf.add_blank_page(page_size=_PAGE_POINTS)
+    x, y = ((page_points[0] - width) // 6 * 3, (page_points[1] - height) // 6 * 3)
+    page = pdf.add_blank_page(page_size=page_points)
     page.obj.Resources = pikepdf.Dictionary(XObject=pikepdf.Dictionary(Chart=stencil))
     page.obj.Contents = pdf.make_stream(
         f"q 0 g {width:.2f} 0 0 {height:.2f} {x:g} {y:g} cm /Chart Do Q".encode()
     )
     pdf.Root.ViewerPreferences = pikepdf.Dictionary(PrintScaling=pikepdf.Name("/None"))
     pdf.docinfo["/Title"] = title
-    pdf.save(path, min_version="1.6", deterministic_id=True)
+    return pdf

@@ -76,6 +76,15 @@ _TURNED_KINDS = (
     "scale",
     "flare",
 )
+# The least width and height that leave something to measure, clear of the edges.
+_LEAST_SIZE_MM = {
+    **dict.fromkeys(("solid", "halftone", "step", "colour", "block", "diamond"), (3, 3)),
+    **dict.fromkeys(("circle", "star", "photograph"), (8, 8)),
+    **dict.fromkeys(("positive_line", "negative_line", "converging"), (3, 1)),
+    **dict.fromkeys(("flare", "scale"), (6, 1)),
+    "frame": (30, 30),
+    "diagonal": (30, 3),
+}
 _GREATEST_SQUARE_TURN_DEG = 20
 STRIPE_SIGNS = "-/|\\"  # an ISO No. 1 character's stripes, turned by 0°, 45°, 90° and 135°
 
@@ -179,6 +188,9 @@ class Region(_Table):
             raise ValueError(f"a region of kind {self.kind} has no angle_deg; remove it")
         if self.kind == "square" and abs(self.angle_deg) > _GREATEST_SQUARE_TURN_DEG:
             raise ValueError(f"give a square an angle_deg within ±{_GREATEST_SQUARE_TURN_DEG}")
+        width, height = _LEAST_SIZE_MM.get(self.kind, (0, 0))
+        if self.rect_mm[2] < width or self.rect_mm[3] < height:
+            raise ValueError(f"give a {self.kind} a rect_mm of {width} by {height} mm or more")
         if self.kind == "iso_characters" and set(self.text or "") - set(STRIPE_SIGNS):
             raise ValueError(f"write each character's stripes as one of {' '.join(STRIPE_SIGNS)}")
         return self

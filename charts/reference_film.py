@@ -45,7 +45,7 @@ def film_sheet() -> Sheet:
         elif region.kind in ("bars", "converging"):
             elements.append(shapes.line_pairs(region, clear))
         elif region.kind == "scale":
-            elements.append(shapes.ticks(region, MM_PER_INCH, 0.5, clear))
+            elements.append(shapes.ticks(region, 0.5, clear))
     return Sheet(*SIZE_MM, elements, 10**-BACKGROUND_DENSITY)
 
 

@@ -104,7 +104,7 @@ def ring(
     centre_mm: tuple[float, float], diameter_mm: float, stroke_mm: float, reflectance: Tone = INK
 ) -> Shape:
     """`diameter_mm` is that of the stroke's middle."""
-    region = centred("ring", "circle", centre_mm, (diameter_mm + stroke_mm,) * 2)
+    region = centred("ring", "patch", centre_mm, (diameter_mm + stroke_mm,) * 2)
 
     def cover(x: Floats, y: Floats, pitch: float) -> Floats:
         return within(np.sqrt(x * x + y * y) - diameter_mm / 2, stroke_mm / 2, pitch)
@@ -161,9 +161,10 @@ def octagon(x: Floats, y: Floats, pitch: float, turns: int) -> Floats:
     return np.asarray(within(reach, 0.5, pitch) - inner * (1 - bars))
 
 
-def ticks(region: Region, apart_mm: float, width_mm: float, reflectance: Tone = INK) -> Shape:
+def ticks(region: Region, width_mm: float, reflectance: Tone = INK) -> Shape:
     """Marks across a region, the first at its left end and the last at its right."""
     length, height = region.rect_mm[2:]
+    apart_mm = length / ((region.count or 2) - 1)
 
     def cover(along: Floats, across: Floats, pitch: float) -> Floats:
         cycles = (along + (length + width_mm) / 2) / apart_mm

@@ -8,9 +8,21 @@ import typer
 
 from ..imaging.errors import InputError
 
+_CHART_ADVICE = (
+    "Print chart.pdf or chart.tif at 2400 dpi and actual size, on coated paper.\n"
+    "Then put a densitometer's readings in chart-densities.csv, and set its origin to measured."
+)
+_DOCUMENT_ADVICE = (
+    "Print document-target.pdf at 2400 dpi and actual size on a larger sheet, and trim it to A4.\n"
+    "Then put its measured span and its steps' densities in document-target.toml."
+)
+
 
 def chart(
     folder: Annotated[Path, typer.Argument(help="Where to write the files.")] = Path(),
+    document: Annotated[
+        bool, typer.Option("--document", help="Take the document scanners' target instead.")
+    ] = False,
     overlay: Annotated[
         Path | None,
         typer.Option(metavar="SCAN", help="Instead, draw a layout over this scan of a chart."),
@@ -25,34 +37,37 @@ def chart(
 ) -> None:
     """Write the test chart for printing, with its layout and a table for its densities."""
     if overlay:
-        _check_layout(overlay, layout, spi, folder)
+        _check_layout(overlay, layout, spi, folder, document)
         return
     if layout or spi is not None:
         raise InputError("--layout and --spi are for checking a scan; add --overlay SCAN")
 
+    from ..charts.document_export import write_document_target
     from ..charts.export import write_chart
 
-    written, kept = write_chart(folder)
+    written, kept = (write_document_target if document else write_chart)(folder)
     for path in written:
         _say(f"wrote {path}")
     for path in kept:
         _say(f"kept  {path}, which may hold your measurements")
-    _say(
-        "Print chart.pdf or chart.tif at 2400 dpi and actual size, on coated paper.\n"
-        "Then put a densitometer's readings in chart-densities.csv, and set its origin to measured."
-    )
+    _say(_DOCUMENT_ADVICE if document else _CHART_ADVICE)
 
 
-def _check_layout(path: Path, layout_file: Path | None, spi: float | None, folder: Path) -> None:
+def _check_layout(
+    path: Path, layout_file: Path | None, spi: float | None, folder: Path, document: bool
+) -> None:
+    from ..calibration.qualification.files import read_target_scans
     from ..charts.chart import load_chart
+    from ..charts.document_target import document_layout
     from ..charts.overlay import draw_overlay
+    from ..charts.reference_film import register_film
     from ..charts.registration import ChartNotFoundError, register
-    from ..imaging.files import read_scans
 
-    layout, scan = load_chart(layout_file).layout, next(read_scans(path, spi))
+    layout = document_layout() if document and not layout_file else load_chart(layout_file).layout
+    scan = next(read_target_scans(path, spi))
     found, fault = None, ""
     try:
-        found = register(scan, layout)
+        found = (register_film if layout.of_kind("scale") else register)(scan, layout)
     except ChartNotFoundError as error:
         fault = str(error)
     picture = folder / f"{path.stem}-overlay.png"

@@ -6,17 +6,20 @@ from rich.table import Table
 from rich.text import Text
 
 from ..attributes.catalogue import ATTRIBUTES
+from ..calibration.film.results import FilmResult
 from ..calibration.repeatability import RepeatabilityResult
 from ..calibration.results import CheckResult, Row
 from ..calibration.uncertainty import COVERS, EXCLUDES
 from .tables import plain
 
 _STYLES = {"pass": "green", "fail": "bold red", "not_run": "yellow", "recorded": "dim"}
-_UNITS = {"um": "µm", "1": ""}
-_DECIMALS = {"D": 4, "%": 2, "code": 1, "1": 3}
+_UNITS = {"um": "µm", "1": "", "count": "", "ratio": "", "deg": "°", "mm2": "mm²"}
+_DECIMALS = {"D": 4, "%": 2, "code": 1, "1": 3, "count": 0, "ratio": 4, "D/level": 6}
+_DECIMALS |= {"bits": 0, "days": 0, "pt": 1, "lp/mm": 2, "um": 2}
 _MARKS = {
     "iso_repaired": ("*", "a goal that was damaged in our copy of the standard, and rebuilt"),
-    "user": ("+", "a window from the lab's own goal file"),
+    "user": ("+", "a window that the lab has set"),
+    "baseline": ("~", "a window from the first run"),
 }
 
 
@@ -41,12 +44,14 @@ def check_table(result: CheckResult) -> RenderableType:
     reason = plain(f" - {result.reason}" if result.reason else "")
     return Group(
         plain(
-            f"{result.check.capitalize()}, {result.scans} scan{'s' * (result.scans != 1)}", "bold"
+            f"{result.check.replace('-', ' ').capitalize()}, {result.scans} scan{'s' * (result.scans != 1)}",
+            "bold",
         ),
         *map(plain, about),
         Group(Text(), _rows(result.tests)) if result.tests else Group(),
         *_section("Notes", [*notes, *_row_notes(result.tests)]),
         *(_repeatability(result) if isinstance(result, RepeatabilityResult) else []),
+        *(_classes(result) if isinstance(result, FilmResult) else []),
         *_section("Deviations", [each.message for each in result.deviations], "yellow"),
         Text.assemble("\n", verdict, reason),
     )
@@ -102,6 +107,19 @@ def _repeatability(result: RepeatabilityResult) -> list[RenderableType]:
     if lines:
         lines += [f"They cover {COVERS}.", f"They leave out {EXCLUDES}."]
     return [*_section("Trend", trend), *_section("Standard uncertainties", lines)]
+
+
+def _classes(result: FilmResult) -> list[RenderableType]:
+    lines = [
+        f"{each.energy}: {each.reached or 'no class'}"
+        + (
+            f"; short of {each.next_class} by {', '.join(each.limited_by)}"
+            if each.next_class
+            else ""
+        )
+        for each in result.classes
+    ]
+    return _section(f"Classes, by {result.class_table}", lines)
 
 
 def _section(title: str, lines: list[str], style: str = "") -> list[RenderableType]:
