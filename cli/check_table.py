@@ -14,8 +14,20 @@ from .tables import plain
 
 _STYLES = {"pass": "green", "fail": "bold red", "not_run": "yellow", "recorded": "dim"}
 _UNITS = {"um": "µm", "1": "", "count": "", "ratio": "", "deg": "°", "mm2": "mm²"}
-_DECIMALS = {"D": 4, "%": 2, "code": 1, "1": 3, "count": 0, "ratio": 4, "D/level": 6}
-_DECIMALS |= {"bits": 0, "days": 0, "pt": 1, "lp/mm": 2, "um": 2}
+_DECIMALS = {
+    "D": 4,
+    "%": 2,
+    "code": 1,
+    "1": 3,
+    "count": 0,
+    "ratio": 4,
+    "D/level": 6,
+    "bits": 0,
+    "days": 0,
+    "pt": 1,
+    "lp/mm": 2,
+    "um": 2,
+}
 _MARKS = {
     "iso_repaired": ("*", "a goal that was damaged in our copy of the standard, and rebuilt"),
     "user": ("+", "a window that the lab has set"),
@@ -42,11 +54,9 @@ def check_table(result: CheckResult) -> RenderableType:
     notes = [f"{mark} {meaning}" for key, (mark, meaning) in _MARKS.items() if key in origins]
     verdict = plain(result.verdict.replace("_", " ").upper(), _STYLES[result.verdict])
     reason = plain(f" - {result.reason}" if result.reason else "")
+    title = result.check.replace("-", " ").capitalize()
     return Group(
-        plain(
-            f"{result.check.replace('-', ' ').capitalize()}, {result.scans} scan{'s' * (result.scans != 1)}",
-            "bold",
-        ),
+        plain(f"{title}, {result.scans} scan{'s' * (result.scans != 1)}", "bold"),
         *map(plain, about),
         Group(Text(), _rows(result.tests)) if result.tests else Group(),
         *_section("Notes", [*notes, *_row_notes(result.tests)]),

@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -29,3 +30,18 @@ def private_sane_config(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SANE_CONFIG_DIR", str(folder))
         yield folder
+
+
+@pytest.fixture
+def printgauge(monkeypatch, capsys, tmp_path):
+    """Runs the command in this process: its status, output and errors."""
+    from printgauge.cli.main import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["printgauge", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    return run

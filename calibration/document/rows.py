@@ -81,7 +81,7 @@ class Examiner:
     def _frame(self) -> None:
         for region in self._regions("2 frame", "frame", crop=False):
             object, frame = f"2 {region.name}", geometry.measure_frame(self.ink, region)
-            self._about_zero(object, "skew", frame and frame.skew_deg, "deg", "skew_deg")
+            self._about_zero(object, "skew", frame.skew_deg if frame else None, "deg", "skew_deg")
             if frame is None:
                 continue
             for letter, margin in frame.margins_mm.items():
@@ -148,7 +148,7 @@ class Examiner:
             self.ledger.show(self.codes, object, face)
 
     def _bars(self) -> None:
-        regions = self._regions("7 bars", "bars", crop=False)
+        regions = self._regions("7 bars", "bars")
         for groups in grouped(regions, lambda each: self.ink.axis(each.axes[1])):
             finest = finest_bars(self.ink, groups)
             self.ledger.add(
@@ -162,9 +162,6 @@ class Examiner:
                 floor=one_rung((each.lp_mm for each in groups), up=False),
                 note="not even the coarsest is resolved" if finest is None else None,
             )
-        # The coarse groups would force the picture to be reduced, and hide the ones that matter.
-        least = self.ink.nyquist_lp_mm(np.array([1, 0])) / 4
-        self.ledger.show(self.codes, "7 bars", [each for each in regions if each.lp_mm >= least])
 
     def _star(self) -> None:
         for region in self._regions("8 star", "star"):

@@ -43,7 +43,7 @@ def check_film_digitiser(
     class_table: ClassTable | None = None,
     today: date | None = None,
 ) -> FilmResult:
-    """Every scan must pass. A second, with the film turned 90°, gives the other direction's curve."""
+    """Every scan must pass. A second, turned by 90°, gives the other direction's curve."""
     film, table = film or load_film(), class_table or load_class_table()
     required = None
     if limits.energy and limits.least_class:

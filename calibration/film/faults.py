@@ -93,7 +93,7 @@ def measure_field(density: View, field: Region) -> Field:
     full = inside.sum(axis=0) >= 0.8 * inside.sum(axis=0).max()
     values = np.where(inside, values, np.nan)[:, full]
     profile = np.nanmedian(values, axis=0)
-    ground = median_filter(profile, round(_STREAK_GROUND_MM / pitch_mm) | 1, mode="mirror")
+    ground = median_filter(profile, round(_STREAK_GROUND_MM / pitch_mm) | 1, mode="nearest")
     rest = values - profile
     least = max(_LEAST_SPECK_DENSITY, 6 * robust_std(rest[np.isfinite(rest)]))
     labels, _ = cv2.connectedComponents((np.abs(np.nan_to_num(rest)) > least).astype(np.uint8))

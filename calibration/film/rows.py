@@ -181,7 +181,7 @@ class Examiner:
             self._ledger.add(
                 region.name,
                 "pixel_size",
-                scale and scale.pixel_um,
+                scale.pixel_um if scale else None,
                 "um",
                 part=axis,
                 low=stated * (1 - slack),
@@ -329,7 +329,7 @@ class Examiner:
             self._ledger.add(
                 region.name,
                 "spill",
-                flare and flare.percent,
+                flare.percent if flare else None,
                 "%",
                 low=-most,
                 high=most,

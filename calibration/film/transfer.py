@@ -1,8 +1,9 @@
 """The characteristic transfer curve, and all that follows from the steps (ISO 14096-1, 4.1)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.interpolate import make_interp_spline
 from ...charts.layout import Region
 from ...imaging.units import Floats
 from ..qualification.view import View
+from .limits import DENSITY_ALLOWANCE
 from .results import Step
 
 APERTURE_UM = 88.6
@@ -49,10 +51,12 @@ class TransferCurve:
     def covers(self, density: float) -> bool:
         return bool(self.densities[0] - _SAME_NODE <= density <= self.densities[-1] + _SAME_NODE)
 
-    def _levels(self, codes: Floats) -> Floats:
+    @cached_property
+    def _levels(self) -> Callable[[Floats], Floats]:
         levels = 10 ** (-self.exponent * self.densities) if self.exponent else self.densities
         order = np.argsort(self.codes)
-        return np.asarray(make_interp_spline(self.codes[order], levels[order], k=1)(codes))
+        lines: Callable[[Floats], Floats] = make_interp_spline(self.codes[order], levels[order], 1)
+        return lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +111,7 @@ def read_wedge(
         else:
             nodes.append([reading])
     usable = [nodes[index] for index in _longest_run(_told_apart(nodes, level))]
+    usable = _without_saturated_end(_without_saturated_end(usable)[::-1])[::-1]
     curve = _fit(usable) if len(usable) >= 3 else None
     names = {reading.name for node in usable for reading in node}
     return Wedge(
@@ -157,7 +162,16 @@ def _told_apart(nodes: list[list[_Reading]], level: float) -> list[bool]:
     return list(map(bool, flags))
 
 
+def _without_saturated_end(nodes: list[list[_Reading]]) -> list[list[_Reading]]:
+    """A quiet digitiser's clipped step shows only by falling off the curve of the others."""
+    if len(nodes) < 4 or (end := nodes[-1][0]).noise:
+        return nodes
+    read = float(_fit(nodes[:-1]).density(np.array(end.code)))
+    return nodes[:-1] if abs(read - end.density) > DENSITY_ALLOWANCE else nodes
+
+
 def _fit(nodes: list[list[_Reading]]) -> TransferCurve:
+    nodes = sorted(nodes, key=lambda node: node[0].density)
     codes = np.array([np.mean([each.code for each in node]) for node in nodes])
     densities = np.array([np.mean([each.density for each in node]) for node in nodes])
     # A linear digitiser's slope falls tenfold with each unit of density; a logarithmic one's stays.

@@ -13,6 +13,9 @@ from ..results import CheckResult, Frozen
 from .view import View
 
 _LONGEST_CROP_PX = 720
+# A reader judges these by their pixels, so they are kept whole as far as a page can show them.
+_FINE_KINDS = ("iso_characters", "type", "sign", "bars")
+_LONGEST_FINE_CROP_PX = 2600
 
 
 class Curve(Frozen):
@@ -80,7 +83,8 @@ def crop_of(view: View, title: str, regions: tuple[Region, ...]) -> Crop | None:
     if min(window.width, window.height) < 2:
         return None
     pixels: Floats = np.rint(255 * np.clip(view.plane.read(window), 0, 1)).astype(np.uint8)
-    share = _LONGEST_CROP_PX / max(pixels.shape)
+    longest = _LONGEST_FINE_CROP_PX if regions[0].kind in _FINE_KINDS else _LONGEST_CROP_PX
+    share = longest / max(pixels.shape)
     if share < 1:
         size = [max(1, round(share * side)) for side in pixels.shape[::-1]]
         pixels = cv2.resize(pixels, size, interpolation=cv2.INTER_AREA)

@@ -1,7 +1,6 @@
 import io
 import json
 import math
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,23 +16,10 @@ from printgauge.calibration.repeatability import judge_repeatability
 from printgauge.charts.chart import Chart, load_chart
 from printgauge.charts.drawing import station_bitmap
 from printgauge.cli.check_table import check_table
-from printgauge.cli.main import main
 from support.charts import scan_small, small_chart
 
 CAMERA = Path(__file__).parents[1] / "charts/camera-chart.toml"
 SFR50_CY_PX = math.sqrt(math.log(2) / 2) / math.pi / 1.5
-
-
-@pytest.fixture
-def printgauge(monkeypatch, capsys, tmp_path):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["printgauge", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    monkeypatch.chdir(tmp_path)
-    return run
 
 
 @pytest.fixture

@@ -225,7 +225,8 @@ def test_a_layout_file_describes_a_target_and_its_true_size(tmp_path):
 def test_the_first_run_tightens_the_limits_of_later_ones():
     later = scan_target(blur_um=(120, 120))
     assert blurred(120).verdict == "pass"
-    result = check_document_scanner([scan_target(), later], first_run=checked_target())
+    first = check_document_scanner([scan_target()], only("bars"))
+    result = check_document_scanner([scan_target(), later], only("bars"), first_run=first)
     assert all(name.startswith("scan 2 ") for name in failed(result))
     row = row_named(result, "scan 2 7 bars resolution vertical")
     assert (row.verdict, row.window_from, row.low) == ("fail", "baseline", 3.2)

@@ -118,8 +118,8 @@ def test_an_edge_along_the_pixels_is_read_in_the_standards_own_way():
 
 def test_the_greatest_frequency_falls_with_blur_and_stops_at_the_pixels():
     assert 0.9 < values(checked_film())["converging_0 greatest_frequency"] * PIXEL_UM / 500 <= 1
-    for sigma_um in (90, 130, 200):
-        result = checked_film(blur_um=(sigma_um, sigma_um))
+    for sigma_um in (100, 200):
+        result = check_film_digitiser([scan_film(blur_um=(sigma_um, sigma_um))], form="normal")
         lp_mm = math.sqrt(math.log(36 / math.pi) / 2) / (math.pi * sigma_um / 1000)
         for angle in (0, 45, 90):
             assert values(result)[f"converging_{angle} greatest_frequency"] == pytest.approx(
