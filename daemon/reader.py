@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ..records.page import PageRecord
 
 _IDLE_SECONDS = 120
+# Measuring grows its process by some KiB a page, so even a busy one is replaced now and then.
+GREATEST_USES = 500
 
 
 class Reader:
@@ -73,12 +75,13 @@ class ReaderProcess:
     def __init__(self, tick: Tick) -> None:
         self._tick = tick
         self._child: Child[Reader] | None = None
-        self._last_used = 0.0
+        self._last_used, self._uses = 0.0, 0
 
     def get(self) -> Child[Reader]:
-        if self._child is None or not self._child.is_alive:
+        if self._child is None or not self._child.is_alive or self._uses >= GREATEST_USES:
             self.close()
-            self._child = Child(Reader, self._tick)
+            self._child, self._uses = Child(Reader, self._tick), 0
+        self._uses += 1
         self._last_used = time.monotonic()
         return self._child
 

@@ -92,3 +92,9 @@ def test_pages_wait_for_a_missing_table_and_are_not_measured_without_it(
     drain(Measuring(station))
     assert records_of(station.store)[0]["calibration"]["oecf"]["name"] == "oecf.csv"
     assert station.alerts.active() == {}
+
+
+def test_a_busy_worker_process_is_replaced_now_and_then(in_process):
+    process = reader.ReaderProcess(tick=None)
+    children = [process.get() for _ in range(2 * reader.GREATEST_USES)]
+    assert len(set(children)) == 2
