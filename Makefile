@@ -18,7 +18,7 @@ soak: setup
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 200
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 0
 
-config.example.toml: daemon/settings.py daemon/example.py
+config.example.toml: daemon/*settings.py daemon/web/settings.py daemon/example.py
 	$(BIN)/python -c 'from printgauge.daemon.example import *; print(example_settings(), end="")' >$@
 
 lint: setup

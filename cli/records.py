@@ -1,15 +1,18 @@
 """`printgauge records`."""
 
+from __future__ import annotations
+
 import json
-from collections.abc import Iterable
 from datetime import datetime
-from itertools import islice
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..imaging.errors import InputError
 from .station import ConfigOption, JsonOption, settings_from
+
+if TYPE_CHECKING:
+    from ..records.store import Store
 
 _LISTED = 20
 
@@ -29,28 +32,71 @@ def records(
             min=1, max=10**9, metavar="N", help=f"Only the newest; a table shows {_LISTED}."
         ),
     ] = None,
+    set_aside: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Take this record's page out of its lot.")
+    ] = None,
+    restore: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Count this record's page again.")
+    ] = None,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """List the stored records, oldest first, or show one."""
     from ..records.store import Store
 
-    start = _moment(since) if since else None
+    start = parse_moment(since) if since else None
     if not (lot or "").isprintable() or not (record_id or "").isprintable():
         raise InputError("the lot or id has characters that cannot be printed; type it again")
+    check_labels(set_aside=set_aside, restore=restore)
+    if (set_aside or restore) and (record_id is None or (set_aside and restore)):
+        raise InputError("name one record's id, with either --set-aside or --restore")
     with Store(settings_from(config).station.data_dir, create=False) as store:
         if record_id is not None:
-            found = list(islice(store.records(id_start=record_id), 2))
-            if len(found) != 1:
-                cause = "several records start so" if found else "no record starts so"
-                raise InputError(f"{record_id!r}: {cause}; `printgauge records` lists their ids")
-            show_record(found[0].body, as_json)
+            _show_one(store, record_id, set_aside, restore, as_json)
         elif as_json:
             for record in store.records(lot=lot, since=start, last=last):
                 show_record(record.body, as_json)
         else:
-            chosen = store.records(lot=lot, since=start, last=last or _LISTED)
-            _print_list((each.body for each in chosen), store.count_records())
+            from .lot_tables import print_pages
+
+            pages = store.summaries.newest(last or _LISTED, lot=lot, since=start)
+            print_pages(pages[::-1])
+            print(f"{len(pages)} of {store.count_records()} records.")
+
+
+def _show_one(
+    store: Store, record_id: str, set_aside: str | None, restore: str | None, as_json: bool
+) -> None:
+    from ..records.figures import utc_text
+
+    page = store.summaries.find(record_id)
+    if reason := set_aside or restore:
+        store.summaries.set_standing(page, "set_aside" if set_aside else "counted", reason)
+    if as_json or not reason:
+        show_record(store.body(page.number), as_json)
+    if not as_json:
+        if page.standing == "superseded":
+            print("This page was measured again; its lot counts the newer record.")
+        for each in store.summaries.remarks_on(page):
+            done = "Set aside" if each.standing == "set_aside" else "Restored"
+            print(f"{done} at {utc_text(each.at)}: {each.reason}")
+
+
+def check_labels(**labels: str | None) -> None:
+    from ..daemon.section import check_label
+
+    for flag, text in labels.items():
+        try:
+            if text is not None:
+                check_label(text)
+        except ValueError as error:
+            raise InputError(f"--{flag.replace('_', '-')}: {error}") from None
+
+
+def exit_unless_passed(*verdicts: str) -> None:
+    """A script that reads only the status must not take a doubtful page for a pass."""
+    if set(verdicts) - {"pass", "no_limits"}:
+        raise typer.Exit(1)
 
 
 def show_record(body: str, as_json: bool) -> None:
@@ -61,43 +107,19 @@ def show_record(body: str, as_json: bool) -> None:
     from rich.console import Console
 
     from ..records.page import PageRecord
+    from .lot_tables import print_judgement
     from .tables import plain, record_table
 
     record = PageRecord.model_validate_json(body)
-    lot = f", lot {record.lot}" if record.lot else ""
-    about = f"Record {record.id}, {record.measured_at:%Y-%m-%d %H:%M:%S} UTC{lot}"
+    labels = record.model_dump(include={"lot", "operator", "printer"}, exclude_none=True)
+    about = f"Record {record.id}, {record.measured_at:%Y-%m-%d %H:%M:%S} UTC"
+    about += "".join(f", {key} {text}" for key, text in labels.items())
     Console().print(plain(about, "dim"), record_table(record), "", sep="\n")
+    if record.judgement and record.judgement.limits:
+        print_judgement(record.judgement)
 
 
-def _print_list(bodies: Iterable[str], stored: int) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    from .tables import plain
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column("Id", min_width=8)
-    table.add_column("Measured (UTC)", min_width=16)
-    for heading in ("Name", "Lot", "Found", "Deviations"):
-        table.add_column(heading, overflow="fold", min_width=len(heading))
-    for record in map(json.loads, bodies):
-        source, attributes = record["source"], record["attributes"].values()
-        cells = (
-            record["id"][:8],
-            record["measured_at"][:16].replace("T", " "),
-            source["name"] + (f", page {source['page']}" if source["page"] > 1 else ""),
-            record["lot"] or "",
-            f"{sum(each['n'] > 0 for each in attributes)}/{len(attributes)}",
-            " ".join(dict.fromkeys(each["code"] for each in record["deviations"])),
-        )
-        table.add_row(*map(plain, cells))
-    if table.row_count:
-        Console().print(table)
-    print(f"{table.row_count} of {stored} records.")
-
-
-def _moment(text: str) -> datetime:
+def parse_moment(text: str) -> datetime:
     from datetime import UTC
 
     try:

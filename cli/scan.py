@@ -10,6 +10,8 @@ from .station import ConfigOption, JsonOption, settings_from
 
 def scan(
     lot: Annotated[str | None, typer.Option(help="The lot that the pages belong to.")] = None,
+    operator: Annotated[str | None, typer.Option(help="Who scans them.")] = None,
+    printer: Annotated[str | None, typer.Option(help="What printed them.")] = None,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -17,18 +19,14 @@ def scan(
     from rich.console import Console
 
     from ..daemon.asking import scan_now
-    from ..daemon.settings import check_label
     from ..records.store import Store
-    from .records import show_record
+    from .records import check_labels, exit_unless_passed, show_record
     from .tables import plain
 
     settings = settings_from(config)
     if settings.scanner.driver == "none":
         raise InputError("this station has no scanner; set scanner.driver")
-    try:
-        lot = lot if lot is None else check_label(lot)
-    except ValueError as error:
-        raise InputError(f"--lot: {error}") from None
+    check_labels(lot=lot, operator=operator, printer=printer)
     console, last_news = Console(stderr=True), ""
     spinner = console.status("")
 
@@ -42,9 +40,12 @@ def scan(
         last_news = news
 
     with Store(settings.station.data_dir) as store:
+        verdicts = []
         try:
-            for record in scan_now(settings, store, lot, tell):
+            for record in scan_now(settings, store, lot, tell, operator=operator, printer=printer):
                 spinner.stop()
                 show_record(record.body, as_json)
+                verdicts.append(store.summaries.numbered(record.number).verdict)
         finally:
             spinner.stop()
+    exit_unless_passed(*verdicts)

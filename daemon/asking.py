@@ -52,10 +52,14 @@ def _working_alone(settings: Settings, store: Store, job_id: int) -> Iterator[No
 
 
 def scan_now(
-    settings: Settings, store: Store, lot: str | None, on_news: Callable[[str], None]
+    settings: Settings,
+    store: Store,
+    lot: str | None,
+    on_news: Callable[[str], None],
+    **labels: str | None,
 ) -> Iterator[StoredRecord]:
     """Each record as it is written. Trouble is raised after the last."""
-    job_id = store.jobs.add("scanner", "scan", "command", lot=lot)
+    job_id = store.jobs.add("scanner", "scan", "command", lot=lot, **labels)
     seen: dict[str, int] = {}
     try:
         with attended(settings, store, job_id) as pause:

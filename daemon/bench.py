@@ -19,6 +19,7 @@ from ..drivers.scanner import Device, ScanRequest, Value, make_scanner
 from ..drivers.session import ScannerSession
 from ..records.durable import make_folder, put_in_place
 from ..records.scans import StoredScan, place_for
+from .labels import scan_labels
 from .log import log
 from .set_aside import leave_note
 from .spool import spool_sheet
@@ -111,7 +112,7 @@ class Bench:
             "received_at": now.isoformat(),
             "lot": lot,
             "job_id": job_id,
-            "origin": {"scanner": scanner},
+            "origin": {"scanner": scanner, "labels": scan_labels(self._station, job_id)},
             "then": then,
             "is_fed": request.source == "feeder",
         }

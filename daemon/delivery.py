@@ -14,7 +14,8 @@ from typing import Any
 
 from .alerts import Channel
 from .log import log
-from .settings import AlertSettings, split_address
+from .section import split_address
+from .settings import AlertSettings
 from .station import Station
 from .worker import Worker
 

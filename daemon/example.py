@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any, cast
 
-from .settings import Section, Settings
+from .section import Section
+from .settings import Settings
 
 _HEADING = """\
 # Settings of a printgauge station. A line that is commented out shows the default, unless it

@@ -8,6 +8,7 @@ from ..imaging.errors import InputError
 from ..records.jobs import Job
 from ..records.page import PageRecord, ScannerUsed
 from ..records.scans import StoredScan
+from .labels import judged
 from .log import log
 from .options import check_tables, folder_of, options_for
 from .reader import Reader, ReaderProcess
@@ -95,7 +96,7 @@ class Measuring(Worker):
         ):
             if isinstance(outcome, str):
                 refusals.append(outcome)
-            elif store.add_record(_with_origin(outcome, scan), job.id):
+            elif store.add_record(judged(_with_origin(outcome, scan), scan, settings), job.id):
                 log.info("record", id=outcome.id[:8], name=scan.name, **_summary(outcome))
                 self.station.wake("housekeeping")
         return refusals

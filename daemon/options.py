@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def options_for(scan: StoredScan, settings: Settings) -> Options:
     """The tables are read for each scan, so a replaced file applies from the next one."""
-    return _options(settings, folder_of(scan, settings))
+    return settings.sampling.applied_to(_options(settings, folder_of(scan, settings)))
 
 
 def folder_of(scan: StoredScan, settings: Settings) -> FolderSettings | None:
@@ -27,6 +27,7 @@ def folder_of(scan: StoredScan, settings: Settings) -> FolderSettings | None:
 
 def check_tables(settings: Settings) -> None:
     """Raises `InputError` unless every OECF and MTF file that is named can be used."""
+    settings.sampling.check()
     measure = settings.measure
     if measure.mtf or measure.oecf not in (None, "srgb", "linear"):
         _options(settings, None)

@@ -2,7 +2,6 @@
 
 import re
 import socket
-import sys
 from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -11,42 +10,22 @@ from zoneinfo import ZoneInfo
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     ValidationInfo,
     model_validator,
 )
 
 from ..drivers.scanner import Area, Driver, Mode, ScanRequest, Source, Value
-from ..imaging.toml_file import in_known_case
+from .judging_settings import LimitSettings, SamplingSettings
 from .schedule import Schedule
-
-GREATEST_LABEL = 200
-
-
-def check_label(text: str) -> str:
-    if not text.strip() or len(text) > GREATEST_LABEL or not text.isprintable():
-        raise ValueError(f"give 1 to {GREATEST_LABEL} printable characters on one line")
-    return text
-
-
-def _placed(path: Any, info: ValidationInfo) -> Path:
-    """Relative to the settings file, so that it does not matter where a command is run."""
-    if not isinstance(path, str | Path) or not str(path).strip() or "\0" in str(path):
-        raise ValueError("give a path, in quotes")
-    if sys.platform != "win32" and re.match(r"[A-Za-z]:[\\/]|.*\\", str(path)):
-        raise ValueError(f"{path} is a Windows path; give this machine's, such as /mnt/scans")
-    base: Path = (info.context or {}).get("base", Path.cwd())
-    try:
-        return (base / Path(path).expanduser()).resolve()
-    except (OSError, RuntimeError) as error:
-        raise ValueError(f"{str(path)!r} leads nowhere ({error}); give a full path") from None
+from .section import Address, Label, Place, Section, placed
+from .section import setting as _setting
+from .web.settings import WebSettings
 
 
 def _oecf(choice: str, info: ValidationInfo) -> str:
-    return choice.lower() if choice.lower() in ("srgb", "linear") else str(_placed(choice, info))
+    return choice.lower() if choice.lower() in ("srgb", "linear") else str(placed(choice, info))
 
 
 def _area(area_mm: Area) -> Area:
@@ -71,13 +50,6 @@ def _zone(name: str) -> str:
     return name
 
 
-def split_address(address: str) -> tuple[str, int]:
-    found = re.fullmatch(r"(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]+)):(\d{1,5})", address)
-    if not found or int(found[3]) > 65535:
-        raise ValueError(f"{address!r} is not an address; write it as HOST:PORT")
-    return found[1] or found[2], int(found[3])
-
-
 def _webhook(url: str) -> str:
     parts = urlsplit(url)
     is_plain = re.fullmatch(r"[!-~]+", url) and parts.port != 0 and not parts.username
@@ -92,30 +64,11 @@ def _mailbox(address: str) -> str:
     return address
 
 
-Place = Annotated[Path, BeforeValidator(_placed)]
-Label = Annotated[str, AfterValidator(check_label)]
 OecfChoice = Annotated[str, AfterValidator(_oecf)]
 Spi = Annotated[float, Field(ge=50, le=20_000)]
 Seconds = Annotated[float, Field(gt=0, le=86_400)]
-Address = Annotated[str, AfterValidator(lambda text: split_address(text) and text)]
 Mailbox = Annotated[str, AfterValidator(_mailbox)]
 Recurrence = Annotated[str, AfterValidator(lambda text: Schedule(text).text)]
-
-
-def _setting(default: Any, description: str, example: Any = None) -> Any:
-    examples = None if example is None else [example]
-    return Field(default, description=description, examples=examples)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _any_case(cls, table: object) -> object:
-        return in_known_case(table, cls.model_fields)
 
 
 class StationSettings(Section):
@@ -125,6 +78,7 @@ class StationSettings(Section):
         "Shown in alerts. By default, the machine's name.",
         "press-room",
     )
+    originator: Label | None = _setting(None, "Who issues the reports.", "Print quality lab")
 
 
 class ScannerSettings(Section):
@@ -157,6 +111,8 @@ class ScannerSettings(Section):
         1200,
     )
     lot: Label | None = _setting(None, "The lot of scans that are not given one.", "job 47")
+    operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
+    printer: Label | None = _setting(None, "", "press 1")
     trigger: Literal["none", "button", "feeder", "new-sheet"] = _setting(
         "none",
         'Scan unasked: on the "button", when the "feeder" is loaded, '
@@ -196,6 +152,8 @@ class FolderSettings(Section):
     )
     spi: Spi | None = _setting(None, "For files that state no believable resolution.", 1200)
     lot: Label | None = _setting(None, "The lot of this folder's pages.", "job 47")
+    operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
+    printer: Label | None = _setting(None, "", "press 1")
     oecf: OecfChoice | None = _setting(
         None,
         "With either of these two, the folder uses neither measure.oecf nor measure.mtf.",
@@ -210,7 +168,7 @@ class WatchSettings(FolderSettings):
     )
     folders: list[FolderSettings] = _setting(
         [],
-        "Further folders, each with its own spi, lot, oecf and mtf. They inherit none of them.",
+        "Further folders, each with its own spi, labels, oecf and mtf. They inherit none of them.",
         [{"folder": "/mnt/press-2", "lot": "press 2"}],
     )
 
@@ -222,8 +180,8 @@ class WatchSettings(FolderSettings):
     def _folders_stand_apart(self) -> Self:
         if not all(each.folder for each in self.folders):
             raise ValueError("give each of [[watch.folders]] a `folder`")
-        if self.folder is None and (self.spi or self.lot or self.oecf or self.mtf):
-            raise ValueError("its spi, lot, oecf and mtf are those of watch.folder; set that too")
+        if self.folder is None and any(getattr(self, key) for key in FolderSettings.model_fields):
+            raise ValueError("its spi, labels and tables are those of watch.folder; set that too")
         folders = [path for path in (self.folder, *(each.folder for each in self.folders)) if path]
         for index, inner in enumerate(folders):
             for outer in folders[:index] + folders[index + 1 :]:
@@ -299,10 +257,6 @@ class AlertSettings(Section):
         return self
 
 
-class WebSettings(Section):
-    listen: Address = _setting("127.0.0.1:8790", "Accepted, but nothing is served yet.")
-
-
 class LogSettings(Section):
     level: Literal["debug", "info", "warning", "error"] = _setting(
         "info", '"debug", "info", "warning" or "error".'
@@ -315,6 +269,8 @@ class Settings(Section):
     scanner: ScannerSettings = _setting({}, "")
     watch: WatchSettings = _setting({}, "")
     measure: MeasureSettings = _setting({}, "")
+    sampling: SamplingSettings = _setting({}, "")
+    limits: LimitSettings = _setting({}, "")
     schedule: ScheduleSettings = _setting({}, "")
     storage: StorageSettings = _setting({}, "")
     alerts: AlertSettings = _setting({}, "")

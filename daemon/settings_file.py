@@ -3,14 +3,15 @@
 import difflib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
 from ..imaging.toml_file import read_toml
-from .settings import FolderSettings, Section, Settings
+from .section import Section
+from .settings import Settings
 
 USUAL_FILES = (Path("config.toml"), Path("/etc/printgauge/config.toml"))
 # The station's own, within its data folder.
@@ -44,13 +45,14 @@ def load_settings(path: Path) -> Settings:
     return settings
 
 
-def setting_names(section: type[Section] = Settings, prefix: str = "") -> Iterator[str]:
+def setting_names(section: type[BaseModel] = Settings, prefix: str = "") -> Iterator[str]:
     for name, field in section.model_fields.items():
         yield prefix + name
         if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
             yield from setting_names(field.annotation, f"{prefix}{name}.")
-        elif field.annotation == list[FolderSettings]:
-            yield from setting_names(FolderSettings, f"{prefix}{name}.")
+        for listed in get_args(field.annotation):
+            if isinstance(listed, type) and issubclass(listed, BaseModel):
+                yield from setting_names(listed, f"{prefix}{name}.")
 
 
 def _name(fault: ErrorDetails) -> str:
@@ -69,6 +71,8 @@ def _explain(fault: ErrorDetails) -> str:
         return f"there is no setting {name!r}; did you mean {_nearest(name)!r}?"
     if fault["type"] == "value_error":
         return f"{name}: {fault['ctx']['error']}".removeprefix(": ")
+    if fault["type"] == "missing" and name.endswith(".attribute"):
+        return "limits.rules: give each rule an `attribute`"
     if fault["type"] == "model_type":
         return f"{name} is a section; write it as [{name}]"
     if name == "scanner.area_mm":
@@ -98,6 +102,7 @@ def _check_watched_folders(settings: Settings, path: Path) -> None:
     """Whatever lies in a watched folder is taken away, so nothing of the station's may."""
     data_dir = settings.station.data_dir
     own = [path.resolve(), data_dir, settings.alerts.smtp_password_file]
+    own += [settings.sampling.regions, settings.web.token_file]
     own += [settings.measure.mtf, Path(settings.measure.oecf or "srgb")]
     for each in settings.watch.by_folder().values():
         own += [each.mtf, Path(each.oecf) if each.oecf else None]

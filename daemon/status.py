@@ -1,6 +1,5 @@
 """How a station is, read from its database whether it runs or not."""
 
-import json
 import shutil
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
     scanner = store.database.fact("scanner") or {"state": "unknown"}
     if scanner["state"] == "scanning" and not running:
         scanner = {"state": "unknown"}
-    last = [json.loads(each.body) for each in store.records(last=1)]
+    last = store.summaries.newest(1)
     due = Timetable(store.database, lambda: duties(settings, store)).upcoming()
     free_gib = shutil.disk_usage(store.folder).free / 2**30
     return {
@@ -36,7 +35,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
             "measure": store.jobs.count_unfinished("measure"),
         },
         "records": store.count_records(),
-        "last_record_at": last[0]["measured_at"] if last else None,
+        "last_record_at": last[0].measured_at.isoformat() if last else None,
         "set_aside": len(reason_files(store)),
         "calibration": {
             "id": None,

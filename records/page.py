@@ -11,6 +11,9 @@ from pydantic import (
     model_serializer,
 )
 
+from .limits import Limit
+from .verdicts import Verdict
+
 
 class Model(BaseModel):
     """Unknown fields are kept, so that a later release's record passes through whole."""
@@ -104,6 +107,31 @@ class ScannerUsed(Model):
     settings: dict[str, bool | int | float | str]
 
 
+class LimitOutcome(Model):
+    """`value` is the mean, or the worst sample, which lies at `roi_mm`. `uncertainty` is expanded.
+
+    `margin` is the distance to the nearer bound, negative outside.
+    """
+
+    limit: Limit
+    text: str
+    verdict: Literal["pass", "fail", "too_close", "not_measured"]
+    n: int = 0
+    value: float | None = None
+    uncertainty: float | None = None
+    margin: float | None = None
+    roi_mm: tuple[float, float, float, float] | None = None
+    reason: str | None = None
+
+
+class Judgement(Model):
+    """Against the limits in force when the page was measured."""
+
+    verdict: Verdict
+    limits: list[LimitOutcome]
+    doubts: list[DeviationNote]
+
+
 class PageRecord(Model):
     schema_version: Literal[1] = Field(default=1, alias="schema")
     id: str
@@ -111,9 +139,12 @@ class PageRecord(Model):
     version: str
     edition: str
     source: Source
-    scan_id: str | None = None  # these four are given by a station
+    scan_id: str | None = None  # these are given by a station
     received_at: AwareDatetime | None = None
     lot: str | None = None
+    operator: str | None = None
+    printer: str | None = None
+    judgement: Judgement | None = None
     scanner: ScannerUsed | None = None
     calibration: CalibrationUsed
     levels: LevelsUsed | None = None

@@ -96,6 +96,40 @@ records = Table(
     sqlite_autoincrement=True,
 )
 
+summaries = Table(
+    "summaries",  # apart from `records`, whose rows are megabytes
+    metadata,
+    Column("number", Integer, ForeignKey("records.number"), primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("scan_id", Text, nullable=False, index=True),
+    Column("page", Integer, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("received_at", Moment, nullable=False),
+    Column("measured_at", Moment, nullable=False),
+    Column("lot", Text),
+    Column("operator", Text),
+    Column("printer", Text),
+    Column("standing", Text, nullable=False),
+    Column("verdict", Text, nullable=False),
+    Column("glass", Text, nullable=False, index=True),
+    Column("facts", JSON, nullable=False),
+    Column("spots", JSON, nullable=False),
+    Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
+    Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),
+    Index("ix_summaries_verdicts", "standing", "verdict"),
+)
+
+remarks = Table(
+    "remarks",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("scan_id", Text, ForeignKey("scans.id"), nullable=False, index=True),
+    Column("page", Integer, nullable=False),
+    Column("at", Moment, nullable=False),
+    Column("standing", Text, nullable=False),
+    Column("reason", Text, nullable=False),
+)
+
 alerts = Table(
     "alerts",
     metadata,

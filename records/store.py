@@ -16,6 +16,7 @@ from .durable import make_folder
 from .jobs import Jobs
 from .scans import Scans
 from .schema import records
+from .summaries import Summaries, add_summary
 
 if TYPE_CHECKING:
     from .page import PageRecord
@@ -49,6 +50,7 @@ class Store:
         self.database = Database(folder / DATABASE_NAME, clock)
         self.jobs = Jobs(self.database)
         self.scans = Scans(self.database, folder)
+        self.summaries = Summaries(self.database)
 
     def __enter__(self) -> Self:
         return self
@@ -62,7 +64,7 @@ class Store:
             page = record.source.page
             if connection.scalar(select(records.c.number).filter_by(job_id=job_id, page=page)):
                 return False
-            connection.execute(
+            added = connection.execute(
                 records.insert().values(
                     id=record.id,
                     scan_id=record.scan_id,
@@ -73,7 +75,18 @@ class Store:
                     body=record.model_dump_json(),
                 )
             )
+            add_summary(connection, added.lastrowid, record)
             return True
+
+    def body(self, number: int) -> str:
+        with self.database.reading() as connection:
+            query = select(records.c.body).filter_by(number=number)
+            return str(connection.execute(query).scalar_one())
+
+    def record(self, number: int) -> PageRecord:
+        from .page import PageRecord
+
+        return PageRecord.model_validate_json(self.body(number))
 
     def pages_recorded(self, job_id: int) -> set[int]:
         with self.database.reading() as connection:

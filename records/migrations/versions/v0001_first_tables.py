@@ -61,6 +61,36 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "summaries",
+        sa.Column("number", sa.Integer, sa.ForeignKey("records.number"), primary_key=True),
+        sa.Column("id", sa.Text, nullable=False, unique=True),
+        sa.Column("scan_id", sa.Text, nullable=False, index=True),
+        sa.Column("page", sa.Integer, nullable=False),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("received_at", sa.DateTime, nullable=False),
+        sa.Column("measured_at", sa.DateTime, nullable=False),
+        sa.Column("lot", sa.Text),
+        sa.Column("operator", sa.Text),
+        sa.Column("printer", sa.Text),
+        sa.Column("standing", sa.Text, nullable=False),
+        sa.Column("verdict", sa.Text, nullable=False),
+        sa.Column("glass", sa.Text, nullable=False, index=True),
+        sa.Column("facts", sa.JSON, nullable=False),
+        sa.Column("spots", sa.JSON, nullable=False),
+        sa.Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
+        sa.Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),
+        sa.Index("ix_summaries_verdicts", "standing", "verdict"),
+    )
+    op.create_table(
+        "remarks",
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("scan_id", sa.Text, sa.ForeignKey("scans.id"), nullable=False, index=True),
+        sa.Column("page", sa.Integer, nullable=False),
+        sa.Column("at", sa.DateTime, nullable=False),
+        sa.Column("standing", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text, nullable=False),
+    )
+    op.create_table(
         "alerts",
         sa.Column("condition", sa.Text, primary_key=True),
         sa.Column("message", sa.Text, nullable=False),

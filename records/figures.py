@@ -1,0 +1,37 @@
+"""Numbers and verdicts as people read them."""
+
+from datetime import UTC, datetime
+
+from ..attributes.catalogue import ATTRIBUTES
+
+NO_FIGURE = "–"
+VERDICT_WORDS = {
+    "pass": "Pass",
+    "pass_with_doubts": "Pass with doubts",
+    "too_close": "Too close to call",
+    "not_measured": "Not measured",
+    "fail": "Fail",
+    "no_limits": "No limits",
+    "not_run": "Not run",
+    "recorded": "Recorded",
+    "set_aside": "Set aside",
+    "superseded": "Measured again",
+}
+_UNITS = {"um": "µm", "1": ""}
+
+
+def unit_sign(unit: str) -> str:
+    return _UNITS.get(unit, unit)
+
+
+def unit_of(attribute: str) -> str:
+    return unit_sign(ATTRIBUTES[attribute].unit)
+
+
+def figure(attribute: str, value: float | None, more_decimals: int = 0) -> str:
+    decimals = ATTRIBUTES[attribute].decimals + more_decimals
+    return NO_FIGURE if value is None else f"{value:.{decimals}f}"
+
+
+def utc_text(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
