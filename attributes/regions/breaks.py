@@ -12,6 +12,7 @@ from ...imaging.morphology import (
     closed,
     grow,
     local_max,
+    local_mean,
     local_median,
     local_range,
     opened,
@@ -25,6 +26,7 @@ LARGEST_SPOT_MM = 3.0
 _TONE_SIGMA_MM = 0.3
 _SHORTEST_STEP_MM = 3.0
 _WIDEST_STREAK_MM = 1.0
+_LEAST_SHARPNESS = 0.1
 
 
 class Tones:
@@ -60,21 +62,26 @@ class Tones:
 def find_overprint(survey: Survey, toned: Mask, steps: Mask, paper: float) -> Mask:
     """Type and rules, dark or reversed, on a toned ground."""
     detail = smooth(survey.coarse, 0.15 / survey.coarse_pitch.mean_mm)
+    # The paper outside must not pull on the ground near the rim.
+    detail = np.where(toned, detail, local_mean(detail, toned, survey.blocks(6)))
     ground = local_median(np.sqrt(np.maximum(detail, 0)), survey.blocks(2.5), 1.0) ** 2
     texture = 5 * 1.48 * local_median(np.abs(detail - ground), survey.blocks(6), 0.25)
     radius = survey.blocks(LARGEST_SPOT_MM / 2 + 0.3)
     # A median rounds corners; the opening and closing say that they are no detail.
     darker = np.minimum(ground, closed(detail, radius)) - detail
     lighter = detail - np.maximum(ground, opened(detail, radius))
+    sharpness = np.abs(detail - smooth(detail, 0.3 / survey.coarse_pitch.mean_mm))
     overprint, borders = np.zeros(toned.shape, bool), grow(steps | ~toned, 2)
     for contrast, room, is_dark in ((darker, ground, True), (lighter, paper - ground, False)):
         least = np.maximum(np.clip(texture, 0.22 * room, 0.45 * room), 0.04)
-        details = Components.of(toned & (contrast > least))
+        details = Components.of(toned & (contrast > least) & (room > 0.12))
         is_inked = details.touching(contrast > 0.45 * room)
         # The corner of a skewed patch looks like a small detail.
         least_px = np.where(details.touching(borders), survey.blocks(4), survey.blocks(1.3))
         is_printed = np.zeros(len(least_px), bool)
-        for label in details.which(details.extent_px >= least_px):
+        # Print has sharp edges; the blotches of mottle have none.
+        is_sharp = details.touching(sharpness > _LEAST_SHARPNESS * room)
+        for label in details.which(is_sharp & (details.extent_px >= least_px)):
             shape, is_black = details.crop(label)[1], is_dark and is_inked[label]
             is_printed[label] = not _is_defect(shape, survey.coarse_pitch.mean_mm, is_black)
         if is_printed.any():

@@ -97,5 +97,5 @@ def _with_flare(survey: Survey, even: Floats, surface: Floats, on_sheet: Mask) -
     for label in shaded.which(shaded.extent_px >= survey.blocks(8)):
         window, shape = shaded.crop(label)
         places = np.argwhere(shape) + np.array([window.top, window.left])
-        is_flare[label] = survey.fine_contrast(places) <= SCREENED_PAPER
+        is_flare[label] = survey.fine_contrast(places, 60) <= SCREENED_PAPER
     return np.where(shaded.mask(is_flare), even, surface)

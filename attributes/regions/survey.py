@@ -38,7 +38,7 @@ class Survey:
         """A length in pixels of `coarse`."""
         return self.coarse_pitch.pixels(length_mm)
 
-    def fine_contrast(self, places: Integers) -> float:
+    def fine_contrast(self, places: Integers, percentile: float = 12) -> float:
         """The spread of reflectance in the calmest of small probes at these places of `coarse`.
 
         A halftone has it everywhere; paper and solids only at their few defects.
@@ -49,7 +49,7 @@ class Survey:
             window = Window(column, row, column + 1, row + 1).grown(radius)
             probe = read_padded(self.plane, window)
             spreads.append(cv2.blur(probe, (self.fine_factor, self.fine_factor)).std())
-        return float(np.percentile(spreads, 12))
+        return float(np.percentile(spreads, percentile))
 
 
 def survey_page(plane: Plane, progress: Progress) -> Survey:

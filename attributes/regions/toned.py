@@ -10,6 +10,7 @@ from ...imaging.morphology import (
     holes_in,
     local_max,
     local_min,
+    shrink,
     smooth,
 )
 from ...imaging.units import Floats, Mask
@@ -41,6 +42,9 @@ def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
     is_plain = patches.touching(local_min(even, survey.blocks(0.75)) > 1.5 * LIGHTEST_TINT)
     is_large = patches.touching(fitting_corners(close | blurred, 2 * side, 2 * side))
     toned = patches.mask(is_large | (is_plain & (is_wide | ~is_ink)))
+    # The palest blotches of a light tint are still tint.
+    bridged = shrink(grow(toned, survey.blocks(3)), survey.blocks(3))
+    toned |= bridged & (local_min(even, 1) > 0.01) & (local_max(even, survey.blocks(0.5)) < 0.2)
     # A large void is bare paper too, but belongs to its solid.
     holes = Components.of(holes_in(toned))
     return (toned | holes.mask(holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5))) & on_sheet

@@ -95,6 +95,8 @@ class _Finder:
                 found.left_out.append(("picture or gradient", pitch.rect(window)))
         else:
             found.left_out += [("uneven tone", pitch.rect(space[0])) for space in graded]
+            if not spaces and patch.mean() > 0.6 and min(patch.shape) >= 1.5 * self._side:
+                found.left_out.append(("no room for a cell", pitch.rect(window)))
             overprint = self._overprint[window.slices] & patch
             if even and overprint.any():
                 x, y, width, height = cv2.boundingRect(as_bytes(overprint))

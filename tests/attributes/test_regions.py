@@ -129,6 +129,18 @@ def test_a_tint_as_bad_as_the_charts_is_sampled_all_over(band):
     assert (values(result, "graininess").size, values(result, "mottle").size) == (16, 4)
 
 
+@pytest.mark.parametrize(
+    "tint",
+    [
+        Patch(Rect(2, 2, 28, 28), waves(0.3, 0.06, (0.05, 0.4))),
+        Halftone(Rect(2, 2, 28, 28), waves(0.1, 0.02, (0.05, 0.4))),
+    ],
+    ids=["dark", "pale"],
+)
+def test_deep_blotches_are_mottle_and_no_print_or_paper(tint):
+    assert values(measured(scanned(32, 32, [tint], 600)), "mottle").size == 1
+
+
 @pytest.mark.parametrize("lines_per_inch", [None, 85])
 @pytest.mark.parametrize("seed", [0, 3])
 def test_a_photograph_is_none_of_these(lines_per_inch, seed):
