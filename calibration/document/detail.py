@@ -48,8 +48,10 @@ def measure_star(view: View, star: Region) -> Star:
         amplitudes = []
         for side in (direction, direction + math.pi):
             away = ((turn - side + math.pi) % (2 * math.pi) - math.pi) * spokes / (2 * math.pi)
-            window = np.cos(math.pi / 2 * np.clip(away / _WINDOW_SPOKES, -1, 1)) ** 2
-            amplitudes.append(2 * np.abs(window * np.exp(1j * spokes * turn) @ ink) / window.sum())
+            near = np.abs(away) < _WINDOW_SPOKES
+            window = np.cos(math.pi / 2 * away[near] / _WINDOW_SPOKES) ** 2
+            wave = window * np.exp(1j * spokes * turn[near])
+            amplitudes.append(2 * np.abs(wave @ ink[near]) / window.sum())
         amplitude = median_filter(np.mean(amplitudes, axis=0), round(_RING_MM / _RADIAL_STEP_MM))
         nyquist = view.nyquist_lp_mm(np.array([math.sin(direction), math.cos(direction)]))
         lost = radii[amplitude < _LEAST_AMPLITUDE]

@@ -55,8 +55,9 @@ class TransferCurve:
     def _levels(self) -> Callable[[Floats], Floats]:
         levels = 10 ** (-self.exponent * self.densities) if self.exponent else self.densities
         order = np.argsort(self.codes)
-        lines: Callable[[Floats], Floats] = make_interp_spline(self.codes[order], levels[order], 1)
-        return lines
+        codes = np.r_[-1, self.codes[order], 2]  # the end pieces run on past any code value
+        levels = make_interp_spline(self.codes[order], levels[order], 1)(codes)
+        return lambda values: np.asarray(np.interp(values, codes, levels))
 
 
 @dataclass(frozen=True, eq=False)
