@@ -40,9 +40,30 @@ class TableUsed(Model):
     sha256: str | None = None
 
 
+class DriftSeen(Model):
+    """The reference strip's greatest change of density, and the correction if one was made."""
+
+    state: str
+    density: float | None = None
+    gain: tuple[float, float, float] | None = None
+    offset: tuple[float, float, float] | None = None
+
+
+class UncertaintyQuoted(Model):
+    """`standard` has the standard uncertainty of one sample, by attribute and in its unit."""
+
+    check_id: str
+    checked_at: AwareDatetime
+    standard: dict[str, float]
+    degrees_of_freedom: dict[str, int]
+    covers: str
+    excludes: str
+
+
 class CalibrationUsed(Model):
     id: str | None = None
     state: str = "none"
+    drift: DriftSeen | None = None
     oecf: TableUsed
     mtf: TableUsed | None = None
 
@@ -146,7 +167,9 @@ class PageRecord(Model):
     printer: str | None = None
     judgement: Judgement | None = None
     scanner: ScannerUsed | None = None
+    supersedes: str | None = None  # the id of this page's record before
     calibration: CalibrationUsed
+    uncertainty: UncertaintyQuoted | None = None
     levels: LevelsUsed | None = None
     sampling: dict[str, Any]
     deviations: list[DeviationNote]

@@ -91,6 +91,7 @@ records = Table(
     Column("page", Integer, nullable=False),
     Column("measured_at", Moment, nullable=False, index=True),
     Column("lot", Text, index=True),
+    Column("supersedes", Text, index=True),  # the id of this page's record before
     Column("body", Text, nullable=False),
     UniqueConstraint("job_id", "page", name="one_record_a_page"),
     sqlite_autoincrement=True,
@@ -128,6 +129,64 @@ remarks = Table(
     Column("at", Moment, nullable=False),
     Column("standing", Text, nullable=False),
     Column("reason", Text, nullable=False),
+)
+
+checks = Table(
+    "checks",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("kind", Text, nullable=False),
+    Column("source", Text, nullable=False),
+    Column("form", Text),
+    Column("cause", Text, nullable=False),
+    Column("job_id", Integer, ForeignKey("jobs.id"), nullable=False, index=True),
+    Column("page", Integer, nullable=False),
+    Column("scanned_at", Moment, nullable=False),
+    Column("finished_at", Moment, nullable=False),
+    Column("verdict", Text, nullable=False),
+    Column("reason", Text),
+    Column("calibration_id", Text),
+    Column("setup", JSON, nullable=False),
+    Column("scan_ids", JSON, nullable=False),
+    Column("body", Text, nullable=False),
+    Index("ix_checks_history", "kind", "source"),
+    sqlite_autoincrement=True,
+)
+
+calibrations = Table(
+    "calibrations",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("source", Text, nullable=False),
+    Column("check_id", Text, ForeignKey("checks.id"), nullable=False),
+    Column("made_at", Moment, nullable=False),
+    Column("setup", JSON, nullable=False),
+    Column("body", Text, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# The scans of checks still under way.
+parts = Table(
+    "parts",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("run", Text, nullable=False),
+    Column("scan_id", Text, ForeignKey("scans.id"), nullable=False),
+    Column("page", Integer, nullable=False),
+    Column("added_at", Moment, nullable=False),
+    Column("basis", Text, nullable=False),
+    Column("readings", JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# The scans of a batch after which a check failed.
+flags = Table(
+    "flags",
+    metadata,
+    Column("scan_id", Text, ForeignKey("scans.id"), primary_key=True),
+    Column("check_id", Text, ForeignKey("checks.id"), primary_key=True),
 )
 
 alerts = Table(

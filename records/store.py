@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 from sqlalchemy import ColumnElement, func, select
 
 from ..imaging.errors import InputError
+from .checks import Checks
 from .database import Clock, Database, utc_now
 from .durable import make_folder
 from .jobs import Jobs
@@ -49,6 +50,7 @@ class Store:
             ) from error
         self.database = Database(folder / DATABASE_NAME, clock)
         self.jobs = Jobs(self.database)
+        self.checks = Checks(self.database)
         self.scans = Scans(self.database, folder)
         self.summaries = Summaries(self.database)
 
@@ -72,6 +74,7 @@ class Store:
                     page=page,
                     measured_at=record.measured_at,
                     lot=record.lot,
+                    supersedes=record.supersedes,
                     body=record.model_dump_json(),
                 )
             )

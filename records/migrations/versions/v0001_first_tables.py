@@ -56,6 +56,7 @@ def upgrade() -> None:
         sa.Column("page", sa.Integer, nullable=False),
         sa.Column("measured_at", sa.DateTime, nullable=False, index=True),
         sa.Column("lot", sa.Text, index=True),
+        sa.Column("supersedes", sa.Text, index=True),
         sa.Column("body", sa.Text, nullable=False),
         sa.UniqueConstraint("job_id", "page", name="one_record_a_page"),
         sqlite_autoincrement=True,
@@ -89,6 +90,54 @@ def upgrade() -> None:
         sa.Column("at", sa.DateTime, nullable=False),
         sa.Column("standing", sa.Text, nullable=False),
         sa.Column("reason", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "checks",
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("id", sa.Text, nullable=False, unique=True),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("form", sa.Text),
+        sa.Column("cause", sa.Text, nullable=False),
+        sa.Column("job_id", sa.Integer, sa.ForeignKey("jobs.id"), nullable=False, index=True),
+        sa.Column("page", sa.Integer, nullable=False),
+        sa.Column("scanned_at", sa.DateTime, nullable=False),
+        sa.Column("finished_at", sa.DateTime, nullable=False),
+        sa.Column("verdict", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text),
+        sa.Column("calibration_id", sa.Text),
+        sa.Column("setup", sa.JSON, nullable=False),
+        sa.Column("scan_ids", sa.JSON, nullable=False),
+        sa.Column("body", sa.Text, nullable=False),
+        sa.Index("ix_checks_history", "kind", "source"),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "calibrations",
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("id", sa.Text, nullable=False, unique=True),
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("check_id", sa.Text, sa.ForeignKey("checks.id"), nullable=False),
+        sa.Column("made_at", sa.DateTime, nullable=False),
+        sa.Column("setup", sa.JSON, nullable=False),
+        sa.Column("body", sa.Text, nullable=False),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "parts",
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("run", sa.Text, nullable=False),
+        sa.Column("scan_id", sa.Text, sa.ForeignKey("scans.id"), nullable=False),
+        sa.Column("page", sa.Integer, nullable=False),
+        sa.Column("added_at", sa.DateTime, nullable=False),
+        sa.Column("basis", sa.Text, nullable=False),
+        sa.Column("readings", sa.JSON, nullable=False),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "flags",
+        sa.Column("scan_id", sa.Text, sa.ForeignKey("scans.id"), primary_key=True),
+        sa.Column("check_id", sa.Text, sa.ForeignKey("checks.id"), primary_key=True),
     )
     op.create_table(
         "alerts",
