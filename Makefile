@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LAYERS := imaging colorimetry attributes charts calibration drivers records daemon cli
 
-.PHONY: run test soak lint types setup clean
+.PHONY: run test bench soak lint types setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -13,6 +13,9 @@ run: setup
 
 test: lint types
 	$(BIN)/pytest -n 2
+
+bench: setup
+	$(BIN)/python scripts/bench/run.py $(PARTS)
 
 soak: setup
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 200

@@ -11,7 +11,7 @@ from ..imaging.reflectance import Plane
 from ..imaging.units import MM_PER_INCH, Floats, Mask, density
 from .banding import band_profile, banding
 from .results import Found, Levels, Sample, SampleKind, Spot
-from .spots import LEAST_SPOT_UM2, large_enough, list_spots, with_halo
+from .spots import large_enough, list_spots, with_halo
 from .texture import GRAININESS, MOTTLE, cell_px, texture, working_spi
 
 BANDS = {"graininess": GRAININESS, "mottle": MOTTLE}
@@ -100,7 +100,7 @@ def _spot_sample(
     tone: float | None = None,
 ) -> Sample:
     rect, pitch = plane.pitch.rect(roi), plane.pitch
-    if np.count_nonzero(mask) * pitch.area_um2 < LEAST_SPOT_UM2:
+    if not mask[roi.within(window).slices].any():
         return Sample(rect, 0.0, kind, density=tone, spots=())
     groups = Components.of(mask)
     is_spot = large_enough(groups, pitch)

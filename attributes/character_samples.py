@@ -61,10 +61,14 @@ def sample_type(plane: Plane, elements: Elements, cell: Window, glyphs: list[Sha
 
 
 def _paper(reflectance: Floats, pitch_mm: float) -> float:
-    """R_max, from upright slits laid end to end."""
+    """R_max, from upright slits laid end to end, 0.1 mm apart."""
     length = min(slit_px(pitch_mm)[1], len(reflectance))
     rows = len(reflectance) // length
-    slits = reflectance[: rows * length, ::2].reshape(rows, length, -1).mean(axis=1)
+    slits = (
+        reflectance[: rows * length, :: max(1, round(0.1 / pitch_mm))]
+        .reshape(rows, length, -1)
+        .mean(axis=1)
+    )
     return float(upper_peaks(slits, np.zeros(rows, int), 1)[0])
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..imaging.geometry import Pitch, Window
-from ..imaging.morphology import Components, as_bytes, distance_to, enlarged
+from ..imaging.morphology import Components, distance_to, enlarged
 from ..imaging.units import Floats, Mask
 from .results import Spot
 from .spots import list_spots, with_halo
@@ -62,8 +62,12 @@ def measure_surround(
         surround, beyond = surround & clean, beyond & clean
     haze = None
     if min(np.count_nonzero(surround), np.count_nonzero(beyond)) >= least_px:
-        near, far = (
-            cv2.mean(reflectance[roi.slices], as_bytes(zone))[0] for zone in (surround, beyond)
-        )
+        values = reflectance[roi.slices]
+        near, far = (_mean_within(values, zone) for zone in (surround, beyond))
         haze = near / far if far > 0 else None
     return Surround(sum(spot.area_um2 for spot in spots) / (area_px * pitch.area_um2), spots, haze)
+
+
+def _mean_within(values: Floats, zone: Mask) -> float:
+    """A product is quicker than a masked mean, whose branches a page of type defeats."""
+    return cv2.sumElems(values * zone)[0] / int(np.count_nonzero(zone))

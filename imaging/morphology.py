@@ -73,11 +73,10 @@ def local_median(image: Floats, radius: int, full_scale: float) -> Floats:
 
 def enlarged(image: Integers, factor: int, shape: tuple[int, ...]) -> Integers:
     """Each pixel of a mask or byte image as a square block, cut to a shape."""
-    if factor > 1:
-        large = cv2.resize(
-            as_bytes(image), None, fx=factor, fy=factor, interpolation=cv2.INTER_NEAREST
-        )
-        image = large.view(image.dtype)
+    if factor == 2:  # the usual one, and several times quicker this way
+        image = (as_bytes(image) * np.uint16(0x0101)).view(image.dtype).repeat(2, axis=0)
+    elif factor > 1:
+        image = image.repeat(factor, axis=1).repeat(factor, axis=0)
     return image[: shape[0], : shape[1]]
 
 

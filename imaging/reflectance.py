@@ -18,6 +18,7 @@ Weights = tuple[float, float, float]
 LUMINANCE: Weights = (0.2126, 0.7152, 0.0722)
 GREEN: Weights = (0.0, 1.0, 0.0)
 
+_CHUNK_PX = 160_000  # its temporaries stay in the processor's cache
 _KERNEL_PX = 6
 _LARGEST_READ_PX = 9_000_000
 _HAS_DEEP_LOOK_UP = int(cv2.__version__.split(".")[0]) >= 5
@@ -51,11 +52,15 @@ class Reflectance:
         )
 
     def read(self, window: Window) -> Floats:
-        codes = self._pixels[window.slices]
-        channels = cv2.split(codes) if codes.ndim == 3 else [codes]
-        total, *others = (_look_up(channels[i], table) for i, table in self._tables.items())
-        for other in others:
-            total += other
+        total = np.empty((window.height, window.width), np.float32)
+        rows = max(1, _CHUNK_PX // max(window.width, 1))
+        for top in range(0, window.height, rows):
+            codes = self._pixels[window.slices][top : top + rows]
+            channels = cv2.split(codes) if codes.ndim == 3 else [codes]
+            part = total[top : top + rows]
+            part[:], *others = (_look_up(channels[i], table) for i, table in self._tables.items())
+            for other in others:
+                part += other
         return total
 
 
