@@ -114,6 +114,7 @@ summaries = Table(
     Column("verdict", Text, nullable=False),
     Column("glass", Text, nullable=False, index=True),
     Column("facts", JSON, nullable=False),
+    Column("messages", JSON, nullable=False),
     Column("spots", JSON, nullable=False),
     Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
     Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 Standing = Literal["counted", "set_aside", "superseded"]
 
 GREATEST_SPOTS = 200
+_BATCH = 2000
 _SPOTTED = ("background_extraneous_mark", "large_area_void", "surround_extraneous_mark")
 
 
@@ -116,6 +118,9 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
             "doubts": [each.code for each in judgement.doubts],
             "deviations": list(dict.fromkeys(each.code for each in record.deviations)),
         },
+        "messages": {
+            each.code: each.message for each in (*record.deviations, *judgement.doubts)
+        },
         "spots": sorted(spots, key=lambda spot: -spot[2])[:GREATEST_SPOTS],
     }
 
@@ -151,6 +156,21 @@ class Summaries:
         if not pages:
             raise NotFoundError(f"lot {lot!r}: it has no page; `printgauge report` lists the lots")
         return pages
+
+    def every(self, lot: str | None = None, since: datetime | None = None) -> Iterator[PageSummary]:
+        """Oldest first, a batch at a time."""
+        wanted = [] if lot is None else [summaries.c.lot == lot]
+        wanted += [] if since is None else [summaries.c.measured_at >= since]
+        number, after = summaries.c.number, 0
+        while batch := self.select(*wanted, number > after, order=number.asc(), limit=_BATCH):
+            yield from batch
+            after = batch[-1].number
+
+    def message(self, page: PageSummary, code: str) -> str:
+        """The words of one of the page's doubts or deviations."""
+        query = select(summaries.c.messages).filter_by(number=page.number)
+        with self._database.reading() as connection:
+            return str(connection.scalars(query).one()[code])
 
     def numbered(self, number: int) -> PageSummary:
         return self.select(summaries.c.number == number)[0]

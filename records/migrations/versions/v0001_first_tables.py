@@ -77,6 +77,7 @@ def upgrade() -> None:
         sa.Column("verdict", sa.Text, nullable=False),
         sa.Column("glass", sa.Text, nullable=False, index=True),
         sa.Column("facts", sa.JSON, nullable=False),
+        sa.Column("messages", sa.JSON, nullable=False),
         sa.Column("spots", sa.JSON, nullable=False),
         sa.Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
         sa.Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),
