@@ -8,10 +8,11 @@ run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
 	@echo "The simulator scans a page each minute; the first record takes about half a minute."
 	@echo "Drop scans of your own into build/station/inbox. Ctrl-C stops the station."
+	@echo "The dashboard is at http://127.0.0.1:8790/ (web.listen in build/station/config.toml)."
 	@echo "To see the numbers: $(BIN)/printgauge records [ID] --config build/station/config.toml"
 	$(BIN)/printgauge run --config build/station/config.toml
 
-test: lint types
+test: lint types .venv/.test-tools
 	$(BIN)/pytest -n 2
 
 bench: setup
@@ -39,6 +40,13 @@ setup: .venv/.installed
 .venv/.installed: pyproject.toml scripts/setup.sh
 	PYTHON=$(PYTHON) bash scripts/setup.sh
 	@touch $@
+
+.venv/.test-tools: .venv/.installed
+	PYTHON=$(PYTHON) bash scripts/setup.sh --for-tests
+	@touch $@
+
+docs/record.schema.json: records/page.py records/limits.py records/verdicts.py
+	$(BIN)/python -c 'from printgauge.records.reports.exports import *; print(record_schema(), end="")' >$@
 
 clean:
 	rm -rf .venv build/types *.egg-info

@@ -11,6 +11,7 @@ from ..imaging.errors import InputError
 from ..records.json_lines import export_new_records
 from ..records.store import Store
 from .delivery import Delivery
+from .drift import DriftWatch
 from .duties import duties
 from .housekeeping import Housekeeping
 from .intake import Intake
@@ -24,6 +25,7 @@ from .settings import Settings
 from .settings_file import load_settings
 from .station import Station
 from .timetable import AlarmClock, Timetable
+from .web.server import Web
 from .worker import Worker
 
 # Every wait of a worker is shorter than this, or shows a sign of life within it.
@@ -49,6 +51,8 @@ def run_station(settings_file: Path) -> None:
             Housekeeping(station),
             Delivery(station, "webhook"),
             Delivery(station, "email"),
+            DriftWatch(station),
+            Web(station),
         ]
         _log_start("station started", settings)
         clock = AlarmClock(Timetable(store.database, lambda: duties(station.settings, store)))

@@ -1,11 +1,10 @@
 """Two lots side by side."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .lots import Lot, LotFigures, lot_of, unlikeness
-from .summaries import PageSummary
+from .store import Store
 
 CONFIDENCE = 0.95
 
@@ -27,8 +26,9 @@ class Comparison:
     warnings: list[str]
 
 
-def compare(first_pages: Sequence[PageSummary], second_pages: Sequence[PageSummary]) -> Comparison:
-    first, second = lot_of(first_pages), lot_of(second_pages)
+def compare(store: Store, first_lot: str, second_lot: str) -> Comparison:
+    first_pages, second_pages = map(store.summaries.of_lot, (first_lot, second_lot))
+    first, second = lot_of(store.database, first_pages), lot_of(store.database, second_pages)
     differences = {
         key: difference(figures, second.attributes[key])
         for key, figures in first.attributes.items()

@@ -11,9 +11,9 @@ from sqlalchemy import func, select
 
 from ..attributes.catalogue import ATTRIBUTES
 from .database import Database
-from .schema import summaries
-from .summaries import Figures, LimitSummary, PageSummary
-from .verdicts import Verdict, worst
+from .schema import jobs, scans, summaries
+from .summaries import IS_FLAGGED, Figures, LimitSummary, PageSummary
+from .verdicts import Verdict, doubted, worst
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,16 @@ class LotLimit:
 
 @dataclass(frozen=True)
 class Lot:
-    """Only counted pages enter it. `verdicts` and `doubts` count pages."""
+    """Only counted pages enter it. `verdicts` and `doubts` count pages.
+
+    `unmeasured` counts its scans that wait, are held or were refused.
+    """
 
     lot: str
     verdict: Verdict
     pages: int
     set_aside: int
+    unmeasured: int
     first_at: datetime
     last_at: datetime
     operators: list[str]
@@ -94,12 +98,20 @@ def pooled(pages: Sequence[Figures]) -> LotFigures:
     )
 
 
-def lot_of(every_page: Sequence[PageSummary]) -> Lot:
+def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
+    name = every_page[0].lot or ""
+    unmeasured = _unmeasured(database).get(name, 0)
     pages = [each for each in every_page if each.standing == "counted"]
     figures = {key: [p.figures[key] for p in pages if key in p.figures] for key in ATTRIBUTES}
+    verdict, warnings = worst(each.verdict for each in pages), unlikeness(pages, "The pages")
+    if len({each.printer for each in pages}) > 1:
+        warnings.append("The pages do not all name the same printer.")
+    if unmeasured:
+        warnings.append(f"Scans of this lot that wait, are held or were refused: {unmeasured}.")
     return Lot(
-        lot=every_page[0].lot or "",
-        verdict=worst(each.verdict for each in pages),
+        lot=name,
+        verdict=doubted(verdict) if unmeasured else verdict,
+        unmeasured=unmeasured,
         pages=len(pages),
         set_aside=len(every_page) - len(pages),
         first_at=min(each.measured_at for each in every_page),
@@ -108,7 +120,7 @@ def lot_of(every_page: Sequence[PageSummary]) -> Lot:
         printers=sorted({each.printer for each in pages if each.printer}),
         verdicts=dict(Counter(each.verdict for each in pages)),
         doubts=dict(Counter(code for each in pages for code in each.doubts)),
-        warnings=unlikeness(pages, "The pages"),
+        warnings=warnings,
         limits=_limits(pages),
         attributes={key: pooled(each) for key, each in figures.items() if each},
     )
@@ -117,8 +129,6 @@ def lot_of(every_page: Sequence[PageSummary]) -> Lot:
 def unlikeness(pages: Sequence[PageSummary], subject: str) -> list[str]:
     """The standard asks for one homogeneous lot, measured in one way."""
     found = []
-    if len({each.printer for each in pages}) > 1 and subject == "The pages":
-        found.append(f"{subject} do not all name the same printer.")
     if len(methods := sorted({each.method for each in pages})) > 1:
         found.append(f"{subject} were measured in different ways: {'; '.join(methods)}.")
     if len({each.calibration_id for each in pages}) > 1:
@@ -142,15 +152,28 @@ def _limits(pages: Sequence[PageSummary]) -> list[LotLimit]:
     return found
 
 
+def _unmeasured(database: Database) -> dict[str, int]:
+    unfinished = select(jobs.c.scan_id).where(
+        jobs.c.state.in_(("queued", "running", "held", "failed")), jobs.c.lane == "measure"
+    )
+    query = select(scans.c.lot).where(scans.c.id.in_(unfinished))
+    with database.reading() as connection:
+        return Counter(lot for lot in connection.scalars(query) if lot)
+
+
 def list_lots(database: Database) -> list[LotEntry]:
     """The latest first."""
     keys = (summaries.c.lot, summaries.c.standing, summaries.c.verdict)
     query = select(*keys, func.count(), func.max(summaries.c.measured_at)).group_by(*keys)
     groups = defaultdict(list)
+    flagged = select(summaries.c.lot, summaries.c.standing).where(IS_FLAGGED)
+    doubtful = set(_unmeasured(database))
     with database.reading() as connection:
+        doubtful |= {lot for lot, standing in connection.execute(flagged) if standing == "counted"}
         for lot, standing, verdict, count, last_at in connection.execute(query):
             if lot is not None and standing != "superseded":
-                groups[lot].append((standing == "counted", verdict, count, last_at))
+                now = doubted(verdict) if lot in doubtful else verdict
+                groups[lot].append((standing == "counted", now, count, last_at))
     entries = [
         LotEntry(
             lot,

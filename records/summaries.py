@@ -13,14 +13,17 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from ..imaging.errors import InputError
 from .database import Database
-from .schema import remarks, scans, summaries
-from .verdicts import judge
+from .schema import flags, remarks, scans, summaries
+from .verdicts import WORST_FIRST, doubted, judge
 
 if TYPE_CHECKING:
     from .page import PageRecord
 
 Standing = Literal["counted", "set_aside", "superseded"]
 
+# The doubt on the pages of a batch after which the scanner failed its check.
+CHECK_FAILED = "check_failed_after_batch"
+IS_FLAGGED = summaries.c.scan_id.in_(select(flags.c.scan_id))
 GREATEST_SPOTS = 200
 _BATCH = 2000
 _SPOTTED = ("background_extraneous_mark", "large_area_void", "surround_extraneous_mark")
@@ -118,9 +121,7 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
             "doubts": [each.code for each in judgement.doubts],
             "deviations": list(dict.fromkeys(each.code for each in record.deviations)),
         },
-        "messages": {
-            each.code: each.message for each in (*record.deviations, *judgement.doubts)
-        },
+        "messages": {each.code: each.message for each in (*record.deviations, *judgement.doubts)},
         "spots": sorted(spots, key=lambda spot: -spot[2])[:GREATEST_SPOTS],
     }
 
@@ -210,11 +211,16 @@ class Summaries:
             return [Remark(*row) for row in connection.execute(query.order_by(remarks.c.number))]
 
     def count_by_verdict(self) -> dict[str, int]:
+        """Of the pages that count."""
         query = select(summaries.c.verdict, func.count()).filter_by(standing="counted")
+        states = select(summaries.c.standing, summaries.c.verdict).where(IS_FLAGGED)
         with self._database.reading() as connection:
-            return {
-                v: count for v, count in connection.execute(query.group_by(summaries.c.verdict))
-            }
+            counts = dict(connection.execute(query.group_by(summaries.c.verdict)).all())
+            flagged = sum(tuple(row) == ("counted", "pass") for row in connection.execute(states))
+        counts = dict.fromkeys(WORST_FIRST, 0) | counts
+        counts["pass"] -= flagged
+        counts["pass_with_doubts"] += flagged
+        return counts
 
     def select(
         self,
@@ -226,7 +232,7 @@ class Summaries:
         """By default in the order of arrival, which measuring again does not change."""
         keys = (summaries.c.received_at, summaries.c.page, summaries.c.number)
         arrival = [each.desc() if backwards else each.asc() for each in keys]
-        query = select(*_COLUMNS).where(*conditions).limit(limit)
+        query = select(IS_FLAGGED, *_COLUMNS).where(*conditions).limit(limit)
         query = query.order_by(*arrival) if order is None else query.order_by(order)
         with self._database.reading() as connection:
             return [_summary(*row) for row in connection.execute(query)]
@@ -245,7 +251,10 @@ _COLUMNS = [
 ]
 
 
-def _summary(facts: dict[str, Any], *columns: Any) -> PageSummary:
+def _summary(is_flagged: bool, facts: dict[str, Any], *columns: Any) -> PageSummary:
+    if is_flagged:
+        facts["doubts"].append(CHECK_FAILED)
+        columns = (*columns[:-1], doubted(columns[-1]))
     facts["figures"] = {key: Figures(*each) for key, each in facts["figures"].items()}
     facts["limits"] = [LimitSummary(*each) for each in facts["limits"]]
     return PageSummary(*columns, **facts)

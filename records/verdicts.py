@@ -22,7 +22,24 @@ WORST_FIRST: tuple[Verdict, ...] = (
     "pass_with_doubts",
     "pass",
 )
-COVERAGE_FACTOR = 2
+# Student's t for 95 %, for 1 to 15 degrees of freedom. The last serves for more.
+_COVERAGE = (
+    12.71,
+    4.3,
+    3.18,
+    2.78,
+    2.57,
+    2.45,
+    2.36,
+    2.31,
+    2.26,
+    2.23,
+    2.2,
+    2.18,
+    2.16,
+    2.14,
+    2.13,
+)
 
 _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("5.3")}
 # The attributes that a deviation casts doubt on. One that is not listed casts it on all.
@@ -44,6 +61,10 @@ def worst(verdicts: Iterable[str]) -> Verdict:
     return next((each for each in WORST_FIRST if each in found), "not_measured")
 
 
+def doubted(verdict: Verdict) -> Verdict:
+    return "pass_with_doubts" if verdict == "pass" else verdict
+
+
 def judge(record: PageRecord, limits: Sequence[Limit]) -> Judgement:
     from .page import DeviationNote, Judgement
 
@@ -52,7 +73,7 @@ def judge(record: PageRecord, limits: Sequence[Limit]) -> Judgement:
     doubts = _doubts(record, outcomes)
     verdict = worst(each.verdict for each in outcomes) if outcomes else "no_limits"
     return Judgement(
-        verdict="pass_with_doubts" if verdict == "pass" and doubts else verdict,
+        verdict=doubted(verdict) if doubts else verdict,
         limits=outcomes,
         doubts=[DeviationNote(code=code, message=message) for code, message in doubts.items()],
     )
@@ -106,13 +127,21 @@ def _instrument_uncertainty(record: PageRecord, limit: Limit) -> float | None:
     """Expanded. It is not divided by the root of n, since a scan's drift is common to all."""
     if limit.uncertainty is not None:
         return limit.uncertainty
-    return None
+    known = record.uncertainty
+    if known is None or limit.attribute not in known.standard:
+        return None
+    return _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
+
+
+def _coverage(degrees_of_freedom: int) -> float:
+    return _COVERAGE[min(degrees_of_freedom, len(_COVERAGE)) - 1]
 
 
 def _expanded_uncertainty(record: PageRecord, limit: Limit, values: list[float]) -> float | None:
     parts = [_instrument_uncertainty(record, limit)]
     if limit.of == "mean" and record.sampling.get("scheme") == "random" and len(values) > 1:
-        parts.append(COVERAGE_FACTOR * statistics.stdev(values) / math.sqrt(len(values)))
+        error = statistics.stdev(values) / math.sqrt(len(values))
+        parts.append(_coverage(len(values) - 1) * error)
     known = [each for each in parts if each is not None]
     return float(f"{math.hypot(*known):.6g}") if known else None
 

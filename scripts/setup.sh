@@ -1,11 +1,17 @@
 #!/usr/bin/env bash
-# Installs what `make run` and `make test` need: Debian packages, then the project in .venv.
+# Installs what `make run` needs: Debian packages, then the project in .venv.
+# With --for-tests, also what `make test` needs.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 debian_packages=(gcc python3-dev python3-venv libsane-dev)
-# Only the tests need these: saned, systemd-analyze, and a certificate for a mail server.
-debian_packages+=(sane-utils systemd openssl)
+extras=dev
+if [ "${1:-}" = --for-tests ]; then
+    # saned, systemd-analyze, a certificate for a mail server, and a browser with its driver.
+    debian_packages+=(sane-utils systemd openssl)
+    command -v chromium chromium-browser google-chrome >/dev/null || debian_packages+=(chromium)
+    extras=dev,browser
+fi
 
 install_debian_packages() {
     local missing=() as_root=()
@@ -30,7 +36,7 @@ fi
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "printgauge needs Python 3.11 or later")'
 [ -x .venv/bin/pip ] || "$python" -m venv .venv
 echo "Installing printgauge, its Python dependencies and the test tools into .venv"
-.venv/bin/pip install --quiet --editable '.[dev]'
+.venv/bin/pip install --quiet --editable ".[$extras]"
 .venv/bin/pip install --quiet --editable '.[wia]' ||
     echo "pyinsane2 did not install. Only the WIA driver needs it."
 .venv/bin/pip install --quiet --editable '.[sane]' ||

@@ -2,15 +2,41 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import datetime
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
-from ..figures import NO_FIGURE, figure, utc_text
+from ...attributes.catalogue import ATTRIBUTES
+from ..figures import NO_FIGURE, figure, unit_of, utc_text
+from ..summaries import NotFoundError
 from .document import Badge, Cell, Facts, Grid
+from .plot import Plot, series
 
 if TYPE_CHECKING:
+    from ..checks import StoredCheck
     from ..page import Judgement
+    from ..store import Store
+
+CHECK_TITLES = {
+    "calibration": "Calibration",
+    "repeatability": "Repeatability",
+    "conformance": "Conformance",
+    "document-scanner": "Document scanner (ISO 12653-2)",
+    "film-digitiser": "Film digitiser (ISO 14096-1)",
+}
+
+
+def find_check(store: Store, kind_or_id: str) -> StoredCheck:
+    """A kind stands for its latest run, whatever came of it."""
+    if kind_or_id in CHECK_TITLES:
+        if not (found := store.checks.history(kind_or_id, limit=1)):
+            raise NotFoundError(f"{kind_or_id}: never run; run `printgauge check {kind_or_id}`")
+    elif len(found := store.checks.history(id_start=kind_or_id, limit=2)) != 1:
+        raise NotFoundError(
+            f"{kind_or_id!r}: not the id of one check; give one, or {', '.join(CHECK_TITLES)}"
+        )
+    return found[0]
 
 
 def footer(now: datetime) -> str:
@@ -46,3 +72,16 @@ def limit_grid(judgement: Judgement) -> Grid:
         rows.append([each.text, str(each.n), *shown, Badge(each.verdict)])
     headings = ("Limit", "n", "Value", "± U", "Margin", "Verdict")
     return Grid(headings, (42, 6, 11, 11, 11, 19), rows, (1, 2, 3, 4))
+
+
+def histogram(attribute: str, values: Sequence[float], counted: str) -> Plot:
+    import numpy as np
+
+    low, high = min(values), max(values)
+    least_span = 10.0 ** (1 - ATTRIBUTES[attribute].decimals)
+    if high - low < least_span:
+        low = max((low + high - least_span) / 2, min(low, 0))
+        high = low + least_span
+    counts, edges = np.histogram(values, 20, (low, high))
+    bars = series(counted, (edges[:-1] + edges[1:]) / 2, counts, "bars")
+    return Plot(ATTRIBUTES[attribute].title, unit_of(attribute), counted, [bars])

@@ -9,7 +9,7 @@ from printgauge.daemon.settings_file import load_settings
 from printgauge.daemon.station import Station
 from printgauge.drivers import session
 from printgauge.records.store import Store
-from support.station import PRINTGAUGE, FakeClock, InProcess, until
+from support.station import ANY_PORT, PRINTGAUGE, FakeClock, InProcess, until
 
 
 @pytest.fixture(autouse=True)
@@ -63,6 +63,7 @@ def start_daemon(config, tmp_path):
 
     def start(text):
         log = tmp_path / "log"
+        text += "" if "[web]" in text else ANY_PORT
         with log.open("wb") as file:
             started.append(psutil.Popen([PRINTGAUGE, "run", "--config", config(text)], stderr=file))
         until(lambda: "station started" in log.read_text() or started[-1].poll() is not None)

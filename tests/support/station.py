@@ -19,6 +19,7 @@ from printgauge.records.scans import StoredScan, place_for
 PRINTGAUGE = Path(sys.executable).with_name("printgauge")
 # A rule of the sample page, on paper.
 SIMULATOR = '[scanner]\ndriver = "simulator"\nmode = "grey"\nspi = 300\narea_mm = [78, 24, 6, 6]\n'
+ANY_PORT = '\n[web]\nlisten = "127.0.0.1:0"\n'
 
 
 class FakeClock:

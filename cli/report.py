@@ -1,0 +1,218 @@
+"""`printgauge report`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..imaging.errors import InputError
+from .records import check_labels, exit_unless_passed, parse_moment, show_record
+from .station import ConfigOption, JsonOption, settings_from
+
+if TYPE_CHECKING:
+    from ..records.reports.document import Document
+    from ..records.store import Store
+
+_DOCUMENTS, _EXPORTS = ("html", "pdf"), ("csv", "jsonl")
+
+
+def report(
+    record_id: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="A page's record; its start will do.")
+    ] = None,
+    lot: Annotated[str | None, typer.Option(help="A lot.")] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="LOT", help="Compare --lot with this one.")
+    ] = None,
+    check: Annotated[
+        str | None,
+        typer.Option(metavar="KIND|ID", help="A check's certificate; of a kind, its latest run."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A report as .html or .pdf, or pages as .csv or .jsonl.",
+        ),
+    ] = None,
+    description: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="What was tested, for the report's head.")
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Export only pages from this time, in UTC.")
+    ] = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Report on a page, a lot or a check, or export pages. With none, list the lots."""
+    from ..records.store import Store
+
+    check_labels(id=record_id, lot=lot, against=against, check=check, description=description)
+    suffix = output.suffix.lower().lstrip(".") if output else None
+    _refuse_nonsense([record_id, lot, check].count(None), lot, against, check, since, suffix)
+    if output and not output.parent.is_dir():
+        raise InputError(f"{output}: there is no folder {output.parent}; make it first")
+    settings = settings_from(config)
+    originator = settings.station.originator
+    with Store(settings.station.data_dir, create=False) as store:
+        if output and suffix in _EXPORTS:
+            _export(store, output, record_id, lot, since)
+        elif not (record_id or lot or check):
+            _list_lots(store, as_json)
+        elif output and suffix:
+            from ..records.reports.render import rendered
+
+            document = _document(store, record_id, lot, against, check, originator, description)
+            _write(output, [rendered(document, suffix)])
+            _tell(output, document, as_json)
+            exit_unless_passed(document.verdict or "no_limits")
+        elif as_json:
+            exit_unless_passed(_print_json(store, record_id, lot, against, check))
+        else:
+            from ..records.reports.lot_report import lot_gist
+            from .lot_tables import print_document
+
+            if lot and not against:
+                document = lot_gist(store, lot)
+            else:
+                document = _document(store, record_id, lot, against, check, originator, None)
+            print_document(document)
+            exit_unless_passed(document.verdict or "no_limits")
+
+
+def _refuse_nonsense(
+    unnamed: int,
+    lot: str | None,
+    against: str | None,
+    check: str | None,
+    since: str | None,
+    suffix: str | None,
+) -> None:
+    if unnamed < 2:
+        raise InputError("a report is of one thing; give an ID, --lot or --check")
+    if against and not lot:
+        raise InputError("--against needs a lot to compare; add --lot")
+    if suffix not in (None, *_DOCUMENTS, *_EXPORTS):
+        raise InputError("--output: its ending says what to write; use .html, .pdf, .csv or .jsonl")
+    if suffix in _DOCUMENTS and unnamed == 3:
+        raise InputError("there is nothing to report on; give an ID, --lot or --check")
+    if suffix in _EXPORTS and (check or against):
+        raise InputError(f"only pages are exported as .{suffix}; use .html, .pdf or --json")
+    if since and suffix not in _EXPORTS:
+        raise InputError("--since is for exports; add --output FILE.csv, or leave it out")
+
+
+def _document(
+    store: Store,
+    record_id: str | None,
+    lot: str | None,
+    against: str | None,
+    check: str | None,
+    originator: str | None,
+    description: str | None,
+) -> Document:
+    if lot:
+        from ..records.reports.lot_report import comparison_report, lot_report
+
+        if against:
+            return comparison_report(store, lot, against)
+        return lot_report(store, lot, originator, description)
+    if check:
+        from ..records.reports.certificate import certificate
+        from ..records.reports.parts import find_check
+
+        return certificate(store, find_check(store, check), originator)
+    from ..records.reports.page_report import page_report
+
+    return page_report(store, store.summaries.find(record_id or ""), originator, description)
+
+
+def _print_json(
+    store: Store, record_id: str | None, lot: str | None, against: str | None, check: str | None
+) -> str:
+    """Returns the verdict."""
+    from ..records.comparison import compare
+    from ..records.lots import lot_of
+    from ..records.reports.exports import as_json_lines
+
+    if lot and against:
+        _print_object(compare(store, lot, against))
+        return "no_limits"
+    if lot:
+        found = lot_of(store.database, store.summaries.of_lot(lot))
+        _print_object(found)
+        return found.verdict
+    if check:
+        from ..records.reports.parts import find_check
+
+        run = find_check(store, check)
+        show_record(store.checks.body(run.id), as_json=True)
+        return run.verdict
+    page = store.summaries.find(record_id or "")
+    show_record(next(as_json_lines(store, [page])).decode().rstrip("\n"), as_json=True)
+    return page.verdict if page.standing == "counted" else page.standing
+
+
+def _list_lots(store: Store, as_json: bool) -> None:
+    from ..records.lots import list_lots
+
+    lots = list_lots(store.database)[::-1]
+    if as_json:
+        for each in lots:
+            _print_object(each)
+    else:
+        from .lot_tables import print_lots
+
+        print_lots(lots)
+
+
+def _export(
+    store: Store, output: Path, record_id: str | None, lot: str | None, since: str | None
+) -> None:
+    from ..records.reports.exports import as_csv, as_json_lines
+
+    if lot:
+        store.summaries.of_lot(lot)  # a misspelt name must not give an empty file
+    pages = (
+        [store.summaries.find(record_id)]
+        if record_id
+        else store.summaries.every(lot, parse_moment(since) if since else None)
+    )
+    is_csv = output.suffix.lower() == ".csv"
+    _write(output, as_csv(pages) if is_csv else as_json_lines(store, pages))
+
+
+def _write(output: Path, chunks: Iterable[bytes]) -> None:
+    """Whole or not at all."""
+    draft = output.with_name(f".{output.name}.part")
+    try:
+        with draft.open("wb") as file:
+            file.writelines(chunks)
+        draft.replace(output)
+    except OSError as error:
+        raise InputError(f"{output}: {error.strerror}; name another file") from error
+    finally:
+        if draft.is_file():
+            draft.unlink()
+
+
+def _tell(output: Path, document: Document, as_json: bool) -> None:
+    from ..records.figures import VERDICT_WORDS
+
+    if as_json:
+        print(json.dumps({"file": str(output), "verdict": document.verdict}))
+    else:
+        verdict = f" Verdict: {VERDICT_WORDS[document.verdict]}." if document.verdict else ""
+        print(f"Wrote {output}.{verdict}")
+
+
+def _print_object(value: Any) -> None:
+    from dataclasses import asdict
+
+    print(json.dumps(asdict(value), default=lambda moment: moment.isoformat()))

@@ -1,0 +1,97 @@
+"""Lots, exports and trends. Names go in the query, for they may hold a slash."""
+
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from fastapi import APIRouter
+from fastapi.responses import Response, StreamingResponse
+
+from ...records.comparison import Comparison, compare
+from ...records.lots import Lot, LotEntry, list_lots, lot_of
+from ...records.reports.exports import as_csv, as_json_lines
+from ...records.reports.lot_report import comparison_report, lot_gist
+from ...records.trends import ControlChart, control_charts, printers, restart_baseline
+from ..drift import review_drift
+from ..section import Label
+from .shared import API, MEDIA_TYPES, Asked, Format, Here, document_json, download, saved_as
+from .viewer import Viewer
+
+router = APIRouter(tags=["lots"])
+
+
+class Printer(Asked):
+    printer: Label | None
+
+
+@router.get(f"{API}/lots")
+def lots(site: Here) -> list[LotEntry]:
+    """The latest first."""
+    return list_lots(site.store.database)
+
+
+@router.get(f"{API}/lots/statistics")
+def statistics(site: Here, lot: Label) -> Lot:
+    return lot_of(site.store.database, site.store.summaries.of_lot(lot))
+
+
+@router.get(f"{API}/lots/comparison")
+def comparison(site: Here, lot: Label, against: Label) -> Comparison:
+    return compare(site.store, lot, against)
+
+
+@router.get(f"{API}/lots/report", response_class=Response)
+def lot_report(
+    site: Here,
+    lot: Label,
+    against: Label | None = None,
+    format: Format = "pdf",
+    description: Label | None = None,
+) -> Response:
+    heading = (site.originator, description)
+    content = site.viewing.call(Viewer.lot_report, lot, against, format, *heading)
+    return download(content, f"lot-{lot}" + (f"-against-{against}" if against else ""), format)
+
+
+@router.get(f"{API}/export", response_class=Response)
+def export(
+    site: Here,
+    format: Literal["csv", "jsonl"] = "csv",
+    lot: Label | None = None,
+    since: datetime | None = None,
+) -> Response:
+    """`since` is in UTC unless it has a zone."""
+    if lot:
+        site.store.summaries.of_lot(lot)  # a misspelt name must not give an empty file
+    start = since and since.replace(tzinfo=since.tzinfo or UTC)
+    pages = site.store.summaries.every(lot, start)
+    chunks = as_csv(pages) if format == "csv" else as_json_lines(site.store, pages)
+    headers = saved_as(f"lot-{lot}" if lot else "pages", format)
+    return StreamingResponse(chunks, headers=headers, media_type=MEDIA_TYPES[format])
+
+
+@router.get(f"{API}/printers")
+def printer_names(site: Here) -> list[str | None]:
+    """Null stands for the pages that name none."""
+    return printers(site.store)
+
+
+@router.get(f"{API}/trends")
+def trends(site: Here, printer: Label | None = None) -> dict[str, ControlChart]:
+    """A control chart for each attribute."""
+    return control_charts(site.store, printer)
+
+
+@router.post(f"{API}/trends/baseline", status_code=204)
+def new_baseline(site: Here, which: Printer) -> None:
+    """The printer's next pages become its baseline."""
+    restart_baseline(site.store, which.printer)
+    if which.printer:
+        review_drift(site.station, which.printer)
+
+
+@router.get("/views/lot", include_in_schema=False)
+def lot_view(site: Here, lot: Label, against: Label | None = None) -> dict[str, Any]:
+    store = site.store
+    return document_json(
+        comparison_report(store, lot, against) if against else lot_gist(store, lot)
+    )

@@ -1,0 +1,23 @@
+// Documents, as records/reports/document.py describes them.
+
+import { chart } from "./chart.js";
+import { badge, banner, h, panel, table, words } from "./dom.js";
+
+const BLOCKS = {
+  facts: ({ rows }) => h("dl", {}, rows.map(([name, text]) => [h("dt", {}, name), h("dd", {}, text)])),
+  notes: ({ lines }) => h("ul", {}, lines.map((line) => h("li", {}, line))),
+  grid: ({ headings, rows, numeric }) =>
+    table(headings, rows.map((row) => row.map((cell) => (cell.verdict ? badge(cell.verdict) : cell))), numeric),
+  plots: ({ plots }) => h("div.figures", {}, plots.map(chart)),
+  pictures: ({ pictures }) => h("div.pictures", {}, pictures.map(({ content, caption }) =>
+    h("figure", {}, h("img", { src: `data:image/png;base64,${content}`, alt: "" }), h("figcaption", {}, caption)))),
+};
+
+export const blocks = (section) => section.blocks.map((block) => BLOCKS[block.type](block));
+
+export function documentView({ verdict, findings, sections }) {
+  return [
+    banner(verdict ?? "", words.verdicts[verdict], findings),
+    sections.filter((each) => each.blocks.length).map((each) => panel(each.title, blocks(each))),
+  ];
+}

@@ -1,0 +1,52 @@
+// Whether the instrument can be trusted: its calibration, and each check with its history.
+
+import { documentView } from "./blocks.js";
+import { address, ask, attempt, badge, download, h, live, panel, quiet, table, time, utc, words } from "./dom.js";
+import { calibrationGauge, checkForm } from "./home.js";
+import { whenChanged } from "./lots.js";
+
+const short = (kind) => words.checks[kind].split(" (")[0];
+
+async function checkView(check) {
+  const file = (format) => `api/v1/checks/${check.id}/certificate?format=${format}`;
+  return [
+    h("div.title", {}, h("h1", {}, `${words.checks[check.kind]}, ${utc(check.finished_at)} UTC`),
+      download("PDF certificate", file("pdf")), download("HTML", file("html"))),
+    documentView(await ask(`views/checks/${check.id}`)),
+  ];
+}
+
+export async function calibrationScreen(visit) {
+  const [state, history, detail] = [h("div.stack"), h("div"), h("div.stack")];
+  const runner = panel("Run now", checkForm());
+  const showState = live(state, ([calibrations, checks]) => [
+    calibrations.map((each) => calibrationGauge(each, each.source === "scanner" ? "Calibration" : each.source)),
+    checks.length > 0 && panel("Checks", table(["Check", "Last run", "Due, UTC"], checks.map((each) => [
+      h("a", { href: address("#/calibration", { kind: each.kind }), title: each.source }, short(each.kind)),
+      each.verdict ? badge(each.verdict) : "Never",
+      each.overdue ? h("span.badge.warn", {}, "Overdue") : each.due_at ? utc(each.due_at).slice(0, 10) : "–",
+    ]), [2])),
+  ]);
+  const showHistory = live(history, ([runs, chosen]) => (runs.length
+    ? table(["Check", "Result", "UTC"], runs.map((each) => [
+      h("a", { href: address(`#/calibration/${each.id}`, visit.query), "aria-current": each.id === chosen && "true" }, short(each.kind)),
+      badge(each.verdict), time(each.finished_at),
+    ]), [2])
+    : quiet("No check has run.")));
+  let shownId;
+  const update = whenChanged(async () => {
+    const { kind } = visit.query;
+    const runs = await ask(address("api/v1/checks", { kind, last: 200 }));
+    const check = runs.find((each) => (visit.id ? each.id === visit.id : kind || each.kind === "calibration")) ?? runs[0];
+    showHistory([runs, check?.id]);
+    if (!check) detail.replaceChildren(panel("", quiet("Lay the chart on the glass, and run a check. Its plots and rows appear here.")));
+    else if (check.id !== shownId) attempt(detail, "Reading the check…", () => checkView(check));
+    shownId = check?.id;
+  });
+  visit.refresh = (status) => {
+    runner.hidden = status.scanner.driver === "none";
+    showState([status.calibrations, status.checks]);
+    return update(status);
+  };
+  return h("div.split.listed", {}, h("div.stack", {}, state, runner, panel("History", history)), detail);
+}

@@ -1,0 +1,118 @@
+// Small parts of every screen. Text only ever becomes text nodes, never markup.
+
+export const words = {};
+
+export function h(tag, attributes = {}, ...children) {
+  const [name, ...classes] = tag.split(".");
+  const element = name.startsWith("svg:")
+    ? document.createElementNS("http://www.w3.org/2000/svg", name.slice(4))
+    : document.createElement(name);
+  element.classList.add(...classes.filter(Boolean));
+  for (const [key, value] of Object.entries(attributes)) {
+    if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
+    else if (key === "style") Object.assign(element.style, value);
+    else if (value !== false && value != null) element.setAttribute(key, value === true ? "" : value);
+  }
+  return fill(element, children);
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((each) => each != null && each !== false));
+  return element;
+}
+
+export function address(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
+  return given.length ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export async function ask(path, body, method = "POST") {
+  const change = { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(path, body === undefined ? {} : change);
+  const answer = await response.json().catch(() => null);
+  if (!response.ok) throw new Error(answer?.detail ?? `the station answered ${response.status}; see its log`);
+  return answer;
+}
+
+// Runs some work, and says in `place` that it is under way, or why it failed.
+export async function attempt(place, doing, work) {
+  fill(place, h("span.quiet", {}, doing));
+  try {
+    fill(place, await work());
+  } catch (error) {
+    fill(place, h("span.error", {}, capital(error.message)));
+  }
+}
+
+// Draws again only when the data change, and keeps the keyboard's place among links.
+export function live(element, draw) {
+  let shown;
+  return (data) => {
+    if (shown === (shown = JSON.stringify(data))) return;
+    const focused = element.contains(document.activeElement) && document.activeElement.href;
+    fill(element, draw(data));
+    if (focused) [...element.querySelectorAll("a")].find((each) => each.href === focused)?.focus();
+  };
+}
+
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const spaced = (name) => capital(name.replaceAll("_", " "));
+export const utc = (moment) => new Date(moment).toISOString().slice(0, 16).replace("T", " ");
+export const time = (moment) => h("time", {}, utc(moment));
+export const badge = (verdict) => h(`span.badge.${verdict}`, {}, words.verdicts[verdict]);
+export const panel = (title, ...children) => h("section.panel", {}, title ? h("h2", {}, title) : null, children);
+export const field = (name, control) => h("label", {}, h("span", {}, name), control);
+export const quiet = (text) => h("p.quiet", {}, text);
+export const download = (text, href) => h("a.button", { href, download: true }, text);
+export const pageTitle = (page) => page.name + (page.page > 1 ? `, page ${page.page}` : "");
+export const pageVerdict = (page) => (page.standing === "counted" ? page.verdict : page.standing);
+
+export function figure(attribute, value, moreDecimals = 0) {
+  return value == null ? "–" : value.toFixed(words.attributes[attribute].decimals + moreDecimals);
+}
+
+export function banner(tone, heading, lines) {
+  return h(`div.banner.${tone}`, {}, heading ? h("strong", {}, heading) : null,
+    h("div", {}, lines.map((line) => h("p", {}, line))));
+}
+
+export function table(headings, rows, numeric = []) {
+  const cell = (tag) => (content, i) => h(numeric.includes(i) ? `${tag}.number` : tag, {}, content);
+  return h("div.scroll", {}, h("table", {},
+    h("thead", {}, h("tr", {}, headings.map(cell("th")))),
+    h("tbody", {}, rows.map((row) => h("tr", {}, row.map(cell("td")))))));
+}
+
+export function form(classes, submit, ...children) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    submit(Object.fromEntries(new FormData(event.target)));
+  };
+  return h(`form.${classes}`, { onsubmit }, children);
+}
+
+export function pageTable(pages, withLot = true) {
+  if (!pages.length) return quiet("No page has been measured yet.");
+  const lot = (page) => page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot);
+  return table(
+    ["Page", "Verdict", withLot ? "Lot" : "Operator", "Printer", "Measured, UTC"],
+    pages.map((page) => [
+      h("a", { href: `#/page/${page.id}` }, pageTitle(page)),
+      badge(pageVerdict(page)), withLot ? lot(page) : page.operator, page.printer, time(page.measured_at),
+    ]),
+    [4],
+  );
+}
+
+// A modal question. Its form stays open, with the reason, if `submit` fails.
+export function confirmWith(title, text, fields, submit) {
+  const outcome = h("p", { role: "status" });
+  const dialog = h("dialog", { "aria-label": title, onclose: () => dialog.remove() },
+    form("", (given) => attempt(outcome, "…", () => submit(given).then(() => dialog.close())),
+      h("h1", {}, title), quiet(text), fields,
+      h("div.tools", {}, h("button.primary", {}, title),
+        h("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
+      outcome));
+  document.body.append(dialog);
+  dialog.showModal();
+}
