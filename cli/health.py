@@ -51,13 +51,26 @@ def _status_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     share = "" if scanner["progress"] is None else f" ({scanner['progress']:.0%})"
     device = f", {scanner['device']}" if scanner["device"] else ""
     yield "Scanner", scanner["message"] or f"{scanner['state']}{share}{device}"
-    yield "Queue", "{scanner} to scan, {measure} to measure".format(**facts["queue"])
+    held = f", {facts['queue']['held']} HELD" if facts["queue"]["held"] else ""
+    yield "Queue", "{scanner} to scan, {measure} to measure".format(**facts["queue"]) + held
     last = f", the last at {_time(facts['last_record_at'])}" if facts["records"] else ""
     yield "Records", f"{facts['records']}{last}; {facts['set_aside']} set aside"
-    tables = f"OECF {calibration['oecf']}, MTF {calibration['mtf'] or 'none'}"
-    yield "Calibration", f"{calibration['state']}; from the settings: {tables}"
+    for each in facts["calibrations"] or [{"source": "scanner", **calibration}]:
+        state = each["state"] if each["state"] in ("valid", "none") else each["state"].upper()
+        made = f", {each['id']} of {_time(each['made_at'])}" if each["id"] else ""
+        why = f"; {each['reason']}" if each["id"] and each["reason"] else ""
+        yield "Calibration", f"{each['source']}: {state}{made}{why}"
+    if not calibration["id"]:
+        tables = f"OECF {calibration['oecf']}, MTF {calibration['mtf'] or 'none'}"
+        yield "Tables", f"from the settings: {tables}"
+    for each in (each for each in facts["checks"] if each["verdict"]):
+        whose = "" if each["source"] == "scanner" else f" of {each['source']}"
+        verdict = "FAIL" if each["verdict"] == "fail" else each["verdict"].replace("_", " ")
+        why = f"; {each['reason']}" if each["reason"] else ""
+        yield "Checked", f"{each['kind']}{whose}: {verdict} at {_time(each['finished_at'])}{why}"
     due = sorted(facts["due"].items(), key=lambda each: each[1])
-    yield "Due", ", ".join(f"{name} at {_time(when)}" for name, when in due) or "nothing"
+    for text in [f"{name} at {_time(when)}" for name, when in due] or ["nothing"]:
+        yield "Due", text
     paused = "; TOO LITTLE, so intake has paused" if facts["disk_full"] else ""
     yield "Disk", f"{facts['free_gib']} GiB free{paused}"
     for alert in facts["alerts"]:

@@ -8,6 +8,7 @@ import typer
 from ..drivers.errors import ScannerError
 from ..imaging.errors import PrintgaugeError
 from .chart import chart
+from .check import check, remeasure
 from .colour import colour
 from .health import doctor, status
 from .measure import measure
@@ -52,6 +53,8 @@ app.command()(colour)
 app.command()(chart)
 for command in (init, run, scan, records, status, doctor, backup):
     app.command()(command)
+app.add_typer(check, name="check")
+app.command()(remeasure)
 
 
 def main() -> None:

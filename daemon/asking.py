@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from ..drivers.errors import Fault, ScannerError
 from ..imaging.errors import InputError
-from ..records.jobs import UNFINISHED
+from ..records.jobs import NOT_A_PAGE, UNFINISHED
 from ..records.store import Store, StoredRecord
 from .lock import StationRunningError, sole_station
 from .settings import LogSettings, Settings
@@ -78,8 +78,12 @@ def scan_now(
     finally:
         store.jobs.cancel(job_id)  # or it would scan whatever lies there later
     if job.state == "failed":
+        if job.fault == NOT_A_PAGE:
+            raise InputError(job.note)
         cause, _, cure = (job.note or "").rpartition("; ")
         raise ScannerError(Fault(job.fault or Fault.CANCELLED), cause, cure)
+    if held := [each.note for each in measuring if each.state == "held"]:
+        raise InputError(f"the scan is stored, and held: {held[0]}")
     if refusals := [each.note for each in measuring if each.state == "failed"]:
         raise InputError(f"set aside: {refusals[0]}")
 

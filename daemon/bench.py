@@ -6,6 +6,7 @@ import contextlib
 import json
 import time
 import uuid
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -19,6 +20,7 @@ from ..drivers.scanner import Device, ScanRequest, Value, make_scanner
 from ..drivers.session import ScannerSession
 from ..records.durable import make_folder, put_in_place
 from ..records.scans import StoredScan, place_for
+from .checks.setups import scanner_setup
 from .labels import scan_labels
 from .log import log
 from .set_aside import leave_note
@@ -38,7 +40,7 @@ class Bench:
     """The scanner is opened on first use, and stays open until `release`."""
 
     def __init__(self, station: Station, tick: Tick) -> None:
-        self._station, self._tick = station, tick
+        self._station, self.tick = station, tick
         self._spool = station.store.folder / "incoming"
         self._session: ScannerSession | None = None
         self._device = Device("")
@@ -68,8 +70,24 @@ class Bench:
 
     def check(self) -> None:
         """Open and set up the scanner without scanning."""
-        self._configure(self._station.settings.scanner.request())
+        self.describe(self._station.settings.scanner.request())
         self._succeeded()
+
+    def describe(self, request: ScanRequest) -> dict[str, Any]:
+        """Set the scanner up. Returns what is stored with each of its scans."""
+        settings, station = self._configure(request), self._station
+        scanner = {
+            "driver": station.settings.scanner.driver,
+            "device": self._device.name,
+            "vendor": self._device.vendor,
+            "model": self._device.model,
+            "settings": settings,
+        }
+        page, setup = station.settings.scanner.request(), scanner_setup(scanner)
+        is_as_for_pages = replace(request, area_mm=page.area_mm, target=None) == page
+        if is_as_for_pages and setup != station.store.database.fact("scanner_setup"):
+            station.store.database.set_fact("scanner_setup", setup)
+        return scanner
 
     def pressed(self) -> bool:
         self._configure(self._station.settings.scanner.request())
@@ -77,17 +95,17 @@ class Bench:
         self._succeeded()
         return is_pressed
 
-    def preview(self) -> Scan:
+    def preview(self, request: ScanRequest | None = None) -> Scan:
         session = self.open()
         self._configured, self._stage = None, _PREVIEWING
-        preview = session.preview(self._station.settings.scanner.request())
+        preview = session.preview(request or self._station.settings.scanner.request())
         self._succeeded()
         return preview
 
     def has_room(self, request: ScanRequest) -> bool:
         _, _, width_mm, height_mm = request.area_mm or _USUAL_GLASS_MM
         pixels = width_mm * height_mm * (request.spi / 25.4) ** 2
-        sample_bytes = (3 if request.mode == "colour" else 1) * request.bits // 8
+        sample_bytes = (3 if request.mode == "colour" else 1) * max(request.bits // 8, 1)
         return self._station.disk.has_room(round(pixels * sample_bytes))
 
     def scan(
@@ -98,15 +116,8 @@ class Bench:
         then: str | None = "measure",
     ) -> StoredScan | None:
         """One sheet into the store, with a job of the kind `then`. None if the feeder is empty."""
-        settings, store = self._configure(request), self._station.store
+        scanner, store = self.describe(request), self._station.store
         scan_id, now = uuid.uuid4().hex, store.database.clock()
-        scanner = {
-            "driver": self._station.settings.scanner.driver,
-            "device": self._device.name,
-            "vendor": self._device.vendor,
-            "model": self._device.model,
-            "settings": settings,
-        }
         ticket = {
             "name": f"scan-{now:%Y%m%d-%H%M%S}-{scan_id[:4]}.tif",
             "received_at": now.isoformat(),
@@ -159,7 +170,7 @@ class Bench:
             self._station.store.database.set_fact("scanner", new)
 
     def _on_tick(self, share: float | None) -> None:
-        self._tick(share)
+        self.tick(share)
         if share is not None and time.monotonic() - self._progress_shown_at > 1:
             self._progress_shown_at = time.monotonic()
             self._set_state("scanning", progress=round(share, 2))

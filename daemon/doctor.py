@@ -1,5 +1,6 @@
 """Looking over a station's set-up, and saying how to mend it. Nothing is scanned or sent."""
 
+import contextlib
 import os
 import shutil
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Literal
+from typing import Any, Literal
 
 from ..drivers.errors import Fault, ScannerError
 from ..drivers.host import scanner_hindrances
@@ -16,6 +17,8 @@ from ..drivers.session import ScannerSession
 from ..imaging.errors import InputError
 from ..records.store import DATABASE_NAME, Store
 from .bench import SCANNER_LOCK
+from .checks.health import CONDITIONS, calibration_states, check_troubles
+from .checks.setups import named
 from .disk import GIB
 from .lock import is_running
 from .options import check_tables
@@ -119,7 +122,9 @@ def _database(folder: Path) -> Iterator[Finding]:
                 return
             state = "is running" if is_running(folder) else "is not running"
             yield Finding("database", "ok", f"sound, {store.count_records()} records; it {state}")
-            yield from (Finding("alert", "note", each["message"]) for each in active_alerts(store))
+            for alert in active_alerts(store):
+                if alert["condition"].partition(":")[0] not in CONDITIONS:  # found afresh below
+                    yield Finding("alert", "note", alert["message"])
             for each in unsent_alerts(store):
                 if each["error"]:
                     message = "{count} not sent by {channel}: {error}; check [alerts]"
@@ -134,6 +139,51 @@ def _calibration(settings: Settings) -> Iterator[Finding]:
     except InputError as error:
         yield Finding("calibration", "problem", str(error))
         return
+    yield from _chart(settings)
+    states: list[dict[str, Any]] = []
+    if os.access(settings.station.data_dir / DATABASE_NAME, os.F_OK):
+        with contextlib.suppress(InputError), Store(settings.station.data_dir) as store:
+            states = calibration_states(settings, store)
+            for condition, message in check_troubles(settings, store).items():
+                is_note = condition.startswith("check_due")
+                yield Finding("checks", "note" if is_note else "problem", message)
+    for each in (each for each in states if each["id"]):
+        about = f"{each['id']} for {named(each['source'])}"
+        if each["state"] == "valid":
+            yield Finding("calibration", "ok", f"{about} is valid")
+        else:
+            message = f"{about} is not valid: {each['reason']}; see `printgauge check --help`"
+            yield Finding("calibration", "problem", message)
+    lacking = [named(each["source"]) for each in states if not each["id"]]
+    if lacking or not states:
+        whose = f" for {', '.join(lacking)}" if lacking else ""
+        message = f"there is none{whose}; run `printgauge check calibration`"
+        yield Finding("calibration", "note", message)
+        yield from _tables(settings)
+    elif settings.measure.oecf or settings.measure.mtf:
+        message = "measure.oecf and measure.mtf give way to the calibration; remove them"
+        yield Finding("calibration", "note", message)
+
+
+def _chart(settings: Settings) -> Iterator[Finding]:
+    checks, area_mm = settings.checks, settings.scanner.area_mm
+    if checks.densities is None and settings.scanner.driver != "simulator":
+        message = "its densities are nominal; measure its patches, and set checks.densities"
+        yield Finding("chart", "note", message)
+    strip_mm = checks.strip_mm
+    if (
+        strip_mm
+        and area_mm
+        and not all(
+            area_mm[i] <= strip_mm[i]
+            and strip_mm[i] + strip_mm[i + 2] <= area_mm[i] + area_mm[i + 2]
+            for i in (0, 1)
+        )
+    ):
+        yield Finding("strip", "problem", "pages do not show it; widen scanner.area_mm")
+
+
+def _tables(settings: Settings) -> Iterator[Finding]:
     measure = settings.measure
     if measure.oecf in (None, "srgb", "linear"):
         assumed = measure.oecf or "a file's own profile, or else srgb"

@@ -1,12 +1,17 @@
 """What the settings ask the station to do on a schedule."""
 
 from ..records.store import Store
+from .checks.looks import appointments
 from .schedule import Schedule
 from .settings import Settings
-from .timetable import Duty
+from .timetable import Duties, Duty
 
 
-def duties(settings: Settings, store: Store) -> list[Duty]:
+def duties(settings: Settings, store: Store) -> Duties:
+    return [*_scan(settings, store), *appointments(settings, store)]
+
+
+def _scan(settings: Settings, store: Store) -> list[Duty]:
     if settings.schedule.scan is None:
         return []
     jobs = store.jobs

@@ -1,10 +1,11 @@
-"""The JSON Lines files, retention, and the alerts on disk space and set-aside pages."""
+"""The JSON Lines files, retention, and the alerts on disk space, checks and set-aside pages."""
 
 import time
 from datetime import timedelta
 
 from ..records.json_lines import export_new_records
 from ..records.store import Store
+from .checks.health import review_alerts
 from .disk import GIB
 from .log import log
 from .set_aside import reason_files
@@ -27,6 +28,7 @@ class Housekeeping(Worker):
             self._retain_at = time.monotonic() + _RETENTION_SECONDS
             apply_retention(station.store, station.settings.storage)
         station.disk.review()
+        review_alerts(station)
         count, folder = len(reason_files(station.store)), station.store.folder / "set-aside"
         message = f"{count} set aside with no record; read the reasons in {folder}, then empty it"
         station.alerts.report("set_aside", message if count else None)

@@ -1,6 +1,8 @@
 """The worker of the `measure` lane: from a stored scan to its records."""
 
 from collections.abc import Callable
+from contextlib import closing
+from typing import Any, TypeVar
 
 from ..drivers.child import ChildError
 from ..imaging.deviation import Deviation
@@ -8,6 +10,11 @@ from ..imaging.errors import InputError
 from ..records.jobs import Job
 from ..records.page import PageRecord, ScannerUsed
 from ..records.scans import StoredScan
+from .checks import batches
+from .checks.correcting import correction_for
+from .checks.from_files import run_files_job, serve_target
+from .checks.kinds import targets_in_use
+from .checks.setups import scanner_setup
 from .labels import judged
 from .log import log
 from .options import check_tables, folder_of, options_for
@@ -15,6 +22,8 @@ from .reader import Reader, ReaderProcess
 from .set_aside import set_aside, take_back
 from .station import Station
 from .worker import Stopping, Worker
+
+Result = TypeVar("Result")
 
 TRIES = 3
 # A page may be what brings the whole station down, but a few power cuts are not its fault.
@@ -27,10 +36,14 @@ class Measuring(Worker):
     def __init__(self, station: Station) -> None:
         super().__init__(station, "measuring")
         self._reader = ReaderProcess(self.tick)
-        self.handlers: dict[str, Callable[[Job], None]] = {"measure": self._measure}
+        self.handlers: dict[str, Callable[[Job], None]] = {
+            "measure": self._measure,
+            "check": lambda job: run_files_job(station, self._reader, job),
+        }
 
     def step(self) -> float:
         jobs = self.station.store.jobs
+        self._release_held()
         job = jobs.next("measure")
         if job is None or self.station.disk.free_bytes() < _ROOM_FOR_A_RECORD_BYTES:
             self._reader.close_if_idle()
@@ -47,6 +60,19 @@ class Measuring(Worker):
     def tidy(self) -> None:
         self._reader.close()
 
+    def _release_held(self) -> None:
+        """Only when their fate may have changed, since each must be read again to tell."""
+        store, settings = self.station.store, self.station.settings
+        passed = store.checks.history(verdicts=["pass"], limit=1)
+        state = [
+            [each.number for each in passed],
+            store.checks.count_calibrations(),
+            settings.model_dump_json(include={"checks", "schedule"}),
+        ]
+        if state != store.database.fact("held_under"):
+            store.jobs.release_held()
+            store.database.set_fact("held_under", state)
+
     def _measure(self, job: Job) -> None:
         store = self.station.store
         scan = store.scans.get(job.scan_id or "")
@@ -56,7 +82,7 @@ class Measuring(Worker):
             self._give_up(job, scan, f"{scan.name}: {cause}; check the memory and the log")
             return
         try:
-            refusals = self._record_pages(job, scan)
+            refusals, why_held = self._record_pages(job, scan)
         except _TablesError as error:
             self.station.alerts.report("tables", f"pages wait to be measured: {error}")
             store.jobs.put_back(job, str(error), _WAIT_FOR_TABLES_SECONDS)
@@ -71,14 +97,18 @@ class Measuring(Worker):
                 cause = f"measuring failed {TRIES} times: {error}"
                 self._give_up(job, scan, f"{scan.name}: {cause}; check the memory and the log")
         else:
-            if refusals:
+            if why_held:
+                log.warning("held", name=scan.name, reason=why_held)
+                store.jobs.hold(job, f"{why_held}; it is measured once a calibration is valid")
+                self.station.wake("housekeeping")
+            elif refusals:
                 self._give_up(job, scan, "\n".join(refusals))
             else:
                 take_back(store, scan)
                 store.jobs.finish(job)
 
-    def _record_pages(self, job: Job, scan: StoredScan) -> list[str]:
-        """Returns why any page was refused."""
+    def _record_pages(self, job: Job, scan: StoredScan) -> tuple[list[str], str | None]:
+        """Returns why any page was refused, and why any is held."""
         store, settings = self.station.store, self.station.settings
         try:
             options = options_for(scan, settings)
@@ -90,16 +120,48 @@ class Measuring(Worker):
         child, seconds = self._reader.get(), settings.measure.timeout_seconds
         source = (store.scans.file(scan), scan.name, scan.sha256, folder.spi if folder else None)
         child.call(Reader.open, *source, timeout_seconds=seconds)
-        done, refusals = store.pages_recorded(job.id), []
-        while outcome := child.call(
-            Reader.next_record, options, deviations, done, timeout_seconds=seconds
-        ):
-            if isinstance(outcome, str):
-                refusals.append(outcome)
-            elif store.add_record(judged(_with_origin(outcome, scan), scan, settings), job.id):
-                log.info("record", id=outcome.id[:8], name=scan.name, **_summary(outcome))
+
+        def in_reader(function: Callable[..., Result], *args: Any) -> Result:
+            return child.call(function, *args, timeout_seconds=seconds)
+
+        done, refusals, why_held = store.pages_recorded(job.id), [], None
+        is_new, targets = job.cause != "remeasure", targets_in_use(settings)
+        earlier = store.checks.newest_records(scan.id)
+        while page := in_reader(Reader.next_page, done):
+            if isinstance(page, str):
+                refusals.append(page)
+                continue
+            setup = (
+                scanner_setup(scan.origin["scanner"]) if "scanner" in scan.origin else page.setup
+            )
+            if not is_new and page.number not in earlier:
+                continue
+            try:
+                target = is_new and targets and in_reader(Reader.target, targets, settings)
+            except InputError as error:
+                raise _TablesError(error) from error
+            if target:
+                with closing(ReaderProcess(self.tick)) as reader:
+                    unused = serve_target(
+                        self.station, reader, job, scan, page.number, target, setup
+                    )
+                refusals += [unused] if unused else []
+                continue
+            in_batch = batches.note_page(settings, store, scan, is_new)
+            correction = correction_for(settings, store, scan, setup, options, in_reader)
+            if correction.standing.state != "valid" and settings.checks.unless_valid == "hold":
+                why_held = correction.standing.reason
+                continue
+            noted = (*deviations, *correction.deviations, *in_batch)
+            record = in_reader(Reader.record, correction.options, noted)
+            if isinstance(record, str):
+                refusals.append(record)
+                continue
+            record = _with_origin(correction.noted_in(record), scan, earlier.get(page.number))
+            if store.add_record(judged(record, scan, settings), job.id):
+                log.info("record", id=record.id[:8], name=scan.name, **_summary(record))
                 self.station.wake("housekeeping")
-        return refusals
+        return refusals, why_held
 
     def _clear_tables_alert(self) -> None:
         if "tables" in self.station.alerts.active():
@@ -117,16 +179,17 @@ class Measuring(Worker):
 
 
 class _TablesError(Exception):
-    """An OECF or MTF file cannot be read, which is no fault of the page."""
+    """A table or a layout cannot be read, which is no fault of the page."""
 
 
-def _with_origin(record: PageRecord, scan: StoredScan) -> PageRecord:
+def _with_origin(record: PageRecord, scan: StoredScan, supersedes: str | None) -> PageRecord:
     scanner = scan.origin.get("scanner")
     return record.model_copy(
         update={
             "scan_id": scan.id,
             "received_at": scan.received_at,
             "lot": scan.lot,
+            "supersedes": supersedes,
             "scanner": ScannerUsed(**scanner) if scanner else None,
         }
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..records.scans import StoredScan
+from .checks.settings import named_files
 from .settings import FolderSettings, Settings
 
 if TYPE_CHECKING:
@@ -26,7 +27,11 @@ def folder_of(scan: StoredScan, settings: Settings) -> FolderSettings | None:
 
 
 def check_tables(settings: Settings) -> None:
-    """Raises `InputError` unless every OECF and MTF file that is named can be used."""
+    """Raises `InputError` unless every table and layout that is named can be used."""
+    if named_files(settings.checks, settings.document_scanner, settings.film_digitiser):
+        from .checks.examining import check_files
+
+        check_files(settings)
     settings.sampling.check()
     measure = settings.measure
     if measure.mtf or measure.oecf not in (None, "srgb", "linear"):

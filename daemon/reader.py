@@ -4,27 +4,37 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..drivers.child import Child, Tick, report_progress
 from ..imaging.errors import InputError, MissingResolutionError
 
 if TYPE_CHECKING:
     from ..attributes.options import Options
+    from ..drivers.scanner import Target
     from ..imaging.deviation import Deviation
     from ..imaging.scan import Scan
     from ..records.page import PageRecord
+    from .settings import Settings
 
 _IDLE_SECONDS = 120
 # Measuring grows its process by some KiB a page, so even a busy one is replaced now and then.
 GREATEST_USES = 500
 
 
+@dataclass(frozen=True)
+class PageSeen:
+    number: int
+    setup: dict[str, Any]  # as far as its file tells
+
+
 class Reader:
     """The child's side. The station's own process never holds a page."""
 
     _pages: Iterator[Scan]
+    page: Scan
 
     def why_unreadable(self, path: Path, name: str) -> str | None:
         from ..imaging.files import read_scans
@@ -44,27 +54,40 @@ class Reader:
         self._name, self._sha256 = name, sha256
         self._pages = read_scans(path, fallback_spi=fallback_spi, name=name)
 
-    def next_record(
-        self, options: Options, deviations: tuple[Deviation, ...], skip: set[int]
-    ) -> PageRecord | str | None:
+    def next_page(self, skip: set[int]) -> PageSeen | str | None:
         """None at the end; text for a page that is refused, since the next may be sound."""
-        from dataclasses import replace
+        from .checks.setups import file_setup
 
+        vars(self).pop("page", None)  # before the next is read
+        try:
+            scan = next((each for each in self._pages if each.page not in skip), None)
+        except MissingResolutionError as error:
+            return f"{str(error).rpartition('; ')[0]}; set its folder's spi, such as watch.spi"
+        except InputError as error:
+            return str(error)
+        if scan is None:
+            return None
+        self.page = scan
+        return PageSeen(scan.page, file_setup(scan.spi, scan.bits, 3 if scan.is_rgb else 1))
+
+    def target(self, targets: list[Target], settings: Settings) -> Target | None:
+        """Which of these the page is, if any."""
+        from .checks.examining import recognise
+
+        return recognise(self.page, targets, settings)
+
+    def record(self, options: Options, deviations: tuple[Deviation, ...]) -> PageRecord | str:
+        """Text if the page is refused."""
         from ..records.measure import measure_scan
 
         try:
-            scan = next((each for each in self._pages if each.page not in skip), None)
-            if scan is None:
-                return None
             return measure_scan(
-                replace(scan, deviations=deviations + scan.deviations),
+                replace(self.page, deviations=deviations + self.page.deviations),
                 options,
                 name=self._name,
                 sha256=self._sha256,
                 progress=lambda stage, share: report_progress(share),
             )
-        except MissingResolutionError as error:
-            return f"{str(error).rpartition('; ')[0]}; set its folder's spi, such as watch.spi"
         except InputError as error:
             return str(error)
 

@@ -1,8 +1,10 @@
 """The job `scan`: the sheet on the glass, or all that are in the feeder."""
 
 from ..drivers.errors import Fault, ScannerError
-from ..records.jobs import Job
+from ..records.jobs import NOT_A_PAGE, Job
 from .bench import Bench
+from .checks.kinds import TARGET_NAMES
+from .checks.on_scanner import target_on_glass, waits_for_batch_check
 from .last_sheet import LastSheet
 from .log import log
 from .station import Station
@@ -25,13 +27,22 @@ def _scan_glass(station: Station, bench: Bench, job: Job, lot: str | None) -> No
     settings, store = station.settings, station.store
     last_sheet = LastSheet(store.folder)
     if not store.scans.made_by(job.id):
-        if settings.schedule.scan or settings.scanner.trigger == "new-sheet":
-            preview = bench.preview()
-            if job.cause in _UNASKED and (reason := last_sheet.why_not_new(preview)):
-                log.info("scan skipped", reason=reason)
-                store.jobs.finish(job, reason)
-                return
+        is_watched = settings.schedule.scan or settings.scanner.trigger == "new-sheet"
+        preview = bench.preview() if is_watched else None
+        if preview and job.cause in _UNASKED and (reason := last_sheet.why_not_new(preview)):
+            log.info("scan skipped", reason=reason)
+            store.jobs.finish(job, reason)
+            return
+        if waits_for_batch_check(station, job):
+            return
+        if preview:
             last_sheet.expect(preview)
+        if target := target_on_glass(station, bench, preview):
+            last_sheet.confirm()  # or each look would take it for a new sheet
+            reason = f"{TARGET_NAMES[target]} is on the glass; lay the page in its place"
+            log.info("scan skipped", reason=reason)
+            store.jobs.fail(job, reason, NOT_A_PAGE)
+            return
         bench.scan(settings.scanner.request(), job.id, lot)
     last_sheet.confirm()
     store.jobs.finish(job)

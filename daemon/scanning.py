@@ -7,6 +7,7 @@ from datetime import timedelta
 from ..drivers.errors import Fault, ScannerError
 from ..records.jobs import Job
 from .bench import Bench
+from .checks.on_scanner import run_check_job
 from .log import log
 from .scan_job import run_scan_job
 from .settings import ScannerSettings
@@ -14,7 +15,10 @@ from .station import Station
 from .triggers import Triggers
 from .worker import Stopping, Worker
 
-HANDLERS: dict[str, Callable[[Station, Bench, Job], None]] = {"scan": run_scan_job}
+HANDLERS: dict[str, Callable[[Station, Bench, Job], None]] = {
+    "scan": run_scan_job,
+    "check": run_check_job,
+}
 """A handler finishes its job or puts it back. A `ScannerError` is retried for it."""
 
 # The job that a command last did by itself. If it is unfinished, that command was killed.

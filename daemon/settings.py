@@ -16,7 +16,14 @@ from pydantic import (
     model_validator,
 )
 
-from ..drivers.scanner import Area, Driver, Mode, ScanRequest, Source, Value
+from ..drivers.scanner import Driver, Mode, ScanRequest, Source, Value
+from .checks.settings import (
+    CheckRecurrence,
+    CheckSettings,
+    DocumentSettings,
+    FilmSettings,
+    GlassArea,
+)
 from .judging_settings import LimitSettings, SamplingSettings
 from .schedule import Schedule
 from .section import Address, Label, Place, Section, placed
@@ -26,12 +33,6 @@ from .web.settings import WebSettings
 
 def _oecf(choice: str, info: ValidationInfo) -> str:
     return choice.lower() if choice.lower() in ("srgb", "linear") else str(placed(choice, info))
-
-
-def _area(area_mm: Area) -> Area:
-    if min(area_mm[:2]) < 0 or min(area_mm[2:]) < 1:
-        raise ValueError("give [x, y, width, height] in mm, at least 1 wide and high")
-    return area_mm
 
 
 def _options(options: Any) -> Any:
@@ -98,7 +99,7 @@ class ScannerSettings(Section):
     source: Source = _setting(
         "flatbed", '"flatbed", "feeder" or "transparency". A scan of the feeder empties it.'
     )
-    area_mm: Annotated[Area, AfterValidator(_area)] | None = _setting(
+    area_mm: GlassArea | None = _setting(
         None, "x, y, width, height. By default, all of the glass.", [0, 0, 210, 297]
     )
     options: Annotated[dict[str, Value], BeforeValidator(_options)] = _setting(
@@ -211,6 +212,15 @@ class ScheduleSettings(Section):
         "Empty glass, or the sheet last scanned, is skipped.",
         "0 8-17 * * 1-5",
     )
+    calibration: CheckRecurrence = _setting(
+        "every 4 weeks", 'Each check has a schedule of the same kind, or "never".'
+    )
+    repeatability: CheckRecurrence = _setting(
+        "every 24 weeks", "ISO/IEC 24790 asks for these two at least every six months."
+    )
+    conformance: CheckRecurrence = _setting("every 24 weeks", "")
+    document_scanner: CheckRecurrence = _setting("never", "")
+    film_digitiser: CheckRecurrence = _setting("never", "")
     timezone: Annotated[str, AfterValidator(_zone)] | None = _setting(
         None, "For cron lines. By default, the machine's.", "Europe/Berlin"
     )
@@ -272,6 +282,9 @@ class Settings(Section):
     sampling: SamplingSettings = _setting({}, "")
     limits: LimitSettings = _setting({}, "")
     schedule: ScheduleSettings = _setting({}, "")
+    checks: CheckSettings = _setting({}, "")
+    document_scanner: DocumentSettings = _setting({}, "")
+    film_digitiser: FilmSettings = _setting({}, "")
     storage: StorageSettings = _setting({}, "")
     alerts: AlertSettings = _setting({}, "")
     web: WebSettings = _setting({}, "")

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
 from ..imaging.toml_file import read_toml
+from .checks.settings import named_files
 from .section import Section
 from .settings import Settings
 
@@ -103,6 +104,7 @@ def _check_watched_folders(settings: Settings, path: Path) -> None:
     data_dir = settings.station.data_dir
     own = [path.resolve(), data_dir, settings.alerts.smtp_password_file]
     own += [settings.sampling.regions, settings.web.token_file]
+    own += named_files(settings.checks, settings.document_scanner, settings.film_digitiser)
     own += [settings.measure.mtf, Path(settings.measure.oecf or "srgb")]
     for each in settings.watch.by_folder().values():
         own += [each.mtf, Path(each.oecf) if each.oecf else None]

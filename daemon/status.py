@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 
 from ..records.schema import alerts, outbox
 from ..records.store import Store
+from .checks.health import calibration_states, check_states
 from .duties import duties
 from .lock import is_running
 from .set_aside import reason_files
@@ -22,6 +23,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
         scanner = {"state": "unknown"}
     last = store.summaries.newest(1)
     due = Timetable(store.database, lambda: duties(settings, store)).upcoming()
+    calibrations = calibration_states(settings, store)
     free_gib = shutil.disk_usage(store.folder).free / 2**30
     return {
         "station": settings.station.name,
@@ -33,16 +35,18 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
         "queue": {
             "scanner": store.jobs.count_unfinished("scanner"),
             "measure": store.jobs.count_unfinished("measure"),
+            "held": len(store.jobs.held()),
         },
         "records": store.count_records(),
         "last_record_at": last[0].measured_at.isoformat() if last else None,
         "set_aside": len(reason_files(store)),
         "calibration": {
-            "id": None,
-            "state": "none",
+            **(calibrations[0] if calibrations else {"id": None, "state": "none"}),
             "oecf": Path(settings.measure.oecf or "srgb").name,
             "mtf": settings.measure.mtf.name if settings.measure.mtf else None,
         },
+        "calibrations": calibrations,
+        "checks": check_states(settings, store),
         "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},
         "free_gib": round(free_gib, 1),
         # Said apart from the alerts, which a disk with no room at all cannot store.

@@ -13,7 +13,7 @@ from ..records.database import Database
 from .schedule import Schedule
 
 # A run stored with a time later than this was made under a wrong clock.
-_CLOCK_ERROR = timedelta(days=1)
+CLOCK_ERROR = timedelta(days=1)
 # Timers do not notice that the clock was set, or that the machine slept.
 _REVIEW_SECONDS = 20
 
@@ -29,17 +29,32 @@ class Duty:
     start: Callable[[], object]
 
 
+@dataclass(frozen=True)
+class Appointment:
+    """A duty that has worked out its own time."""
+
+    name: str
+    due_at: datetime
+    is_pending: Callable[[], bool]
+    start: Callable[[], object]
+
+
+Duties = Sequence[Duty | Appointment]
+
+
 class Timetable:
-    def __init__(self, database: Database, duties: Callable[[], Sequence[Duty]]) -> None:
+    def __init__(self, database: Database, duties: Callable[[], Duties]) -> None:
         self._database, self._duties = database, duties
         self._reviewing = threading.Lock()
 
-    def due_at(self, duty: Duty) -> datetime:
+    def due_at(self, duty: Duty | Appointment) -> datetime:
         """Counted from the last run, or from when the station first had this duty."""
+        if isinstance(duty, Appointment):
+            return duty.due_at
         now = self._database.clock()
-        if last := duty.last_done(now + _CLOCK_ERROR):
+        if last := duty.last_done(now + CLOCK_ERROR):
             return duty.schedule.next_after(last)
-        return duty.schedule.first_from(self._first_seen(duty) or now)
+        return duty.schedule.first_from(first_seen(self._database, duty.name) or now)
 
     def upcoming(self) -> dict[str, datetime]:
         return {duty.name: self.due_at(duty) for duty in self._duties()}
@@ -49,16 +64,17 @@ class Timetable:
         with self._reviewing:
             now = self._database.clock()
             for duty in self._duties():
-                if self._first_seen(duty) is None:
+                if first_seen(self._database, duty.name) is None:
                     self._database.set_fact(f"first_seen:{duty.name}", now.isoformat())
                 if self.due_at(duty) <= now and not duty.is_pending():
                     duty.start()
             return min((each for each in self.upcoming().values() if each > now), default=None)
 
-    def _first_seen(self, duty: Duty) -> datetime | None:
-        stored = self._database.fact(f"first_seen:{duty.name}")
-        moment = datetime.fromisoformat(stored) if stored else None
-        return moment if moment and moment <= self._database.clock() + _CLOCK_ERROR else None
+
+def first_seen(database: Database, name: str) -> datetime | None:
+    stored = database.fact(f"first_seen:{name}")
+    moment = datetime.fromisoformat(stored) if stored else None
+    return moment if moment and moment <= database.clock() + CLOCK_ERROR else None
 
 
 class AlarmClock:

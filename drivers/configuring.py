@@ -19,6 +19,7 @@ _SOURCES = {
 }
 _MODES = {"colour": r"colou?r", "grey": r"gr[ae]y"}
 _NOT_CONTINUOUS_TONE = r"lineart|halftone|diffusion|dither|negative|infrared"
+_BILEVEL_MODE = r"line ?art|binary|black\W+(and )?white"
 _DEEP_MODE = r"(48|16) ?bit"
 _HAVE_OWN_SETTING = ("resolution", "depth", *CORNERS)
 _AREA_TOLERANCE_MM = 1.0
@@ -69,7 +70,7 @@ def configure(panel: Panel, request: ScanRequest, backend: str) -> Setup:
         backend,
         request.spi_override or float(wanted["resolution"]),
         area_mm,
-        {"colour": 3, "grey": 1}[request.mode] if "mode" in wanted else None,
+        (3 if request.mode == "colour" else 1) if "mode" in wanted else None,
         settings,
         _deviations(request, backend, neutral, settings),
     )
@@ -115,6 +116,8 @@ def _set_source(panel: Panel, request: ScanRequest, named: Value | None) -> dict
 
 
 def _set_mode(panel: Panel, request: ScanRequest, named: Value | None) -> dict[str, Value]:
+    if request.mode == "bilevel":
+        return _set_bilevel(panel)
     wanted: dict[str, Value] = {}
     is_deep = False
     if "mode" in panel.controls() or named is not None:
@@ -128,6 +131,19 @@ def _set_mode(panel: Panel, request: ScanRequest, named: Value | None) -> dict[s
     elif request.bits == 16 and not is_deep:
         raise ScannerError(Fault.MISCONFIGURED, "it gives only 8 bits", "set scanner.bits = 8")
     return wanted
+
+
+def _set_bilevel(panel: Panel) -> dict[str, Value]:
+    """The device's own threshold is what is tested, so grey is never thresholded here."""
+    modes = map(str, panel.control("mode").choices or ())
+    if mode := next((each for each in modes if re.search(_BILEVEL_MODE, each, re.I)), None):
+        return {"mode": panel.set("mode", mode)}
+    grey = panel.set("mode", _choose(panel, "mode", "grey", _MODES["grey"], None)[0])
+    depth = panel.controls().get("depth")
+    if depth is None or 1 not in (depth.choices or ()):
+        cure = "change document_scanner.mode, or give the check a file"
+        raise ScannerError(Fault.MISCONFIGURED, "it offers no bilevel scan", cure)
+    return {"mode": grey, "depth": panel.set("depth", 1)}
 
 
 def _set_neutral(panel: Panel, backend: str, options: dict[str, Value]) -> dict[str, Value]:

@@ -9,11 +9,15 @@ from .scanner import Device
 _ADDRESS = re.compile(r"libusb:\d+:\d+|/dev/sg\d+")
 
 
+def lasting_name(name: str) -> str:
+    return _ADDRESS.sub("", name)
+
+
 def find_device(wanted: str, devices: list[Device]) -> Device:
     words = wanted.lower().split()
     found = (
         [each for each in devices if each.name == wanted]
-        or [each for each in devices if _ADDRESS.sub("", each.name) == _ADDRESS.sub("", wanted)]
+        or [each for each in devices if lasting_name(each.name) == lasting_name(wanted)]
         or [each for each in devices if all(_has_word(each, word) for word in words)]
     )
     if len(found) == 1:

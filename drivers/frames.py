@@ -31,7 +31,7 @@ def check_frame(frame: Frame, setup: Setup) -> None:
     if frame.bits != setup.request.bits:
         cause = f"it sends {frame.bits} bits a channel, not {setup.request.bits}"
         raise ScannerError(Fault.BAD_IMAGE, cause)
-    if frame.row_bytes != frame.columns * frame.channels * frame.bits // 8:
+    if frame.row_bytes != (frame.columns * frame.channels * frame.bits + 7) // 8:
         raise ScannerError(Fault.BAD_IMAGE, "it pads its rows, which garbles the image")
 
 

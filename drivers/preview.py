@@ -19,7 +19,8 @@ _WHITE_LID, _BLACK_LID = 0.85, 0.2
 
 def take_preview(scanner: Scanner, request: ScanRequest) -> Scan:
     """8-bit grey at `PREVIEW_SPI`, whatever the device gives."""
-    scanner.configure(replace(request, spi=PREVIEW_SPI, bits=8, preview=True))
+    mode = "grey" if request.mode == "bilevel" else request.mode
+    scanner.configure(replace(request, spi=PREVIEW_SPI, mode=mode, bits=8, preview=True))
     scan = scanner.acquire(lambda share: None)
     green = scan.pixels[..., 1] if scan.is_rgb else scan.pixels
     size = [max(1, round(mm / 25.4 * PREVIEW_SPI)) for mm in scan.size_mm]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 Driver = Literal["sane", "wia", "simulator"]
 Source = Literal["flatbed", "feeder", "transparency"]
 Mode = Literal["colour", "grey"]
+Target = Literal["chart", "document", "film"]
 Area = tuple[float, float, float, float]
 Value = bool | int | float | str
 
@@ -31,13 +32,14 @@ class Device:
 @dataclass(frozen=True)
 class ScanRequest:
     spi: int = 1200
-    mode: Mode = "colour"
-    bits: int = 8
+    mode: Mode | Literal["bilevel"] = "colour"
+    bits: int = 8  # 1 for bilevel, which comes as code values 0 and 255
     source: Source = "flatbed"
     area_mm: Area | None = None  # x, y, width, height; None is all of the glass
     options: Mapping[str, Value] = field(default_factory=dict)
     spi_override: float | None = None  # the true resolution of a device that cannot tell it
     preview: bool = False  # any resolution from `spi` up will do
+    target: Target | None = None  # what a check hopes to find, for the simulator to lay
 
 
 class Scanner(Protocol):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from .database import Database
 from .schema import calibrations, checks, flags, parts, pins, records
@@ -68,10 +68,11 @@ class Checks:
         body: str,
         *,
         calibration: str | None = None,
+        keeps_scans: bool = False,
         ends_run: str | None = None,
         flagged_scans: Sequence[str] = (),
     ) -> None:
-        """All in one transaction. The scans behind a pass or a failure are pinned for good."""
+        """All in one transaction. `keeps_scans` pins them against retention for good."""
         with self._database.writing() as connection:
             connection.execute(
                 checks.insert().values({**vars(check), "number": None, "body": body})
@@ -85,7 +86,7 @@ class Checks:
                     check.setup,
                 )
                 connection.execute(calibrations.insert().values(**vars(made), body=calibration))
-            for scan_id in set(check.scan_ids) if check.verdict in DECIDED else ():
+            for scan_id in set(check.scan_ids) if keeps_scans else ():
                 connection.execute(pins.insert().values(scan_id=scan_id, holder=check.id))
             for scan_id in flagged_scans:
                 connection.execute(flags.insert().values(scan_id=scan_id, check_id=check.id))
@@ -131,6 +132,10 @@ class Checks:
         with self._database.reading() as connection:
             return [StoredCalibration(*row) for row in connection.execute(query)]
 
+    def count_calibrations(self) -> int:
+        with self._database.reading() as connection:
+            return connection.execute(select(func.count()).select_from(calibrations)).scalar_one()
+
     def calibration_body(self, calibration_id: str) -> str:
         query = select(calibrations.c.body).filter_by(id=calibration_id)
         with self._database.reading() as connection:
@@ -147,6 +152,14 @@ class Checks:
         query = select(records.c.supersedes, records.c.id).where(records.c.supersedes.is_not(None))
         with self._database.reading() as connection:
             return {row.supersedes: row.id for row in connection.execute(query)}
+
+    def newest_records(self, scan_id: str) -> dict[int, str]:
+        """By page, the id that a further record of this scan would supersede."""
+        query = select(records.c.page, records.c.id).filter_by(scan_id=scan_id)
+        with self._database.reading() as connection:
+            return {
+                row.page: row.id for row in connection.execute(query.order_by(records.c.number))
+            }
 
     def parts(self, run: str) -> list[Part]:
         query = select(*(parts.c[each.name] for each in fields(Part))).filter_by(run=run)

@@ -10,9 +10,10 @@ from .database import Database
 from .schema import jobs
 
 Lane = Literal["scanner", "measure"]
-State = Literal["queued", "running", "done", "failed", "cancelled"]
+State = Literal["queued", "running", "held", "done", "failed", "cancelled"]
 
 UNFINISHED = ("queued", "running")
+NOT_A_PAGE = "not_a_page"  # the fault of a scan that found a chart on the glass
 # No wait is this long, so a later time means that the clock was set back.
 _LONGEST_WAIT = timedelta(hours=2)
 
@@ -67,6 +68,10 @@ class Jobs:
         )
         return int(connection.execute(added.returning(jobs.c.id)).scalar_one())
 
+    def measure_again(self, scan_id: str, cause: str) -> int:
+        with self._database.writing() as connection:
+            return self.add_within(connection, "measure", "measure", cause, {}, scan_id)
+
     def get(self, job_id: int) -> Job:
         return self._select(jobs.c.id == job_id)[0]
 
@@ -119,6 +124,21 @@ class Jobs:
             failures=jobs.c.failures + int(failed),
             not_before=self._database.clock() + timedelta(seconds=wait_seconds),
         )
+
+    def tell(self, job: Job, note: str) -> None:
+        """How far it has come, for a command that waits."""
+        self._change(job.id, ("running",), note=note)
+
+    def hold(self, job: Job, note: str) -> None:
+        """It leaves the queue, and keeps its scan, until `release_held`."""
+        self._change(job.id, UNFINISHED, state="held", note=note)
+
+    def held(self) -> list[Job]:
+        return self._select(jobs.c.state == "held")
+
+    def release_held(self) -> None:
+        with self._database.writing() as connection:
+            connection.execute(jobs.update().filter_by(state="held").values(state="queued"))
 
     def forgive(self, job: Job) -> None:
         """It has made progress, so its earlier failures no longer count."""

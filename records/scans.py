@@ -61,6 +61,11 @@ class Scans:
     def made_by(self, job_id: int) -> list[StoredScan]:
         return self._select(scans.c.job_id == job_id)
 
+    def measured_between(self, start: datetime, end: datetime) -> list[StoredScan]:
+        """Those that came in as pages, from `start` to `end` inclusive."""
+        is_page = exists().where(jobs.c.scan_id == scans.c.id, jobs.c.kind == "measure")
+        return self._select(scans.c.received_at.between(start, end), is_page)
+
     def set_aside_like(self, sha256: str) -> list[StoredScan]:
         failed = select(jobs.c.scan_id).where(jobs.c.state == "failed")
         return self._select(scans.c.id.in_(failed), scans.c.sha256 == sha256)

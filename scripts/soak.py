@@ -34,6 +34,8 @@ retry_seconds = 0.01
 [watch]
 folder = "inbox"
 settle_seconds = 0.1
+[schedule]
+calibration = "never"
 [storage]
 min_free_gib = 0.1
 """

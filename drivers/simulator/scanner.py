@@ -1,4 +1,4 @@
-"""The simulator as a scanner: a flatbed, an operator who lays sample pages on it, and faults."""
+"""The simulator as a scanner: a flatbed, an operator who lays pages and targets, and faults."""
 
 import json
 import os
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from ...imaging.artwork import Sheet
+from ...imaging.artwork import Element, Sheet
 from ...imaging.geometry import Rect
 from ...imaging.scan import Scan
 from ..configuring import Setup, configure
@@ -16,7 +16,9 @@ from ..errors import Fault, ScannerError
 from ..finding import find_device
 from ..frames import checked_scan
 from ..panel import Control, Panel
-from ..scanner import Device, ScanRequest, Value
+from ..scanner import Device, ScanRequest, Target, Value
+from . import targets
+from .digitiser import Digitiser
 from .flatbed import Flatbed, Placement, scatter_dust
 from .pages import sample_page
 
@@ -36,15 +38,15 @@ _FAULTS = (
 
 # Each option's default, and what it may be.
 _OPTIONS: dict[str, tuple[Value, Control]] = {
-    "source": ("Flatbed", Control(str, choices=("Flatbed", "Feeder"))),
-    "mode": ("Color", Control(str, choices=("Color", "Gray"))),
+    "source": ("Flatbed", Control(str, choices=("Flatbed", "Feeder", "Transparency"))),
+    "mode": ("Color", Control(str, choices=("Color", "Gray", "Lineart"))),
     "depth": (8, Control(int, choices=(8, 16))),
     "resolution": (1200, Control(int, limits=(50, 2400))),
     "tl-x": (0.0, Control(float, limits=(0, _GLASS.width_mm))),
     "tl-y": (0.0, Control(float, limits=(0, _GLASS.height_mm))),
     "br-x": (_SAMPLE_AREA_MM, Control(float, limits=(0, _GLASS.width_mm))),
     "br-y": (_SAMPLE_AREA_MM, Control(float, limits=(0, _GLASS.height_mm))),
-    "sheet": ("next", Control(str, choices=("next", "same", "none"))),
+    "sheet": ("next", Control(str, choices=("next", "same", "none", "chart"))),
     "feeder-sheets": (3, Control(int, limits=(0, 10_000))),
     "skew-deg": (0.0, Control(float, limits=(-180, 180))),
     "gamma": (0.0, Control(float, limits=(0, 4))),
@@ -53,6 +55,7 @@ _OPTIONS: dict[str, tuple[Value, Control]] = {
     "lamp-drift": (0.0, Control(float, limits=(-0.1, 0.1))),
     "scale": (1.0, Control(float, limits=(0.9, 1.1))),
     "dust": (0, Control(int, limits=(0, 1000))),
+    "strip": (False, Control(bool)),
     "fault": ("none", Control(str, choices=("none", "any", *map(str, _FAULTS)))),
     "fault-rate": (1.0, Control(float, limits=(0, 1))),
     "scan": (False, Control(bool)),  # the button
@@ -82,7 +85,8 @@ class SimulatedScanner:
         return find_device(wanted, self.devices())
 
     def configure(self, request: ScanRequest) -> dict[str, Value]:
-        if request.area_mm is None:  # the rest of the glass is bare, and slow to draw
+        is_large = request.target in ("chart", "document") or "chart" in request.options.values()
+        if request.area_mm is None and not is_large:  # the rest is bare, and slow to draw
             area_mm = (0, 0, _SAMPLE_AREA_MM, _SAMPLE_AREA_MM)
             request = replace(request, area_mm=area_mm)
         self._setup = configure(self._panel, request, "simulator")
@@ -97,11 +101,13 @@ class SimulatedScanner:
             history.fed = 0  # the operator loads it again
             self._remember(history)
             raise ScannerError(Fault.FEEDER_EMPTY, "it has no sheet to scan")
+        target = self._target()
+        x_mm, y_mm = targets.CORNER_MM[target] if target else (0, 0)
         drawn = self._flatbed().scan(
-            self._sheet(history),
+            targets.sheet_of(target) if target else self._sheet(history),
             self._setup.spi,
             area=Rect(*self._panel.area_mm()),
-            placement=Placement(angle_deg=self._number("skew-deg")),
+            placement=Placement(x_mm, y_mm, self._number("skew-deg")),
             bits=request.bits,
             rgb=request.mode == "colour",
             count=history.scans,
@@ -123,19 +129,36 @@ class SimulatedScanner:
     def close(self) -> None:
         """Nothing is held."""
 
+    def _target(self) -> Target | None:
+        """The operator who lays each next page also lays whatever a check asks for."""
+        choice = self._panel.read("sheet")
+        if choice == "chart":
+            return "chart"
+        return self._setup.request.target if choice == "next" else None
+
     def _sheet(self, history: _History) -> Sheet | None:
         choice = self._panel.read("sheet")
         return None if choice == "none" else sample_page(history.scans if choice == "next" else 0)
 
     def _flatbed(self) -> Flatbed:
         number = self._number
+        fixed: tuple[Element, ...] = targets.strip() if self._panel.read("strip") else ()
+        if self._setup.request.source == "transparency":  # its own optics, made worse in proportion
+            blur_um = Digitiser.blur_um[0] * number("blur-um") / Flatbed.blur_um[0]
+            return Digitiser(
+                blur_um=(blur_um, blur_um),
+                noise=Digitiser.noise * number("noise") / Flatbed.noise,
+                lamp_drift=number("lamp-drift"),
+                scale=(number("scale"), number("scale")),
+                dust=scatter_dust(int(number("dust")), _GLASS),
+            )
         return Flatbed(
             gamma=number("gamma") or None,
             blur_um=(number("blur-um"), number("blur-um")),
             noise=number("noise"),
             lamp_drift=number("lamp-drift"),
             scale=(number("scale"), number("scale")),
-            dust=scatter_dust(int(number("dust")), _GLASS),
+            dust=fixed + scatter_dust(int(number("dust")), _GLASS),
         )
 
     def _strike(self, attempt: int) -> Fault | None:

@@ -43,7 +43,8 @@ class Scans:
 
     def __init__(self, make_station, line):
         station = make_station(
-            f'{SIMULATOR}[schedule]\nscan = "{line}"\ntimezone = "Europe/Berlin"'
+            f'{SIMULATOR}[schedule]\nscan = "{line}"\ncalibration = "never"\n'
+            'timezone = "Europe/Berlin"'
         )
         self.store, self.settings, self.times = station.store, station.settings, []
 

@@ -1,0 +1,300 @@
+"""`printgauge check` and `printgauge remeasure`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..imaging.errors import InputError
+from .station import ConfigOption, JsonOption, settings_from
+
+if TYPE_CHECKING:
+    from ..daemon.settings import Settings
+    from ..records.store import Store
+
+check = typer.Typer(
+    help="Calibrate the station, or prove it, from the scanner or from files.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+Files = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[FILE]...", help="Scans to read in place of the scanner."),
+]
+Folder = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="PATH", help="The watch folder whose scanner made the files. By default the first."
+    ),
+]
+Spi = Annotated[
+    float | None,
+    typer.Option(min=50, max=20_000, metavar="N", help="For files that state no resolution."),
+]
+NewBaseline = Annotated[
+    bool,
+    typer.Option(
+        "--new-baseline", help="Compare with no earlier run; a pass becomes the baseline."
+    ),
+]
+
+
+def _table(text: str) -> Any:
+    return typer.Option(metavar="FILE", help=text)
+
+
+@check.command()
+def calibration(
+    files: Files = None,
+    import_oecf: Annotated[Path | None, _table("Take this table on trust; scan nothing.")] = None,
+    import_mtf: Annotated[Path | None, _table("And this one with it.")] = None,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write the tables in force there; scan nothing."),
+    ] = None,
+    folder: Folder = None,
+    spi: Spi = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Measure the OECF, MTF and pixel pitch. A pass applies from the next page."""
+    if import_mtf and not import_oecf:
+        raise InputError("--import-mtf: an MTF alone is no calibration; give --import-oecf too")
+    if sum(map(bool, (files, import_oecf, export))) > 1:
+        raise InputError("scans, --import-oecf and --export exclude each other; give one of them")
+    if export:
+        _export(settings_from(config), export, folder, as_json)
+    elif import_oecf:
+        _import(settings_from(config), import_oecf, import_mtf, folder, as_json)
+    else:
+        _run("calibration", files, folder, spi, config, as_json)
+
+
+@check.command()
+def repeatability(
+    files: Files = None,
+    power_cycle: Annotated[
+        bool,
+        typer.Option(
+            "--power-cycle", help="Six scans: three, and three more when you ask a second time."
+        ),
+    ] = False,
+    folder: Folder = None,
+    spi: Spi = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Scan the chart 16 times, for its scatter and uncertainties. A broken-off run goes on."""
+    form = "power_cycle" if power_cycle else None
+    _run("repeatability", files, folder, spi, config, as_json, form=form)
+
+
+def _against_baseline(kind: str, summary: str) -> None:
+    @check.command(kind, help=summary)
+    def command(
+        files: Files = None,
+        new_baseline: NewBaseline = False,
+        folder: Folder = None,
+        spi: Spi = None,
+        config: ConfigOption = None,
+        as_json: JsonOption = False,
+    ) -> None:
+        _run(kind, files, folder, spi, config, as_json, new_baseline=new_baseline)
+
+
+_against_baseline("conformance", "Measure each object of the chart against its goal or baseline.")
+_against_baseline("document-scanner", "The thirteen tests of ISO 12653-2, on a document target.")
+_against_baseline("film-digitiser", "The tests of ISO 14096-1, on a reference film.")
+
+
+def remeasure(
+    record_id: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="This record's scan; its start will do.")
+    ] = None,
+    lot: Annotated[str | None, typer.Option(help="The scans of this lot.")] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Those measured from this time on, in UTC.")
+    ] = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Measure stored scans again under the valid calibration. The earlier records stay."""
+    from itertools import islice
+
+    from ..daemon.checks.asking import outdated_scans, remeasure_now
+    from ..records.store import Store
+    from .records import parse_moment, show_record
+
+    if not (record_id or lot or since):
+        raise InputError("no scans were chosen; give a record's ID, --lot or --since")
+    if not f"{record_id}{lot}".isprintable():
+        raise InputError("the lot or id has characters that cannot be printed; type it again")
+    settings = settings_from(config)
+    chosen: dict[str, Any] = {
+        "id_start": record_id,
+        "lot": lot,
+        "since": since and parse_moment(since),
+    }
+    with Store(settings.station.data_dir, create=False) as store, _news() as (tell, quiet):
+        count = len(list(islice(store.records(**chosen), 2)))
+        if count == 0 or (record_id and count > 1):
+            cause = "several records start so" if count else "there is no such record"
+            raise InputError(f"{record_id or lot or since!r}: {cause}; see `printgauge records`")
+        kept, removed = outdated_scans(settings, store, store.records(**chosen))
+        for record in remeasure_now(settings, store, kept, tell):
+            quiet()
+            show_record(record.body, as_json)
+    if removed:
+        raise InputError(
+            f"{len(removed)} of the scans, {removed[0].name} first, were removed by retention; "
+            "scan those pages again"
+        )
+    if not kept:
+        cause = "no later calibration is valid for them (see `printgauge status`)"
+        print(f"Nothing was measured again: {cause}.", file=sys.stderr)
+
+
+def _run(
+    kind: str,
+    files: list[Path] | None,
+    folder: Path | None,
+    spi: float | None,
+    config: Path | None,
+    as_json: bool,
+    **choices: Any,
+) -> None:
+    from ..daemon.checks.asking import check_now
+    from ..daemon.checks.setups import FILES, source_of_files
+    from ..records.checks import SCANNER
+    from ..records.store import Store
+
+    settings = settings_from(config)
+    if not files and (folder or spi):
+        raise InputError("--folder and --spi describe files; name the scans too")
+    if not files and settings.scanner.driver == "none":
+        raise InputError("this station has no scanner; name the scans, or set scanner.driver")
+    source = source_of_files(settings, folder) if files else SCANNER
+    with Store(settings.station.data_dir) as store, _news() as (tell, _):
+        body = check_now(settings, store, kind, source, files or [], tell, spi, **choices)
+    _show(body, as_json)
+    if source == FILES and kind == "calibration":
+        print("No page uses a calibration from files until watch.folder is set.", file=sys.stderr)
+    if json.loads(body)["verdict"] != "pass":
+        raise typer.Exit(1)
+
+
+def _show(body: str, as_json: bool) -> None:
+    if as_json:
+        print(body)
+        return
+    from rich.console import Console
+
+    from ..daemon.checks.kinds import parse_result
+    from ..daemon.checks.setups import named
+    from .check_table import check_table
+    from .tables import plain
+
+    about = json.loads(body)
+    heading = plain(f"Check {about['id'][:8]}, for {named(about['source'])}", "dim")
+    Console().print(heading, check_table(parse_result(body)), sep="\n")
+
+
+def _own_source(settings: Settings, folder: Path | None) -> str:
+    from ..daemon.checks.setups import source_of_files
+    from ..records.checks import SCANNER
+
+    has_scanner = settings.scanner.driver != "none"
+    return SCANNER if has_scanner and not folder else source_of_files(settings, folder)
+
+
+def _import(
+    settings: Settings, oecf: Path, mtf: Path | None, folder: Path | None, as_json: bool
+) -> None:
+    from ..calibration.exchange import import_calibration
+    from ..calibration.model import Setup
+    from ..daemon.checks.asking import check_now
+    from ..daemon.checks.kinds import IMPORTED
+    from ..daemon.checks.setups import named
+    from ..records.store import Store
+
+    # Read here, since the station may not be able to see the files. It adds the device's settings.
+    tables = import_calibration(oecf, mtf, Setup()).model_dump(
+        mode="json", exclude={"id", "made_at", "setup"}
+    )
+    source = _own_source(settings, folder)
+    with Store(settings.station.data_dir) as store, _news() as (tell, _):
+        body = check_now(
+            settings, store, "calibration", source, [], tell, form=IMPORTED, tables=tables
+        )
+    said = (
+        f"Calibration {json.loads(body)['calibration_id']} is in force for {named(source)}. "
+        "It is taken on trust; prove it with `printgauge check conformance`."
+    )
+    print(body if as_json else said)
+
+
+def _export(settings: Settings, target: Path, folder: Path | None, as_json: bool) -> None:
+    from ..calibration.exchange import write_mtf, write_oecf
+    from ..calibration.model import Calibration
+    from ..records.store import Store
+
+    source = _own_source(settings, folder)
+    with Store(settings.station.data_dir, create=False) as store:
+        made = Calibration.model_validate_json(_in_force(settings, store, source))
+    oecf, mtf = (target / f"{name}-{made.id}.txt" for name in ("oecf", "mtf"))
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{target}: {error.strerror}; name a folder that can be made") from error
+    write_oecf(oecf, made)
+    if made.mtf:
+        write_mtf(mtf, made)
+    if as_json:
+        written = {"oecf": str(oecf), "mtf": str(mtf) if made.mtf else None}
+        print(json.dumps({"calibration_id": made.id, **written}))
+    else:
+        print(f"Wrote {oecf} and {mtf}." if made.mtf else f"Wrote {oecf}; there is no MTF.")
+
+
+def _in_force(settings: Settings, store: Store, source: str) -> str:
+    from ..daemon.checks.health import calibration_states
+    from ..daemon.checks.setups import named
+
+    for each in calibration_states(settings, store):
+        if each["source"] == source and each["id"]:
+            if each["reason"]:
+                print(f"The calibration is not valid: {each['reason']}.", file=sys.stderr)
+            return store.checks.calibration_body(each["id"])
+    raise InputError(f"there is no calibration for {named(source)}; run the check first")
+
+
+@contextmanager
+def _news() -> Iterator[tuple[Callable[[str], None], Callable[[], None]]]:
+    """A way to tell of progress on standard error, and a way to clear it."""
+    from rich.console import Console
+
+    from .tables import plain
+
+    console, last = Console(stderr=True), ""
+    spinner = console.status("")
+
+    def tell(news: str) -> None:
+        nonlocal last
+        if console.is_terminal:
+            spinner.update(plain(news))
+            spinner.start()
+        elif news != last and "; " in news:  # a log wants trouble, not progress
+            console.print(plain(news), soft_wrap=True)
+        last = news
+
+    try:
+        yield tell, spinner.stop
+    finally:
+        spinner.stop()

@@ -1,0 +1,128 @@
+"""Measuring a page under the calibration in force, and saying so in its record."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from ...imaging.deviation import Deviation
+from ...records.checks import SCANNER, StoredCalibration
+from ...records.page import DriftSeen, PageRecord, UncertaintyQuoted
+from ...records.scans import StoredScan
+from ...records.store import Store
+from ..reader import Reader
+from ..settings import Settings
+from .due import want_calibration
+from .kinds import REPEATABILITY
+from .setups import Setup, differences, has_strip, origin_mm, source_of
+from .standing import Standing, standing
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ...attributes.options import Options
+    from ...calibration.model import Calibration
+    from ...calibration.strip import Drift
+
+_STRIP_MARGIN_MM = 1.0  # its edges, its shadow and its tape are no print either
+
+
+@dataclass(frozen=True)
+class Correction:
+    standing: Standing
+    options: Options
+    deviations: tuple[Deviation, ...]
+    drift: DriftSeen | None = None
+    uncertainty: UncertaintyQuoted | None = None
+
+    def noted_in(self, record: PageRecord) -> PageRecord:
+        calibration = self.standing.calibration
+        used = {"id": calibration and calibration.id, "state": self.standing.state}
+        return record.model_copy(
+            update={
+                "calibration": record.calibration.model_copy(update={**used, "drift": self.drift}),
+                "uncertainty": self.uncertainty,
+            }
+        )
+
+
+def correction_for(
+    settings: Settings,
+    store: Store,
+    scan: StoredScan,
+    setup: Setup,
+    options: Options,
+    in_reader: Callable[..., Drift],
+) -> Correction:
+    """Worked out for each page, so a new calibration applies from the next."""
+    source = source_of(scan)
+    stands = standing(settings, store, source, setup)
+    if with_strip := has_strip(settings, source):
+        options = _ignoring_strip(options, settings, origin_mm(scan))
+    stored = stands.calibration
+    if stored is None:
+        return Correction(stands, options, ())
+    from ...calibration.model import Calibration
+
+    calibration = Calibration.model_validate_json(store.checks.calibration_body(stored.id))
+    options, seen = calibration.applied_to(options), None
+    if stands.state == "other_settings" and source == SCANNER:
+        want_calibration(store, source, scan.received_at, "the scanner's settings have changed")
+    if with_strip:
+        drift = in_reader(_drift, settings, calibration, origin_mm(scan))
+        options = replace(options, oecf=drift.applied_to(options.oecf))
+        seen = DriftSeen(**drift.model_dump(exclude={"deviation"}))
+        if drift.state == "large" and drift.deviation:
+            want_calibration(store, source, scan.received_at, "the reference strip has drifted")
+            if stands.state != "other_settings":
+                stands = Standing("failed", stored, drift.deviation.message)
+    deviations = []
+    if stands.state != "valid":
+        message = f"calibration {stored.id} is not valid: {stands.reason}"
+        deviations.append(Deviation(f"calibration_{stands.state}", message))
+    if stored.made_at > scan.received_at:
+        message = "the calibration is later than the scan, so the scanner may have changed between"
+        deviations.append(Deviation("calibrated_later", message))
+    is_sound = stands.state in ("valid", "overdue") and options.edition.name == "2017"
+    uncertainty = _uncertainty(store, stored, setup) if is_sound else None
+    return Correction(stands, options, tuple(deviations), seen, uncertainty)
+
+
+def _drift(
+    reader: Reader, settings: Settings, calibration: Calibration, origin: tuple[float, float]
+) -> Drift:
+    from ...calibration.strip import read_strip, strip_drift
+    from .examining import limits_of, strip_of
+
+    reading = read_strip(reader.page, strip_of(settings), origin)
+    return strip_drift(reading, calibration, limits_of(settings))
+
+
+def _ignoring_strip(options: Options, settings: Settings, origin: tuple[float, float]) -> Options:
+    from ...imaging.geometry import Rect
+
+    assert settings.checks.strip_mm
+    x, y, width, height = settings.checks.strip_mm
+    strip = Rect(x - origin[0], y - origin[1], width, height).grown(_STRIP_MARGIN_MM)
+    return replace(options, ignored=(*options.ignored, strip))
+
+
+def _uncertainty(
+    store: Store, calibration: StoredCalibration, setup: Setup
+) -> UncertaintyQuoted | None:
+    """From the last repeatability run on the chart at these settings; it outlives a calibration."""
+    for run in store.checks.history(REPEATABILITY.name, calibration.source, verdicts=["pass"]):
+        if differences(run.setup, setup):
+            continue
+        if found := json.loads(store.checks.body(run.id))["uncertainties"]:
+            any_one = next(iter(found.values()))
+            return UncertaintyQuoted(
+                check_id=run.id,
+                checked_at=run.finished_at,
+                standard={key: each["standard"] for key, each in found.items()},
+                degrees_of_freedom={key: each["degrees_of_freedom"] for key, each in found.items()},
+                covers=any_one["covers"],
+                excludes=any_one["excludes"],
+            )
+    return None

@@ -1,0 +1,109 @@
+"""When each check is next due, worked out from the stored ones."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from ...records.checks import DECIDED, SCANNER, StoredCheck
+from ...records.store import Store
+from ..schedule import Schedule
+from ..settings import Settings
+from ..timetable import CLOCK_ERROR, first_seen
+from . import batches
+from .kinds import CALIBRATION, CONFORMANCE, DOCUMENT, IMPORTED, KINDS, POWER_CYCLE, Kind
+from .setups import sources
+
+# Before a check that has never run: the lamp warms up, and the first pages are not kept waiting.
+SETTLING = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class Due:
+    kind: Kind
+    source: str
+    at: datetime
+    overdue_at: datetime
+    why: str | None = None  # if not by the schedule
+
+    @property
+    def name(self) -> str:
+        return _name(self.kind, self.source)
+
+
+def all_due(settings: Settings, store: Store) -> list[Due]:
+    found = (
+        due(settings, store, k, source) for source in sources(settings) for k in KINDS.values()
+    )
+    return [each for each in found if each]
+
+
+def due(settings: Settings, store: Store, kind: Kind, source: str) -> Due | None:
+    times: list[tuple[datetime, str | None]] = []
+    if (schedule := kind.schedule(settings)) and _applies(settings, store, kind, source):
+        times += _by_schedule(store, kind, source, schedule)
+    if kind is CALIBRATION and (wanted := _calibration_wanted(store, source)):
+        times.append(wanted)
+    if kind is DOCUMENT and (ended := batches.unchecked_end(settings, store, source)):
+        times.append((ended, "a batch has ended"))
+    if not times:
+        return None
+    at, why = min(times, key=lambda each: each[0])
+    return Due(kind, source, at, at + timedelta(days=settings.checks.grace_days), why)
+
+
+def want_calibration(store: Store, source: str, scanned_at: datetime, why: str) -> None:
+    """Make one due now, unless one has been tried since that scan."""
+    last = _runs(store, CALIBRATION, source)[:1]
+    if not _calibration_wanted(store, source) and all(r.finished_at <= scanned_at for r in last):
+        wanted = {"at": scanned_at.isoformat(), "why": why, "after": last[0].number if last else 0}
+        store.database.set_fact(f"calibration_wanted:{source}", wanted)
+
+
+def _calibration_wanted(store: Store, source: str) -> tuple[datetime, str] | None:
+    wanted = store.database.fact(f"calibration_wanted:{source}")
+    if not wanted or any(r.number > wanted["after"] for r in _runs(store, CALIBRATION, source)):
+        return None
+    return min(datetime.fromisoformat(wanted["at"]), store.database.clock()), wanted["why"]
+
+
+def _applies(settings: Settings, store: Store, kind: Kind, source: str) -> bool:
+    """A folder may be fed by any scanner or several, so its checks begin with its first one."""
+    if kind.target != "chart":
+        return source == sources(settings)[0] or bool(_runs(store, kind, source))
+    return (kind is CALIBRATION and source == SCANNER) or bool(store.checks.calibrations(source))
+
+
+def _by_schedule(
+    store: Store, kind: Kind, source: str, schedule: Schedule
+) -> list[tuple[datetime, str | None]]:
+    now, runs = store.database.clock(), _runs(store, kind, source)
+    calibrations = store.checks.calibrations(source) if kind.uses_calibration else []
+    # The short form is no substitute for the sixteen scans that the standard asks for.
+    done = [r for r in runs if r.form != POWER_CYCLE and r.finished_at <= now + CLOCK_ERROR]
+    if not done:
+        start = first_seen(store.database, _name(kind, source)) or now
+        start = min(start, calibrations[-1].made_at) if calibrations else start
+        first = schedule.next_after(start)
+        is_needed = kind.target == "chart" or schedule.first_from(start) == start
+        return [(min(first, start + SETTLING) if is_needed else first, None)]
+    times: list[tuple[datetime, str | None]] = [(schedule.next_after(done[0].finished_at), None)]
+    for made in store.checks.history(id_start=calibrations[0].check_id) if calibrations else ():
+        is_unproven = kind is CONFORMANCE and (made.form == IMPORTED or _is_new_setup(made, runs))
+        if made.number > runs[0].number and (runs[0].verdict == "fail" or is_unproven):
+            times.append((min(made.finished_at, now) + SETTLING, "there is a new calibration"))
+    return times
+
+
+def _is_new_setup(made: StoredCheck, runs: list[StoredCheck]) -> bool:
+    return made.source == SCANNER and all(run.setup != made.setup for run in runs)
+
+
+def _runs(store: Store, kind: Kind, source: str) -> list[StoredCheck]:
+    """Those that count as done, newest first."""
+    if kind.target != "chart":  # there may be thousands
+        return store.checks.history(kind.name, source, verdicts=DECIDED, limit=20)
+    every = store.checks.history(kind.name, source)
+    return [each for each in every if each.verdict in DECIDED or each.form == IMPORTED]
+
+
+def _name(kind: Kind, source: str) -> str:
+    return kind.name if source == SCANNER else f"{kind.name} of {source}"

@@ -1,0 +1,120 @@
+"""Checks in the measure lane: on files given to a command, and on targets that came among pages."""
+
+from dataclasses import replace
+
+from ...drivers.child import ChildError
+from ...drivers.scanner import Target
+from ...imaging.errors import InputError
+from ...records.checks import SCANNER
+from ...records.jobs import Job
+from ...records.scans import StoredScan
+from ..reader import ReaderProcess
+from ..station import Station
+from .due import due
+from .kinds import CALIBRATION, CONFORMANCE, IMPORTED, KINDS, REPEATABILITY, TARGET_NAMES, Kind
+from .run import Run, scan_file
+from .setups import Setup, source_of
+from .standing import calibration_for, last_at_setup, standing_failures
+
+_GREATEST_INTERRUPTIONS = 10
+
+
+def run_files_job(station: Station, reader: ReaderProcess, job: Job) -> None:
+    store = station.store
+    try:
+        if job.interruptions >= _GREATEST_INTERRUPTIONS:
+            raise InputError("the station stopped each time that it read them; check the memory")
+        if not store.checks.history(job_id=job.id):
+            _check_files(station, reader, job)
+    except InputError as error:
+        store.jobs.fail(job, str(error))
+    except ChildError as error:
+        reader.close()
+        store.jobs.fail(job, f"reading the files failed: {error}; check the memory and the log")
+    else:
+        store.jobs.finish(job)
+    store.scans.unpin(job.payload["holder"])
+
+
+def import_tables(run: Run, job: Job) -> None:
+    from . import examining
+
+    run.finish(run.call(examining.imported, run.order, job.payload["tables"]))
+
+
+def serve_target(
+    station: Station,
+    reader: ReaderProcess,
+    job: Job,
+    scan: StoredScan,
+    page: int,
+    target: Target,
+    setup: Setup,
+) -> str | None:
+    """Put it to the checks that want it. Returns why it was of no use, if so."""
+    store, source = station.store, source_of(scan)
+    if source == SCANNER and target == "chart" and station.settings.scanner.source != "feeder":
+        return (
+            f"{scan.name}: it is the chart, not a page; take it off the glass, "
+            "or run `printgauge check calibration`"
+        )
+    if any(each.page == page for each in store.checks.history(job_id=job.id)):
+        return None  # the job is running a second time
+    kinds = [each for each in KINDS.values() if each.target == target]
+    unused = []
+    for kind in _wanting_chart(station, source, setup) if target == "chart" else kinds:
+        gathers = bool(kind.gathers_days)
+        run = Run(station, reader, job, kind, source, setup, gathers=gathers, page=page)
+        if reason := run.hindrance() or run.add(scan, page):
+            unused.append(run.stop(reason))
+        elif (outcome := run.judge()).result.verdict == "not_run" and not outcome.wants_more:
+            unused.append(run.finish(outcome))
+        else:
+            run.finish(outcome)
+    if not unused:
+        return None
+    check = unused[0]
+    return (
+        f"{scan.name}: it is {TARGET_NAMES[target]}, but {check.kind} was not run: {check.reason}"
+    )
+
+
+def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
+    """Calibration comes first if it is needed, and also when nothing else is."""
+    store, now = station.store, station.store.database.clock()
+    calibration = calibration_for(store, source, setup, but=("spi",))
+    if calibration is None:
+        return [CALIBRATION]
+    last = last_at_setup(store, CALIBRATION, calibration)
+    failures = standing_failures(store, calibration)
+    next_one = due(station.settings, store, CALIBRATION, source)
+    if (next_one and next_one.at <= now) or any(last and f.number >= last.number for f in failures):
+        return [CALIBRATION]
+    wanting = []
+    for kind in (CONFORMANCE, REPEATABILITY):
+        next_run = due(station.settings, store, kind, source)
+        if (next_run and next_run.at <= now) or any(f.kind == kind.name for f in failures):
+            wanting.append(kind)
+    return wanting or [CALIBRATION]
+
+
+def _check_files(station: Station, reader: ReaderProcess, job: Job) -> None:
+    from . import examining
+
+    kind, source, form = KINDS[job.payload["check"]], job.payload["source"], job.payload.get("form")
+    run = Run(station, reader, job, kind, source, {}, form=form)
+    if form == IMPORTED:
+        import_tables(run, job)
+        return
+    scans = [scan for each in job.payload["scans"] if (scan := station.store.scans.get(each))]
+    files = [scan_file(station, scan) for scan in scans]
+    setup = run.call(examining.finest_setup, replace(run.order, files=files))
+    run = Run(station, reader, job, kind, source, setup, form=form)
+    reason = run.hindrance()
+    for number, scan in enumerate(scans, start=1):
+        station.store.jobs.tell(job, f"file {number} of {len(scans)}")
+        reason = reason or run.add(scan)
+    if reason:
+        run.stop(reason)
+    else:
+        run.finish(run.judge())

@@ -1,0 +1,118 @@
+"""How the checks stand: for `status` and `doctor`, and as alerts."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from ...records.checks import SCANNER
+from ...records.store import Store
+from ..settings import Settings
+from .due import Due, all_due
+from .kinds import IMPORTED, KINDS, TARGET_NAMES
+from .looks import starts_by_itself
+from .setups import FILES, named, sources
+from .standing import standing
+
+if TYPE_CHECKING:
+    from ..station import Station
+
+CONDITIONS = ("check_failed", "check_due", "check_overdue", "held")
+
+
+def calibration_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
+    states = []
+    for source in _sources(settings, store):
+        # What the device is set to is known only once it has been opened.
+        setup = store.database.fact("scanner_setup") if source == SCANNER else None
+        stands = standing(settings, store, source, setup or {})
+        made = stands.calibration
+        states.append(
+            {
+                "source": source,
+                "id": made and made.id,
+                "state": stands.state,
+                "reason": stands.reason,
+                "made_at": _time(made.made_at if made else None),
+            }
+        )
+    return states
+
+
+def check_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
+    """Each check that has run or will: its last result, and when it is next due."""
+    dues = {(each.kind.name, each.source): each for each in all_due(settings, store)}
+    states = []
+    for source in _sources(settings, store):
+        for kind in KINDS:
+            last = next(iter(store.checks.history(kind, source, limit=1)), None)
+            due = dues.get((kind, source))
+            if last or due:
+                states.append(
+                    {
+                        "kind": kind,
+                        "source": source,
+                        **{key: getattr(last, key, None) for key in ("id", "verdict", "reason")},
+                        "finished_at": _time(last.finished_at if last else None),
+                        "due_at": _time(due.at if due else None),
+                        "overdue": bool(due and due.overdue_at <= store.database.clock()),
+                    }
+                )
+    return states
+
+
+def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
+    """By alert condition."""
+    found, now = {}, store.database.clock()
+    for source in sources(settings):
+        for kind in KINDS:
+            last = store.checks.last_decided(kind, source)
+            if last and last.verdict == "fail":
+                flagged = list(store.checks.flags().values()).count(last.id)
+                pages = f"; it puts {flagged} scans of pages in doubt" if flagged else ""
+                found[_condition("check_failed", kind, source)] = (
+                    f"the {kind} check of {named(source)} {last.reason}{pages}; "
+                    "mend the cause, and run it again"
+                )
+    for due in all_due(settings, store):
+        kind, about = due.kind.name, f"the {due.kind.name} check of {named(due.source)}"
+        if due.at <= now and (cure := _what_to_do(settings, store, due)):
+            why = f", since {due.why}" if due.why else ""
+            found[_condition("check_due", kind, due.source)] = f"{about} is due{why}: {cure}"
+        if due.overdue_at <= now:
+            found[_condition("check_overdue", kind, due.source)] = (
+                f"{about} has been due since {due.at:%Y-%m-%d}; run `printgauge check {kind}`"
+            )
+    if held := store.jobs.held():
+        found["held"] = f"scans held: {len(held)}; {held[0].note}"
+    return found
+
+
+def review_alerts(station: Station) -> None:
+    found = check_troubles(station.settings, station.store)
+    for condition in station.alerts.active().keys() | found.keys():
+        if condition.partition(":")[0] in CONDITIONS:
+            station.alerts.report(condition, found.get(condition))
+
+
+def _what_to_do(settings: Settings, store: Store, due: Due) -> str | None:
+    """None while the station can be expected to do it unaided."""
+    last = next(iter(store.checks.history(due.kind.name, due.source, limit=1)), None)
+    stopped = last.reason if last and last.verdict == "not_run" and last.form != IMPORTED else None
+    if starts_by_itself(settings, due):
+        return stopped
+    target = TARGET_NAMES[due.kind.target]
+    how = f"feed {target} through" if due.source == SCANNER else f"put a scan of {target} there"
+    return f"{how} ({stopped})" if stopped else how
+
+
+def _sources(settings: Settings, store: Store) -> list[str]:
+    return sources(settings) + [FILES] * bool(store.checks.history(source=FILES, limit=1))
+
+
+def _condition(name: str, kind: str, source: str) -> str:
+    return f"{name}:{kind}" if source == SCANNER else f"{name}:{kind}:{source}"
+
+
+def _time(moment: datetime | None) -> str | None:
+    return moment.isoformat(timespec="seconds") if moment else None

@@ -1,0 +1,220 @@
+"""One run of a check, wherever its scans come from: gather them, judge them, store the result."""
+
+from __future__ import annotations
+
+import json
+import uuid
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ...imaging.deviation import Deviation
+from ...records.checks import DECIDED, SCANNER, Part, StoredCheck
+from ...records.jobs import Job
+from ...records.scans import StoredScan
+from ..log import log
+from ..options import folder_of
+from ..reader import ReaderProcess
+from ..station import Station
+from . import batches
+from .kinds import CONFORMANCE, DOCUMENT, FILM, REPEATABILITY, STRIP, Kind
+from .setups import FILES, Setup, differences, has_strip, named, origin_mm
+from .standing import calibration_for
+
+if TYPE_CHECKING:
+    from .examining import Order, Outcome, ScanFile
+
+Result = TypeVar("Result")
+
+
+class Run:
+    """With `gathers`, it goes on from the scans that earlier jobs left; else only from its own."""
+
+    def __init__(
+        self,
+        station: Station,
+        reader: ReaderProcess,
+        job: Job,
+        kind: Kind,
+        source: str,
+        setup: Setup,
+        *,
+        form: str | None = None,
+        gathers: bool = False,
+        page: int = 0,
+    ) -> None:
+        from . import examining
+
+        self._station, self._reader, self._job, self._page = station, reader, job, page
+        self._store, self._settings = station.store, station.settings
+        self.kind, self.source = kind, source
+        self.form = self._settings.film_digitiser.form if kind is FILM else form
+        self.calibration = None
+        if kind.uses_calibration:  # files of the chart's large areas may be coarser than pages
+            self.calibration = calibration_for(self._store, source, setup) or calibration_for(
+                self._store, source, setup, but=("spi",)
+            )
+        stored = self._store.checks
+        self.order: Order = examining.Order(
+            kind.name,
+            self.form,
+            self._settings,
+            setup,
+            self._store.database.clock().date(),
+            has_strip(self._settings, source),
+            stored.calibration_body(self.calibration.id) if self.calibration else None,
+        )
+        self._key = f"{kind.name}:{source}:{self.form}:{'gathered' if gathers else job.lane}"
+        self._basis = json.dumps(
+            [
+                self.call(examining.fingerprint, self.order),
+                self.calibration and self.calibration.id,
+                setup if source == SCANNER else None,
+                None if gathers else [job.id, page],
+            ]
+        )
+        oldest = self._store.database.clock() - timedelta(days=kind.gathers_days)
+        if any(p.basis != self._basis or (gathers and p.added_at < oldest) for p in self.parts()):
+            stored.drop_parts(self._key)
+
+    def call(self, function: Callable[..., Result], *args: Any) -> Result:
+        seconds = self._settings.measure.timeout_seconds
+        return self._reader.get().call(function, *args, timeout_seconds=seconds)
+
+    def parts(self) -> list[Part]:
+        return self._store.checks.parts(self._key)
+
+    def hindrance(self) -> str | None:
+        """Why there is no point in scanning."""
+        if self.kind is not CONFORMANCE or self.calibration:
+            return None
+        cause = f"there is no calibration for {named(self.source)}"
+        if newest := calibration_for(self._store, self.source, {}):
+            changes = ", ".join(differences(newest.setup, self.order.setup))
+            cause = f"the calibration was made for other settings ({changes})"
+        return f"{cause}; run the calibration check first"
+
+    def add(self, scan: StoredScan, page: int = 0) -> str | None:
+        """Returns why the scan is of no use, if so."""
+        from . import examining
+
+        if any((part.scan_id, part.page) == (scan.id, page) for part in self.parts()):
+            return None
+        readings = self.call(examining.read, self.order, scan_file(self._station, scan, page))
+        if isinstance(readings, str):
+            return readings
+        part = Part(scan.id, page, self._store.database.clock(), self._basis, readings)
+        self._store.checks.add_part(self._key, part)
+        return None
+
+    def judge(self) -> Outcome:
+        from . import examining
+
+        return self.call(examining.judge, self._with_parts())
+
+    def stop(self, reason: str) -> StoredCheck:
+        """As `not_run`. A run that gathers keeps its scans."""
+        from . import examining
+
+        outcome = self.call(examining.not_run, self._with_parts(), reason)
+        return self.finish(replace(outcome, wants_more=True))
+
+    def finish(self, outcome: Outcome) -> StoredCheck:
+        store, result, parts = self._store, outcome.result, self.parts()
+        now, scans = store.database.clock(), self._scans(parts)
+        check = StoredCheck(
+            id=uuid.uuid4().hex,
+            kind=self.kind.name,
+            source=self.source,
+            form=self.form,
+            cause=self._job.cause,
+            job_id=self._job.id,
+            page=self._page,
+            scanned_at=max((scan.received_at for scan in scans), default=now),
+            finished_at=now,
+            verdict=result.verdict,
+            reason=result.reason,
+            calibration_id=result.calibration_id,
+            setup=self._setup(parts),
+            scan_ids=[scan.id for scan in scans],
+        )
+        if self._repeats_the_last(check):
+            return check
+        about = {"id": check.id, "source": self.source, "finished_at": now.isoformat()}
+        flagged = []
+        if self.kind is DOCUMENT and result.verdict == "fail":
+            flagged = batches.in_doubt(self._settings, store, self.source, check.scanned_at)
+        keeps_parts = outcome.wants_more and self._key.endswith("gathered")
+        # Document targets may pass many times a day, and would fill the disk.
+        is_routine = self.kind is DOCUMENT and result.verdict == "pass" and not outcome.baseline_key
+        store.checks.add(
+            check,
+            json.dumps(about | result.model_dump(mode="json")),
+            calibration=outcome.calibration.model_dump_json() if outcome.calibration else None,
+            keeps_scans=result.verdict in DECIDED and not is_routine,
+            ends_run=None if keeps_parts else self._key,
+            flagged_scans=flagged,
+        )
+        if outcome.baseline_key:
+            kept = {**self._baselines(), outcome.baseline_key: check.id}
+            store.database.set_fact(f"baselines:{self.kind.name}:{self.source}", kept)
+        if result.verdict in DECIDED and self.source == SCANNER:
+            store.database.set_fact(
+                f"look:{STRIP if self.form == STRIP else self.kind.target}", None
+            )
+            if self.kind is REPEATABILITY:
+                store.database.set_fact(f"look:{STRIP}", None)
+        said = {"reason": result.reason} if result.reason else {}
+        log.info("check", kind=check.kind, source=check.source, verdict=check.verdict, **said)
+        self._station.wake("measuring")
+        self._station.wake("housekeeping")
+        return check
+
+    def _repeats_the_last(self, check: StoredCheck) -> bool:
+        """Months of looking for the chart are one row."""
+        if check.verdict in DECIDED or check.cause != "schedule":
+            return False
+        last = self._store.checks.history(check.kind, check.source, limit=1)
+        return bool(last) and last[0].reason == check.reason
+
+    def _setup(self, parts: list[Part]) -> Setup:
+        """Of files that came one by one, the finest's."""
+        setup = self.order.setup
+        read_at = [min(each["spi"]) for part in parts for each in part.readings if "spi" in each]
+        if setup.get("device") != FILES or not read_at:
+            return setup
+        return {**setup, "settings": {**setup["settings"], "spi": round(max(read_at))}}
+
+    def _baselines(self) -> dict[str, str]:
+        if self._job.payload.get("new_baseline"):
+            return {}
+        return self._store.database.fact(f"baselines:{self.kind.name}:{self.source}") or {}
+
+    def _scans(self, parts: list[Part]) -> list[StoredScan]:
+        return [scan for part in parts if (scan := self._store.scans.get(part.scan_id))]
+
+    def _with_parts(self) -> Order:
+        parts = self.parts()
+        pairs = zip(self._scans(parts), parts, strict=True)
+        return replace(
+            self.order,
+            baselines={key: self._store.checks.body(id_) for key, id_ in self._baselines().items()},
+            files=[scan_file(self._station, scan, part.page) for scan, part in pairs],
+            readings=[reading for part in parts for reading in part.readings],
+        )
+
+
+def scan_file(station: Station, scan: StoredScan, page: int = 0) -> ScanFile:
+    from .examining import ScanFile
+
+    folder = folder_of(scan, station.settings)
+    return ScanFile(
+        station.store.scans.file(scan),
+        scan.name,
+        scan.sha256,
+        page,
+        scan.origin.get("spi") or (folder.spi if folder else None),
+        tuple(Deviation(**each) for each in scan.origin.get("deviations", ())),
+        origin_mm(scan),
+    )
