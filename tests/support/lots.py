@@ -1,0 +1,56 @@
+"""Records with planted values, stored without measuring anything."""
+
+import statistics
+import uuid
+from datetime import UTC, datetime
+
+from printgauge.attributes.catalogue import ATTRIBUTES
+from printgauge.records.limits import Limit
+from printgauge.records.page import PageRecord
+from printgauge.records.verdicts import judge
+
+from .station import store_scan
+
+
+def planted(values=None, rules=(), deviations=(), state="valid", name="p.tif", **fields):
+    """`values` maps attributes to lists of numbers, or of samples' fields."""
+    attributes = {}
+    for key, about in ATTRIBUTES.items():
+        given = [v if isinstance(v, dict) else {"value": v} for v in (values or {}).get(key, ())]
+        samples = [{"roi_mm": (i, 0, 1, 1), "kind": "tint", **v} for i, v in enumerate(given)]
+        numbers = [each["value"] for each in samples]
+        attributes[key] = {"unit": about.unit, "n": len(numbers), "samples": samples}
+        attributes[key] |= (
+            {"mean": statistics.fmean(numbers), "min": min(numbers), "max": max(numbers)}
+            if numbers
+            else {"reason": "nothing of the kind"}
+        )
+        attributes[key]["std"] = statistics.stdev(numbers) if len(numbers) > 1 else None
+    source = {"name": name, "sha256": "0" * 64, "page": 1, "spi": (1200, 1200)}
+    record = PageRecord.model_validate(
+        {
+            "id": uuid.uuid4().hex,
+            "measured_at": datetime(2026, 1, 1, tzinfo=UTC),
+            "version": "0",
+            "edition": "2017",
+            "source": source | {"size_px": (128, 128), "bits": 8, "channels": 1},
+            "calibration": {"state": state, "oecf": {"name": "srgb"}},
+            "sampling": {"scheme": "whole-page"},
+            "deviations": [{"code": code, "message": f"about {code}"} for code in deviations],
+            "attributes": attributes,
+            **fields,
+        }
+    )
+    return record.model_copy(update={"judgement": judge(record, [Limit(**r) for r in rules])})
+
+
+def stored(store, values=None, *, scan_id=None, origin=None, **fields):
+    """The page's summary. With `scan_id`, that scan is measured again."""
+    if scan_id is None:
+        content, lot = uuid.uuid4().bytes, fields.get("lot")
+        scan_id = store_scan(store, content, then=None, lot=lot, origin=origin or {}).id
+    job_id = store.jobs.add("measure", "measure", "test")
+    store.jobs.finish(store.jobs.get(job_id))
+    record = planted(values, scan_id=scan_id, **fields)
+    store.add_record(record, job_id)
+    return store.summaries.find(record.id)
