@@ -13,6 +13,7 @@ from .colour import colour
 from .health import doctor, status
 from .measure import measure
 from .records import records
+from .report import report
 from .scan import scan
 from .sfr import sfr
 from .station import backup, init, run
@@ -51,7 +52,7 @@ app.command()(measure)
 app.command()(sfr)
 app.command()(colour)
 app.command()(chart)
-for command in (init, run, scan, records, status, doctor, backup):
+for command in (init, run, scan, records, report, status, doctor, backup):
     app.command()(command)
 app.add_typer(check, name="check")
 app.command()(remeasure)

@@ -118,7 +118,8 @@ class Measuring(Worker):
         folder = folder_of(scan, settings)
         deviations = tuple(Deviation(**each) for each in scan.origin.get("deviations", ()))
         child, seconds = self._reader.get(), settings.measure.timeout_seconds
-        source = (store.scans.file(scan), scan.name, scan.sha256, folder.spi if folder else None)
+        spi = folder.spi if folder else scan.origin.get("spi")
+        source = (store.scans.file(scan), scan.name, scan.sha256, spi)
         child.call(Reader.open, *source, timeout_seconds=seconds)
 
         def in_reader(function: Callable[..., Result], *args: Any) -> Result:

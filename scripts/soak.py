@@ -36,6 +36,8 @@ folder = "inbox"
 settle_seconds = 0.1
 [schedule]
 calibration = "never"
+[web]
+listen = "127.0.0.1:0"
 [storage]
 min_free_gib = 0.1
 """

@@ -18,7 +18,7 @@ from PIL import Image
 from printgauge.daemon import worker
 from printgauge.daemon.service import STALL_SECONDS, Watchdog
 from printgauge.records.store import Store
-from support.station import PRINTGAUGE, SIMULATOR, codes, command, page, records_of, until
+from support.station import ANY_PORT, PRINTGAUGE, SIMULATOR, codes, command, page, records_of, until
 
 ROOT = Path(__file__).parents[2]
 WATCH = '[watch]\nfolder = "inbox"\nsettle_seconds = 0.1\n'
@@ -200,7 +200,7 @@ def test_the_unit_passes_systemds_own_check(tmp_path):
 
 def test_the_station_runs_without_what_only_posix_has(config, tmp_path):
     """As far as can be shown here: our own code asks for no fork, SIGHUP or folder handle."""
-    config(SIMULATOR + '[schedule]\nscan = "every day"')
+    config(SIMULATOR + ANY_PORT + '[schedule]\nscan = "every day"')
     program = (
         "import os, signal, socket, sys, subprocess, asyncio, filelock, watchdog.observers\n"
         "del os.fork, os.O_DIRECTORY, os.geteuid, signal.SIGHUP, socket.AF_UNIX\n"
