@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from ..records.reports.document import Document, Grid
     from ..records.summaries import PageSummary
 
+_LONGEST_WORD = 10
+
 
 def print_pages(pages: Sequence[PageSummary]) -> None:
     rows = [
@@ -29,12 +31,17 @@ def print_pages(pages: Sequence[PageSummary]) -> None:
             each.lot or "",
             VERDICT_WORDS[each.verdict if each.standing == "counted" else each.standing],
             f"{len(each.figures)}/{len(ATTRIBUTES)}",
-            " ".join(each.deviations),
+            _in_brief(each.deviations),
         )
         for each in pages
     ]
     headings = ("Id", "Measured (UTC)", "Name", "Lot", "Verdict", "Found", "Deviations")
-    _print_table(headings, rows, whole={"Id", "Found"})
+    _print_table(headings, rows, whole={"Id", "Found", "Deviations"})
+
+
+def _in_brief(codes: list[str]) -> str:
+    first, *others = sorted(codes, key=lambda code: code != "uncalibrated") or [""]
+    return f"{first} +{len(others)}" if others else first
 
 
 def print_lots(lots: Sequence[LotEntry]) -> None:
@@ -82,22 +89,24 @@ def _print_grid(grid: Grid) -> None:
 
 def _print_table(
     headings: Sequence[str],
-    rows: Sequence[Iterable[str]],
+    rows: Sequence[Sequence[str]],
     whole: Iterable[str] = (),
     numbers: Iterable[str] = (),
 ) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for heading in headings:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
+    for index, heading in enumerate(headings):
+        widest = max(map(len, " ".join([heading, *(row[index] for row in rows)]).split()))
         table.add_column(
             _plain(heading),
             overflow="fold",
             no_wrap=heading in whole,
+            min_width=widest if heading in numbers else min(widest, _LONGEST_WORD),
             justify="right" if heading in numbers else "left",
         )
     for row in rows:
         table.add_row(*map(_plain, row))
     if rows:
-        Console().print(table)
+        Console().print(table, crop=False)
 
 
 def _print_line(text: str, style: str = "") -> None:

@@ -17,7 +17,7 @@ VERDICT_WORDS = {
     "set_aside": "Set aside",
     "superseded": "Measured again",
 }
-_UNITS = {"um": "µm", "1": ""}
+_UNITS = {"um": "µm", "1": "", "count": "", "ratio": "", "deg": "°", "mm2": "mm²"}
 
 
 def unit_sign(unit: str) -> str:
@@ -30,7 +30,7 @@ def unit_of(attribute: str) -> str:
 
 def figure(attribute: str, value: float | None, more_decimals: int = 0) -> str:
     decimals = ATTRIBUTES[attribute].decimals + more_decimals
-    return NO_FIGURE if value is None else f"{value:.{decimals}f}"
+    return NO_FIGURE if value is None else f"{value:z.{decimals}f}"
 
 
 def utc_text(moment: datetime) -> str:

@@ -89,7 +89,7 @@ def _flowables(block: Block) -> list[Any]:
         rows = [[_text(name, colour=_GREY), _text(text)] for name, text in block.rows]
         return [_table(rows, [0.24 * _WIDTH, 0.76 * _WIDTH])]
     if isinstance(block, Notes):
-        look = {"leftIndent": 11, "firstLineIndent": -8, "spaceBefore": 2.5}
+        look: dict[str, Any] = {"leftIndent": 11, "firstLineIndent": -8, "spaceBefore": 2.5}
         return [_text(f"• {line}", 7.5, **look) for line in block.lines]
     if isinstance(block, Grid):
         return [_grid(block)]
@@ -97,7 +97,7 @@ def _flowables(block: Block) -> list[Any]:
     if isinstance(block, Plots):
         cells = [[_image(draw_png(each, block.columns), width - 6, width)] for each in block.plots]
     else:
-        height = 150 * mm if block.columns == 1 else 55 * mm
+        height = 150 * mm if block.columns == 1 else 45 * mm
         cells = [
             [_image(each.content, width - 6, height), _text(each.caption, 6.5, colour=_GREY)]
             for each in block.pictures
@@ -120,17 +120,20 @@ def _grid(grid: Grid) -> Any:
         if isinstance(content, Badge):
             return _text(text, _CELL_PT, BOLD, _TONES.get(content.verdict, _GREY))
         fits = stringWidth(text, REGULAR, _CELL_PT) <= widths[column] - 2 * _PADDING_PT
+        fits = fits or (column in grid.numeric and " " not in text)  # a number must not break
         if fits and colour == _INK and markup(text) == text:
             return text  # ten times as quick as a paragraph, in a lot of thousands
         return _text(text, _CELL_PT, colour=colour, alignment=alignment)
 
     rows = [[cell(each, i, _GREY) for i, each in enumerate(grid.headings)]]
     rows += [[cell(each, i) for i, each in enumerate(row)] for row in grid.rows]
+    after_numbers = {i + 1 for i in grid.numeric} - {*grid.numeric, len(widths)}
     style: list[tuple[Any, ...]] = [
         ("FONT", (0, 0), (-1, -1), REGULAR, _CELL_PT, 1.3 * _CELL_PT),
         ("TEXTCOLOR", (0, 0), (-1, -1), _INK),
         ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE),
         *(("ALIGN", (i, 0), (i, -1), "RIGHT") for i in grid.numeric),
+        *(("LEFTPADDING", (i, 0), (i, -1), 2 * _PADDING_PT) for i in after_numbers),
     ]
     return _table(rows, widths, style, repeatRows=1)
 

@@ -5,7 +5,7 @@ import json
 
 from ...attributes.catalogue import ATTRIBUTES
 from ..checks import SCANNER, StoredCheck
-from ..figures import NO_FIGURE, unit_sign, utc_text
+from ..figures import unit_sign, utc_text
 from ..store import Store
 from .check_plots import Result, check_plots, history_plots
 from .document import (
@@ -95,19 +95,19 @@ def _tests(result: Result) -> list[Block]:
     for count, row in enumerate(result["tests"], start=1):
         first = [number(first_run.get(row["name"]))] if first_run else []
         figures = [number(row[key]) for key in ("value", "low", "high", "margin")]
-        origin = _WINDOW_ORIGINS.get(row["window_from"], NO_FIGURE)
+        origin = _WINDOW_ORIGINS.get(row["window_from"], "")
         name, unit = row["name"].replace("_", " "), unit_sign(row["unit"])
         rows.append([str(count), name, unit, *first, *figures, origin, Badge(row["verdict"])])
         if row["note"]:
             notes.setdefault(row["note"], []).append(str(count))
     numbers = ("First run",) * bool(first_run) + ("Value", "Low", "High", "Margin")
     grid = Grid(
-        ("#", "Test", "Unit", *numbers, "Window by", "Result"),
+        ("Row", "Test", "Unit", *numbers, "Window by", "Result"),
         (5, 30, 7, *(10,) * len(numbers), 11, 10),
         rows,
         (0, *range(3, 3 + len(numbers))),
     )
-    lines = [f"{', '.join(counts)}: {note}" for note, counts in notes.items()]
+    lines = [f"Row {', '.join(counts)}: {note}" for note, counts in notes.items()]
     return [grid, Notes(lines)] if rows else []
 
 
@@ -146,13 +146,12 @@ def _uncertainties(result: Result) -> list[Block]:
 
 
 def _crops(result: Result) -> list[Block]:
-    pictures = [
-        Picture(
-            base64.b64decode(each["png_base64"]),
-            f"{each['title']}: {each['size_mm'][0]:g} × {each['size_mm'][1]:g} mm"
-            + ", reduced" * each["reduced"]
-            + f", scan {each['scan']}" * (result["scans"] > 1),
-        )
-        for each in result.get("crops") or ()
-    ]
-    return [Pictures(pictures, columns=2)] if pictures else []
+    """Long strips take the page's whole width."""
+    by_columns: dict[int, list[Picture]] = {3: [], 1: []}
+    for each in result.get("crops") or ():
+        width_mm, height_mm = each["size_mm"]
+        caption = f"{each['title'].replace('_', ' ')}: {width_mm:g} × {height_mm:g} mm"
+        caption += ", reduced" * each["reduced"] + f", scan {each['scan']}" * (result["scans"] > 1)
+        picture = Picture(base64.b64decode(each["png_base64"]), caption)
+        by_columns[1 if width_mm > 2.5 * height_mm else 3].append(picture)
+    return [Pictures(pictures, columns) for columns, pictures in by_columns.items() if pictures]

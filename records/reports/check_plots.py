@@ -93,9 +93,13 @@ def _curves(result: Result) -> list[Plot]:
         return series(label, curve["x"], curve["y"], "line" if len(curve["x"]) > 30 else "linked")
 
     return [
-        Plot(title[:1].upper() + title[1:], of[0]["x_label"], of[0]["y_label"], [*map(drawn, of)])
+        Plot(_spaced(title), of[0]["x_label"], of[0]["y_label"], [*map(drawn, of)])
         for title, of in by_title.items()
     ]
+
+
+def _spaced(name: str) -> str:
+    return name[:1].upper() + name[1:].replace("_", " ")
 
 
 def place_in_window(row: Result) -> float | None:
@@ -123,7 +127,7 @@ def _windows(result: Result) -> list[Plot]:
         if of
     ]
     edges = [Mark("upper limit", "y", 1), Mark("lower limit", "y", -1)]
-    plot = Plot("Each test within its window", "Test", "Place, cut off at ±3", points, edges)
+    plot = Plot("Each test within its window", "Row", "Place, cut off at ±3", points, edges)
     return [plot] if points else []
 
 
@@ -147,5 +151,5 @@ def history_plots(store: Store, check: StoredCheck, result: Result) -> list[Plot
             marks = [Mark("limit", "y", row[e]) for e in ("low", "high") if row[e] is not None]
             marks.append(Mark("first run", "y", first))
             line = series(name, known, known.values(), "linked")
-            plots.append(Plot(name, "Run", unit_sign(row["unit"]), [line], marks))
+            plots.append(Plot(_spaced(name), "Run", unit_sign(row["unit"]), [line], marks))
     return plots

@@ -89,12 +89,24 @@ def _proof_rows(check: StoredCheck, result: Result) -> list[list[Cell]]:
 
 
 def sampling_blocks(record: PageRecord, leave_out: Sequence[str] = ()) -> list[Block]:
+    """Whatever the record says of its sampling; its lists become tables."""
     sampling = record.sampling
     rows = [("Scheme", sampling["scheme"]), ("Repeated by", in_words(sampling.get("choice", {})))]
+    grids: list[Block] = []
     for key, value in sampling.items():
         if key in _NOT_RULES or key in leave_out or value in ([], {}):
             continue
-        name = key.replace("_mm", ", mm").replace("_", " ").capitalize()
-        is_listed = isinstance(value, list) and isinstance(value[0], dict)
-        rows.append((name, " | ".join(map(in_words, value)) if is_listed else in_words(value)))
-    return [facts(*rows)]
+        if key == "rules":
+            rows += [(f"Rule for {name}", text) for name, text in value.items()]
+        elif isinstance(value, list) and isinstance(value[0], dict):
+            headings = [_heading(name) for name in value[0]]
+            headings[0] = f"{_heading(key)}: {headings[0].lower()}"
+            cells: list[list[Cell]] = [[in_words(e.get(k)) for k in value[0]] for e in value]
+            grids.append(Grid(tuple(headings), (100 / len(headings),) * len(headings), cells))
+        else:
+            rows.append((_heading(key), in_words(value)))
+    return [facts(*rows), *grids]
+
+
+def _heading(key: str) -> str:
+    return key.replace("_mm", ", mm").replace("_", " ").capitalize().replace("Roi", "Region")

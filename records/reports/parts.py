@@ -52,7 +52,12 @@ def sentence(text: str) -> str:
 
 
 def number(value: float | None) -> str:
-    return NO_FIGURE if value is None else f"{value:.5g}"
+    """Four figures or so, with no exponent."""
+    if value is None:
+        return NO_FIGURE
+    decimals = 5 if abs(value) < 0.1 else max(0, 4 - len(str(int(abs(value))).lstrip("0")))
+    text = f"{value:z.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def in_words(value: Any) -> str:

@@ -69,7 +69,9 @@ def test_a_lots_report_has_what_clause_4_1_asks_for(store, suffix):
 def test_a_pages_report_says_its_doubts_and_what_it_lacks(store):
     page = stored(store, {"mottle": [1, 2]}, rules=RULES, state="overdue")
     text = text_of(page_report(store, page, None, None), "pdf")
-    assert re.search("Pass with doubts Doubt: .*overdue.*Not measured: large area.*No overlay", text)
+    assert re.search(
+        "Pass with doubts Doubt: .*overdue.*Not measured: large area.*No overlay", text
+    )
 
 
 def test_a_name_in_any_script_is_right_in_the_pdf_or_visibly_replaced(store):

@@ -9,7 +9,7 @@ const BLOCKS = {
   grid: ({ headings, rows, numeric }) =>
     table(headings, rows.map((row) => row.map((cell) => (cell.verdict ? badge(cell.verdict) : cell))), numeric),
   plots: ({ plots }) => h("div.figures", {}, plots.map(chart)),
-  pictures: ({ pictures }) => h("div.pictures", {}, pictures.map(({ content, caption }) =>
+  pictures: ({ pictures, columns }) => h(columns > 1 ? "div.pictures" : "div.pictures.strips", {}, pictures.map(({ content, caption }) =>
     h("figure", {}, h("img", { src: `data:image/png;base64,${content}`, alt: "" }), h("figcaption", {}, caption)))),
 };
 

@@ -1,7 +1,7 @@
 // Whether the instrument can be trusted: its calibration, and each check with its history.
 
 import { documentView } from "./blocks.js";
-import { address, ask, attempt, badge, download, h, live, panel, quiet, table, time, utc, words } from "./dom.js";
+import { address, ask, attempt, badge, download, fill, h, live, panel, quiet, table, time, utc, words } from "./dom.js";
 import { calibrationGauge, checkForm } from "./home.js";
 import { whenChanged } from "./lots.js";
 
@@ -20,7 +20,7 @@ export async function calibrationScreen(visit) {
   const [state, history, detail] = [h("div.stack"), h("div"), h("div.stack")];
   const runner = panel("Run now", checkForm());
   const showState = live(state, ([calibrations, checks]) => [
-    calibrations.map((each) => calibrationGauge(each, each.source === "scanner" ? "Calibration" : each.source)),
+    calibrations.map((each) => calibrationGauge(each, each.source === "scanner" ? "Calibration" : `Calibration: ${each.source.split(/[\\/]/).at(-1)}`)),
     checks.length > 0 && panel("Checks", table(["Check", "Last run", "Due, UTC"], checks.map((each) => [
       h("a", { href: address("#/calibration", { kind: each.kind }), title: each.source }, short(each.kind)),
       each.verdict ? badge(each.verdict) : "Never",
@@ -39,7 +39,7 @@ export async function calibrationScreen(visit) {
     const runs = await ask(address("api/v1/checks", { kind, last: 200 }));
     const check = runs.find((each) => (visit.id ? each.id === visit.id : kind || each.kind === "calibration")) ?? runs[0];
     showHistory([runs, check?.id]);
-    if (!check) detail.replaceChildren(panel("", quiet("Lay the chart on the glass, and run a check. Its plots and rows appear here.")));
+    if (!check) fill(detail, panel("", quiet("Lay the chart on the glass, and run a check. Its plots and rows appear here.")));
     else if (check.id !== shownId) attempt(detail, "Reading the check…", () => checkView(check));
     shownId = check?.id;
   });

@@ -22,19 +22,21 @@ export function calibrationGauge({ state, reason, made_at }, title = "Calibratio
 
 function gauges({ scanner, calibration, queue, due, checks, records, free_gib, disk_full }) {
   const waiting = Object.values(queue).reduce((a, b) => a + b);
-  const late = [...new Set(checks.filter((each) => each.overdue).map((each) => each.kind))];
+  const isDue = ({ overdue, due_at }) => overdue || (due_at && new Date(due_at) <= new Date());
+  const late = [...new Set(checks.filter(isDue).map((each) => each.kind))];
+  const word = checks.some((each) => each.overdue) ? "Overdue" : "Due now";
   const next = Object.entries(due).sort(([, a], [, b]) => a.localeCompare(b)).filter(([name]) => !late.includes(name));
   return [
     gauge("Scanner", SCANNER_TONES[scanner.state] ?? "bad", spaced(scanner.state),
       scanner.progress != null && h("progress", { value: scanner.progress, "aria-label": "Scan" }),
       quiet(scanner.message ?? scanner.device ?? "Pages come from folders and uploads.")),
     calibrationGauge(calibration),
-    gauge("Due", late.length ? "warn" : "good", late.length ? `${late.length} overdue` : "Nothing overdue",
+    gauge("Checks", late.length ? "warn" : next.length ? "good" : "", late.length ? word : "None due",
       late.length > 0 && quiet(capital(late.join(", "))),
-      next.slice(0, 2).map(([name, at]) => quiet(`${capital(name)}: ${utc(at)} UTC`))),
+      next.slice(0, late.length ? 1 : 2).map(([name, at]) => quiet(`${capital(name)}: ${utc(at)} UTC`))),
     gauge("Queue", disk_full || queue.held ? "warn" : waiting ? "busy" : "good", waiting ? `${waiting} in hand` : "Idle",
       quiet(`${queue.scanner} to scan, ${queue.measure} to measure, ${queue.held} held`),
-      quiet(`${records} records, ${free_gib} GiB free`)),
+      quiet(`${records} on record, ${free_gib} GiB free`)),
   ];
 }
 

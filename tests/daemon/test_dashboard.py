@@ -1,0 +1,88 @@
+"""The real station in a real browser."""
+
+import os
+import re
+import shutil
+
+import pypdfium2
+import pytest
+
+from support.station import until
+
+sync_api = pytest.importorskip("playwright.sync_api", reason="`make test` installs Playwright")
+expect, sync_playwright = sync_api.expect, sync_api.sync_playwright
+
+# The sample page's tint, with the paper round it.
+STATION = """
+[scanner]
+driver = "simulator"
+mode = "grey"
+spi = 300
+area_mm = [35, 3, 34, 34]
+[schedule]
+calibration = "never"
+[[limits.rules]]
+attribute = "large_area_darkness"
+max = 0.1
+"""
+LOT = "<img src=x> 47"
+QUIET = ("quic", "gpu", "background-networking", "component-update", "sync")
+
+
+@pytest.fixture
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; run `make test`")
+    with sync_playwright() as playwright:
+        flags = [f"--disable-{each}" for each in QUIET]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_path):
+    daemon = start_daemon(STATION)
+    address = until(lambda: re.search(r"http://\S+", (tmp_path / "log").read_text()))[0]
+    expect.set_options(timeout=90_000)
+    tab, errors, requests = browser.new_page(), [], []
+    tab.set_default_timeout(90_000)
+    tab.on("pageerror", lambda error: errors.append(error.message))
+    tab.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    tab.on("request", lambda request: requests.append(request.url))
+
+    tab.goto(address)
+    tab.get_by_label("Lot").fill(LOT)
+    tab.get_by_label("Printer").fill("press 1")
+    tab.get_by_role("button", name="Scan", exact=True).press("Enter")
+    expect(tab.get_by_role("row").last).to_contain_text(f"Fail{LOT}press 1")
+
+    tab.get_by_role("link", name=re.compile("^scan-")).click()
+    expect(tab.locator(".banner")).to_contain_text("at most 0.1 D")
+    tab.get_by_label("Heat map").select_option("graininess")
+    tab.get_by_role("application").click(position={"x": 350, "y": 170})
+    expect(tab.get_by_text("Band-passed")).to_be_visible()
+    assert any("/tiles/0/0/0" in each for each in requests)
+
+    with tab.expect_download() as started:
+        tab.get_by_role("link", name="PDF report").click()
+    pdf = pypdfium2.PdfDocument(started.value.path())
+    text = pdf[0].get_textpage().get_text_bounded()
+    mean = tab.get_by_role("row", name="Graininess").get_by_role("cell").nth(3).inner_text()
+    assert re.search(rf"Fail.*{LOT}.*Graininess % \d+ {mean} ", text, re.DOTALL)
+
+    tab.get_by_role("button", name="Set aside").click()
+    tab.get_by_label("Reason").fill("creased")
+    tab.keyboard.press("Enter")
+    expect(tab.locator(".banner")).to_contain_text("creased")
+    tab.get_by_role("link", name=LOT).click()
+    expect(tab.locator(".banner")).to_contain_text("Every page is set aside")
+    screens = {"Lots": LOT, "Trends": "press 1", "Calibration": "No check has run", "API": "/lots"}
+    for screen, words in screens.items():
+        tab.get_by_role("navigation").get_by_role("link", name=screen).click()
+        expect(tab.get_by_role("main")).to_contain_text(words)
+
+    assert errors == []
+    assert [each for each in requests if not each.startswith((address, "data:"))] == []
+    daemon.terminate()
+    assert daemon.wait(60) == 0
+    expect(tab.get_by_role("alert")).to_contain_text("does not answer")
