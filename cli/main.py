@@ -1,5 +1,7 @@
 """The `printgauge` command. Commands import what is heavy only when they run."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -20,6 +22,8 @@ from .station import backup, init, run
 
 EXIT_BAD_INPUT = 2
 EXIT_SCANNER_TROUBLE = 3
+# These end in a moment, of which collecting garbage would take a third.
+_BRIEF_COMMANDS = (["status"], ["records"], ["report"])
 
 app = typer.Typer(
     help="Measure print quality to ISO/IEC 24790.",
@@ -59,8 +63,13 @@ app.command()(remeasure)
 
 
 def main() -> None:
+    if sys.argv[1:2] in _BRIEF_COMMANDS:
+        gc.disable()
+        atexit.register(gc.freeze)
     try:
         app(prog_name="printgauge")
     except PrintgaugeError as error:
         print(f"printgauge: {error}", file=sys.stderr)
         sys.exit(EXIT_SCANNER_TROUBLE if isinstance(error, ScannerError) else EXIT_BAD_INPUT)
+    finally:
+        gc.enable()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 from datetime import datetime
 from typing import TYPE_CHECKING, Annotated
@@ -54,6 +55,7 @@ def records(
         if record_id is not None:
             _show_one(store, record_id, set_aside, restore, as_json)
         elif as_json:
+            gc.enable()  # this may run through gigabytes
             for record in store.records(lot=lot, since=start, last=last):
                 show_record(record.body, as_json)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -58,6 +59,8 @@ def report(
     _refuse_nonsense([record_id, lot, check].count(None), lot, against, check, since, suffix)
     if output and not output.parent.is_dir():
         raise InputError(f"{output}: there is no folder {output.parent}; make it first")
+    if output:
+        gc.enable()  # this may run through gigabytes
     settings = settings_from(config)
     originator = settings.station.originator
     with Store(settings.station.data_dir, create=False) as store:

@@ -77,11 +77,12 @@ class LotEntry:
 
 def pooled(pages: Sequence[Figures]) -> LotFigures:
     """The sum of squares within pages plus that between them is that of all samples."""
-    counts, means = [each.n for each in pages], [each.mean for each in pages]
+    counts, means, stds, lows, highs = zip(*pages, strict=True)
     n = sum(counts)
     mean = statistics.fmean(means, counts)
     squares = math.fsum(
-        (each.n - 1) * (each.std or 0) ** 2 + each.n * (each.mean - mean) ** 2 for each in pages
+        (count - 1) * (std or 0) ** 2 + count * (own - mean) ** 2
+        for count, own, std in zip(counts, means, stds, strict=True)
     )
     page_mean = statistics.fmean(means)
     between = math.fsum((each - page_mean) ** 2 for each in means)
@@ -91,8 +92,8 @@ def pooled(pages: Sequence[Figures]) -> LotFigures:
         n_per_page=(min(counts), max(counts)),
         mean=mean,
         std=math.sqrt(squares / (n - 1)) if n > 1 else None,
-        min=min(each.min for each in pages),
-        max=max(each.max for each in pages),
+        min=min(lows),
+        max=max(highs),
         page_mean=page_mean,
         page_std=math.sqrt(between / (len(pages) - 1)) if len(pages) > 1 else None,
     )

@@ -255,6 +255,6 @@ def _summary(is_flagged: bool, facts: dict[str, Any], *columns: Any) -> PageSumm
     if is_flagged:
         facts["doubts"].append(CHECK_FAILED)
         columns = (*columns[:-1], doubted(columns[-1]))
-    facts["figures"] = {key: Figures(*each) for key, each in facts["figures"].items()}
-    facts["limits"] = [LimitSummary(*each) for each in facts["limits"]]
+    facts["figures"] = {key: Figures._make(each) for key, each in facts["figures"].items()}
+    facts["limits"] = [LimitSummary._make(each) for each in facts["limits"]]
     return PageSummary(*columns, **facts)

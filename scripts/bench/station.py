@@ -1,7 +1,7 @@
 """A station with years of records: its commands, and what it costs when idle."""
 
+import compileall
 import random
-import subprocess
 import time
 import uuid
 from datetime import UTC, datetime, timedelta
@@ -34,6 +34,8 @@ def station(folder: Path) -> None:
     (folder / "inbox").mkdir(parents=True, exist_ok=True)
     config = folder / "config.toml"
     config.write_text(SETTINGS)
+    for layer in ("attributes", "charts", "cli", "daemon", "drivers", "imaging", "records"):
+        compileall.compile_dir(Path(__file__).parents[2] / layer, quiet=1)  # as an install does
     with Store(folder / "data") as store:
         if not store.count_records():
             _fill(store)
@@ -115,7 +117,7 @@ def _idle_percent(config: Path) -> float:
         daemon.terminate()
         try:
             daemon.wait(90)
-        except (psutil.TimeoutExpired, subprocess.TimeoutExpired):
+        except psutil.TimeoutExpired:
             daemon.kill()
 
 
