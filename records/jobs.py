@@ -91,7 +91,11 @@ class Jobs:
         now = self._database.clock()
         wait = jobs.c.not_before
         is_ready = or_(wait.is_(None), wait <= now, wait > now + _LONGEST_WAIT)
-        found = self._select(jobs.c.state.in_(UNFINISHED), jobs.c.lane == lane, is_ready, limit=1)
+        wanted = jobs.c.state.in_(UNFINISHED), jobs.c.lane == lane, is_ready
+        if lane == "scanner":  # a job that was put back has given up its place
+            turns = sorted(self._select(*wanted), key=lambda job: job.not_before or job.created_at)
+            return next(iter(turns), None)
+        found = self._select(*wanted, limit=1)
         return found[0] if found else None
 
     def last_created(self, kind: str, cause: str, not_after: datetime) -> datetime | None:

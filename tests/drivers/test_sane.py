@@ -150,3 +150,14 @@ def test_a_device_on_a_server_is_reached_and_missed_when_it_goes(tmp_path, monke
     with pytest.raises(ScannerError) as caught:
         scan(f"net:{address}:test:0", request)
     assert caught.value.fault == Fault.UNPLUGGED
+
+
+def test_bilevel_pixels_are_those_that_scanimage_gets():
+    arguments = "-d test:0 --mode Gray --depth 1 --resolution 150 -x 21 -y 20 --format pnm"
+    line = ["scanimage", *arguments.split(), "--test-picture", "Grid"]
+    expected = Image.open(io.BytesIO(subprocess.check_output(line, timeout=60))).convert("L")
+    request = ScanRequest(
+        150, "bilevel", 1, area_mm=(0, 0, 21, 20), options={"test_picture": "grid"}
+    )
+    assert set(np.unique(expected)) == {0, 255}
+    np.testing.assert_array_equal(scan("test:0", request).pixels, expected)
