@@ -26,7 +26,7 @@ check = typer.Typer(
 
 Files = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="[FILE]...", help="Scans to read in place of the scanner."),
+    typer.Argument(metavar="FILE", help="Scans to read in place of the scanner."),
 ]
 Folder = Annotated[
     Path | None,
@@ -91,7 +91,7 @@ def repeatability(
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Scan the chart 16 times, for its scatter and uncertainties. A broken-off run goes on."""
+    """Scan the chart 16 times, for uncertainties. A broken-off run goes on."""
     form = "power_cycle" if power_cycle else None
     _run("repeatability", files, folder, spi, config, as_json, form=form)
 
@@ -109,7 +109,7 @@ def _against_baseline(kind: str, summary: str) -> None:
         _run(kind, files, folder, spi, config, as_json, new_baseline=new_baseline)
 
 
-_against_baseline("conformance", "Measure each object of the chart against its goal or baseline.")
+_against_baseline("conformance", "Judge the chart's objects against goals or a baseline.")
 _against_baseline("document-scanner", "The thirteen tests of ISO 12653-2, on a document target.")
 _against_baseline("film-digitiser", "The tests of ISO 14096-1, on a reference film.")
 
