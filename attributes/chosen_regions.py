@@ -21,6 +21,7 @@ from .texture import MOTTLE
 from .workbench import Workbench
 
 _SLACK_MM = 0.05  # for sizes that were rounded when typed
+_MOST_SPOTTED = 0.25  # more than this is a misplaced region, not marks or voids
 _SHAPES_FOR_INK = 100
 
 
@@ -48,8 +49,15 @@ def sample_regions(bench: Workbench, result: PageResult, progress: Progress) -> 
     for done, roi in enumerate(rois):
         progress("chosen regions", done / len(rois))
         found = list(_sample(bench, roi, levels))
-        result.add(found, roi.name or str(roi))
-        if not found:
+        spotted = [
+            s.value for key, s in found if key in ("large_area_void", "background_extraneous_mark")
+        ]
+        if spotted and spotted[0] > _MOST_SPOTTED:
+            why = f"{spotted[0]:.0%} of it is not {roi.kind}; check its place and kind"
+            result.deviations.append(_not_measured(roi, why))
+        elif found:
+            result.add(found, roi.name or str(roi))
+        else:
             result.deviations.append(_not_measured(roi, _why_not(bench, roi)))
     result.sampling["regions"] = [
         {"name": roi.name or str(roi), "kind": roi.kind, "roi_mm": roi.rect} for roi in rois

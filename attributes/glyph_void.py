@@ -19,6 +19,8 @@ def least_void_px(pitch_mm: float) -> float:
 def character_void(ink: Mask, pitch_mm: float) -> float:
     """Void area over that of ink and voids, for one glyph binarised at R25."""
     widest_px = _WIDEST_VOID_OF_GLYPH * min(max(ink.shape), 2 * min(ink.shape))
+    if max(ink.shape) > 3 * min(ink.shape) and ink.mean() > 0.65:
+        widest_px = min(ink.shape)  # a bare stem has no designed hole
     if not _may_have_voids(ink, widest_px):
         return 0.0
     void_px = int(_voids(ink, widest_px, pitch_mm).sum())
@@ -48,6 +50,7 @@ def _voids(ink: Mask, widest_px: float, pitch_mm: float) -> Mask:
     filled = ink | groups.mask(narrow)
     depth = depth_in(filled)
     ridge = filled & (depth >= local_max(depth, 1))
-    half_stem = float(np.percentile(depth[ridge], 75))
+    stems = ridge & ~holes
+    half_stem = float(np.percentile(depth[stems if stems.any() else ridge], 75))
     is_lump = groups.touching(depth > _DEEPEST_VOID_OF_HALF_STEM * half_stem + 0.5)
     return groups.mask(candidates & ~is_lump)

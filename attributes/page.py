@@ -42,12 +42,7 @@ def _measure(scan: Scan, options: Options, tell: Progress) -> PageResult:
         result,
         lambda stage, share: tell(stage, _FINDING_SHARE + (1 - _FINDING_SHARE) * share),
     )
-    assert result.levels is not None
-    result.deviations += level_deviations(
-        result.levels,
-        marks_measured=bool(result.samples["background_extraneous_mark"]),
-        voids_measured=bool(result.samples["large_area_void"]),
-    )
+    result.deviations += level_deviations(result)
     reasons = _reasons(result, options, min(scan.spi))
     lacking = {key: reasons[key] for key, samples in result.samples.items() if not samples}
     result.reasons = lacking | result.reasons

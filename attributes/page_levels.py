@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..imaging.deviation import Deviation
-from ..imaging.units import density
+from ..imaging.units import LEAST_REFLECTANCE, density
 from .options import Options
 from .regions.page_map import ASSUMED_PAPER, PageMap
 from .regions.uniform import Area
-from .results import LevelOrigin, Levels, SampleKind
+from .results import LevelOrigin, Levels, PageResult, SampleKind
 
 ASSUMED_SOLID_DENSITY = 1.3
-_LIGHTEST_SOLID = 0.25
+_SURELY_SOLID, _LIGHTEST_SOLID = 0.1, 0.25
+_DARKEST_USUAL_PAPER = 0.72
 _SOLIDS_WITHIN_DENSITY = 0.25
 
 
@@ -24,19 +25,14 @@ class PageInk:
         self._darkest = min((area.reflectance for area in page.areas.uniform), default=1.0)
 
     def kind_of(self, area: Area) -> SampleKind:
-        """A solid is unscreened, and about as dark as anything on the page."""
-        lightest = (
-            _LIGHTEST_SOLID if self._strokes is None else min(_LIGHTEST_SOLID, self._strokes + 0.1)
-        )
-        is_darkest = (
-            density(self._darkest) - density(area.reflectance) <= _SOLIDS_WITHIN_DENSITY
-            or area.reflectance - self._darkest <= 0.01
-        )
-        return (
-            "solid"
-            if is_darkest and area.reflectance <= lightest and not area.is_screened
-            else "tint"
-        )
+        """A solid is unscreened, and either dark outright or about as dark as any of the ink."""
+        is_dark = area.reflectance <= _SURELY_SOLID or self._is_darkest(area)
+        return "solid" if is_dark and not area.is_screened else "tint"
+
+    def _is_darkest(self, area: Area) -> bool:
+        lightest = min(_LIGHTEST_SOLID, 1.0 if self._strokes is None else self._strokes + 0.1)
+        most = max(self._darkest * 10**_SOLIDS_WITHIN_DENSITY, self._darkest + 0.01)
+        return area.reflectance <= min(lightest, most)
 
     def levels(
         self, chosen_paper: float | None = None, chosen_solid: float | None = None
@@ -49,7 +45,11 @@ class PageInk:
         return Levels(paper, r_min, "paper", origin)
 
     def _r_min(self, chosen_solid: float | None) -> tuple[float, LevelOrigin]:
-        solids = [area for area in self._page.areas.uniform if self.kind_of(area) == "solid"]
+        solids = [
+            area
+            for area in self._page.areas.uniform
+            if self._is_darkest(area) and not area.is_screened
+        ]
         if solids:
             weights = [area.mask.sum() for area in solids]
             return float(
@@ -64,15 +64,23 @@ class PageInk:
         return 10**-ASSUMED_SOLID_DENSITY, "assumed"
 
 
-def level_deviations(
-    levels: Levels, *, marks_measured: bool, voids_measured: bool
-) -> list[Deviation]:
-    """An assumed level matters only to the thresholds of marks and voids."""
-    found = []
-    if levels.r_min_from == "assumed" and marks_measured:
+def level_deviations(result: PageResult) -> list[Deviation]:
+    """What the page's own levels leave in doubt. An assumed one matters only to thresholds."""
+    levels, samples, found = result.levels, result.samples, []
+    assert levels is not None
+    if levels.r_min_from == "assumed" and samples["background_extraneous_mark"]:
         message = f"no solid or stroke; for marks, ink is taken as density {ASSUMED_SOLID_DENSITY}"
         found.append(Deviation("assumed_solid", message))
-    if levels.r_max_from == "assumed" and voids_measured:
+    if levels.r_max_from == "assumed" and samples["large_area_void"]:
         message = f"no bare paper in sight; for voids, it is taken as reflectance {ASSUMED_PAPER}"
         found.append(Deviation("assumed_paper", message))
+    is_guess = result.sampling["scheme"] == "whole-page" and not samples["character_void"]
+    if is_guess and samples["background_darkness"] and levels.r_max < _DARKEST_USUAL_PAPER:
+        message = f"reflectance {levels.r_max:.2f} was taken for paper; if it is a tint, use --roi"
+        found.append(Deviation("dark_paper", message))
+    if any(each.value >= density(LEAST_REFLECTANCE) for each in samples["large_area_darkness"]):
+        message = (
+            "an area reads density 3, which only means 3 or more; check the exposure and bit depth"
+        )
+        found.append(Deviation("beyond_density_range", message))
     return found

@@ -158,6 +158,11 @@ class Components:
         window = self.window(label)
         return window, self.labels[window.slices] == label
 
+    def places(self, label: int) -> Integers:
+        """The row and column of each of its pixels."""
+        window, shape = self.crop(label)
+        return np.asarray(np.argwhere(shape) + np.array([window.top, window.left]))
+
     def touching(self, mask: Mask) -> Mask:
         """A flag for each group."""
         flags = np.zeros(len(self.area_px), bool)

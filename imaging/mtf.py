@@ -77,6 +77,11 @@ def _check_curves(table: Floats, rows: list[Row]) -> None:
     outside = np.flatnonzero(((curves < 0) | (curves > 3)).any(axis=1))
     if outside.size:
         raise InputError(f"{rows[outside[0]].place}: not a modulation; give factors, 1 at 0 cy/mm")
+    if frequency[-1] > 200:
+        raise InputError(
+            f"{rows[-1].place}: the table ends at {frequency[-1]:g}; "
+            "give frequencies in cycles/mm, not cycles/inch"
+        )
     if frequency[-1] < 2:
         raise InputError(
             f"{rows[-1].place}: the table ends at {frequency[-1]:g}; "

@@ -60,6 +60,8 @@ def measure_pixels(
 
 
 def _sampling(fields: Mapping[str, Any] | None, rois: Iterable[str]) -> Sampling:
+    if isinstance(fields, str):
+        raise InputError(f"sampling is a dict; write sampling={{'scheme': {fields!r}}}")
     chosen = Sampling.of(dict(fields or {}))
     more = (rois,) if isinstance(rois, str) else tuple(rois)
     return chosen.model_copy(update={"rois": chosen.rois + more})

@@ -25,7 +25,8 @@ from .survey import Survey
 LARGEST_SPOT_MM = 3.0
 _TONE_SIGMA_MM = 0.3
 _SHORTEST_STEP_MM = 3.0
-_WIDEST_STREAK_MM = 1.0
+_WIDEST_STREAK_MM = 1.2
+_SHORTEST_RULE_MM = 8.0
 _LEAST_SHARPNESS = 0.1
 
 
@@ -99,8 +100,10 @@ def _with_neighbours(survey: Survey, details: Components, is_printed: Mask) -> M
 
 
 def _is_defect(shape: Mask, pitch_mm: float, is_black: bool) -> bool:
-    """A compact blot or void, or a straight streak that is not full ink."""
+    """A compact blot or void, a scratch, or a long streak that is not full ink."""
     length, breadth, _ = turned_box(shape)
-    if length * pitch_mm <= LARGEST_SPOT_MM + 0.5:
-        return bool(length < 2.5 * breadth and shape.sum() > 0.55 * length * breadth)
-    return length * pitch_mm >= 8 and breadth * pitch_mm <= _WIDEST_STREAK_MM and not is_black
+    length_mm, is_thin = length * pitch_mm, breadth * pitch_mm <= _WIDEST_STREAK_MM
+    if length_mm >= _SHORTEST_RULE_MM:
+        return is_thin and not is_black
+    is_compact = length_mm <= LARGEST_SPOT_MM + 0.5 and length < 2.5 * breadth
+    return bool((is_compact or is_thin) and shape.sum() > 0.5 * length * breadth)

@@ -12,6 +12,7 @@ from ...imaging.morphology import Components, as_bytes, grow
 from ...imaging.units import Floats, Integers, Mask
 from ..spots import large_enough
 from .breaks import LARGEST_SPOT_MM
+from .cells import LARGE_AREA_MM
 from .dots import Blobs, deliberate_dots
 from .paper import Paper
 from .survey import Survey
@@ -129,6 +130,12 @@ def _sort(
     )
     kinds[is_cut & (length < 5)] = OTHER
     kinds[is_glyph | is_type] = GLYPH
+    kinds[(kinds == BARE) & _is_cut_letter(ink, blobs, is_glyph)] = OTHER
+    if min(ink.labels.shape) * mm >= LARGE_AREA_MM:
+        # Alone on open paper, a short dash is a smudge sooner than a line or a letter.
+        is_dash = (kinds != BARE) & ~is_pattern & ~is_cut & (length <= LARGEST_SPOT_MM)
+        is_dash &= (is_bar | (solidity > 0.85)) & (area > 0)
+        kinds[is_dash & _is_alone(blobs, is_dash, (kinds != BARE) & ~is_dash)] = BARE
     kinds[0] = BARE
     return kinds
 
@@ -141,3 +148,27 @@ def _has_company(blobs: Blobs, members: Mask) -> Mask:
         distances, _ = KDTree(centres).query(centres, k=3)
         flags[members] = distances[:, 2] < 2.2 * blobs.length_mm[members]
     return flags
+
+
+def _is_alone(blobs: Blobs, members: Mask, printed: Mask) -> Mask:
+    """No other member is within 3 mm, and no box of anything printed within 6 mm."""
+    flags, indices = np.zeros(len(members), bool), np.flatnonzero(members)
+    if indices.size:
+        centres, boxes = blobs.centres_mm[indices], blobs.boxes_mm[printed]
+        low, high = boxes[:, :2] - 6, boxes[:, :2] + boxes[:, 2:] + 6
+        apart = KDTree(centres).query(centres, k=[2])[0][:, 0] > 3
+        for index, centre in zip(indices[apart], centres[apart], strict=True):
+            flags[index] = not ((low < centre) & (centre < high)).all(axis=1).any()
+    return flags
+
+
+def _is_cut_letter(ink: Components, blobs: Blobs, is_glyph: Mask) -> Mask:
+    """A sliver at the scan's edge, with type close by."""
+    rows, columns = ink.labels.shape
+    low, high = ink.boxes[:, :2], ink.boxes[:, :2] + ink.boxes[:, 2:]
+    flags = (
+        ((low == 0) | (high >= (columns, rows))).any(axis=1) & is_glyph.any() & (ink.area_px > 0)
+    )
+    if flags.any():
+        flags[flags] = KDTree(blobs.centres_mm[is_glyph]).query(blobs.centres_mm[flags])[0] < 5
+    return np.asarray(flags)

@@ -19,7 +19,7 @@ _WHOLE_GLASS_MM = 200.0
 
 
 class _Evidence(IntEnum):
-    DARK_SIDE = 0  # alone, it may be a solid that the scan cuts through
+    ONE_SIDE = 0  # alone, it may be a solid that the scan cuts through, or a faint rule
     DARK_LID = 1
     WHITE_LID = 2
     SHADOW = 3
@@ -54,7 +54,7 @@ def find_sheet(survey: Survey) -> Mask:
     on_sheet = np.ones(survey.coarse.shape, bool)
     for side, edge in enumerate(edges):
         if edge and (
-            edge.evidence > _Evidence.DARK_SIDE or edges[side - 1] or edges[(side + 1) % 4]
+            edge.evidence > _Evidence.ONE_SIDE or edges[side - 1] or edges[(side + 1) % 4]
         ):
             view: Mask = np.rot90(on_sheet, side)
             limit = edge.columns(len(view)) + _CLEAR_OF_EDGE_MM / survey.coarse_pitch.mean_mm
@@ -88,7 +88,9 @@ def _first_edge(survey: Survey, tone: Floats, side: int, skipped: int) -> _Edge 
     rows, first = rows[changes.any(axis=1)], changes[changes.any(axis=1)].argmax(axis=1)
     # Each change is followed to its steepest point, which noise moves far less than its onset.
     ahead = np.minimum(first[:, None] + np.arange(survey.blocks(3)), steps.shape[1] - 1)
-    columns = first + steps[rows[:, None] // span, ahead].argmax(axis=1) + span / 2
+    # The nearer of two equal flanks wins, or a thin shadow would give either at random.
+    nearness = 1 - 0.15 * np.arange(ahead.shape[1]) / span
+    columns = first + (steps[rows[:, None] // span, ahead] * nearness).argmax(axis=1) + span / 2
     line = _straight_run(rows, columns, span, _LEAST_EDGE_MM)
     if line is None:
         return None
@@ -117,8 +119,8 @@ def _first_edge(survey: Survey, tone: Floats, side: int, skipped: int) -> _Edge 
     if seen.is_on_white_lid:
         return _Edge(start, slope, _Evidence.WHITE_LID)
     if not seen.is_on_dark_lid:
-        return None
-    return _Edge(start, slope, _Evidence.DARK_LID if is_narrow or is_long else _Evidence.DARK_SIDE)
+        return _Edge(start, slope, _Evidence.ONE_SIDE) if seen.is_faint_line else None
+    return _Edge(start, slope, _Evidence.DARK_LID if is_narrow or is_long else _Evidence.ONE_SIDE)
 
 
 def _straight_run(
@@ -151,7 +153,12 @@ class _CrossSection:
     @property
     def has_shadow(self) -> bool:
         """A shadow fades out over the lid; a printed frame is sharp on both sides."""
-        return self.is_soft and self.trough < 0.96 * min(self.outside, self.inside)
+        return self.is_soft and self.trough < min(self.outside, self.inside) - 0.03
+
+    @property
+    def is_faint_line(self) -> bool:
+        """A thin sheet's shadow is sharp too, but far from black."""
+        return 0.25 * self.inside < self.trough < min(self.outside, self.inside) - 0.03
 
     @property
     def is_on_white_lid(self) -> bool:
@@ -178,8 +185,10 @@ def _cross_section(
     inside = float(np.median(profile[steepest + per_mm // 2 :][:per_mm]))
     lowest = int(profile[: steepest + per_mm // 2].argmin())
     trough = float(profile[lowest])
-    fall = (profile[:lowest] - trough) / max(outside - trough, 1e-6)
-    is_soft = np.count_nonzero((fall > 0.25) & (fall < 0.8)) * pitch_mm > 0.15 + 1.5 * pitch_mm
+    flanks = ((profile[:lowest], outside), (profile[lowest : steepest + per_mm], inside))
+    shares = ((flank - trough) / max(level - trough, 1e-6) for flank, level in flanks)
+    outer_mm, inner_mm = (np.count_nonzero((s > 0.25) & (s < 0.8)) * pitch_mm for s in shares)
+    is_soft = outer_mm > 0.15 + 1.5 * pitch_mm or outer_mm > inner_mm + 0.05 + pitch_mm
     return _CrossSection(
         outside, inside, trough, bool(is_soft), float(offsets[steepest]) * pitch_mm
     )

@@ -15,10 +15,11 @@ from ...imaging.morphology import (
 )
 from ...imaging.units import Floats, Mask
 from .breaks import LARGEST_SPOT_MM
-from .paper import Paper
+from .paper import SCREENED_PAPER, Paper
 from .survey import Survey
 
 LIGHTEST_TINT = 0.045  # the share of the paper's light that it must take
+_PALEST_SCREEN = 0.02
 WIDEST_LINE_MM = 3.0
 
 
@@ -42,17 +43,32 @@ def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
     is_plain = patches.touching(local_min(even, survey.blocks(0.75)) > 1.5 * LIGHTEST_TINT)
     is_large = patches.touching(fitting_corners(close | blurred, 2 * side, 2 * side))
     toned = patches.mask(is_large | (is_plain & (is_wide | ~is_ink)))
+    toned |= _pale_screens(survey, smooth(even, 0.5 / pitch_mm))
     # The palest blotches of a light tint are still tint.
     bridged = shrink(grow(toned, survey.blocks(3)), survey.blocks(3))
     toned |= bridged & (local_min(even, 1) > 0.01) & (local_max(even, survey.blocks(0.5)) < 0.2)
     # A large void is bare paper too, but belongs to its solid.
     holes = Components.of(holes_in(toned))
-    return (toned | holes.mask(holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5))) & on_sheet
+    is_small = holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5)
+    is_thin = ~holes.touching(shrink(holes.labels > 0, survey.blocks(0.7)))
+    return (toned | holes.mask(is_small | is_thin)) & on_sheet
 
 
-def _covered(darkening: Floats, radius: int, least_ratio: float) -> Mask:
+def _pale_screens(survey: Survey, darkening: Floats) -> Mask:
+    """Too pale to tell from uneven paper by tone, but with dots or lines in every probe."""
+    radius = survey.blocks(2.5)
+    pale = Components.of(
+        _covered(np.where(darkening < 0.2, darkening, 0), radius, 0.5, _PALEST_SCREEN)
+    )
+    is_screen = np.zeros(len(pale.area_px), bool)
+    for label in pale.which(pale.boxes[:, 2:].min(axis=1) >= survey.blocks(8)):
+        is_screen[label] = survey.fine_contrast(pale.places(label), 5) > SCREENED_PAPER
+    return pale.mask(is_screen)
+
+
+def _covered(
+    darkening: Floats, radius: int, least_ratio: float, palest: float = LIGHTEST_TINT
+) -> Mask:
     square = np.ones((2 * radius + 1, 2 * radius + 1), np.uint8)
     least = cv2.erode(darkening, square, borderValue=(0,))
-    return grow(
-        (least > LIGHTEST_TINT) & (least > least_ratio * local_max(darkening, radius)), radius
-    )
+    return grow((least > palest) & (least > least_ratio * local_max(darkening, radius)), radius)

@@ -20,6 +20,7 @@ from ...imaging.morphology import (
     local_range,
     opened,
     shrink,
+    smooth,
     turned_box,
 )
 from ...imaging.units import Mask
@@ -32,7 +33,9 @@ from .survey import Survey
 LEAST_STEP, LEAST_STEP_IN_BANDING_FIELD = 1.5, 4.0
 GREATEST_DRIFT = 10.0
 GREATEST_TEXTURE = 7.0
-_SCREENED_INK = 0.02
+_SCREENED_INK = (
+    0.045  # a grainy solid has less fine contrast, and a screen of void-sized holes more
+)
 _CLEAR_OF_EDGE_MM = 0.35
 
 
@@ -85,6 +88,9 @@ class _Finder:
     def sort(self, window: Window, patch: Mask, found: TonedAreas) -> None:
         """Add one connected patch of tone to what was found."""
         pitch = self._survey.coarse_pitch
+        if self._has_only_bands(window, patch):
+            self._steps[window.slices] &= ~patch
+            self._overprint[window.slices] &= ~patch
         spaces = list(self._spaces(window, patch, self._steps))
         even = [space for space in spaces if self._is_even(*space)]
         graded = [space for space in spaces if not any(space is each for each in even)]
@@ -98,16 +104,36 @@ class _Finder:
             if not spaces and patch.mean() > 0.6 and min(patch.shape) >= 1.5 * self._side:
                 found.left_out.append(("no room for a cell", pitch.rect(window)))
             overprint = self._overprint[window.slices] & patch
-            if even and overprint.any():
+            if overprint.any() and min(patch.shape) >= self._side:
                 x, y, width, height = cv2.boundingRect(as_bytes(overprint))
                 left, top = window.left + x, window.top + y
                 rect = pitch.rect(Window(left, top, left + width, top + height))
                 found.left_out.append(("type or rules on a tone", rect))
             if min(patch.shape) >= blocks_for(self._survey, ALONG_MM):
-                steps = self._tones.steps(LEAST_STEP_IN_BANDING_FIELD)
+                steps = self._tones.steps(LEAST_STEP_IN_BANDING_FIELD) & grow(self._steps, 1)
                 fields = self._spaces(window, patch, steps)
                 found.banding_fields += [self._area(*f) for f in fields if self._is_even(*f)]
         found.uniform += [self._area(*space) for space in even]
+
+    def _has_only_bands(self, window: Window, patch: Mask) -> bool:
+        """Each break runs right across the patch, is not black, and has one tone on both sides."""
+        survey, tone = self._survey, self._tones.lightness[window.slices]
+        inside = patch & shrink(self._inside[window.slices], survey.blocks(1.0))
+        breaks = inside & grow(self._steps[window.slices] | self._overprint[window.slices], 1)
+        if not breaks.any() or min(patch.shape) < self._side:
+            return False
+        parts = Components.of(breaks)
+        for label in parts.which():
+            length, breadth, _ = turned_box(parts.crop(label)[1])
+            if length < 0.75 * min(patch.shape) or breadth > survey.blocks(4):
+                return False
+        reflectance = survey.coarse[window.slices]
+        darkest = np.percentile(smooth(reflectance, 0.7)[breaks], 5)
+        usual = inside & (np.abs(tone - np.median(tone[inside])) < 2)
+        reach = self._side // 2
+        bridged = shrink(grow(np.pad(usual, reach), reach), reach)[reach:-reach, reach:-reach]
+        is_one_tone = usual[inside].mean() > 0.6 and bridged[inside].mean() > 0.95
+        return bool(is_one_tone and darkest > 0.35 * np.median(reflectance[inside]))
 
     def _spaces(self, window: Window, patch: Mask, steps: Mask) -> Iterator[tuple[Window, Mask]]:
         """Each stretch in which a 12.7 mm square can move without meeting a break."""

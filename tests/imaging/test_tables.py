@@ -126,6 +126,7 @@ def test_a_header_may_reorder_the_mtfs_columns(path):
         (read_mtf, "SF,GH,GV,YH,YV\n" + text_of(MTF, ",", ","), "line 2: more values"),
         (read_mtf, text_of(MTF[:, :3]), "3 columns"),
         (read_mtf, text_of(MTF * [1 / 47.2, 1, 1, 1, 1]), "not cycles/pixel"),
+        (read_mtf, text_of(MTF * [25.4, 1, 1, 1, 1]), "not cycles/inch"),
         (read_mtf, text_of(MTF[::-1]), "line 2: frequencies must rise"),
         (read_mtf, text_of(MTF * [1, 100, 100, 100, 100]), "near 1"),
     ],
