@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ..imaging.geometry import Rect, Window
 from ..imaging.reflectance import FilteredPlane, Plane, Reflectance
@@ -17,6 +18,7 @@ from .options import Options
 from .texture import Band, band_passed, cell_px, working_spi
 
 _BESIDE_MM = 0.3
+_SCREEN_BLUR_MM = 0.3
 
 
 @dataclass(frozen=True)
@@ -72,8 +74,9 @@ def lightness_profile(
     window = plane.pitch.window(roi_mm).clipped(plane.shape)
     profile, pitch_mm, _ = band_profile(plane, window, abs(angle_deg - 90) < 45)
     step = max(1, round(0.25 / pitch_mm))
-    means = profile[: len(profile) // step * step].reshape(-1, step).mean(axis=1)
-    return (np.arange(len(means)) + 0.5) * step * pitch_mm, lightness(means)
+    # Without it the halftone screen would alias into bands that are not there.
+    smooth = gaussian_filter1d(profile, _SCREEN_BLUR_MM / pitch_mm)
+    return (np.arange(len(profile))[::step] + 0.5) * pitch_mm, lightness(smooth[::step])
 
 
 def reflectance_in(scan: Scan, options: Options, roi_mm: Rect) -> Floats:

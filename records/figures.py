@@ -1,5 +1,6 @@
 """Numbers and verdicts as people read them."""
 
+import math
 from datetime import UTC, datetime
 
 from ..attributes.catalogue import ATTRIBUTES
@@ -31,6 +32,12 @@ def unit_of(attribute: str) -> str:
 def figure(attribute: str, value: float | None, more_decimals: int = 0) -> str:
     decimals = ATTRIBUTES[attribute].decimals + more_decimals
     return NO_FIGURE if value is None else f"{value:z.{decimals}f}"
+
+
+def uncertainty_figure(attribute: str, value: float | None) -> str:
+    """Rounded up, so that a small one never reads as none."""
+    scale = 10 ** (ATTRIBUTES[attribute].decimals + 1)
+    return figure(attribute, value and math.ceil(round(value * scale, 6)) / scale, 1)
 
 
 def utc_text(moment: datetime) -> str:

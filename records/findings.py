@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .dust import Dust
-from .figures import VERDICT_WORDS, figure, utc_text
+from .figures import VERDICT_WORDS, figure, uncertainty_figure, utc_text
 from .page import LimitOutcome, PageRecord
 from .summaries import CHECK_FAILED, PageSummary, Remark
 
@@ -45,5 +45,5 @@ def _missed(outcome: LimitOutcome) -> str:
     key = outcome.limit.attribute
     found = outcome.reason or f"measured {figure(key, outcome.value, 1)}"
     if outcome.uncertainty is not None:
-        found += f" ± {figure(key, outcome.uncertainty, 1)}"
+        found += f" ± {uncertainty_figure(key, outcome.uncertainty)}"
     return f"{VERDICT_WORDS[outcome.verdict]}. {outcome.text}; {found}."

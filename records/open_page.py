@@ -69,9 +69,9 @@ class OpenPage:
         mtf = read_mtf(_file_of(used.mtf, tables)) if used.mtf else None
         return replace(options, mtf=mtf, oecf=options.oecf.for_scan(self.scan))
 
-    def measure(self, roi: str, tables: Sequence[Path]) -> PageRecord:
+    def measure(self, roi: str, options: Options) -> PageRecord:
         """A record of one region, which is not stored. It bears the page's deviations too."""
-        options, source = replace(self.options(tables), rois=(Roi.parse(roi),)), self.record.source
+        options, source = replace(options, rois=(Roi.parse(roi),)), self.record.source
         scan = replace(self._nominal, profile=None)  # the options have taken it up
         record = measure_scan(scan, options, name=source.name, sha256=source.sha256)
         notes: dict[str, DeviationNote] = {

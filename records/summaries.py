@@ -59,7 +59,7 @@ class PageSummary:
     standing: Standing
     verdict: str
     calibration_id: str | None
-    method: str  # edition, sampling and resolution: pages that differ here are not alike
+    method: str  # edition, sampling, resolution and scanner: pages that differ here are not alike
     figures: dict[str, Figures]
     limits: list[LimitSummary]
     doubts: list[str]
@@ -100,6 +100,7 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
         for spot in sample.spots or ()
     }
     spi = " x ".join(dict.fromkeys(f"{each:.0f}" for each in record.source.spi))
+    way = f"edition {record.edition}, {record.sampling['scheme']} sampling"
     return {
         **record.model_dump(include={"id", "scan_id", "measured_at", "lot", "operator", "printer"}),
         "name": record.source.name,
@@ -108,7 +109,7 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
         "glass": _glass(record, origin),
         "facts": {
             "calibration_id": record.calibration.id,
-            "method": f"edition {record.edition}, {record.sampling['scheme']} sampling, {spi} spi",
+            "method": f"{way}, {spi} spi, {record.scanner.model if record.scanner else 'a file'}",
             "figures": {
                 key: [each.n, each.mean, each.std, each.min, each.max]
                 for key, each in record.attributes.items()

@@ -1,4 +1,4 @@
-"""Judging a page against limits, with its uncertainty as a guard band (ISO 14253-1's rule)."""
+"""Judging a page against limits, with its uncertainty as a guard band."""
 
 from __future__ import annotations
 
@@ -56,8 +56,10 @@ _REACH: dict[str, set[str]] = {
 
 
 def worst(verdicts: Iterable[str]) -> Verdict:
-    """Of nothing, `not_measured`."""
+    """Of nothing, `not_measured`; and so if some pages escaped the limits that others met."""
     found = set(verdicts)
+    if "no_limits" in found and len(found) > 1:
+        found.add("not_measured")
     return next((each for each in WORST_FIRST if each in found), "not_measured")
 
 

@@ -59,7 +59,7 @@ def correction_for(
     source = source_of(scan)
     stands = standing(settings, store, source, setup)
     if with_strip := has_strip(settings, source):
-        options = _ignoring_strip(options, settings, origin_mm(scan))
+        options = ignoring_strip(options, settings, origin_mm(scan))
     stored = stands.calibration
     if stored is None:
         return Correction(stands, options, ())
@@ -99,7 +99,7 @@ def _drift(
     return strip_drift(reading, calibration, limits_of(settings))
 
 
-def _ignoring_strip(options: Options, settings: Settings, origin: tuple[float, float]) -> Options:
+def ignoring_strip(options: Options, settings: Settings, origin: tuple[float, float]) -> Options:
     from ...imaging.geometry import Rect
 
     assert settings.checks.strip_mm

@@ -45,6 +45,7 @@ def result(site: Here, check_id: str) -> Response:
 
 @router.get(f"{API}/checks/{{check_id}}/certificate", response_class=Response)
 def certificate(site: Here, check_id: str, format: Format = "pdf") -> Response:
+    """With its plots, crops and history."""
     check = find_check(site.store, check_id)
     content = site.viewing.call(Viewer.certificate_file, check.id, format, site.originator)
     return download(content, f"{check.kind}-{check.finished_at:%Y%m%d}-{check.id[:8]}", format)

@@ -31,11 +31,13 @@ def lots(site: Here) -> list[LotEntry]:
 
 @router.get(f"{API}/lots/statistics")
 def statistics(site: Here, lot: Label) -> Lot:
+    """The verdict, each limit, and the figures of each attribute."""
     return lot_of(site.store.database, site.store.summaries.of_lot(lot))
 
 
 @router.get(f"{API}/lots/comparison")
 def comparison(site: Here, lot: Label, against: Label) -> Comparison:
+    """Two lots, and the differences of their means."""
     return compare(site.store, lot, against)
 
 
@@ -47,6 +49,7 @@ def lot_report(
     format: Format = "pdf",
     description: Label | None = None,
 ) -> Response:
+    """The report of clause 4.1, or with `against` a comparison."""
     heading = (site.originator, description)
     content = site.viewing.call(Viewer.lot_report, lot, against, format, *heading)
     return download(content, f"lot-{lot}" + (f"-against-{against}" if against else ""), format)

@@ -22,6 +22,7 @@ _CALIBRATION_STATES = ("valid", "overdue", "failed", "other_settings", "none")
 
 @router.get("/metrics", response_class=Response)
 def metrics(site: Here) -> Response:
+    """For Prometheus."""
     registry = CollectorRegistry(auto_describe=False)
     registry.register(_Readings(site))
     return Response(generate_latest(registry), media_type="text/plain; version=0.0.4")

@@ -74,6 +74,7 @@ def pages(
 
 @router.get("/{record_id}")
 def page(site: Here, record_id: str) -> PageInFull:
+    """Its verdict as of now, with the reasons, remarks and likely dust."""
     store = site.store
     found = store.summaries.find(record_id)
     remarks, dust = store.summaries.remarks_on(found), likely_dust(store.database, found.number)
@@ -123,7 +124,7 @@ def measure(site: Here, record_id: str, region: Region) -> Response:
     """Measure one region as the page was measured. Nothing is stored."""
     number = site.store.summaries.find(record_id).number
     roi = f"{region.kind}:{','.join(map(str, region.roi_mm))}"
-    body = site.viewing.call(Viewer.measure, number, roi, site.tables())
+    body = site.viewing.call(Viewer.measure, number, roi, site.tables(), site.station.settings)
     return Response(body, media_type="application/json")
 
 
@@ -131,6 +132,7 @@ def measure(site: Here, record_id: str, region: Region) -> Response:
 def report(
     site: Here, record_id: str, format: Format = "pdf", description: Label | None = None
 ) -> Response:
+    """The report of clause 4.1."""
     found = site.store.summaries.find(record_id)
     content = site.viewing.call(
         Viewer.page_report, found.number, format, site.originator, description

@@ -12,6 +12,7 @@ from ...records.store import Store
 if TYPE_CHECKING:
     from ...records.open_page import OpenPage
     from ...records.reports.document import Document
+    from ..settings import Settings
 
 
 class Viewer:
@@ -32,8 +33,15 @@ class Viewer:
 
         return sample_evidence(self._page(number), attribute, index, tables)
 
-    def measure(self, number: int, roi: str, tables: Sequence[Path]) -> str:
-        return self._page(number).measure(roi, tables).model_dump_json()
+    def measure(self, number: int, roi: str, tables: Sequence[Path], settings: Settings) -> str:
+        from ..checks.correcting import ignoring_strip
+        from ..checks.setups import has_strip, origin_mm, source_of
+
+        page = self._page(number)
+        options, scan = page.options(tables), self._store.scans.get(page.record.scan_id or "")
+        if scan and has_strip(settings, source_of(scan)):
+            options = ignoring_strip(options, settings, origin_mm(scan))
+        return page.measure(roi, options).model_dump_json()
 
     def page_report(self, number: int, suffix: str, *heading: str | None) -> bytes:
         from ...records.reports.page_report import page_report

@@ -22,6 +22,7 @@ _TONES = {"pass": "#14713d", "fail": "#b3261e"} | dict.fromkeys(
     ("pass_with_doubts", "too_close", "not_measured", "not_run"), _AMBER
 )
 _CELL_PT, _PADDING_PT = 7.2, 3
+_LONGEST_WHOLE_WORD = 12
 
 
 def as_pdf(document: Document) -> bytes:
@@ -112,8 +113,23 @@ def _image(content: bytes, greatest_width: float, greatest_height: float) -> Any
     return platypus.Image(io.BytesIO(content), scale * width, scale * height, hAlign="LEFT")
 
 
-def _grid(grid: Grid) -> Any:
+def _column_widths(grid: Grid) -> list[float]:
+    """The grid's shares, but wide enough that no short word breaks; the widest column pays."""
     widths = [_WIDTH * each / sum(grid.widths) for each in grid.widths]
+    widest = widths.index(max(widths))
+    for column in set(range(len(widths))) - {widest}:
+        words = {word for row in grid.rows for word in cell_text(row[column]).split()}
+        font = BOLD if any(isinstance(row[column], Badge) for row in grid.rows) else REGULAR
+        short = [word for word in words if len(word) <= _LONGEST_WHOLE_WORD]
+        least = max((stringWidth(word, font, _CELL_PT) for word in short), default=0)
+        lacking = min(max(least + 3 * _PADDING_PT + 1 - widths[column], 0), widths[widest] / 4)
+        widths[column] += lacking
+        widths[widest] -= lacking
+    return widths
+
+
+def _grid(grid: Grid) -> Any:
+    widths = _column_widths(grid)
 
     def cell(content: Cell, column: int, colour: str = _INK) -> Any:
         text, alignment = cell_text(content), 2 * (column in grid.numeric)

@@ -22,6 +22,7 @@ from .document import (
 )
 from .parts import CHECK_TITLES, facts, footer, in_words, number, sentence
 
+_STATION_CHECK = "Station check, not ISO conformance"
 _WINDOW_ORIGINS = {
     "iso": "standard",
     "iso_repaired": "standard, rebuilt",
@@ -38,9 +39,10 @@ def certificate(store: Store, check: StoredCheck, originator: str | None) -> Doc
     findings.append(sentence(f"Judged against {result['basis']}"))
     findings += [sentence(f"Deviation: {each['message']}") for each in result["deviations"]]
     plots, history = check_plots(result), history_plots(store, check, result)
+    is_station_check = check.kind == "conformance" and result.get("kind") != "iso"
     return Document(
         kind="Certificate" if check.verdict == "pass" else "Record of a check that did not pass",
-        title=CHECK_TITLES[check.kind],
+        title=_STATION_CHECK if is_station_check else CHECK_TITLES[check.kind],
         footer=f"{footer(store.database.clock())} · check {check.id}",
         verdict=check.verdict,
         findings=findings,

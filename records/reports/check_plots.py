@@ -90,6 +90,7 @@ def _curves(result: Result) -> list[Plot]:
 
     def drawn(curve: Result) -> Series:
         label = curve["label"] + (f", scan {curve['scan']}" if result["scans"] > 1 else "")
+        label = label.replace("_", " ")
         return series(label, curve["x"], curve["y"], "line" if len(curve["x"]) > 30 else "linked")
 
     return [

@@ -39,6 +39,7 @@ def draw_png(plot: Plot, columns: int) -> bytes:
             fontsize=6,
             color=_GREY,
         )
+    axes.margins(y=0.09)
     axes.set_title(_literal(plot.title), loc="left", fontsize=7.5, fontweight="bold")
     axes.set_xlabel(_literal(plot.x_label), fontsize=6.5, color=_GREY)
     axes.set_ylabel(_literal(plot.y_label), fontsize=6.5, color=_GREY)

@@ -51,15 +51,18 @@ def lot_report(
         Section("Pages set aside", _set_aside(store, every_page)),
         Section("Deviations from the standard", [Notes(_deviations(store, pages) or ["None."])]),
     ]
-    ways = Counter((each.calibration_id, each.method) for each in pages)
-    for way, count in ways.items():
-        first = next(each for each in pages if (each.calibration_id, each.method) == way)
-        record = store.record(first.number)
+    ways: dict[object, list[PageSummary]] = {}
+    for page in pages:
+        states = tuple(code for code in page.deviations if code.startswith("calibration_"))
+        ways.setdefault((page.calibration_id, page.method, states), []).append(page)
+    for alike in ways.values():
+        latest = max(alike, key=lambda each: each.number)
+        record, count = store.record(latest.number), len(alike)
         which = f", for {count} of the pages" if len(ways) > 1 else ""
         later.append(
             Section(f"Instrument and conformance{which}", instrument_blocks(store, record))
         )
-        own = Notes([f"As for {first.title}. Each record holds its own grids, places and seed."])
+        own = Notes([f"As for {latest.title}. Each record holds its own grids, places and seed."])
         later.append(Section(f"Sampling{which}", [*sampling_blocks(record, _OF_ONE_PAGE), own]))
     if pages:
         worst_page = min(pages, key=lambda each: _rank(each.verdict))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from ...attributes.catalogue import ATTRIBUTES
-from ..figures import NO_FIGURE, figure, unit_of, utc_text
+from ..figures import NO_FIGURE, figure, uncertainty_figure, unit_of, utc_text
 from ..summaries import NotFoundError
 from .document import Badge, Cell, Facts, Grid
 from .plot import Plot, series
@@ -55,7 +56,8 @@ def number(value: float | None) -> str:
     """Four figures or so, with no exponent."""
     if value is None:
         return NO_FIGURE
-    decimals = 5 if abs(value) < 0.1 else max(0, 4 - len(str(int(abs(value))).lstrip("0")))
+    magnitude = math.floor(math.log10(abs(value))) if value else 0
+    decimals = min(max(3 - magnitude, 0), 6)
     text = f"{value:z.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
 
@@ -73,7 +75,8 @@ def limit_grid(judgement: Judgement) -> Grid:
     rows: list[list[Cell]] = []
     for each in judgement.limits:
         key = each.limit.attribute
-        shown = [figure(key, value, 1) for value in (each.value, each.uncertainty, each.margin)]
+        value, margin = figure(key, each.value, 1), figure(key, each.margin, 1)
+        shown = (value, uncertainty_figure(key, each.uncertainty), margin)
         rows.append([each.text, str(each.n), *shown, Badge(each.verdict)])
     headings = ("Limit", "n", "Value", "± U", "Margin", "Verdict")
     return Grid(headings, (42, 6, 11, 11, 11, 19), rows, (1, 2, 3, 4))

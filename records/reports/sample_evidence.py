@@ -44,7 +44,7 @@ def sample_evidence(page: OpenPage, attribute: str, index: int, tables: Sequence
         tile = evidence.band_passed_cell(page.scan, options, roi, BANDS[attribute])
         reach = max(float(np.abs(tile).max()), 1e-6)
         grey = np.rint(127.5 + 127.5 * tile / reach).astype(np.uint8)
-        pictures.append(Picture(_small(grey), f"Band-passed; black to white is ±{reach:.2g} %"))
+        pictures.append(Picture(_small(grey), f"Band-passed, over ±{reach:.2g} %"))
     elif attribute == "banding":
         blocks = _banding(page, options, sample)
     elif sample.axis_mm and sample.width_um:

@@ -101,6 +101,13 @@ def test_a_lot_with_a_scan_unmeasured_is_no_plain_pass(store):
     assert (lot(store).verdict, lot(store).unmeasured) == ("pass_with_doubts", 1)
 
 
+def test_a_page_that_escaped_the_limits_keeps_its_lot_from_passing(store):
+    stored(store, {"mottle": [9]}, lot="a")
+    assert lot(store).verdict == "no_limits"
+    add(store, 1)
+    assert lot(store).verdict == "not_measured"
+
+
 def test_a_check_that_fails_after_a_batch_puts_its_passes_in_doubt(store):
     page, _ = add(store, 1), add(store, 1, lot="b")
     with store.database.reading() as connection:

@@ -48,5 +48,6 @@ export async function calibrationScreen(visit) {
     showState([status.calibrations, status.checks]);
     return update(status);
   };
-  return h("div.split.listed", {}, h("div.stack", {}, state, runner, panel("History", history)), detail);
+  return h("div.split.listed", {}, h("div.stack", {}, state, runner,
+    panel("History", history, visit.query.kind && h("a", { href: "#/calibration" }, "Show every kind"))), detail);
 }

@@ -19,9 +19,14 @@ function figureTable(attributes, name) {
   return h("div.tight", {}, table(["Attribute", "Unit", "n", "Mean", "Std"], rows, [2, 3, 4]));
 }
 
+function roundedUp(key, uncertainty) {
+  const scale = 10 ** (words.attributes[key].decimals + 1);
+  return figure(key, uncertainty && Math.ceil(uncertainty * scale - 1e-6) / scale, 1);
+}
+
 function limitPanel({ limits }) {
   return limits.length > 0 && panel("Limits", table(["Limit", "Value", "± U", "Verdict"], limits.map((each) => [
-    each.text, ...[each.value, each.uncertainty].map((value) => figure(each.limit.attribute, value, 1)), badge(each.verdict),
+    each.text, figure(each.limit.attribute, each.value, 1), roundedUp(each.limit.attribute, each.uncertainty), badge(each.verdict),
   ]), [1, 2]));
 }
 
@@ -56,8 +61,9 @@ function regionTool(base, glass) {
     const found = Object.entries(record.attributes).filter(([, each]) => each.n);
     return [
       found.length > 0 && figureTable(found, (key) => words.attributes[key].title),
-      record.deviations.map((each) => h(each.code === "region_not_measured" ? "p.error" : "p.quiet", {}, capital(each.message))),
-      quiet("This is not stored, and changes no verdict."),
+      h("div", {},
+        record.deviations.map((each) => h(each.code === "region_not_measured" ? "p.error" : "p.quiet", {}, capital(each.message))),
+        quiet("This is not stored, and changes no verdict.")),
     ];
   });
   const nodes = panel("Measure a region, in mm", h("div.stack", {},
@@ -147,7 +153,7 @@ export async function pageScreen(visit) {
           h("div.title", {}, h("div.tools", {}, layer, steps), tool("−", "Zoom out", () => glass.zoom(1 / 1.6)),
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
           glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), scanState)),
-        regionPanel, record.judgement && limitPanel(record.judgement)),
+        record.judgement && limitPanel(record.judgement), regionPanel),
       h("div.stack", {}, evidence,
         panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key))),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
