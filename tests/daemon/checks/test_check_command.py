@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 from printgauge.cli.main import app
 from printgauge.daemon.settings_file import load_settings
+from printgauge.drivers.errors import ScannerError
 from printgauge.imaging.errors import InputError
 from support.charts import scan_small
 from support.lab import SOLID_DENSITY, darkness, settings_text, solid_scan, tiff, write_chart
@@ -38,10 +39,10 @@ def test_through_the_running_station_from_a_file(start_daemon, tmp_path):
     assert darkness(again) == pytest.approx(SOLID_DENSITY, abs=0.01)
 
 
-def test_scanner_trouble_is_status_3(config):
-    file = config('[scanner]\ndriver = "simulator"\nretries = 0\noptions = { fault = "jammed" }')
-    done = command("check", "calibration", "--config", file, "--json")
-    assert (done.returncode, done.stdout, "jammed" in done.stderr) == (3, "", True)
+def test_scanner_trouble_keeps_its_name(ask, config):
+    config('[scanner]\ndriver = "simulator"\nretries = 0\noptions = { fault = "jammed" }')
+    with pytest.raises(ScannerError, match="scanner jammed"):
+        ask("check", "calibration")
 
 
 def test_what_does_not_pass_is_status_1_and_shows_in_status_and_doctor(ask, tmp_path):
