@@ -45,10 +45,10 @@ def solid_scan(spi=600, count=0, **flatbed):
     return Flatbed(**flatbed).scan(solid_sheet(), spi, area=Rect(0, 0, 30, 30), count=count)
 
 
-def settings_text(options="", checks="", more="", scanner="", driver="simulator", height_mm=30):
+def settings_text(options="", checks="", more="", scanner="", driver="simulator", size_mm=(30, 30)):
     return (
         f'[scanner]\ndriver = "{driver}"\nmode = "grey"\nspi = 600\n{scanner}\n'
-        f"area_mm = [0, 0, 30, {height_mm}]\noptions = {{ {options} }}\n"
+        f"area_mm = {[0, 0, *size_mm]}\noptions = {{ {options} }}\n"
         f'[checks]\nlayout = "chart.toml"\ndensities = "densities.csv"\n{checks}\n{more}\n'
     )
 

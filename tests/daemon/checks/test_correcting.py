@@ -4,7 +4,6 @@ import pytest
 
 from printgauge.daemon.checks.asking import outdated_scans
 from printgauge.daemon.set_aside import reason_files
-from printgauge.daemon.settings_file import load_settings
 from support.charts import scan_small
 from support.lab import SOLID_DENSITY, STRIP, darkness, solid_scan
 from support.station import codes, records_of
@@ -43,7 +42,7 @@ def test_other_settings_are_named_and_each_setup_keeps_its_own_calibration(lab):
     assert "other settings" in lab.check("conformance")["reason"]
     lab.review()  # a calibration has become due
     assert darkness(lab.scan()) == TRUE
-    back = lab.start("gamma = 1.6", height_mm=32).scan()
+    back = lab.start("gamma = 1.6", size_mm=(30, 32)).scan()
     assert (back["calibration"]["id"], state(back), darkness(back)) == (first, "valid", TRUE)
 
 
@@ -69,7 +68,7 @@ def test_held_pages_are_measured_when_the_setting_is_changed(lab):
 
 def test_the_strip_corrects_small_drift_and_large_drift_makes_a_calibration_due(lab):
     def with_drift(share):
-        return lab.start(f"strip = true, lamp-drift = {share}", STRIP, height_mm=56)
+        return lab.start(f"strip = true, lamp-drift = {share}", STRIP, size_mm=(30, 56))
 
     with_drift(0).check("calibration")  # scan 0: the lamp is at 1
     small = with_drift(-0.05).scan()  # scan 1: at 0.95
@@ -81,7 +80,7 @@ def test_the_strip_corrects_small_drift_and_large_drift_makes_a_calibration_due(
         assert all(sample["roi_mm"][0] >= 4 for sample in attribute["samples"])
     large = with_drift(-0.06).scan()  # scan 2: at 0.88
     assert (state(large), "large_drift" in codes(large)) == ("failed", True)
-    lab.start('strip = true, sheet = "same"', STRIP, height_mm=56).review()
+    lab.start('strip = true, sheet = "same"', STRIP, size_mm=(30, 56)).review()
     assert "the reference strip has drifted" in lab.alerts()["check_due:calibration"]
 
 
@@ -134,9 +133,7 @@ def test_a_chart_left_on_the_glass_is_not_scanned_as_a_page(lab):
     assert "the chart is on the glass" in lab.store.jobs.get(lab.job_id).note
 
 
-def test_a_chart_scanned_unannounced_is_set_aside_and_gives_no_record(lab, config):
-    lab.start('sheet = "chart"')
-    text = (lab.store.folder.parent / "config.toml").read_text()
-    lab.station.settings = load_settings(config(text.replace("30, 30]", "58, 45]")))
+def test_a_chart_scanned_unannounced_is_set_aside_and_gives_no_record(lab):
+    lab.start('sheet = "chart"', size_mm=(58, 45))
     assert (lab.scan(lot="47"), lab.runs()) == (None, [])
     assert "it is the chart, not a page" in reason_files(lab.store)[0].read_text()

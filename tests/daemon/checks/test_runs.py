@@ -134,3 +134,12 @@ def test_a_feeder_is_calibrated_through_itself_and_loses_no_page_to_a_check(lab)
     lab.review()
     assert lab.scanner_uses() == uses
     assert "feed the chart through" in lab.alerts()["check_due:calibration"]
+    lab.start('sheet = "chart", feeder-sheets = 2', scanner='source = "feeder"', size_mm=(58, 45))
+    assert lab.scan() is None  # the chart, among the pages
+    assert (lab.runs()[-1].verdict, lab.runs()[-1].setup["settings"]["source"]) == (
+        "pass",
+        "Feeder",
+    )
+    short = lab.check("repeatability")
+    assert (short["verdict"], short["scans"]) == ("not_run", 2)
+    assert "the feeder is empty after 2 scans" in short["reason"]

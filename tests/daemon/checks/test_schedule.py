@@ -51,8 +51,8 @@ def test_a_broken_scanner_is_not_tried_at_every_review(lab):
 
 
 def test_repeatability_runs_on_the_strip_with_nobody_there(lab):
-    lab.start("strip = true", STRIP, height_mm=56).check("calibration")
-    lab.start(f"strip = true, {PAGE_ON_GLASS}", STRIP, height_mm=56).clock.advance(minutes=6)
+    lab.start("strip = true", STRIP, size_mm=(30, 56)).check("calibration")
+    lab.start(f"strip = true, {PAGE_ON_GLASS}", STRIP, size_mm=(30, 56)).clock.advance(minutes=6)
     lab.review()
     assert [(each.kind, each.form, each.verdict) for each in lab.runs()[1:]] == [
         ("conformance", None, "not_run"),
