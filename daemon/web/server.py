@@ -58,6 +58,7 @@ class Web(Worker):
         import uvicorn
 
         from .app import make_app
+        from .calm_server import CalmServer
         from .guard import Rules
 
         rules = Rules(token, round(settings.upload_limit_mib * 2**20))
@@ -72,7 +73,7 @@ class Web(Worker):
             server_header=False,
             timeout_graceful_shutdown=2,
         )
-        server = uvicorn.Server(config)
+        server = CalmServer(config)
         thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
         thread.start()
         self._running = (server, thread)
