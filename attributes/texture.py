@@ -50,14 +50,12 @@ def texture(cell: Floats, band: Band, spi: float) -> float:
     if cell.shape != (side, side):
         cell = cv2.resize(cell, (side, side), interpolation=cv2.INTER_AREA)
     shift = round(math.log2(working / 1200))
-    filtered = band_passed(cell, band.levels + shift, band.zeroed_levels + shift)
-    # Tiles are 7.5 pixels wide at 150 spi, so their edges are rounded one by one.
-    edges = np.rint(np.linspace(0, len(filtered), TILES + 1)).astype(int)
-    count = np.outer(np.diff(edges), np.diff(edges))
-    total, squares = (
-        np.add.reduceat(np.add.reduceat(values, edges[:-1], axis=1), edges[:-1], dtype=float)
-        for values in (filtered, filtered * filtered)
-    )
+    levels = (band.levels + shift, band.zeroed_levels + shift)
+    kept = _kept_coefficients(cell, *levels).astype(float)
+    # A tile's sum and sum of squares follow from the coefficients, without rebuilding its pixels.
+    sums, products, sizes = _tile_matrices(side, *levels)
+    total, count = sums @ kept @ sums.T, np.outer(sizes, sizes)
+    squares = (products @ kept).reshape(TILES, -1) @ (kept @ products).reshape(TILES, -1).T
     variance = (squares - total**2 / count) / (count - 1)
     return 100 * math.sqrt(max(float(variance.mean()), 0))
 
@@ -68,11 +66,31 @@ def band_passed(cell: Floats, levels: int, zeroed_levels: int) -> Floats:
     The filter is linear and separable, so three small matrices do the work of the full
     decomposition and reconstruction.
     """
-    analysis, coarse, synthesis = _matrices(len(cell), levels, zeroed_levels)
+    synthesis = _matrices(len(cell), levels, zeroed_levels)[2]
+    return np.asarray(synthesis @ _kept_coefficients(cell, levels, zeroed_levels) @ synthesis.T)
+
+
+def _kept_coefficients(cell: Floats, levels: int, zeroed_levels: int) -> Floats:
+    analysis, coarse, _ = _matrices(len(cell), levels, zeroed_levels)
+    # Without the cell's tone, float32 keeps more of its texture.
     kept = (
         analysis @ (cell.astype(np.float32, copy=False) - np.float32(cell[0].mean())) @ analysis.T
     )
-    return np.asarray(synthesis @ (kept - coarse @ kept @ coarse.T) @ synthesis.T)
+    return np.asarray(kept - coarse @ kept @ coarse.T)
+
+
+@cache
+def _tile_matrices(side: int, levels: int, zeroed_levels: int) -> tuple[Floats, Floats, Floats]:
+    """For each row of tiles: the sum of its synthesis rows, their products, and their count."""
+    synthesis = _matrices(side, levels, zeroed_levels)[2].astype(float)
+    # Tiles are 7.5 pixels wide at 150 spi, so their edges are rounded one by one.
+    edges = np.rint(np.linspace(0, len(synthesis), TILES + 1)).astype(int)
+    parts = np.split(synthesis, edges[1:-1])
+    return (
+        np.array([p.sum(axis=0) for p in parts]),
+        np.array([p.T @ p for p in parts]),
+        np.diff(edges),
+    )
 
 
 @cache

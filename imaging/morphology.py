@@ -73,8 +73,9 @@ def local_median(image: Floats, radius: int, full_scale: float) -> Floats:
 
 def enlarged(image: Integers, factor: int, shape: tuple[int, ...]) -> Integers:
     """Each pixel of a mask or byte image as a square block, cut to a shape."""
-    if factor == 2:  # the usual one, and several times quicker this way
-        image = (as_bytes(image) * np.uint16(0x0101)).view(image.dtype).repeat(2, axis=0)
+    if factor in (2, 4):  # the usual ones, and several times quicker this way
+        spreader = np.ones(factor, np.uint8).view(f"u{factor}")[0]
+        image = (as_bytes(image) * spreader).view(image.dtype).repeat(factor, axis=0)
     elif factor > 1:
         image = image.repeat(factor, axis=1).repeat(factor, axis=0)
     return image[: shape[0], : shape[1]]
@@ -171,4 +172,13 @@ class Components:
         return flags
 
     def mask(self, flags: Mask) -> Mask:
-        return np.asarray((flags & (self.area_px > 0))[self.labels])
+        return self.paint(flags & (self.area_px > 0))
+
+    def paint(self, values: Integers) -> Integers:
+        """Each pixel with its group's value."""
+        image = np.empty(self.labels.shape, values.dtype)
+        # numpy widens the labels first, so a few rows at a time stay in the processor's cache.
+        rows = max(1, 200_000 // image.shape[1])
+        for top in range(0, len(image), rows):
+            values.take(self.labels[top : top + rows], out=image[top : top + rows], mode="clip")
+        return image

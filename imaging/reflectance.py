@@ -98,8 +98,8 @@ class HeldPlane:
 class FilteredPlane:
     """A plane through a filter, made in tiles that threads may share."""
 
-    TILE_PX = 1024
-    KEPT_TILES = 32
+    TILE_PX = 1792  # 2048 with its padding, at 1200 spi
+    KEPT_TILES = 18
     PADDING_MM = 2.7
 
     def __init__(self, source: Plane, gain: Gain) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...imaging.geometry import Pitch, Rect, Window
-from ...imaging.morphology import Components, as_bytes, grow
+from ...imaging.morphology import Components, as_bytes, enlarged, grow
 from ...imaging.units import Floats, Integers, Mask
 from ..spots import large_enough
 from .breaks import LARGEST_SPOT_MM
@@ -58,22 +58,20 @@ class Elements:
 
 def find_elements(survey: Survey, paper: Paper, excluded: Mask) -> Elements:
     """`excluded` holds the coarse blocks that are toned or off the sheet."""
-    size, pitch = survey.fine.shape[::-1], survey.fine_pitch
+    pitch, step = survey.fine_pitch, survey.coarse_factor // survey.fine_factor
     levels = np.where(excluded, 0, paper.surface * 255 * _OUTER_BOUNDARY).astype(np.uint8)
-    ink = Components.of(survey.fine < cv2.resize(levels, size, interpolation=cv2.INTER_NEAREST))
-    rim = cv2.resize(as_bytes(grow(excluded, 1) & ~excluded), size, interpolation=cv2.INTER_NEAREST)
-    is_cut = ink.touching(rim.view(bool))
-    del rim
+    ink = Components.of(survey.fine < enlarged(levels, step, survey.fine.shape))
+    is_cut = ink.touching(enlarged(grow(excluded, 1) & ~excluded, step, survey.fine.shape))
     outlines = _outlines(ink, ink.extent_px * pitch.mean_mm >= _SMALLEST_GLYPH_MM / 1.5)
     kinds = _sort(ink, outlines, is_cut, pitch)
-    image = kinds[ink.labels]
+    image = ink.paint(kinds)
     shapes = [
         Shape(int(kinds[label]), ink.window(label), each)
         for label, each in outlines.items()
         if kinds[label] in (GLYPH, LINEWORK)
     ]
     del ink
-    image[cv2.resize(as_bytes(excluded), size, interpolation=cv2.INTER_NEAREST).view(bool)] = OTHER
+    image[enlarged(excluded, step, image.shape)] = OTHER
     return Elements(image, pitch, survey.fine_factor, shapes)
 
 

@@ -74,9 +74,9 @@ def waves(mean: float, sigma: float, band_cy_mm: tuple[float, float], seed: int 
     return texture
 
 
-def bands(mean: float, amplitude: float, period_mm: float) -> Field:
-    """Level bands, as a roller leaves them."""
-    return lambda x, y: mean + amplitude * np.cos(2 * math.pi / period_mm * y)
+def bands(mean: float, amplitude: float, period_mm: float, *, upright: bool = False) -> Field:
+    """Level or upright bands, as a roller leaves them."""
+    return lambda x, y: mean + amplitude * np.cos(2 * math.pi / period_mm * (x if upright else y))
 
 
 def landscape(box: Rect, seed: int = 0) -> Field:
@@ -114,5 +114,7 @@ def sample_page(number: int = 0, *, with_banding: bool = True) -> Sheet:
     ]
     if not with_banding:
         return Sheet(170, 62, elements)
-    field = Halftone(Rect(6, 61, 158, 105), bands(0.35, random.uniform(0.002, 0.006), 12.5))
+    field = Halftone(
+        Rect(6, 61, 158, 105), bands(0.35, random.uniform(0.002, 0.006), 12.5, upright=True)
+    )
     return Sheet(170, 170, [*elements, field])

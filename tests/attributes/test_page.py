@@ -25,6 +25,7 @@ def test_the_sample_page_yields_all_fourteen_and_reports_its_progress():
     scan = Flatbed(blur_um=(40, 40)).scan(sample_page(), 400)
     result = measure_page(scan, Options(), lambda stage, share: shares.append(share))
     assert [key for key, samples in result.samples.items() if samples] == list(ATTRIBUTES)
+    assert result.samples["banding"][0].periods_mm[0] == pytest.approx(12.5, rel=0.02)
     assert "simulated" in codes(result)
     assert shares == sorted(shares)
     assert shares[-1] == 1

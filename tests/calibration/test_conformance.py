@@ -182,7 +182,7 @@ def test_a_goal_file_from_a_spreadsheet(tmp_path):
         ("line_1,line_width,,1,5,2,5", "decimal point"),
         ("line_1,line_width,,1", "column 5 holds nothing"),
         ("line_1,raggedness,,1,2\nline_1,raggedness,upper,1,2", "line 3: .* again"),
-        ("line_1;line_width;;1;2\nmottle,mottle,,1,2", "line 2: column 4 holds nothing"),
+        ("mottle,mottle,,1,2\nline_1,line_width,,1,2\nline_2;line_width;;1;2", "line 4: "),
         ("", "no goals"),
     ],
 )
