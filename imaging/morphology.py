@@ -178,7 +178,7 @@ class Components:
         """Each pixel with its group's value."""
         image = np.empty(self.labels.shape, values.dtype)
         # numpy widens the labels first, so a few rows at a time stay in the processor's cache.
-        rows = max(1, 200_000 // image.shape[1])
+        rows = max(1, 200_000 // self.labels.shape[1])
         for top in range(0, len(image), rows):
             values.take(self.labels[top : top + rows], out=image[top : top + rows], mode="clip")
         return image
