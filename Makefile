@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LAYERS := imaging colorimetry attributes charts calibration drivers records daemon cli
 
-.PHONY: run test bench soak lint types setup clean
+.PHONY: run test wheel bench soak lint types setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -14,6 +14,10 @@ run: setup
 
 test: lint types .venv/.test-tools
 	$(BIN)/pytest -n 2
+	$(MAKE) wheel
+
+wheel: setup
+	PYTHON=$(PYTHON) bash scripts/try_wheel.sh $(LAYERS) systemd
 
 bench: setup
 	$(BIN)/python scripts/bench/run.py $(PARTS)

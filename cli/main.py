@@ -12,6 +12,7 @@ from ..imaging.errors import PrintgaugeError
 from .chart import chart
 from .check import check, remeasure
 from .colour import colour
+from .demo import demo
 from .health import doctor, status
 from .measure import measure
 from .records import records
@@ -60,6 +61,7 @@ for command in (init, run, scan, records, report, status, doctor, backup):
     app.command()(command)
 app.add_typer(check, name="check")
 app.command()(remeasure)
+app.command()(demo)
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """`printgauge measure`: files in, records out; no settings and nothing stored."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
 
 def measure(
     files: Annotated[
-        list[Path], typer.Argument(help="Scans: TIFF, PNG, PNM, BMP, JPEG, JPEG 2000 or PDF.")
+        list[Path],
+        typer.Argument(help="Scans (TIFF, PNG, PNM, BMP, JPEG, JPEG 2000, PDF), or their folders."),
     ],
     spi: Annotated[
         float | None, typer.Option(metavar="N", help="The true resolution; overrides the file's.")
@@ -81,9 +83,30 @@ def measure(
             help="Draw what was measured where. Further pages go to FILE-2.png and so on.",
         ),
     ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Measure N files at a time.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Measure on this Dask scheduler.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE.jsonl", help="Write the records here, or continue it."
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one record a line.")] = False,
 ) -> None:
     """Measure the fourteen attributes of each page of each file."""
+    # Unlike Path.is_dir, this does not raise for a name that may not be looked at.
+    is_archive = jobs or cluster or output or any(map(os.path.isdir, files))
+    if jobs and cluster:
+        raise InputError("--jobs is for this machine's cores; leave it out with --cluster")
+    if is_archive and (overlay or save_regions):
+        raise InputError(
+            "--overlay and --save-regions are for single files; "
+            "leave out folders, --jobs, --cluster and --output"
+        )
     if save_regions and not roi:
         raise InputError("--save-regions has no regions to save; add --roi NAME=KIND:X,Y,W,H")
     if save_regions and save_regions.exists():
@@ -113,6 +136,11 @@ def measure(
         raise InputError("--like says how to sample; leave out the other flags for sampling")
     chosen = Sampling.of_record_file(like) if like else Sampling.of(asked)
     options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=chosen)
+    if is_archive:
+        from .archive import show_archive
+
+        show_archive(files, options, spi, jobs or 1, cluster, output, as_json)
+        return
     pages = failures = 0
     for path in files:
         try:

@@ -28,6 +28,11 @@ _SIMULATOR_SETTINGS = {
     "schedule.scan": "every minute",
     "storage.keep_scans_gib": 1,
 }
+_SERVICE = {
+    "printgauge.service": "/etc/systemd/system/",
+    "printgauge.sysusers": "/usr/lib/sysusers.d/printgauge.conf",
+    "config.toml": "/etc/printgauge/",
+}
 
 
 class DriverName(StrEnum):
@@ -48,26 +53,55 @@ def init(
     driver: Annotated[DriverName, typer.Option(help="How it reaches its scanner.")] = (
         DriverName.SANE
     ),
+    systemd: Annotated[
+        bool,
+        typer.Option("--systemd", help="Write the service's unit, user and settings instead."),
+    ] = False,
 ) -> None:
     """Make a station's folder: commented settings, and an inbox to drop scans into."""
     import shlex
 
-    from ..daemon.example import example_settings
-
+    if systemd:
+        _write_service_files(folder, driver)
+        return
     chosen: dict[str, Any] = {"scanner.driver": driver.value, "watch.folder": "inbox"}
     if driver == DriverName.SIMULATOR:
         chosen |= _SIMULATOR_SETTINGS
-    file = folder / "config.toml"
-    try:
-        if file.exists():
-            raise InputError(f"{file}: it exists already; edit it, or name another folder")
-        (folder / "inbox").mkdir(parents=True, exist_ok=True)
-        file.write_text(example_settings(chosen), "utf-8")
-    except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}; name another folder") from error
+    file = write_settings(folder, chosen)
     option = f"--config {shlex.quote(str(file))}"
     print(f"Wrote {file}. Scans dropped into {folder / 'inbox'} will be measured. Next:")
     print(f"  printgauge doctor {option}\n  printgauge run {option}")
+
+
+def write_settings(folder: Path, chosen: dict[str, Any]) -> Path:
+    from ..daemon.example import example_settings
+
+    _write_new(folder, {"config.toml": example_settings(chosen)}, also_make="inbox")
+    return folder / "config.toml"
+
+
+def _write_service_files(folder: Path, driver: DriverName) -> None:
+    from importlib.resources import files
+
+    texts = {name: (files("printgauge.systemd") / name).read_text("utf-8") for name in _SERVICE}
+    texts["config.toml"] = texts["config.toml"].replace('"sane"', f'"{driver.value}"')
+    _write_new(folder, texts)
+    for name, place in _SERVICE.items():
+        print(f"Wrote {folder / name}, for {place}")
+
+
+def _write_new(folder: Path, texts: dict[str, str], also_make: str = "") -> None:
+    try:
+        for name in texts:
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder / name}: it exists already; edit it, or name another folder"
+                )
+        (folder / also_make).mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            (folder / name).write_text(text, "utf-8")
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}; name another folder") from error
 
 
 def run(config: ConfigOption = None) -> None:

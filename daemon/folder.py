@@ -117,7 +117,7 @@ class WatchedFolder:
                     if not isinstance(error, FileNotFoundError):
                         self.troubles.append(f"{path}: {error.strerror}; check its permissions")
                     continue
-                if _is_passing(path.name.lower(), status):
+                if is_passing(path.name.lower(), status):
                     continue
                 if stat.S_ISDIR(status.st_mode):
                     folders.append(path)
@@ -130,7 +130,7 @@ class WatchedFolder:
         return found
 
 
-def _is_passing(name: str, status: os.stat_result) -> bool:
+def is_passing(name: str, status: os.stat_result) -> bool:
     """Hidden, temporary or the system's own."""
     is_hidden = getattr(status, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
     is_marked = name.startswith(_PASSING_STARTS) or name.endswith(_PASSING_ENDS)

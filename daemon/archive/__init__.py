@@ -1,0 +1,1 @@
+"""Measuring many files on local cores or a Dask cluster, with no station."""

@@ -1,0 +1,1 @@
+"""The unit, its user and its first settings, which `printgauge init --systemd` writes out."""
