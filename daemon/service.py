@@ -13,6 +13,7 @@ from ..records.store import Store
 from .delivery import Delivery
 from .drift import DriftWatch
 from .duties import duties
+from .fleet import FleetDelivery
 from .housekeeping import Housekeeping
 from .intake import Intake
 from .lock import sole_station
@@ -52,6 +53,7 @@ def run_station(settings_file: Path) -> None:
             Delivery(station, "webhook"),
             Delivery(station, "email"),
             DriftWatch(station),
+            FleetDelivery(station),
             Web(station),
         ]
         _log_start("station started", settings)

@@ -24,6 +24,7 @@ from .checks.settings import (
     FilmSettings,
     GlassArea,
 )
+from .fleet_settings import FleetSettings
 from .judging_settings import LimitSettings, SamplingSettings
 from .schedule import Schedule
 from .section import Address, Label, Place, Section, placed
@@ -288,6 +289,7 @@ class Settings(Section):
     storage: StorageSettings = _setting({}, "")
     alerts: AlertSettings = _setting({}, "")
     web: WebSettings = _setting({}, "")
+    fleet: FleetSettings = _setting({}, "")
     log: LogSettings = _setting({}, "")
 
     @model_validator(mode="after")

@@ -103,7 +103,7 @@ def _check_watched_folders(settings: Settings, path: Path) -> None:
     """Whatever lies in a watched folder is taken away, so nothing of the station's may."""
     data_dir = settings.station.data_dir
     own = [path.resolve(), data_dir, settings.alerts.smtp_password_file]
-    own += [settings.sampling.regions, settings.web.token_file]
+    own += [settings.sampling.regions, settings.web.token_file, settings.fleet.password_file]
     own += named_files(settings.checks, settings.document_scanner, settings.film_digitiser)
     own += [settings.measure.mtf, Path(settings.measure.oecf or "srgb")]
     for each in settings.watch.by_folder().values():

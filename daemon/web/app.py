@@ -10,10 +10,11 @@ from starlette.types import ASGIApp
 
 from ...drivers.child import ChildError
 from ...imaging.errors import InputError
+from ...records.fleet.errors import FleetError
 from ...records.summaries import NotFoundError
 from ..log import log
 from ..station import Station
-from . import check_routes, lot_routes, metrics, page_routes, station_routes, uploads
+from . import check_routes, fleet_routes, lot_routes, metrics, page_routes, station_routes, uploads
 from .guard import Guard, Rules
 from .shared import Site
 from .viewing import StoppingError, Viewing
@@ -33,9 +34,10 @@ def make_app(station: Station, viewing: Viewing, rules: Rules) -> ASGIApp:
     )
     app.state.site = Site(station, viewing)
     uploads.drop_unfinished(station.store)
-    for module in (station_routes, uploads, page_routes, lot_routes, check_routes, metrics):
+    own = (station_routes, uploads, page_routes, lot_routes, check_routes)
+    for module in (*own, fleet_routes, metrics):
         app.include_router(module.router)
-    for kind in (InputError, ChildError, StoppingError, RequestValidationError):
+    for kind in (InputError, ChildError, StoppingError, FleetError, RequestValidationError):
         app.add_exception_handler(kind, _explain)
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
 
@@ -61,6 +63,6 @@ def _explain(request: Request, error: Exception) -> Response:
     elif isinstance(error, ChildError):
         log.warning("viewing failed", error=str(error))
         status, detail = 500, f"the work failed: {error}; check the memory and the log"
-    elif isinstance(error, StoppingError):
+    elif isinstance(error, StoppingError | FleetError):
         status = 503
     return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

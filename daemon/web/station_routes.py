@@ -76,6 +76,7 @@ def words(site: Here) -> dict[str, Any]:
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
         "verdicts": VERDICT_WORDS,
         "checks": CHECK_TITLES,
+        "has_fleet": site.station.settings.fleet.url is not None,
         "upload_limit_mib": site.station.settings.web.upload_limit_mib,
     }
 

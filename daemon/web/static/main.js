@@ -3,6 +3,7 @@
 import { apiScreen } from "./api.js";
 import { calibrationScreen } from "./calibration.js";
 import { ask, banner, capital, fill, words } from "./dom.js";
+import { fleetScreen } from "./fleet.js";
 import { homeScreen } from "./home.js";
 import { lotScreen, lotsScreen } from "./lots.js";
 import { pageScreen } from "./page.js";
@@ -11,7 +12,7 @@ import { trendsScreen } from "./trends.js";
 const REFRESH_MS = 2000;
 const SCREENS = {
   "": homeScreen, page: pageScreen, lots: lotsScreen, lot: lotScreen,
-  trends: trendsScreen, calibration: calibrationScreen, api: apiScreen,
+  trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
 let visit = {};
@@ -27,6 +28,7 @@ async function show() {
   let nodes;
   try {
     if (!words.verdicts) Object.assign(words, await ask("views/words"));
+    document.querySelector('nav a[href="#/fleet"]').hidden = !words.has_fleet;
     nodes = await (SCREENS[name] ?? homeScreen)(mine);
   } catch (error) {
     nodes = banner("bad", "Cannot be shown", [capital(error.message)]);
