@@ -59,7 +59,9 @@ def send_checks(store: Store, server: Connection, station_id: str, after: int) -
             fields |= {"station_id": station_id, "chart_id": chart_id, "body": body}
             server.execute(checks.insert(), fields)
             with store.database.reading() as local:
-                flagged = list(local.scalars(select(own.flags.c.scan_id).filter_by(check_id=row.id)))
+                flagged = list(
+                    local.scalars(select(own.flags.c.scan_id).filter_by(check_id=row.id))
+                )
             for start in range(0, len(flagged), LOOKED_AT):
                 scans = pages.c.scan_id.in_(flagged[start : start + LOOKED_AT])
                 _doubt(server, pages.c.station_id == station_id, scans)

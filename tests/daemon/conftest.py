@@ -1,4 +1,6 @@
 import contextlib
+import os
+import shutil
 
 import psutil
 import pytest
@@ -10,6 +12,8 @@ from printgauge.daemon.station import Station
 from printgauge.drivers import session
 from printgauge.records.store import Store
 from support.station import ANY_PORT, PRINTGAUGE, FakeClock, InProcess, until
+
+QUIET = ("quic", "gpu", "background-networking", "component-update", "sync")
 
 
 @pytest.fixture(autouse=True)
@@ -54,6 +58,19 @@ def make_station(config, clock):
 def in_process(monkeypatch):
     monkeypatch.setattr(reader, "Child", InProcess)
     monkeypatch.setattr(session, "Child", InProcess)
+
+
+@pytest.fixture
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; run `make test`")
+    with sync_playwright() as playwright:
+        flags = [f"--disable-{each}" for each in QUIET]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @pytest.fixture

@@ -1,8 +1,6 @@
 """The real station in a real browser."""
 
-import os
 import re
-import shutil
 
 import pypdfium2
 import pytest
@@ -10,7 +8,7 @@ import pytest
 from support.station import until
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="`make test` installs Playwright")
-expect, sync_playwright = sync_api.expect, sync_api.sync_playwright
+expect = sync_api.expect
 
 # The sample page's tint, with the paper round it.
 STATION = """
@@ -26,18 +24,6 @@ attribute = "large_area_darkness"
 max = 0.1
 """
 LOT = "<img src=x> 47"
-QUIET = ("quic", "gpu", "background-networking", "component-update", "sync")
-
-
-@pytest.fixture
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; run `make test`")
-    with sync_playwright() as playwright:
-        flags = [f"--disable-{each}" for each in QUIET]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_path):
@@ -77,6 +63,7 @@ def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_
     tab.get_by_role("link", name=LOT).click()
     expect(tab.locator(".banner")).to_contain_text("Every page is set aside")
     screens = {"Lots": LOT, "Trends": "press 1", "Calibration": "No check has run", "API": "/lots"}
+    expect(tab.get_by_role("link", name="Fleet")).to_have_count(0)
     for screen, words in screens.items():
         tab.get_by_role("navigation").get_by_role("link", name=screen).click()
         expect(tab.get_by_role("main")).to_contain_text(words)
