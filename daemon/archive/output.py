@@ -56,6 +56,7 @@ class Output:
         self._path, self._records, self._journal = path, records, journal
         self._entries: dict[str, dict[str, Any]] = {}
         self._ids: set[str] = set()
+        self._sha256s: defaultdict[str, set[str]] = defaultdict(set)
         # By a file's name, its SHA-256 and a page: each path's record of it.
         self._held: defaultdict[tuple[str, str, int], dict[str, str]] = defaultdict(dict)
         if records.seek(0, os.SEEK_END):
@@ -78,10 +79,8 @@ class Output:
 
     def has_other_content(self, task: Task, outcome: Outcome) -> bool:
         """Whether it holds records of what this file was before it changed."""
-        entry = self._entries.get(str(task.path))
-        if entry is None or not outcome.pages or self._ids.isdisjoint(entry["records"]):
-            return False
-        return bool(entry["sha256"] != outcome.pages[0].sha256)
+        earlier = self._sha256s.get(str(task.path), set())
+        return any(earlier - {page.sha256} for page in outcome.pages)
 
     def add(self, task: Task, outcome: Outcome) -> list[Page]:
         """Writes and returns those of the pages that it does not hold yet."""
@@ -90,7 +89,6 @@ class Output:
         entry = {
             "file": str(task.path),
             "state": task.state,
-            "sha256": outcome.pages[0].sha256 if outcome.pages else None,
             "records": [known or page.id for page, known in pairs],
             "error": outcome.error,
         }
@@ -123,6 +121,7 @@ class Output:
         for record in _whole_lines(self._records):
             file, source = file_of[record["id"]], record["source"]
             self._ids.add(record["id"])
+            self._sha256s[file].add(source["sha256"])
             self._held[Path(file).name, source["sha256"], source["page"]][file] = record["id"]
 
     def _append(self, file: IO[bytes], content: bytes) -> None:
