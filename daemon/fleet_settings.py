@@ -9,7 +9,9 @@ from .section import Place, Section, setting
 
 _URL = re.compile(
     r"postgres(ql)?(\+psycopg)?://([^\s:@/]+(:[^\s@]*)?@)?"
-    r"(\[[0-9A-Fa-f:.]+\]|[\w.-]+)(:[0-9]{1,5})?/[\w.%-]+(\?(?P<options>[^\s@]*))?"
+    r"(\[[0-9A-Fa-f:.]+\]|[\w-]{1,63}(\.[\w-]{1,63})*\.?)(:[0-9]{1,5})?"
+    r"/[\w.%-]+(\?(?P<options>[^\s@]*))?",
+    re.ASCII,
 )
 
 

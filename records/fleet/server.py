@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, NullPool, create_engine, event, make_url, text
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from . import schema
 from .errors import FleetError
@@ -35,6 +35,8 @@ class Server:
             raise FleetError(
                 "fleet.url: psycopg is not installed; install printgauge[postgres]"
             ) from None
+        except ArgumentError:
+            raise self._error("fleet.url's options are refused", "check what follows ?") from None
         event.listen(self._engine, "connect", _set_deadline, insert=True)
         event.listen(self._engine, "close", _lift_deadline)
 

@@ -99,6 +99,14 @@ def test_with_no_url_there_is_no_fleet(make_station):
     assert "set fleet.url" in response.text
 
 
+@pytest.mark.parametrize("option", ["port=many", "sslmod=require"])
+def test_a_bad_option_is_an_alert_and_no_crash(make_station, url, option):
+    station = make_station(f'[fleet]\nurl = "{url}?{option}"')
+    drain(FleetDelivery(station))
+    assert "option" in station.alerts.active()["fleet"]
+    assert PASSWORD not in station.alerts.active()["fleet"]
+
+
 def test_a_wrong_password_is_never_shown_and_its_file_mends_it(make_station, url, sql, tmp_path):
     (tmp_path / "password").write_text("wrong-kettle\n")
     station = make_station(f'[fleet]\nurl = "{url}"\npassword_file = "password"')
@@ -122,6 +130,7 @@ def test_a_wrong_password_is_never_shown_and_its_file_mends_it(make_station, url
         '"mysql://lab:kettle@127.0.0.1/fleet"',
         '"postgresql://lab:tin@kettle@127.0.0.1/fleet"',
         '"postgresql://lab:kettle/fleet"',
+        '"postgresql://lab:kettle@127..0.1/fleet"',
         '"postgresql://lab@127.0.0.1/fleet?password=kettle"',
         '["postgresql://lab:kettle@127.0.0.1/fleet"]',
     ],
