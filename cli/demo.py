@@ -10,7 +10,7 @@ import typer
 from ..imaging.errors import InputError
 from .station import settings_from, write_settings
 
-_LOT, _PAGES = "demo", 3
+_LOT, _PAGES = "demo", 2
 _SETTINGS = {
     "station.name": "demo",
     "scanner.driver": "simulator",

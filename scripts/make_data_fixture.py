@@ -6,7 +6,7 @@ import json
 import sqlite3
 import sys
 import tempfile
-from contextlib import closing
+from contextlib import chdir, closing
 from importlib.metadata import version
 from pathlib import Path
 
@@ -37,7 +37,6 @@ SETTINGS = f"""
 station.name = "fixture"
 storage.min_free_gib = 0
 watch.folder = "{INBOX}"
-checks = {{ layout = "chart.toml", densities = "densities.csv" }}
 limits.rules = [{{ attribute = "large_area_darkness", min = 1.4 }}]
 """
 
@@ -53,6 +52,9 @@ def make(work: Path, target: Path) -> None:
     (work / "config.toml").write_text(SETTINGS)
     (work / "chart.png").write_bytes(png(scan_small(600)))
     settings = load_settings(work / "config.toml")
+    # The database keeps these settings, and must not name this machine's folders.
+    files = {"layout": Path("chart.toml"), "densities": Path("densities.csv")}
+    settings = settings.model_copy(update={"checks": settings.checks.model_copy(update=files)})
     page = png(Flatbed().scan(Sheet(22, 22, [Patch(Rect(3, 3, 16, 16), 10**-SOLID_DENSITY)]), 600))
     with Store(settings.station.data_dir) as store:
         result = check_now(settings, store, "calibration", INBOX, [work / "chart.png"], print)
@@ -71,5 +73,5 @@ def make(work: Path, target: Path) -> None:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
         make(Path(folder), TESTS / "fixtures" / f"data-{version('printgauge')}")

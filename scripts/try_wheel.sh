@@ -5,7 +5,8 @@ cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-unset PYTHONPATH
+# Without cached bytecode, each of the demo's processes would compile its libraries again.
+unset PYTHONPATH PYTHONDONTWRITEBYTECODE
 
 # From a copy, so that nothing left in build/ can get into the wheel.
 mkdir "$work/source"
@@ -29,7 +30,7 @@ grep -q 'Graininess' demo/report.html
 env/bin/printgauge records --json --config demo/config.toml | env/bin/python -c '
 import json, sys
 records = [json.loads(line) for line in sys.stdin]
-assert [each["calibration"]["state"] for each in records] == ["valid"] * 3
+assert [each["calibration"]["state"] for each in records] == ["valid"] * 2
 assert all(attribute["n"] for each in records for attribute in each["attributes"].values())'
 env/bin/printgauge init --systemd unit >/dev/null
 grep -q '^ExecStart=' unit/printgauge.service
