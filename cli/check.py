@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..imaging.errors import InputError
+from .news import news
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
@@ -142,7 +141,7 @@ def remeasure(
         "lot": lot,
         "since": since and parse_moment(since),
     }
-    with Store(settings.station.data_dir, create=False) as store, _news() as (tell, quiet):
+    with Store(settings.station.data_dir, create=False) as store, news() as (tell, quiet):
         count = len(list(islice(store.records(**chosen), 2)))
         if count == 0 or (record_id and count > 1):
             cause = "several records start so" if count else "there is no such record"
@@ -181,7 +180,7 @@ def _run(
     if not files and settings.scanner.driver == "none":
         raise InputError("this station has no scanner; name the scans, or set scanner.driver")
     source = source_of_files(settings, folder) if files else SCANNER
-    with Store(settings.station.data_dir) as store, _news() as (tell, _):
+    with Store(settings.station.data_dir) as store, news() as (tell, _):
         body = check_now(settings, store, kind, source, files or [], tell, spi, **choices)
     _show(body, as_json)
     if source == FILES and kind == "calibration":
@@ -229,7 +228,7 @@ def _import(
         mode="json", exclude={"id", "made_at", "setup"}
     )
     source = _own_source(settings, folder)
-    with Store(settings.station.data_dir) as store, _news() as (tell, _):
+    with Store(settings.station.data_dir) as store, news() as (tell, _):
         body = check_now(
             settings, store, "calibration", source, [], tell, form=IMPORTED, tables=tables
         )
@@ -273,28 +272,3 @@ def _in_force(settings: Settings, store: Store, source: str) -> str:
                 print(f"The calibration is not valid: {each['reason']}.", file=sys.stderr)
             return store.checks.calibration_body(each["id"])
     raise InputError(f"there is no calibration for {named(source)}; run the check first")
-
-
-@contextmanager
-def _news() -> Iterator[tuple[Callable[[str], None], Callable[[], None]]]:
-    """A way to tell of progress on standard error, and a way to clear it."""
-    from rich.console import Console
-
-    from .tables import plain
-
-    console, last = Console(stderr=True), ""
-    spinner = console.status("")
-
-    def tell(news: str) -> None:
-        nonlocal last
-        if console.is_terminal:
-            spinner.update(plain(news))
-            spinner.start()
-        elif news != last and "; " in news:  # a log wants trouble, not progress
-            console.print(plain(news), soft_wrap=True)
-        last = news
-
-    try:
-        yield tell, spinner.stop
-    finally:
-        spinner.stop()

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..imaging.errors import InputError
+from .news import news
 from .station import ConfigOption, JsonOption, settings_from
 
 
@@ -16,36 +17,18 @@ def scan(
     as_json: JsonOption = False,
 ) -> None:
     """Scan the sheet on the glass, or empty the feeder; store and show the records."""
-    from rich.console import Console
-
     from ..daemon.asking import scan_now
     from ..records.store import Store
     from .records import check_labels, exit_unless_passed, show_record
-    from .tables import plain
 
     settings = settings_from(config)
     if settings.scanner.driver == "none":
         raise InputError("this station has no scanner; set scanner.driver")
     check_labels(lot=lot, operator=operator, printer=printer)
-    console, last_news = Console(stderr=True), ""
-    spinner = console.status("")
-
-    def tell(news: str) -> None:
-        nonlocal last_news
-        if console.is_terminal:
-            spinner.update(plain(news))
-            spinner.start()
-        elif news != last_news and "; " in news:  # a log wants trouble, not progress
-            console.print(plain(news), soft_wrap=True)
-        last_news = news
-
-    with Store(settings.station.data_dir) as store:
-        verdicts = []
-        try:
-            for record in scan_now(settings, store, lot, tell, operator=operator, printer=printer):
-                spinner.stop()
-                show_record(record.body, as_json)
-                verdicts.append(store.summaries.numbered(record.number).verdict)
-        finally:
-            spinner.stop()
+    verdicts = []
+    with Store(settings.station.data_dir) as store, news() as (tell, quiet):
+        for record in scan_now(settings, store, lot, tell, operator=operator, printer=printer):
+            quiet()
+            show_record(record.body, as_json)
+            verdicts.append(store.summaries.numbered(record.number).verdict)
     exit_unless_passed(*verdicts)

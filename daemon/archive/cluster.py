@@ -1,5 +1,6 @@
 """The pool of a Dask cluster's workers."""
 
+import logging
 import pickle
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -25,6 +26,9 @@ def cluster_pool(order: Order, address: str, tell: Callable[[str], None]) -> Ite
         raise InputError(
             "--cluster needs Dask; install 'printgauge[cluster]', or use --jobs"
         ) from None
+    # It logs a traceback for a lost scheduler, which is told below in a line.
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
