@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...charts.chart import Chart
-from ...charts.document_target import OUR_PICTURE, SIZE_MM, document_layout
+from ...charts.document_target import OUR_PICTURE, document_layout
 from ...charts.layout import Layout
 from ...charts.layout_file import nearest, read_layout
 from ...charts.registration import ChartNotFoundError, register
@@ -17,7 +17,7 @@ from ...imaging.oecf import Oecf
 from ...imaging.reflectance import Reflectance
 from ...imaging.scan import Scan
 from ..qualification.ledger import Ledger
-from ..qualification.results import Conditions, Qualification, WantedScan
+from ..qualification.results import Conditions, Qualification
 from ..qualification.view import View
 from .limits import DEFAULT_DOCUMENT_LIMITS, DocumentLimits
 from .rows import Examiner
@@ -52,16 +52,6 @@ def load_document_layout(path: Path | None = None) -> Layout:
             )
         regions.append(region.model_copy(update=found))
     return layout.model_copy(update={"regions": tuple(regions)})
-
-
-def document_scan(
-    spi: int = 300,
-    mode: Literal["bilevel", "grey", "colour"] = "grey",
-    source: Literal["flatbed", "feeder"] = "flatbed",
-    sheet_mm: tuple[float, float] = SIZE_MM,
-) -> WantedScan:
-    """Give the settings of real work. The area is the sheet's, as tests 1 and 2 need."""
-    return WantedScan((0, 0, *sheet_mm), spi, mode, 1 if mode == "bilevel" else 8, source)
 
 
 def check_document_scanner(

@@ -8,7 +8,7 @@ from ...charts.registration import ChartNotFoundError
 from ...imaging.deviation import Deviation
 from ...imaging.scan import Scan
 from ..qualification.ledger import Ledger
-from ..qualification.results import Conditions, WantedScan
+from ..qualification.results import Conditions
 from ..results import judged
 from .certificate import Film, load_film
 from .classes import ClassTable, Performance, Requirement, load_class_table
@@ -24,13 +24,6 @@ _SUMMARY_CLASSES = Deviation(
     "the classes are from makers' summaries of ISO 14096-2, not from the standard; "
     "check the table, or replace it",
 )
-
-
-def film_scan(
-    spi: int = 600, area_mm: tuple[float, float, float, float] | None = None
-) -> WantedScan:
-    """Give the resolution of real work."""
-    return WantedScan(area_mm, spi, "grey", 16, "transparency")
 
 
 def check_film_digitiser(

@@ -1,7 +1,6 @@
 """What both qualifications yield, beyond the rows of any check."""
 
 import base64
-from dataclasses import dataclass
 from typing import Literal
 
 import cv2
@@ -56,17 +55,6 @@ class Qualification(CheckResult):
     first_run: dict[str, float] = {}  # noqa: RUF012
     curves: tuple[Curve, ...] = ()
     crops: tuple[Crop, ...] = ()
-
-
-@dataclass(frozen=True)
-class WantedScan:
-    """What to ask a scanner for. No `area_mm` means all of the glass."""
-
-    area_mm: tuple[float, float, float, float] | None
-    spi: int
-    mode: Literal["bilevel", "grey", "colour"]
-    bits: int
-    source: Literal["flatbed", "feeder", "transparency"]
 
 
 def curve(title: str, label: str, x: tuple[str, Floats], y: tuple[str, Floats]) -> Curve:

@@ -10,13 +10,13 @@ import pytest
 from printgauge.calibration.document.check import (
     DocumentResult,
     check_document_scanner,
-    document_scan,
     load_document_layout,
 )
 from printgauge.calibration.document.limits import DocumentLimits
 from printgauge.charts.document_drawing import document_sheet
 from printgauge.charts.document_target import document_layout, our_picture
 from printgauge.charts.layout_file import layout_text
+from printgauge.daemon.checks.settings import DocumentSettings
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.drivers.simulator.pages import sample_page
 from printgauge.imaging.artwork import PAPER, Patch, Rule
@@ -45,8 +45,8 @@ def only(*kinds, **changes):
 
 
 def test_a_sound_scanner_passes_all_thirteen_tests_as_it_is_asked_to_scan():
-    wanted = document_scan()
-    result = checked_target(wanted.spi, wanted.bits, Rect(*wanted.area_mm))
+    wanted = DocumentSettings()
+    result = checked_target(wanted.spi, 8, Rect(*wanted.area_mm))
     assert (result.check, result.verdict, result.scans) == ("document-scanner", "pass", 1)
     passed = {row.name.split()[0] for row in result.tests if row.verdict == "pass"}
     assert passed == {str(number) for number in range(1, 14)}

@@ -8,12 +8,13 @@ from scipy.optimize import brentq
 from scipy.stats import norm
 
 from printgauge.calibration.film.certificate import load_film
-from printgauge.calibration.film.check import check_film_digitiser, film_scan
+from printgauge.calibration.film.check import check_film_digitiser
 from printgauge.calibration.film.classes import load_class_table
 from printgauge.calibration.film.limits import FilmLimits
 from printgauge.calibration.film.results import FilmResult
 from printgauge.charts.layout_file import layout_text
 from printgauge.charts.reference_film import STEP_DENSITIES, film_layout
+from printgauge.daemon.checks.settings import FilmSettings
 from printgauge.drivers.simulator.digitiser import Streak
 from printgauge.drivers.simulator.flatbed import Placement
 from printgauge.imaging.artwork import Disc, Rule
@@ -53,9 +54,7 @@ def certificate(tmp_path, expires="2029-05-31", offset=0.01, serial="serial,3"):
 
 
 def test_a_sound_digitiser_passes_as_it_is_asked_to_scan():
-    wanted = film_scan()
-    assert (wanted.bits, wanted.source) == (16, "transparency")
-    result = checked_film(wanted.spi)
+    result = checked_film(FilmSettings().spi)
     assert (result.check, result.verdict) == ("film-digitiser", "pass")
     # Its pixels are 42.3 µm; DS asks for 15, 30, 60, 100 and 200.
     assert [each.reached for each in result.classes] == ["DB", "DB", "DS", "DS", "DS"]
