@@ -20,11 +20,11 @@ _SMALLEST_GLYPH_MM = 0.8  # below it lies punctuation, which has no room for a v
 def sample_type(plane: Plane, elements: Elements, cell: Window, glyphs: list[Shape]) -> Found:
     """The glyphs whose centres lie in a cell, and all the surround that lies in it."""
     pitch, factor = plane.pitch, elements.factor
-    blocks = Window(*(each // factor for each in cell.grown(pitch.pixels(BACKGROUND_MM))))
+    blocks = cell.grown(pitch.pixels(BACKGROUND_MM)).in_blocks(factor)
     blocks = blocks.clipped(elements.kinds.shape)
     if not (elements.kinds[blocks.slices] == GLYPH).any():
         return
-    window = Window(*(each * factor for each in blocks)).clipped(plane.shape)
+    window = blocks.in_pixels(factor).clipped(plane.shape)
     reflectance = plane.read(window)
     kinds = enlarged(elements.kinds[blocks.slices], factor, reflectance.shape)
     is_type, r_max = kinds == GLYPH, _paper(reflectance, pitch.mean_mm)
@@ -85,7 +85,7 @@ def _sample_glyph(
 ) -> tuple[Sample, float] | None:
     """Its void and its R_min; None for one that is tiny, or cut by the scan's edge."""
     factor, pitch_mm = elements.factor, plane.pitch.mean_mm
-    window = Window(*(each * factor for each in glyph.window))
+    window = glyph.window.in_pixels(factor)
     is_small = max(window.width, window.height) * pitch_mm < _SMALLEST_GLYPH_MM
     if (
         is_small

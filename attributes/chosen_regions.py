@@ -98,7 +98,7 @@ def _window(bench: Workbench, rect: Rect) -> Window:
 
 
 def _levels(bench: Workbench, rois: tuple[Roi, ...]) -> Levels:
-    """From the page, as in whole-page sampling, so that choosing a region moves no threshold."""
+    """From the page, as in whole-page sampling, though from only some of its strokes."""
 
     def tones(kind: str) -> list[float]:
         survey = bench.page.survey

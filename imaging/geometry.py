@@ -28,6 +28,14 @@ class Window(NamedTuple):
         left, top, right, bottom = self
         return Window(left - pixels, top - pixels, right + pixels, bottom + pixels)
 
+    def in_pixels(self, block_px: int) -> "Window":
+        """From a window on a reduced image to the pixels under it."""
+        return Window(*(each * block_px for each in self))
+
+    def in_blocks(self, block_px: int) -> "Window":
+        """The other way, with each side rounded down."""
+        return Window(*(each // block_px for each in self))
+
     def clipped(self, shape: tuple[int, ...]) -> "Window":
         """The part that lies inside an array of this shape."""
         left, right = (min(max(x, 0), shape[1]) for x in (self.left, self.right))

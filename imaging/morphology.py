@@ -114,12 +114,6 @@ def covered_from(corners: Mask, width: int, height: int) -> Mask:
     return cv2.dilate(as_bytes(corners), kernel, anchor=(width - 1, height - 1)).view(bool)
 
 
-def runs_of(flags: Mask) -> list[tuple[int, int]]:
-    """Start and stop of each unbroken run in a 1-D mask."""
-    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(changes[::2], changes[1::2], strict=True))
-
-
 def turned_box(mask: Mask) -> tuple[float, float, Floats]:
     """Length, breadth and corners of the least rectangle round a mask, at any angle."""
     outlines, _ = cv2.findContours(as_bytes(mask), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)

@@ -29,10 +29,6 @@ class Row:
     place: str
     cells: tuple[str, ...]
 
-    @property
-    def is_numeric(self) -> bool:
-        return parse_number(self.cells[0]) is not None
-
     def number(self, column: int) -> float:
         cell = self.cells[column] if column < len(self.cells) else ""
         value = parse_number(cell)

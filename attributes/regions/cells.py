@@ -91,5 +91,5 @@ def _stretched(cells: list[Window], free: Mask, limit: int) -> list[Window]:
 
 def _on_scan(survey: Survey, region: Window, cell: Window) -> Window:
     left, top = region.left, region.top
-    blocks = (cell.left + left, cell.top + top, cell.right + left, cell.bottom + top)
-    return Window(*(each * survey.coarse_factor for each in blocks)).clipped(survey.plane.shape)
+    blocks = Window(cell.left + left, cell.top + top, cell.right + left, cell.bottom + top)
+    return blocks.in_pixels(survey.coarse_factor).clipped(survey.plane.shape)

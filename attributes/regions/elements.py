@@ -49,7 +49,7 @@ class Elements:
 
     def has_type_near(self, cell: Window) -> bool:
         """Whether a glyph's surround may reach into these pixels of the scan."""
-        blocks = Window(*(each // self.factor for each in cell)).grown(self.pitch.pixels(0.6))
+        blocks = cell.in_blocks(self.factor).grown(self.pitch.pixels(0.6))
         return bool((self.kinds[blocks.clipped(self.kinds.shape).slices] == GLYPH).any())
 
     def shapes_near(self, rect: Rect) -> list[Shape]:

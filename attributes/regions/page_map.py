@@ -80,5 +80,5 @@ def _paint_over(survey: Survey, rect: Rect) -> Window:
     if ring.any():
         tone = float(np.median(survey.coarse[around.slices][ring]))
         survey.coarse[window.slices] = tone
-        survey.fine[Window(*(each * step for each in window)).slices] = min(round(255 * tone), 255)
+        survey.fine[window.in_pixels(step).slices] = min(round(255 * tone), 255)
     return window
