@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LAYERS := imaging colorimetry attributes charts calibration drivers records daemon cli
+PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
-.PHONY: run test wheel bench soak lint types setup clean
+.PHONY: run test wheel bench soak surface lint types setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -17,7 +17,7 @@ test: lint types .venv/.test-tools
 	$(MAKE) wheel
 
 wheel: setup
-	PYTHON=$(PYTHON) bash scripts/try_wheel.sh $(LAYERS) systemd
+	PYTHON=$(PYTHON) bash scripts/try_wheel.sh $(PACKAGES)
 
 bench: setup
 	$(BIN)/python scripts/bench/run.py $(PARTS)
@@ -29,6 +29,11 @@ soak: setup
 config.example.toml: daemon/*settings.py daemon/web/settings.py daemon/example.py
 	$(BIN)/python -c 'from printgauge.daemon.example import *; print(example_settings(), end="")' >$@
 
+# Run once, at a release.
+surface: setup
+	cd tests && ../$(BIN)/python -m support.surface \
+		>fixtures/surface-$$(../$(BIN)/printgauge --version | cut -d' ' -f2).txt
+
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -36,7 +41,7 @@ lint: setup
 # mypy cannot follow setuptools' package-dir, so it is shown the installed shape through links.
 types: setup
 	@mkdir -p build/types/printgauge
-	@for layer in $(LAYERS); do ln -sfn ../../../$$layer build/types/printgauge/$$layer; done
+	@for name in $(PACKAGES); do ln -sfn ../../../$$name build/types/printgauge/$$name; done
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p printgauge
 
 setup: .venv/.installed
