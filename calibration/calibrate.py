@@ -14,11 +14,9 @@ from ..imaging.deviation import Deviation
 from ..imaging.oecf import Oecf
 from ..imaging.scan import Scan
 from ..imaging.units import MM_PER_INCH, Floats, density
-from .exchange import NO_MTF
 from .goals import density_half_width
 from .limits import DEFAULT_LIMITS, Limits
-from .model import Calibration, Setup, StripReading
-from .patches import (
+from .measurements.patches import (
     GREATEST_CLIPPED_SHARE,
     PatchCodes,
     clipping_row,
@@ -28,6 +26,15 @@ from .patches import (
     read_codes,
     wedge_crops,
 )
+from .measurements.sharpness import AXES, Sharpness, edge_crops, measure_sharpness
+from .measurements.tone import (
+    LEAST_PATCHES,
+    dynamic_range,
+    fit_oecf,
+    incremental_snr,
+    refit_to_pixels,
+)
+from .model import Calibration, Setup, StripReading
 from .reading import FINE_SPI, low_resolution
 from .results import (
     AT_CALIBRATION,
@@ -38,9 +45,8 @@ from .results import (
     distinct,
     judged,
 )
-from .sharpness import AXES, Sharpness, edge_crops, measure_sharpness
 from .strip import strip_rows
-from .tone import LEAST_PATCHES, dynamic_range, fit_oecf, incremental_snr, refit_to_pixels
+from .table_files import NO_MTF
 
 REQUIRED_DENSITIES = (0.1, 1.5)
 

@@ -11,8 +11,9 @@ from ..charts.chart import Chart
 from ..imaging.deviation import Deviation
 from .goals import ISO_GOALS, Goal, Goals, half_width
 from .limits import DEFAULT_LIMITS, Limits
+from .measurements.objects import Key, Measured, keys_of
+from .measurements.sharpness import AXES
 from .model import Calibration
-from .objects import Key, Measured, keys_of
 from .reading import FINE_SPI, Reading, finest_objects, resolution_deviations, stale_reason
 from .results import (
     CheckResult,
@@ -24,7 +25,6 @@ from .results import (
     judged,
     not_scanned,
 )
-from .sharpness import AXES
 
 Kind = Literal["iso", "station", "first_station"]
 

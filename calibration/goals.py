@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..charts.layout import Layout
 from ..charts.layout_file import nearest
 from ..imaging.errors import InputError
-from ..imaging.tables import Row, parse_number, read_rows
-from .objects import EDGES, Key, keys_of
+from ..imaging.text.tables import Row, parse_number, read_rows
+from .measurements.objects import EDGES, Key, keys_of
 from .results import WindowOrigin
 
 

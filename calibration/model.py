@@ -9,15 +9,15 @@ from typing import Any, Self
 import numpy as np
 from pydantic import AwareDatetime, Field
 
-from ..attributes.options import Options
+from ..attributes.sampling.options import Options
 from ..charts.densities import Reference
 from ..charts.strip import Strip
 from ..imaging.deviation import Deviation
 from ..imaging.mtf import ScannerMtf
 from ..imaging.oecf import Oecf
-from .patches import PatchCodes
+from .measurements.patches import PatchCodes
+from .measurements.sharpness import AXES, Axis, AxisMtf
 from .results import Frozen, Triple
-from .sharpness import AXES, Axis, AxisMtf
 
 Setting = bool | int | float | str
 

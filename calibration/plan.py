@@ -8,9 +8,9 @@ import numpy as np
 from ..charts.layout import LEAST_FIDUCIAL_SPREAD_MM, Region, bounding, corners, spread_mm
 from ..charts.registration import Registration
 from ..imaging.geometry import Rect
+from .measurements.sharpness import EDGE_REACH_MM
 from .reading import COARSE_SPI, FINE_SPI
 from .repeatability import SCANS_NEEDED, Form
-from .sharpness import EDGE_REACH_MM
 
 POWER_OFF_SECONDS = 60
 

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from ..attributes.options import Options
 from ..attributes.results import Progress
+from ..attributes.sampling.options import Options
 from ..charts.chart import Chart
 from ..charts.registration import register
 from ..imaging.deviation import Deviation
 from ..imaging.scan import Scan
+from .measurements.objects import Measured, measure_objects
+from .measurements.patches import PatchCodes, noise_of, pixels_sha256, read_codes, wedge_crops
+from .measurements.sharpness import Axis, edge_crops, measure_sharpness
 from .model import Calibration
-from .objects import Measured, measure_objects
-from .patches import PatchCodes, noise_of, pixels_sha256, read_codes, wedge_crops
 from .results import Frozen, distinct
-from .sharpness import Axis, edge_crops, measure_sharpness
 
 FINE_SPI = 1200
 COARSE_SPI = 600  # enough for the wedge and for banding

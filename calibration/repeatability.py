@@ -12,12 +12,12 @@ from ..imaging.units import LEAST_REFLECTANCE, Floats
 from .calibrate import unfit_wedge
 from .goals import density_half_width
 from .limits import DEFAULT_LIMITS, Limits
+from .measurements.patches import PatchCodes, clipping_row
+from .measurements.tone import fit_oecf, through
 from .model import Calibration, StripReading
-from .patches import PatchCodes, clipping_row
 from .reading import COARSE_SPI, FINE_SPI, Reading, resolution_deviations, stale_reason
 from .results import CheckResult, Frozen, Row, chart_deviations, conclusion, distinct, judged
 from .strip import strip_rows
-from .tone import fit_oecf, through
 from .uncertainty import Uncertainty, uncertainties
 
 Form = Literal["sixteen", "power_cycle"]

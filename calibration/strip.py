@@ -12,10 +12,16 @@ from ..imaging.oecf import Oecf
 from ..imaging.scan import Scan
 from ..imaging.units import LEAST_REFLECTANCE, Floats
 from .limits import DEFAULT_LIMITS, Limits
+from .measurements.patches import (
+    GREATEST_CLIPPED_SHARE,
+    clipping_row,
+    crop,
+    pixels_sha256,
+    read_codes,
+)
+from .measurements.tone import through
 from .model import Calibration, StripReading
-from .patches import GREATEST_CLIPPED_SHARE, clipping_row, crop, pixels_sha256, read_codes
 from .results import Frozen, Row, Triple, judged
-from .tone import through
 
 _LEAST_DENSITY_SPAN = 0.7
 

@@ -3,12 +3,9 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from pathlib import Path
 
-from .densities import Reference, nominal_reference, read_densities
-from .design import station_layout
+from .densities import Reference
 from .layout import Layout
-from .layout_file import read_layout
 
 
 @dataclass(frozen=True)
@@ -25,11 +22,3 @@ class Chart:
             densities,
         ]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def load_chart(layout_file: Path | None = None, densities_file: Path | None = None) -> Chart:
-    """By default our own chart, with its nominal densities."""
-    layout = read_layout(layout_file) if layout_file else station_layout()
-    if densities_file:
-        return Chart(layout, read_densities(densities_file, layout))
-    return Chart(layout, nominal_reference(layout))

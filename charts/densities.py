@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from ..imaging.errors import InputError
 from ..imaging.files import file_sha256
-from ..imaging.tables import Row, parse_number, read_rows
+from ..imaging.text.tables import Row, parse_number, read_rows
 from .layout import GREATEST_DENSITY, Layout
 from .layout_file import nearest
 

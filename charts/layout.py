@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from ..imaging.geometry import Rect
-from ..imaging.toml_file import in_known_case
+from ..imaging.text.toml_file import in_known_case
 from ..imaging.units import Floats
 
 RegionKind = Literal[

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
-from ..imaging.toml_file import in_known_case, read_toml
+from ..imaging.text.toml_file import in_known_case, read_toml
 from .layout import Fiducials, Layout, Region
 
 _FORMS = {

@@ -7,7 +7,7 @@ import typer
 from rich import progress
 from rich.console import Console
 
-from ..attributes.options import Options
+from ..attributes.sampling.options import Options
 from ..daemon.archive.run import Tally, measure_archive
 from ..daemon.archive.task import Order
 from ..records.page import PageRecord

@@ -42,8 +42,8 @@ def chart(
     if layout or spi is not None:
         raise InputError("--layout and --spi are for checking a scan; add --overlay SCAN")
 
-    from ..charts.document_export import write_document_target
-    from ..charts.export import write_chart
+    from ..charts.document.print_files import write_document_target
+    from ..charts.station.print_files import write_chart
 
     written, kept = (write_document_target if document else write_chart)(folder)
     for path in written:
@@ -57,11 +57,11 @@ def _check_layout(
     path: Path, layout_file: Path | None, spi: float | None, folder: Path, document: bool
 ) -> None:
     from ..calibration.qualification.files import read_target_scans
-    from ..charts.chart import load_chart
-    from ..charts.document_target import document_layout
+    from ..charts.document.layout import document_layout
+    from ..charts.film import register_film
     from ..charts.overlay import draw_overlay
-    from ..charts.reference_film import register_film
     from ..charts.registration import ChartNotFoundError, register
+    from ..charts.station.loading import load_chart
 
     layout = document_layout() if document and not layout_file else load_chart(layout_file).layout
     scan = next(read_target_scans(path, spi))

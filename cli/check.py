@@ -216,8 +216,8 @@ def _own_source(settings: Settings, folder: Path | None) -> str:
 def _import(
     settings: Settings, oecf: Path, mtf: Path | None, folder: Path | None, as_json: bool
 ) -> None:
-    from ..calibration.exchange import import_calibration
     from ..calibration.model import Setup
+    from ..calibration.table_files import import_calibration
     from ..daemon.checks.asking import check_now
     from ..daemon.checks.kinds import IMPORTED
     from ..daemon.checks.setups import named
@@ -240,8 +240,8 @@ def _import(
 
 
 def _export(settings: Settings, target: Path, folder: Path | None, as_json: bool) -> None:
-    from ..calibration.exchange import write_mtf, write_oecf
     from ..calibration.model import Calibration
+    from ..calibration.table_files import write_mtf, write_oecf
     from ..records.store import Store
 
     source = _own_source(settings, folder)

@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..calibration.film.results import FilmResult
+from ..calibration.qualification.film.results import FilmResult
 from ..calibration.repeatability import RepeatabilityResult
 from ..calibration.results import CheckResult, Row
 from ..calibration.uncertainty import COVERS, EXCLUDES

@@ -94,8 +94,8 @@ def colour(
 
 
 def _write_densities(colours: list["Colour"], file: Path, table: Path, layout: Path | None) -> str:
-    from ..charts.chart import load_chart
-    from ..charts.exported import reference_from, write_densities
+    from ..charts.densities_from_spectra import reference_from, write_densities
+    from ..charts.station.loading import load_chart
     from .tables import plain
 
     chart = load_chart(layout).layout

@@ -157,7 +157,7 @@ def measure(
 
                         write_overlay(_numbered(overlay, pages, files), scan, record)
                     if save_regions and pages == 1:
-                        from ..attributes.page import page_likeness
+                        from ..attributes.sampling.page import page_likeness
                         from ..records.region_set import write_region_set
 
                         write_region_set(save_regions, options.rois, page_likeness(scan, options))

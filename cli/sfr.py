@@ -75,7 +75,7 @@ def _pages(file: Path, spi: float | None, *, needs_spi: bool) -> Iterator[tuple[
 def _measure(scan: "Scan", oecf: "Oecf", roi: str | None, has_spi: bool) -> dict[str, Any]:
     import numpy as np
 
-    from ..calibration.sfr import FREQUENCY_CY_PX, NYQUIST_CY_PX, falls_to, measure_sfr
+    from ..calibration.measurements.sfr import FREQUENCY_CY_PX, NYQUIST_CY_PX, falls_to, measure_sfr
     from ..imaging.deviation import Deviation
     from ..imaging.units import MM_PER_INCH
 
@@ -103,7 +103,7 @@ def _measure(scan: "Scan", oecf: "Oecf", roi: str | None, has_spi: bool) -> dict
 
 
 def _cut(scan: "Scan", roi: str) -> "Scan":
-    from ..calibration.patches import crop
+    from ..calibration.measurements.patches import crop
     from ..imaging.geometry import Rect
 
     try:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..drivers.registry import DRIVERS
 from ..imaging.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,24 +23,13 @@ ConfigOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="One JSON object a line.")]
 
-# A simulated station shows itself at work, and does not fill the disk if it is forgotten.
-_SIMULATOR_SETTINGS = {
-    "scanner.mode": "grey",
-    "schedule.scan": "every minute",
-    "storage.keep_scans_gib": 1,
-}
+DriverChoice = StrEnum("DriverChoice", [*DRIVERS, "none"])  # type: ignore[misc]
+
 _SERVICE = {
     "printgauge.service": "/etc/systemd/system/",
     "printgauge.sysusers": "/usr/lib/sysusers.d/printgauge.conf",
     "config.toml": "/etc/printgauge/",
 }
-
-
-class DriverName(StrEnum):
-    SANE = "sane"
-    WIA = "wia"
-    SIMULATOR = "simulator"
-    NONE = "none"
 
 
 def settings_from(config: Path | None) -> Settings:
@@ -50,8 +40,8 @@ def settings_from(config: Path | None) -> Settings:
 
 def init(
     folder: Annotated[Path, typer.Argument(help="Where the station will live.")] = Path(),
-    driver: Annotated[DriverName, typer.Option(help="How it reaches its scanner.")] = (
-        DriverName.SANE
+    driver: Annotated[DriverChoice, typer.Option(help="How it reaches its scanner.")] = (
+        DriverChoice["sane"]
     ),
     systemd: Annotated[
         bool,
@@ -65,8 +55,8 @@ def init(
         _write_service_files(folder, driver)
         return
     chosen: dict[str, Any] = {"scanner.driver": driver.value, "watch.folder": "inbox"}
-    if driver == DriverName.SIMULATOR:
-        chosen |= _SIMULATOR_SETTINGS
+    if driver.value in DRIVERS:
+        chosen |= DRIVERS[driver.value].first_settings
     file = write_settings(folder, chosen)
     option = f"--config {shlex.quote(str(file))}"
     print(f"Wrote {file}. Scans dropped into {folder / 'inbox'} will be measured. Next:")
@@ -80,7 +70,7 @@ def write_settings(folder: Path, chosen: dict[str, Any]) -> Path:
     return folder / "config.toml"
 
 
-def _write_service_files(folder: Path, driver: DriverName) -> None:
+def _write_service_files(folder: Path, driver: DriverChoice) -> None:
     from importlib.resources import files
 
     texts = {name: (files("printgauge.systemd") / name).read_text("utf-8") for name in _SERVICE}

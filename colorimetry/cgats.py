@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..imaging.errors import InputError
-from ..imaging.tables import Row, parse_number
+from ..imaging.text.tables import Row, parse_number
 from ..imaging.units import Floats
 from .readings import Conditions, Kind, Spectra, StatedColours, check_count, labelled_wavelength
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from ..imaging.errors import InputError
-from ..imaging.tables import Row, parse_number
+from ..imaging.text.tables import Row, parse_number
 from .readings import Conditions, Kind, Spectra, check_count
 
 _KINDS: dict[str, Kind] = {

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..imaging.errors import InputError
-from ..imaging.tables import read_text, split_rows
+from ..imaging.text.tables import read_text, split_rows
 from .cgats import is_cgats, parse_cgats
 from .cxf import is_xml, parse_cxf
 from .readings import Spectra, StatedColours

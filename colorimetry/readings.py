@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..imaging.errors import InputError
-from ..imaging.tables import parse_number
+from ..imaging.text.tables import parse_number
 from ..imaging.units import Floats
 
 Kind = Literal["object", "light"]

@@ -8,7 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ..imaging.errors import InputError
-from ..imaging.tables import Row, parse_number
+from ..imaging.text.tables import Row, parse_number
 from .readings import Conditions, Spectra, check_count, labelled_wavelength
 
 _LEAST_BANDS = 8

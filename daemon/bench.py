@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock, Timeout
 
-from ..drivers.child import Tick
 from ..drivers.errors import Fault, ScannerError
-from ..drivers.scanner import Device, ScanRequest, Value, make_scanner
+from ..drivers.registry import make_scanner
+from ..drivers.scanner import Device, ScanRequest, Value
 from ..drivers.session import ScannerSession
+from ..imaging.parallel.child_process import Tick
 from ..records.durable import make_folder, put_in_place
 from ..records.scans import StoredScan, place_for
 from .checks.setups import scanner_setup

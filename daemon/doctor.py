@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from ..drivers.errors import Fault, ScannerError
 from ..drivers.host import scanner_hindrances
-from ..drivers.scanner import Driver, make_scanner
+from ..drivers.registry import DRIVERS, DriverName, make_scanner
 from ..drivers.session import ScannerSession
 from ..imaging.errors import InputError
 from ..records.store import DATABASE_NAME, Store
@@ -59,12 +59,16 @@ def _scanner(settings: Settings) -> Iterator[Finding]:
         yield Finding("scanner", "problem", f"{error.fault}: {error.cause}; {error.cure}")
         if error.fault in (Fault.BUSY, Fault.DENIED, Fault.UNPLUGGED, Fault.IO_ERROR):
             yield from (Finding("scanner", "problem", each) for each in scanner_hindrances())
-    if scanner.driver != "simulator" and (scanner.spi_override or scanner.spi) < STANDARD_SPI:
+    if not _is_simulated(scanner) and (scanner.spi_override or scanner.spi) < STANDARD_SPI:
         message = f"ISO/IEC 24790 asks for {STANDARD_SPI} spi; raise scanner.spi"
         yield Finding("resolution", "note", message)
 
 
-def _device(scanner: ScannerSettings, driver: Driver, folder: Path) -> Iterator[Finding]:
+def _is_simulated(scanner: ScannerSettings) -> bool:
+    return scanner.driver != "none" and DRIVERS[scanner.driver].is_simulated
+
+
+def _device(scanner: ScannerSettings, driver: DriverName, folder: Path) -> Iterator[Finding]:
     seconds = min(scanner.timeout_seconds, _PATIENCE_SECONDS)
     with (
         TemporaryDirectory() as scratch,
@@ -167,7 +171,7 @@ def _calibration(settings: Settings) -> Iterator[Finding]:
 
 def _chart(settings: Settings) -> Iterator[Finding]:
     checks, area_mm = settings.checks, settings.scanner.area_mm
-    if checks.densities is None and settings.scanner.driver != "simulator":
+    if checks.densities is None and not _is_simulated(settings.scanner):
         message = "its densities are nominal; measure its patches, and set checks.densities"
         yield Finding("chart", "note", message)
     strip_mm = checks.strip_mm

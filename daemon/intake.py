@@ -6,7 +6,7 @@ import json
 import re
 from pathlib import Path
 
-from ..drivers.child import ChildError
+from ..imaging.parallel.child_process import ChildError
 from ..records.durable import make_folder, put_in_place
 from ..records.scans import StoredScan, place_for
 from .folder import Arrival, WatchedFolder

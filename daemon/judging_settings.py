@@ -9,7 +9,7 @@ from ..records.limits import Limit
 from .section import Place, Section, setting
 
 if TYPE_CHECKING:
-    from ..attributes.options import Options
+    from ..attributes.sampling.options import Options
 
 
 class SamplingSettings(Section):
@@ -45,7 +45,7 @@ class SamplingSettings(Section):
     def check(self) -> None:
         """Raises `InputError` for choices that contradict each other or cannot be read."""
         if self.model_fields_set:
-            from ..attributes.options import Options
+            from ..attributes.sampling.options import Options
 
             self.applied_to(Options())
 

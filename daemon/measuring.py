@@ -4,9 +4,9 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any, TypeVar
 
-from ..drivers.child import ChildError
 from ..imaging.deviation import Deviation
 from ..imaging.errors import InputError
+from ..imaging.parallel.child_process import ChildError
 from ..records.jobs import Job
 from ..records.page import PageRecord, ScannerUsed
 from ..records.scans import StoredScan

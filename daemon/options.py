@@ -10,7 +10,7 @@ from .checks.settings import named_files
 from .settings import FolderSettings, Settings
 
 if TYPE_CHECKING:
-    from ..attributes.options import Options
+    from ..attributes.sampling.options import Options
 
 
 def options_for(scan: StoredScan, settings: Settings) -> Options:
@@ -42,7 +42,7 @@ def check_tables(settings: Settings) -> None:
 
 
 def _options(settings: Settings, folder: FolderSettings | None) -> Options:
-    from ..attributes.options import Options, edition_named
+    from ..attributes.sampling.options import Options, edition_named
     from ..imaging.mtf import read_mtf
     from ..imaging.oecf import load_oecf
 

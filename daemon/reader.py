@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..drivers.child import Child, Tick, report_progress
 from ..imaging.errors import InputError, MissingResolutionError
+from ..imaging.parallel.child_process import Child, Tick, report_progress
 
 if TYPE_CHECKING:
-    from ..attributes.options import Options
+    from ..attributes.sampling.options import Options
     from ..drivers.scanner import Target
     from ..imaging.deviation import Deviation
     from ..imaging.scan import Scan

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from ..imaging.toml_file import in_known_case
+from ..imaging.text.toml_file import in_known_case
 
 GREATEST_LABEL = 200
 

@@ -16,7 +16,8 @@ from pydantic import (
     model_validator,
 )
 
-from ..drivers.scanner import Driver, Mode, ScanRequest, Source, Value
+from ..drivers.registry import DriverName
+from ..drivers.scanner import Mode, ScanRequest, Source, Value
 from .checks.settings import (
     CheckRecurrence,
     CheckSettings,
@@ -84,7 +85,7 @@ class StationSettings(Section):
 
 
 class ScannerSettings(Section):
-    driver: Literal[Driver, "none"] = _setting(
+    driver: Literal[DriverName, "none"] = _setting(
         "none", '"sane", "wia", "simulator", or "none" for a station that only watches folders.'
     )
     device: str = _setting(

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..imaging.errors import InputError
-from ..imaging.toml_file import read_toml
+from ..imaging.text.toml_file import read_toml
 from .checks.settings import named_files
 from .section import Section
 from .settings import Settings

@@ -9,9 +9,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..drivers.child import report_progress
 from ..drivers.errors import Fault, ScannerError
 from ..drivers.scanner import Scanner
+from ..imaging.parallel.child_process import report_progress
 from ..records.durable import put_in_place, write_whole
 
 _NO_PAPER_MOVED = (Fault.FEEDER_EMPTY, Fault.BUSY, Fault.COVER_OPEN, Fault.DENIED)

@@ -4,10 +4,9 @@ Devices clamp and ignore settings in silence, so everything is read back at the 
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..imaging.deviation import Deviation
-from .backends import MAY_SEND_JPEG, NEUTRAL_OPTIONS
 from .errors import Fault, ScannerError
 from .panel import CORNERS, Panel, agree, shown
 from .scanner import Area, ScanRequest, Value
@@ -26,11 +25,23 @@ _AREA_TOLERANCE_MM = 1.0
 
 
 @dataclass(frozen=True)
+class Backend:
+    """What is special to the software behind a device."""
+
+    name: str
+    # Set where the device has the option; the user's own options come later and win.
+    neutral_options: dict[str, Value] = field(default_factory=dict)
+    may_send_jpeg: bool = False
+    pads_with_white: bool = False
+    is_virtual: bool = False
+
+
+@dataclass(frozen=True)
 class Setup:
     """What the device has agreed to; each image is checked against it."""
 
     request: ScanRequest
-    backend: str
+    backend: Backend
     spi: float
     area_mm: Area | None
     channels: int | None
@@ -38,7 +49,7 @@ class Setup:
     deviations: tuple[Deviation, ...]
 
 
-def configure(panel: Panel, request: ScanRequest, backend: str) -> Setup:
+def configure(panel: Panel, request: ScanRequest, backend: Backend) -> Setup:
     """The order matters: each step can change what the later ones may be."""
     options = {_own_name(panel, name): value for name, value in request.options.items()}
     for name in options.keys() & _HAVE_OWN_SETTING:
@@ -146,10 +157,10 @@ def _set_bilevel(panel: Panel) -> dict[str, Value]:
     return {"mode": grey, "depth": panel.set("depth", 1)}
 
 
-def _set_neutral(panel: Panel, backend: str, options: dict[str, Value]) -> dict[str, Value]:
+def _set_neutral(panel: Panel, backend: Backend, options: dict[str, Value]) -> dict[str, Value]:
     """Those that it refuses are declared in the record, not fatal."""
     neutral = {}
-    for name, value in NEUTRAL_OPTIONS.get(backend, {}).items():
+    for name, value in backend.neutral_options.items():
         if name in panel.controls() and name not in options:
             neutral[name] = value
             try:
@@ -219,7 +230,7 @@ def _read_back(panel: Panel) -> dict[str, Value]:
 
 
 def _deviations(
-    request: ScanRequest, backend: str, neutral: dict[str, Value], settings: dict[str, Value]
+    request: ScanRequest, backend: Backend, neutral: dict[str, Value], settings: dict[str, Value]
 ) -> tuple[Deviation, ...]:
     found = []
     left_on = [
@@ -228,12 +239,13 @@ def _deviations(
     if left_on:
         message = f"the scanner would not switch off: {', '.join(left_on)}"
         found.append(Deviation("scanner_enhancement", message))
-    if backend in MAY_SEND_JPEG or agree(settings.get("compression", ""), "JPEG"):
+    if backend.may_send_jpeg or agree(settings.get("compression", ""), "JPEG"):
         message = "the scanner may have sent JPEG, which alters edges and fine texture"
         found.append(Deviation("lossy_compression", message))
     if request.spi_override:
         message = f"{request.spi_override:g} spi was given in the settings, and not checked"
         found.append(Deviation("resolution_overridden", message))
-    if backend in ("test", "pnm"):
-        found.append(Deviation("virtual_device", f"the image comes from SANE's {backend} backend"))
+    if backend.is_virtual:
+        message = f"the image comes from SANE's {backend.name} backend"
+        found.append(Deviation("virtual_device", message))
     return tuple(found)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from ..imaging.scan import Scan
 from ..imaging.units import MM_PER_INCH, Integers
-from .backends import PADS_WITH_WHITE
 from .configuring import Setup
 from .errors import Fault, ScannerError
 
@@ -46,7 +45,7 @@ def checked_scan(pixels: Integers, frame: Frame | None, setup: Setup) -> Scan:
         raise ScannerError(Fault.BAD_IMAGE, cause)
     if setup.area_mm and setup.request.spi_override is None:
         _check_scale((columns, rows), setup.area_mm[2:], setup.spi)
-    if setup.backend in PADS_WITH_WHITE and setup.request.source != "feeder":
+    if setup.backend.pads_with_white and setup.request.source != "feeder":
         _check_padding(pixels)
     pixels = pixels[..., 0] if channels == 1 else pixels
     return Scan(pixels, (setup.spi, setup.spi), deviations=setup.deviations)

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Literal, Protocol
 if TYPE_CHECKING:
     from ..imaging.scan import Scan
 
-Driver = Literal["sane", "wia", "simulator"]
 Source = Literal["flatbed", "feeder", "transparency"]
 Mode = Literal["colour", "grey"]
 Target = Literal["chart", "document", "film"]
@@ -61,16 +60,12 @@ class Scanner(Protocol):
     def close(self) -> None: ...
 
 
-def make_scanner(driver: Driver, folder: Path) -> Scanner:
-    """`folder` is where a driver may keep something from one job to the next."""
-    if driver == "sane":
-        from .sane import SaneScanner
+@dataclass(frozen=True)
+class Driver:
+    """All that the station knows of one driver. It is light: `make` loads the rest."""
 
-        return SaneScanner()
-    if driver == "wia":
-        from .wia import WiaScanner
-
-        return WiaScanner()
-    from .simulator.scanner import SimulatedScanner
-
-    return SimulatedScanner(folder)
+    make: Callable[[Path], Scanner]  # given a folder to keep something in between jobs
+    is_simulated: bool = False
+    # The only options that a calibration is tied to. By default, all that change code values.
+    setup_options: tuple[str, ...] | None = None
+    first_settings: Mapping[str, Value] = field(default_factory=dict)  # written by `init`

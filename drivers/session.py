@@ -10,7 +10,13 @@ from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
-from .child import Child, ChildError, ChildHungError, Tick, report_progress
+from ..imaging.parallel.child_process import (
+    Child,
+    ChildError,
+    ChildHungError,
+    Tick,
+    report_progress,
+)
 from .errors import Fault, ScannerError
 from .scanner import Device, Scanner, ScanRequest, Value
 

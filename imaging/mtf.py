@@ -8,7 +8,7 @@ import numpy as np
 
 from .errors import InputError
 from .files import file_sha256
-from .tables import Row, number_rows, per_cent_columns, read_rows
+from .text.tables import Row, number_rows, per_cent_columns, read_rows
 from .units import Floats
 
 _COLUMNS = ("sf", "gh", "gv", "yh", "yv")

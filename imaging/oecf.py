@@ -10,7 +10,7 @@ from .deviation import Deviation
 from .errors import InputError
 from .files import file_sha256
 from .scan import Scan
-from .tables import Row, number_rows, per_cent_columns, read_rows
+from .text.tables import Row, number_rows, per_cent_columns, read_rows
 from .units import Floats
 
 TABLE_ROWS = 256

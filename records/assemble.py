@@ -9,8 +9,8 @@ from importlib.metadata import version
 from typing import Any
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..attributes.options import Options
 from ..attributes.results import PageResult, Sample
+from ..attributes.sampling.options import Options
 from ..imaging.scan import Scan
 from .page import (
     AttributeRecord,

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..attributes.options import Options, edition_named
-from ..attributes.page import measure_page
 from ..attributes.results import Progress
+from ..attributes.sampling.options import Options, edition_named
+from ..attributes.sampling.page import measure_page
 from ..imaging.errors import InputError
 from ..imaging.files import file_sha256, read_scans
 from ..imaging.mtf import read_mtf

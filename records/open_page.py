@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..attributes.options import Options, Roi, edition_named
+from ..attributes.sampling.options import Options, Roi, edition_named
 from ..calibration.strip import Drift
 from ..imaging.errors import InputError
 from ..imaging.files import file_sha256

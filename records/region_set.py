@@ -8,9 +8,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..attributes.options import Roi
+from ..attributes.sampling.options import Roi
 from ..imaging.errors import InputError
-from ..imaging.toml_file import read_toml
+from ..imaging.text.toml_file import read_toml
 from ..imaging.units import Integers
 
 _HEADER = """\

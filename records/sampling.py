@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from ..imaging.errors import InputError
 
 if TYPE_CHECKING:
-    from ..attributes.options import Options
+    from ..attributes.sampling.options import Options
 
 _FOR_RANDOM = ("seed", "accuracy_percent", "confidence_percent", "strata")
 
@@ -49,7 +49,7 @@ class Sampling(BaseModel):
 
     @classmethod
     def of_record_file(cls, path: Path) -> Sampling:
-        from ..imaging.tables import read_text
+        from ..imaging.text.tables import read_text
 
         try:
             record, _ = json.JSONDecoder().raw_decode(read_text(path).lstrip())
@@ -59,8 +59,8 @@ class Sampling(BaseModel):
 
     def applied_to(self, options: Options) -> Options:
         """Raises `InputError` for choices that contradict each other or cannot be read."""
-        from ..attributes.options import Roi
-        from ..attributes.selection import Pick, RandomDraw
+        from ..attributes.sampling.options import Roi
+        from ..attributes.sampling.selection import Pick, RandomDraw
         from .region_set import read_region_set
 
         self._check()

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ..attributes.conditions import prepared
-from ..attributes.options import Options
+from ..attributes.sampling.conditions import true_to_pitch
+from ..attributes.sampling.options import Options
 from ..calibration.model import Calibration
 from ..imaging.files import file_sha256, read_scans
 from ..imaging.scan import Scan
@@ -33,4 +33,4 @@ def calibration_of(store: Store, record: PageRecord) -> Calibration | None:
 
 def true_to_scale(scan: Scan, calibration: Calibration | None) -> Scan:
     """With the calibrated pitch, by which a record's places are given."""
-    return prepared(scan, Options(spi_scale=calibration.spi_scale if calibration else (1, 1)))
+    return true_to_pitch(scan, Options(spi_scale=calibration.spi_scale if calibration else (1, 1)))

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch, Window
-from ...imaging.parallel import in_parallel
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.reflectance import Plane, read_padded
 from ...imaging.units import MM_PER_INCH, Floats, Integers
 from ..results import Progress

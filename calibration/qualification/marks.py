@@ -9,7 +9,7 @@ from scipy.signal import find_peaks
 from ...charts.layout import Region
 from ...charts.shapes import period_mm
 from ...imaging.units import Floats
-from ..sfr import robust_std
+from ..measurements.sfr import robust_std
 from .view import View
 
 # Rayleigh's criterion leaves about this dip between two lines.

@@ -11,7 +11,7 @@ from ...charts.registration import Registration
 from ...imaging.geometry import Pitch, Rect, Window
 from ...imaging.reflectance import Plane, read_lines
 from ...imaging.units import Floats, Mask
-from ..sharpness import AXES, Axis
+from ..measurements.sharpness import AXES, Axis
 
 
 class _Mapped:

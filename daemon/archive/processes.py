@@ -8,8 +8,8 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from importlib.metadata import version
 
-from ...drivers.child import Child, ChildError, ChildHungError
 from ...imaging.errors import InputError
+from ...imaging.parallel.child_process import Child, ChildError, ChildHungError
 from ...records.measure import measure_pages
 from ..reader import GREATEST_USES
 from .task import FileState, Order, Outcome, Page, Task

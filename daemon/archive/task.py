@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...attributes.options import Options
+from ...attributes.sampling.options import Options
 
 _GLIMPSE_BYTES = 65_536
 

@@ -21,7 +21,7 @@ from .standing import Standing, standing
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from ...attributes.options import Options
+    from ...attributes.sampling.options import Options
     from ...calibration.model import Calibration
     from ...calibration.strip import Drift
 

@@ -11,21 +11,21 @@ import numpy as np
 from ...calibration import model
 from ...calibration.calibrate import CalibrationResult, check_calibration, unfit_wedge
 from ...calibration.conformance import ConformanceResult, judge_conformance
-from ...calibration.document.check import (
+from ...calibration.goals import Goals, read_goals
+from ...calibration.limits import Limits
+from ...calibration.plan import PlannedScan, Planner
+from ...calibration.qualification.document.check import (
     DocumentResult,
     check_document_scanner,
     load_document_layout,
 )
-from ...calibration.document.limits import DocumentLimits
-from ...calibration.film.certificate import Film, load_film
-from ...calibration.film.check import check_film_digitiser
-from ...calibration.film.classes import load_class_table
-from ...calibration.film.limits import FilmLimits
-from ...calibration.film.results import FilmResult
-from ...calibration.goals import Goals, read_goals
-from ...calibration.limits import Limits
-from ...calibration.plan import PlannedScan, Planner
+from ...calibration.qualification.document.limits import DocumentLimits
 from ...calibration.qualification.files import read_target_scans
+from ...calibration.qualification.film.certificate import Film, load_film
+from ...calibration.qualification.film.check import check_film_digitiser
+from ...calibration.qualification.film.classes import load_class_table
+from ...calibration.qualification.film.limits import FilmLimits
+from ...calibration.qualification.film.results import FilmResult
 from ...calibration.reading import COARSE_SPI, Reading, read_chart
 from ...calibration.repeatability import (
     SCANS_NEEDED,
@@ -36,17 +36,18 @@ from ...calibration.repeatability import (
 )
 from ...calibration.results import CheckResult
 from ...calibration.strip import read_strip
-from ...charts.chart import Chart, load_chart
+from ...charts.chart import Chart
+from ...charts.film import register_film
 from ...charts.layout import bounding, corners
-from ...charts.reference_film import register_film
 from ...charts.registration import ChartNotFoundError, Registration, find_chart
+from ...charts.station.loading import load_chart
 from ...charts.strip import Strip
-from ...drivers.child import report_progress
 from ...drivers.scanner import Target
 from ...imaging.deviation import Deviation
 from ...imaging.errors import InputError, MissingResolutionError
 from ...imaging.files import file_sha256, read_scans
 from ...imaging.geometry import Rect
+from ...imaging.parallel.child_process import report_progress
 from ...imaging.scan import Scan
 from ..settings import Settings
 from .kinds import KINDS, POWER_CYCLE, STRIP

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from ...drivers.child import ChildError
 from ...drivers.scanner import Target
 from ...imaging.errors import InputError
+from ...imaging.parallel.child_process import ChildError
 from ...records.checks import SCANNER
 from ...records.jobs import Job
 from ...records.scans import StoredScan

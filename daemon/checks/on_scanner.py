@@ -8,9 +8,9 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from ...drivers.child import ChildError
 from ...drivers.scanner import ScanRequest, Target
 from ...imaging.errors import InputError
+from ...imaging.parallel.child_process import ChildError
 from ...records.checks import SCANNER
 from ...records.jobs import Job
 from ..bench import Bench

@@ -48,13 +48,13 @@ def _chart_limits() -> type[BaseModel]:
 
 
 def _document_limits() -> type[BaseModel]:
-    from ...calibration.document.limits import DocumentLimits
+    from ...calibration.qualification.document.limits import DocumentLimits
 
     return DocumentLimits
 
 
 def _film_limits() -> type[BaseModel]:
-    from ...calibration.film.limits import FilmLimits
+    from ...calibration.qualification.film.limits import FilmLimits
 
     return FilmLimits
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...drivers.finding import lasting_name
 from ...drivers.panel import CORNERS
+from ...drivers.registry import DRIVERS
 from ...imaging.errors import InputError
 from ...records.checks import SCANNER
 from ...records.scans import StoredScan
@@ -22,8 +23,6 @@ _PASSING = (
     *("page-width", "page-height", "preview", "lamp-off-time", "lamp-off-scan", "offtimer"),
     *("sleeptimer", "wait-for-button", "xpos", "ypos", "xextent", "yextent", "pages"),
 )
-# The simulator's other options stand for the state of its hardware, which no device reports.
-_SIMULATOR_SETTINGS = ("source", "mode", "depth", "resolution", "gamma")
 
 
 def sources(settings: Settings) -> list[str]:
@@ -56,14 +55,14 @@ def named(source: str) -> str:
 
 def scanner_setup(scanner: dict[str, Any]) -> Setup:
     """From what is stored with each scan."""
-    is_simulated = scanner["driver"] == "simulator"
+    only = DRIVERS[scanner["driver"]].setup_options
     words = (scanner["vendor"], scanner["model"], f"({lasting_name(scanner['device'])})")
     return {
         "device": " ".join(filter(None, words)),
         "settings": {
             name: value
             for name, value in scanner["settings"].items()
-            if (name in _SIMULATOR_SETTINGS if is_simulated else name not in _PASSING)
+            if (name in only if only else name not in _PASSING)
         },
     }
 

@@ -8,8 +8,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
 from starlette.types import ASGIApp
 
-from ...drivers.child import ChildError
 from ...imaging.errors import InputError
+from ...imaging.parallel.child_process import ChildError
 from ...records.fleet.errors import FleetError
 from ...records.summaries import NotFoundError
 from ..log import log

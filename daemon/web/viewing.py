@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from ...drivers.child import Child
 from ...imaging.errors import PrintgaugeError
+from ...imaging.parallel.child_process import Child
 from ..station import Station
 from .viewer import Viewer
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from ...imaging.artwork import Element, Sheet
 from ...imaging.geometry import Rect
 from ...imaging.scan import Scan
-from ..configuring import Setup, configure
+from ..configuring import Backend, Setup, configure
 from ..errors import Fault, ScannerError
 from ..finding import find_device
 from ..frames import checked_scan
@@ -89,7 +89,7 @@ class SimulatedScanner:
         if request.area_mm is None and not is_large:  # the rest is bare, and slow to draw
             area_mm = (0, 0, _SAMPLE_AREA_MM, _SAMPLE_AREA_MM)
             request = replace(request, area_mm=area_mm)
-        self._setup = configure(self._panel, request, "simulator")
+        self._setup = configure(self._panel, request, Backend("simulator"))
         return self._setup.settings
 
     def acquire(self, progress: Callable[[float], None]) -> Scan:

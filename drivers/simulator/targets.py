@@ -14,9 +14,9 @@ STRIP_STEPS = 8
 
 
 def sheet_of(target: Target) -> Sheet:
-    from ...charts.document_drawing import document_sheet
-    from ...charts.drawing import station_sheet
-    from ...charts.reference_film import film_sheet
+    from ...charts.document.drawing import document_sheet
+    from ...charts.film import film_sheet
+    from ...charts.station.drawing import station_sheet
 
     if target == "chart":
         return station_sheet()

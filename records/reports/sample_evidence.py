@@ -6,10 +6,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ...attributes import evidence
-from ...attributes.area_samples import BANDS
 from ...attributes.catalogue import ATTRIBUTES
-from ...attributes.options import Options
+from ...attributes.sampling import evidence
+from ...attributes.sampling.area_samples import BANDS
+from ...attributes.sampling.options import Options
 from ...imaging.geometry import Rect
 from ...imaging.units import Floats, Integers
 from ..figures import figure, unit_of

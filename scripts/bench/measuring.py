@@ -53,7 +53,7 @@ def textbook_way(folder: Path) -> None:
 def wavelets(folder: Path) -> None:
     sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests"))
     from printgauge.attributes.texture import GRAININESS, MOTTLE, texture
-    from printgauge.imaging.parallel import single_threaded_blas
+    from printgauge.imaging.parallel.threads import single_threaded_blas
     from support import textbook
 
     def quickest(work, *arguments):

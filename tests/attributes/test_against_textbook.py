@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from printgauge.attributes.options import Options
+from printgauge.attributes.sampling.options import Options
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.drivers.simulator.pages import bands, specks, waves
-from printgauge.imaging import parallel
 from printgauge.imaging.artwork import PAPER, Disc, Halftone, Patch, Rule, Sheet, Text
 from printgauge.imaging.geometry import Rect
 from printgauge.imaging.mtf import ScannerMtf
 from printgauge.imaging.oecf import Oecf
+from printgauge.imaging.parallel import threads as parallel
 from printgauge.imaging.segments import Segments
 from printgauge.records.measure import measure_scan
 from support import optics, textbook

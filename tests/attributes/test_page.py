@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.ndimage import gaussian_filter
 
 from printgauge.attributes.catalogue import ATTRIBUTES
-from printgauge.attributes.options import Options, Roi
-from printgauge.attributes.page import measure_page
+from printgauge.attributes.sampling.options import Options, Roi
+from printgauge.attributes.sampling.page import measure_page
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.drivers.simulator.pages import sample_page
 from printgauge.imaging.artwork import Patch, Rule

@@ -7,7 +7,7 @@ from scipy import stats
 from typer.testing import CliRunner
 
 from printgauge.attributes.results import PageResult, Sample
-from printgauge.attributes.selection import RandomDraw
+from printgauge.attributes.sampling.selection import RandomDraw
 from printgauge.cli.main import app
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.drivers.simulator.pages import paragraph

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from printgauge.attributes.options import Options
+from printgauge.attributes.sampling.options import Options
 from printgauge.calibration.calibrate import CalibrationResult, check_calibration
-from printgauge.calibration.exchange import import_calibration, write_mtf, write_oecf
 from printgauge.calibration.model import Setup
+from printgauge.calibration.table_files import import_calibration, write_mtf, write_oecf
 from printgauge.charts.chart import Chart
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.errors import InputError

@@ -5,9 +5,10 @@ import pytest
 
 from printgauge.calibration.conformance import ConformanceResult, judge_conformance
 from printgauge.calibration.goals import ISO_GOALS, Goal, read_goals
-from printgauge.calibration.objects import Key, Measured
+from printgauge.calibration.measurements.objects import Key, Measured
 from printgauge.calibration.reading import read_chart
-from printgauge.charts.chart import Chart, load_chart
+from printgauge.charts.chart import Chart
+from printgauge.charts.station.loading import load_chart
 from printgauge.imaging.artwork import Disc
 from printgauge.imaging.errors import InputError
 from support.charts import (

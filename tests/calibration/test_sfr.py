@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from printgauge.calibration.sfr import FREQUENCY_CY_PX, EdgeError, falls_to, measure_sfr
+from printgauge.calibration.measurements.sfr import (
+    FREQUENCY_CY_PX,
+    EdgeError,
+    falls_to,
+    measure_sfr,
+)
 from printgauge.imaging.files import read_scans
 from printgauge.imaging.oecf import Oecf
 from printgauge.imaging.scan import Scan

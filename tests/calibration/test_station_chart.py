@@ -3,15 +3,15 @@
 import pytest
 
 from printgauge.attributes.catalogue import ATTRIBUTES
-from printgauge.attributes.options import Options, Roi
-from printgauge.attributes.page import measure_page
+from printgauge.attributes.sampling.options import Options, Roi
+from printgauge.attributes.sampling.page import measure_page
 from printgauge.calibration.calibrate import check_calibration
 from printgauge.calibration.conformance import judge_conformance
 from printgauge.calibration.model import Setup
 from printgauge.calibration.plan import Planner
 from printgauge.calibration.reading import read_chart
 from printgauge.calibration.repeatability import judge_repeatability
-from printgauge.charts.chart import load_chart
+from printgauge.charts.station.loading import load_chart
 from printgauge.drivers.simulator.pages import waves
 from printgauge.imaging.artwork import Patch, Rule, Sheet
 from printgauge.imaging.geometry import Rect

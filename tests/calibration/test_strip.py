@@ -5,8 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from printgauge.calibration.calibrate import check_calibration
+from printgauge.calibration.measurements.patches import luminance
 from printgauge.calibration.model import Setup
-from printgauge.calibration.patches import luminance
 from printgauge.calibration.repeatability import judge_strip_repeatability
 from printgauge.calibration.strip import read_strip, strip_drift
 from printgauge.charts.strip import Strip, strip_artwork

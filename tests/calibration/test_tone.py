@@ -2,8 +2,13 @@ import numpy as np
 import pytest
 
 from printgauge.calibration.goals import density_half_width
-from printgauge.calibration.patches import histogram, read_codes
-from printgauge.calibration.tone import dynamic_range, fit_oecf, refit_to_pixels, through
+from printgauge.calibration.measurements.patches import histogram, read_codes
+from printgauge.calibration.measurements.tone import (
+    dynamic_range,
+    fit_oecf,
+    refit_to_pixels,
+    through,
+)
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.artwork import INK, PAPER, Halftone, Sheet
 from printgauge.imaging.geometry import Rect

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from printgauge.charts.chart import load_chart
 from printgauge.charts.densities import densities_text, read_densities
+from printgauge.charts.station.loading import load_chart
 from printgauge.imaging.errors import InputError
 from support.charts import DENSITIES, small_layout
 

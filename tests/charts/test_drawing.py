@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from printgauge.calibration.goals import ISO_GOALS
-from printgauge.calibration.objects import keys_of
+from printgauge.calibration.measurements.objects import keys_of
 from printgauge.charts import patterns
-from printgauge.charts.design import SIZE_MM, TONES_PERCENT, station_layout
-from printgauge.charts.drawing import station_bitmap, station_sheet
 from printgauge.charts.patterns import DOT_MM, dots
+from printgauge.charts.station.drawing import station_bitmap, station_sheet
+from printgauge.charts.station.layout import SIZE_MM, TONES_PERCENT, station_layout
 from printgauge.imaging.artwork import paint
 from printgauge.imaging.geometry import Rect
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from printgauge.charts.design import station_layout
 from printgauge.charts.layout_file import layout_text, read_layout
+from printgauge.charts.station.layout import station_layout
 from printgauge.imaging.errors import InputError
 from support.charts import small_layout
 

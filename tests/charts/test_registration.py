@@ -4,13 +4,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from printgauge.calibration.patches import read_codes, wedge_crops
-from printgauge.calibration.sharpness import edge_crops, measure_sharpness
-from printgauge.charts.design import SIZE_MM, station_layout
-from printgauge.charts.drawing import station_sheet
+from printgauge.calibration.measurements.patches import read_codes, wedge_crops
+from printgauge.calibration.measurements.sharpness import edge_crops, measure_sharpness
 from printgauge.charts.layout import Fiducials, Layout, Region
 from printgauge.charts.layout_file import read_layout
 from printgauge.charts.registration import ChartNotFoundError, find_chart, register
+from printgauge.charts.station.drawing import station_sheet
+from printgauge.charts.station.layout import SIZE_MM, station_layout
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement, scatter_dust
 from printgauge.drivers.simulator.pages import paragraph, sample_page
 from printgauge.imaging.artwork import PAPER, Disc, Patch, Sheet

@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from printgauge.attributes.options import Options
+from printgauge.attributes.sampling.options import Options
 from printgauge.daemon.archive import processes
 from printgauge.daemon.archive.output import open_output
 from printgauge.daemon.archive.task import FileState, Order, Task

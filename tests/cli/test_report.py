@@ -40,7 +40,7 @@ def run(monkeypatch, capsys, tmp_path, store):
 
 def add_check(store, value, **more):
     """A document scanner's run of one test, whose limit is 10."""
-    from printgauge.calibration.document.check import DocumentResult
+    from printgauge.calibration.qualification.document.check import DocumentResult
     from printgauge.calibration.results import conclusion, judged
 
     rows = [judged("frame", "skew", value, high=10, unit="deg")]

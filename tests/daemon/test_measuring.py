@@ -6,7 +6,7 @@ from printgauge.daemon import reader
 from printgauge.daemon.measuring import GREATEST_INTERRUPTIONS, TRIES, Measuring
 from printgauge.daemon.set_aside import reason_files
 from printgauge.daemon.worker import Stopping
-from printgauge.drivers.child import Child
+from printgauge.imaging.parallel.child_process import Child
 from support.mishaps import poisoned_reader
 from support.station import drain, page, records_of, store_scan
 

@@ -3,15 +3,19 @@
 import numpy as np
 import pytest
 
-from printgauge.drivers.backends import backend_of
-from printgauge.drivers.configuring import configure
+from printgauge.drivers import configuring
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.finding import find_device
 from printgauge.drivers.frames import checked_scan
 from printgauge.drivers.panel import CORNERS, Control, Panel
+from printgauge.drivers.sane.backends import backend_named, backend_of
 from printgauge.drivers.scanner import Device, ScanRequest
 
 INCH = ScanRequest(spi=600, mode="grey", area_mm=(0, 0, 25.4, 25.4))
+
+
+def configure(panel, request, backend):
+    return configuring.configure(panel, request, backend_named(backend))
 
 
 class Table(Panel):

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from printgauge.drivers.errors import Fault, ScannerError
-from printgauge.drivers.scanner import ScanRequest, make_scanner
+from printgauge.drivers.registry import make_scanner
+from printgauge.drivers.scanner import ScanRequest
 from printgauge.drivers.session import ScannerSession
 from support.wia import wia_scanner
 

@@ -12,10 +12,10 @@ import tifffile
 from PIL import Image
 
 from printgauge.drivers.errors import Fault, ScannerError
-from printgauge.drivers.sane import SaneScanner
+from printgauge.drivers.sane.scanner import SaneScanner
 from printgauge.drivers.scanner import ScanRequest
 from printgauge.drivers.session import ScannerSession
-from printgauge.drivers.wia import WiaScanner
+from printgauge.drivers.wia.scanner import WiaScanner
 from support.station import until
 
 REQUEST = ScanRequest(spi=150, area_mm=(0, 0, 20, 20))

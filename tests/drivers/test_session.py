@@ -6,7 +6,7 @@ import pytest
 
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.host import scanner_hindrances
-from printgauge.drivers.sane import SaneScanner
+from printgauge.drivers.sane.scanner import SaneScanner
 from printgauge.drivers.session import ScannerSession
 from support import mishaps
 

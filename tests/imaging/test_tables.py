@@ -11,7 +11,7 @@ from printgauge.imaging.mtf import read_mtf
 from printgauge.imaging.oecf import Oecf, load_oecf
 from printgauge.imaging.reflectance import FilteredPlane, Reflectance
 from printgauge.imaging.scan import Scan
-from printgauge.imaging.tables import parse_number, read_rows
+from printgauge.imaging.text.tables import parse_number, read_rows
 
 CURVES = np.round(np.linspace(0, 1, 256)[:, None] ** [2.0, 2.2, 2.4] * 0.9 + 0.001, 6)
 FREQUENCY = np.linspace(0, 23.6, 9)

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from printgauge.charts.design import station_layout
 from printgauge.charts.layout_file import layout_text, read_layout
+from printgauge.charts.station.layout import station_layout
 from printgauge.daemon.settings_file import load_settings
 from printgauge.imaging.errors import InputError
-from printgauge.imaging.toml_file import read_toml
+from printgauge.imaging.text.toml_file import read_toml
 
 FOLDERS = st.lists(st.sampled_from(["new", "tables", "Users", "März", "lot #7", "b"]), min_size=2)
 

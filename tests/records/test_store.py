@@ -7,7 +7,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from printgauge.attributes.options import Options
+from printgauge.attributes.sampling.options import Options
 from printgauge.imaging.errors import InputError
 from printgauge.records import schema
 from printgauge.records.backup import back_up

@@ -10,9 +10,9 @@ from printgauge.calibration.model import Setup
 from printgauge.calibration.plan import Planner
 from printgauge.charts.chart import Chart
 from printgauge.charts.densities import Reference
-from printgauge.charts.drawing import station_sheet
 from printgauge.charts.layout import Fiducials, Layout, Region
 from printgauge.charts.registration import register
+from printgauge.charts.station.drawing import station_sheet
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.imaging.artwork import Disc, Patch, Rule, Sheet
 from printgauge.imaging.geometry import Rect

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from printgauge.attributes.options import EDITIONS, Options, Roi
-from printgauge.attributes.page import measure_page
+from printgauge.attributes.sampling.options import EDITIONS, Options, Roi
+from printgauge.attributes.sampling.page import measure_page
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.imaging.artwork import Sheet
 from printgauge.imaging.geometry import Rect

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from printgauge.calibration.document.check import check_document_scanner
-from printgauge.calibration.film.check import check_film_digitiser
-from printgauge.charts.document_drawing import document_sheet
-from printgauge.charts.reference_film import film_sheet
+from printgauge.calibration.qualification.document.check import check_document_scanner
+from printgauge.calibration.qualification.film.check import check_film_digitiser
+from printgauge.charts.document.drawing import document_sheet
+from printgauge.charts.film import film_sheet
 from printgauge.drivers.simulator.digitiser import Digitiser
 from printgauge.drivers.simulator.flatbed import Flatbed
 

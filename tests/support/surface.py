@@ -23,8 +23,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from printgauge.calibration.calibrate import CalibrationResult
 from printgauge.calibration.conformance import ConformanceResult
-from printgauge.calibration.document.check import DocumentResult
-from printgauge.calibration.film.results import FilmResult
+from printgauge.calibration.qualification.document.check import DocumentResult
+from printgauge.calibration.qualification.film.results import FilmResult
 from printgauge.calibration.repeatability import RepeatabilityResult
 from printgauge.cli.main import app
 from printgauge.daemon.settings import Settings
@@ -118,7 +118,8 @@ def _python_names():
                 yield from (f"{about} is a {each.__name__}" for each in found.__mro__)
                 continue
             parameters = list(inspect.signature(found).parameters.values())
-            yield f"{about} needs {[each.name for each in parameters if each.default is each.empty]}"
+            needed = [each.name for each in parameters if each.default is each.empty]
+            yield f"{about} needs {needed}"
             for place, each in enumerate(parameters, start=1):
                 how = "by name" if each.kind is each.KEYWORD_ONLY else f"in place {place}"
                 default = "" if each.default is each.empty else f", by default {each.default!r}"

@@ -6,7 +6,7 @@ import sys
 
 from PIL import Image
 
-from printgauge.drivers.wia import WiaScanner
+from printgauge.drivers.wia.scanner import WiaScanner
 
 
 class Extension:

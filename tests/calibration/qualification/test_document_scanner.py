@@ -7,14 +7,14 @@ import cv2
 import numpy as np
 import pytest
 
-from printgauge.calibration.document.check import (
+from printgauge.calibration.qualification.document.check import (
     DocumentResult,
     check_document_scanner,
     load_document_layout,
 )
-from printgauge.calibration.document.limits import DocumentLimits
-from printgauge.charts.document_drawing import document_sheet
-from printgauge.charts.document_target import document_layout, our_picture
+from printgauge.calibration.qualification.document.limits import DocumentLimits
+from printgauge.charts.document.drawing import document_sheet
+from printgauge.charts.document.layout import document_layout, our_picture
 from printgauge.charts.layout_file import layout_text
 from printgauge.daemon.checks.settings import DocumentSettings
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement

@@ -7,13 +7,13 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from printgauge.calibration.film.certificate import load_film
-from printgauge.calibration.film.check import check_film_digitiser
-from printgauge.calibration.film.classes import load_class_table
-from printgauge.calibration.film.limits import FilmLimits
-from printgauge.calibration.film.results import FilmResult
+from printgauge.calibration.qualification.film.certificate import load_film
+from printgauge.calibration.qualification.film.check import check_film_digitiser
+from printgauge.calibration.qualification.film.classes import load_class_table
+from printgauge.calibration.qualification.film.limits import FilmLimits
+from printgauge.calibration.qualification.film.results import FilmResult
+from printgauge.charts.film import STEP_DENSITIES, film_layout
 from printgauge.charts.layout_file import layout_text
-from printgauge.charts.reference_film import STEP_DENSITIES, film_layout
 from printgauge.daemon.checks.settings import FilmSettings
 from printgauge.drivers.simulator.digitiser import Streak
 from printgauge.drivers.simulator.flatbed import Placement

@@ -9,12 +9,15 @@ import pytest
 from PIL import Image
 from rich.console import Console
 
-from printgauge.calibration.document.check import check_document_scanner, load_document_layout
+from printgauge.calibration.qualification.document.check import (
+    check_document_scanner,
+    load_document_layout,
+)
 from printgauge.calibration.qualification.files import read_target_scans
-from printgauge.charts.document_target import document_layout
+from printgauge.charts.document.layout import document_layout
+from printgauge.charts.film import film_layout
 from printgauge.charts.layout import Region
 from printgauge.charts.layout_file import layout_text
-from printgauge.charts.reference_film import film_layout
 from printgauge.cli.check_table import check_table
 from printgauge.imaging.errors import InputError
 from printgauge.imaging.files import read_scans, write_tiff

@@ -1,0 +1,1 @@
+"""Choosing where on a page to measure, and measuring there."""

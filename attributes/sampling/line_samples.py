@@ -1,0 +1,134 @@
+"""Sampling rules and the strokes of type."""
+
+import math
+
+import numpy as np
+
+from ...imaging.geometry import Rect
+from ...imaging.reflectance import ArrayPlane, Plane
+from ...imaging.units import Floats, Mask
+from ..line_profiles import (
+    PAPER_SEEN_MM,
+    LineProfiles,
+    blurriness_um,
+    character_darkness,
+    line_width_um,
+    raggedness_um,
+)
+from ..normals import Axes, Normals
+from ..regions.axes import lone_axis, rough_axes
+from ..regions.elements import BARE, GLYPH, Elements, Shape
+from ..regions.tracing import CHOSEN_LINE_REACH_MM, RULE, SAMPLE_MM, STROKE, Tracer
+from ..results import Found, Levels, Sample, SampleKind
+from ..surround import SURROUND_MM
+from .options import Edition
+from .rule_surround import sample_rule_surround
+
+SURROUND_SAMPLE_MM = 10.0
+_TRIMMED_MM = 0.35  # a line of just 10 mm is a little shorter without its ends
+_STROKE_EDGE_MM = 0.16  # how far outside R40 a stroke's R70 is looked for
+
+
+class LineSampler:
+    """`ink_levels` gathers each sample's R_min, for a page that has no solid."""
+
+    def __init__(self, plane: Plane, edition: Edition, bounds: Rect | None = None) -> None:
+        self._plane, self._edition, self._tracer = plane, edition, Tracer(plane, bounds)
+        self.ink_levels: list[float] = []
+
+    def sample_shapes(self, shapes: list[Shape], elements: Elements) -> Found:
+        """Every straight stretch of these glyphs and pieces of line work, once."""
+        glyphs, linework = (
+            [s for s in shapes if (s.kind == GLYPH) == each] for each in (True, False)
+        )
+        strokes = self._tracer.straight_runs(rough_axes(glyphs, elements, STROKE.stray_mm), STROKE)
+        rules = self._tracer.straight_runs(rough_axes(linework, elements, RULE.stray_mm), RULE)
+        is_underline = strokes.length_mm > 25 * np.maximum(strokes.width_mm, 0.5)
+        rules = Axes.joined([rules, strokes[is_underline]])
+        yield from self._sample(
+            strokes[~is_underline].pieces(SAMPLE_MM), _STROKE_EDGE_MM, "stroke", elements
+        )
+        pieces = self._tracer.recentred(rules.pieces(SAMPLE_MM), RULE.reach_mm)
+        yield from self._sample(pieces, RULE.reach_mm, "rule", elements)
+        pieces = self._long_enough(rules).pieces(SURROUND_SAMPLE_MM - _TRIMMED_MM)
+        yield from self._surrounds(self._tracer.recentred(pieces, RULE.reach_mm), elements)
+
+    def sample_lone_line(self, bounds: Rect) -> Found:
+        """One sample of the one line in a chosen region; nothing if it holds anything else."""
+        window = self._plane.pitch.window(bounds).clipped(self._plane.shape)
+        axis = lone_axis(self._plane.read(window), window, self._plane.pitch)
+        if axis is not None:
+            axis = self._tracer.end_to_end(self._tracer.recentred(axis, CHOSEN_LINE_REACH_MM))
+            yield from self._sample(axis, CHOSEN_LINE_REACH_MM, "rule", None)
+            yield from self._surrounds(self._long_enough(axis), None)
+
+    def _long_enough(self, rules: Axes) -> Axes:
+        return rules[rules.length_mm >= self._edition.least_line_surround_mm - _TRIMMED_MM]
+
+    def _sample(
+        self, axes: Axes, reach_mm: float, kind: SampleKind, elements: Elements | None
+    ) -> Found:
+        masks_marks = self._edition.masks_marks_beside_lines
+        reach_mm = reach_mm if masks_marks else SURROUND_MM
+        for normals in Normals.batches(axes, self._plane.pitch.mean_mm, reach_mm):
+            lines = LineProfiles(
+                self._plane, normals, None if masks_marks else _unprinted(normals, elements)
+            )
+            good = lines.is_measurable
+            self.ink_levels += lines.r_min[good].tolist()
+            values = {
+                "line_width": line_width_um(lines),
+                "character_darkness": character_darkness(lines),
+            }
+            values |= {"blurriness": blurriness_um(lines), "raggedness": raggedness_um(lines)}
+            if kind == "rule":
+                values["character_void"] = lines.void_shares()
+            places = self._places(normals.axes, lines, PAPER_SEEN_MM, kind)
+            for key, each in values.items():
+                yield from ((key, sample) for sample in _with_values(places, each, good))
+
+    def _surrounds(self, axes: Axes, elements: Elements | None) -> Found:
+        for normals in Normals.batches(axes, self._plane.pitch.mean_mm, RULE.reach_mm):
+            lines = LineProfiles(self._plane, normals)
+            places = self._places(normals.axes, lines, SURROUND_MM, "rule")
+            for i in np.flatnonzero(lines.is_measurable):
+                levels = Levels(float(lines.r_max[i]), float(lines.r_min[i]))
+                axis = normals.axes[np.array([i])]
+                yield from sample_rule_surround(
+                    self._plane, self._tracer.scan, axis, levels, elements, places[i]
+                )
+
+    def _places(
+        self, axes: Axes, lines: LineProfiles, beside_mm: float, kind: SampleKind
+    ) -> list[Sample]:
+        """A sample for each line, still without its value."""
+        angles = (axes.angle_deg - np.degrees(np.arctan(lines.slope))) % 180
+        boxes = axes.boxes_mm(beside_mm, self._tracer.scan)
+        rows = zip(
+            boxes,
+            angles.tolist(),
+            line_width_um(lines).tolist(),
+            axes.ends_mm().tolist(),
+            strict=True,
+        )
+        return [
+            Sample(box, math.nan, kind, angle_deg=angle, width_um=width, axis_mm=tuple(ends))
+            for box, angle, width, ends in rows
+        ]
+
+
+def _with_values(places: list[Sample], values: Floats, good: Mask) -> list[Sample]:
+    """Values of both edges come as (2, lines); the sample keeps each, and their mean."""
+    means = np.atleast_2d(values).mean(axis=0)
+    return [
+        places[i]._replace(
+            value=float(means[i]), edges=tuple(values[:, i].tolist()) if values.ndim == 2 else None
+        )
+        for i in np.flatnonzero(good & np.isfinite(means))
+    ]
+
+
+def _unprinted(normals: Normals, elements: Elements | None) -> Mask:
+    if elements is None:
+        return np.ones((len(normals.centres_mm), len(normals.offsets_mm())), bool)
+    return np.asarray(normals.read(ArrayPlane(elements.kinds, elements.pitch)) == BARE)

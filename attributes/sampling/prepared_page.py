@@ -1,0 +1,34 @@
+"""One page, ready to be sampled: its map, and its reflectance in each form that is needed."""
+
+from dataclasses import dataclass
+
+from ...imaging.reflectance import FilteredPlane, Plane, Reflectance
+from ...imaging.scan import Scan
+from ..compensation import compensation_gain
+from ..regions.page_map import PageMap, map_page
+from ..results import Progress
+from .options import Options
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedPage:
+    options: Options
+    page: PageMap
+    plane: Plane  # large areas
+    texture_plane: Plane  # graininess and mottle
+    luminance: Plane  # banding
+    sharp: Plane  # lines and characters, after MTF compensation
+
+    @classmethod
+    def set_up(cls, scan: Scan, options: Options, progress: Progress) -> "PreparedPage":
+        edition, oecf = options.edition, options.oecf
+        plane = Reflectance(scan, oecf, edition.weights)
+        mtf = options.mtf if edition.compensates_mtf else None
+        return cls(
+            options,
+            map_page(plane, options.ignored, progress),
+            plane,
+            Reflectance(scan, oecf, edition.texture_weights),
+            Reflectance(scan, oecf),
+            FilteredPlane(plane, compensation_gain(mtf, scan.is_rgb)) if mtf else plane,
+        )

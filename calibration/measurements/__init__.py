@@ -1,0 +1,1 @@
+"""What is measured on one scan of a chart."""

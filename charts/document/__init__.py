@@ -1,0 +1,1 @@
+"""Our target for document scanners (ISO 12653-2)."""

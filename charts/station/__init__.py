@@ -1,0 +1,1 @@
+"""Our chart for calibration and conformance."""

@@ -1,0 +1,14 @@
+"""The SANE driver, as the station chooses it."""
+
+from pathlib import Path
+
+from ..scanner import Driver, Scanner
+
+
+def _make(folder: Path) -> Scanner:
+    from .scanner import SaneScanner
+
+    return SaneScanner()
+
+
+SANE = Driver(_make)

@@ -1,0 +1,1 @@
+"""Work in threads and in child processes."""
