@@ -26,8 +26,8 @@ soak: setup
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 200
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 0
 
-config.example.toml: daemon/*settings.py daemon/web/settings.py daemon/example.py
-	$(BIN)/python -c 'from printgauge.daemon.example import *; print(example_settings(), end="")' >$@
+config.example.toml: daemon/settings/*.py
+	$(BIN)/python -c 'from printgauge.daemon.settings.example import *; print(example_settings(), end="")' >$@
 
 # Run once, at a release.
 surface: setup
@@ -55,7 +55,7 @@ setup: .venv/.installed
 	@touch $@
 
 docs/record.schema.json: records/page.py records/limits.py records/verdicts.py
-	$(BIN)/python -c 'from printgauge.records.reports.exports import *; print(record_schema(), end="")' >$@
+	$(BIN)/python -c 'from printgauge.reports.exports import *; print(record_schema(), end="")' >$@
 
 clean:
 	rm -rf .venv build/types *.egg-info

@@ -96,7 +96,7 @@ def _check_layout(
 
 
 def _printable(text: str) -> str:
-    from .tables import plain
+    from .output.record_table import plain
 
     return "\n".join(plain(line).plain for line in text.split("\n"))
 

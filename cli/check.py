@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..imaging.errors import InputError
-from .news import news
+from .output.progress import progress_line
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
-    from ..daemon.settings import Settings
-    from ..records.store import Store
+    from ..daemon.settings.model import Settings
+    from ..store.store import Store
 
 check = typer.Typer(
     help="Calibrate the station, or prove it, from the scanner or from files.",
@@ -127,8 +127,8 @@ def remeasure(
     """Measure stored scans again under the valid calibration. The earlier records stay."""
     from itertools import islice
 
-    from ..daemon.checks.asking import outdated_scans, remeasure_now
-    from ..records.store import Store
+    from ..daemon.check_client import outdated_scans, remeasure_now
+    from ..store.store import Store
     from .records import parse_moment, show_record
 
     if not (record_id or lot or since):
@@ -141,7 +141,7 @@ def remeasure(
         "lot": lot,
         "since": since and parse_moment(since),
     }
-    with Store(settings.station.data_dir, create=False) as store, news() as (tell, quiet):
+    with Store(settings.station.data_dir, create=False) as store, progress_line() as (tell, quiet):
         count = len(list(islice(store.records(**chosen), 2)))
         if count == 0 or (record_id and count > 1):
             cause = "several records start so" if count else "there is no such record"
@@ -169,10 +169,10 @@ def _run(
     as_json: bool,
     **choices: Any,
 ) -> None:
-    from ..daemon.checks.asking import check_now
-    from ..daemon.checks.setups import FILES, source_of_files
-    from ..records.checks import SCANNER
-    from ..records.store import Store
+    from ..daemon.check_client import check_now
+    from ..daemon.shared.setups import FILES, source_of_files
+    from ..store.checks import SCANNER
+    from ..store.store import Store
 
     settings = settings_from(config)
     if not files and (folder or spi):
@@ -180,7 +180,7 @@ def _run(
     if not files and settings.scanner.driver == "none":
         raise InputError("this station has no scanner; name the scans, or set scanner.driver")
     source = source_of_files(settings, folder) if files else SCANNER
-    with Store(settings.station.data_dir) as store, news() as (tell, _):
+    with Store(settings.station.data_dir) as store, progress_line() as (tell, _):
         body = check_now(settings, store, kind, source, files or [], tell, spi, **choices)
     _show(body, as_json)
     if source == FILES and kind == "calibration":
@@ -196,9 +196,9 @@ def _show(body: str, as_json: bool) -> None:
     from rich.console import Console
 
     from ..daemon.checks.kinds import parse_result
-    from ..daemon.checks.setups import named
-    from .check_table import check_table
-    from .tables import plain
+    from ..daemon.shared.setups import named
+    from .output.check_table import check_table
+    from .output.record_table import plain
 
     about = json.loads(body)
     heading = plain(f"Check {about['id'][:8]}, for {named(about['source'])}", "dim")
@@ -206,8 +206,8 @@ def _show(body: str, as_json: bool) -> None:
 
 
 def _own_source(settings: Settings, folder: Path | None) -> str:
-    from ..daemon.checks.setups import source_of_files
-    from ..records.checks import SCANNER
+    from ..daemon.shared.setups import source_of_files
+    from ..store.checks import SCANNER
 
     has_scanner = settings.scanner.driver != "none"
     return SCANNER if has_scanner and not folder else source_of_files(settings, folder)
@@ -218,17 +218,17 @@ def _import(
 ) -> None:
     from ..calibration.model import Setup
     from ..calibration.table_files import import_calibration
-    from ..daemon.checks.asking import check_now
+    from ..daemon.check_client import check_now
     from ..daemon.checks.kinds import IMPORTED
-    from ..daemon.checks.setups import named
-    from ..records.store import Store
+    from ..daemon.shared.setups import named
+    from ..store.store import Store
 
     # Read here, since the station may not be able to see the files. It adds the device's settings.
     tables = import_calibration(oecf, mtf, Setup()).model_dump(
         mode="json", exclude={"id", "made_at", "setup"}
     )
     source = _own_source(settings, folder)
-    with Store(settings.station.data_dir) as store, news() as (tell, _):
+    with Store(settings.station.data_dir) as store, progress_line() as (tell, _):
         body = check_now(
             settings, store, "calibration", source, [], tell, form=IMPORTED, tables=tables
         )
@@ -242,7 +242,7 @@ def _import(
 def _export(settings: Settings, target: Path, folder: Path | None, as_json: bool) -> None:
     from ..calibration.model import Calibration
     from ..calibration.table_files import write_mtf, write_oecf
-    from ..records.store import Store
+    from ..store.store import Store
 
     source = _own_source(settings, folder)
     with Store(settings.station.data_dir, create=False) as store:
@@ -264,7 +264,7 @@ def _export(settings: Settings, target: Path, folder: Path | None, as_json: bool
 
 def _in_force(settings: Settings, store: Store, source: str) -> str:
     from ..daemon.checks.health import calibration_states
-    from ..daemon.checks.setups import named
+    from ..daemon.shared.setups import named
 
     for each in calibration_states(settings, store):
         if each["source"] == source and each["id"]:

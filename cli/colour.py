@@ -96,7 +96,7 @@ def colour(
 def _write_densities(colours: list["Colour"], file: Path, table: Path, layout: Path | None) -> str:
     from ..charts.densities_from_spectra import reference_from, write_densities
     from ..charts.station.loading import load_chart
-    from .tables import plain
+    from .output.record_table import plain
 
     chart = load_chart(layout).layout
     reference = reference_from(colours, file, chart)
@@ -110,7 +110,7 @@ def _show(colours: list["Colour"]) -> None:
     """Plain columns, never cut to the terminal's width: a shortened figure would mislead."""
     from rich.cells import cell_len
 
-    from .tables import plain
+    from .output.record_table import plain
 
     rows = [["Sample", *_DECIMALS]]
     for each in colours:

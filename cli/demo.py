@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..imaging.errors import InputError
-from .station import settings_from, write_settings
+from .station import run, settings_from, write_settings
 
 _LOT, _PAGES = "demo", 2
 _SETTINGS = {
@@ -42,8 +42,6 @@ def demo(
     """Calibrate a simulated scanner, measure a small lot, report on it, and serve the dashboard."""
     import tempfile
 
-    from ..daemon.service import run_station
-
     folder = (folder or Path(tempfile.mkdtemp(prefix="printgauge-demo-"))).absolute()
     if folder.is_dir() and any(folder.iterdir()):  # simulated records must never join real ones
         raise InputError(f"{folder}: it is not empty; name a new folder, or none")
@@ -53,18 +51,18 @@ def demo(
         print(f"For its dashboard: printgauge run --config {shlex.quote(str(config))}")
     else:
         print(f"The dashboard is at http://{listen}/. Ctrl-C stops it.", flush=True)
-        run_station(config)
+        run(config)
 
 
 def _work(config: Path) -> None:
-    from ..daemon.asking import scan_now
-    from ..daemon.checks.asking import check_now
-    from ..records.checks import SCANNER
-    from ..records.durable import write_whole
-    from ..records.reports.lot_report import lot_gist, lot_report
-    from ..records.reports.render import rendered
-    from ..records.store import Store
-    from .lot_tables import print_document
+    from ..daemon.check_client import check_now
+    from ..daemon.client import scan_now
+    from ..reports.formats.render import rendered
+    from ..reports.lot_report import lot_gist, lot_report
+    from ..store.checks import SCANNER
+    from ..store.durable import write_whole
+    from ..store.store import Store
+    from .output.lot_tables import print_document
 
     settings = settings_from(config)
     with Store(settings.station.data_dir) as store:

@@ -16,7 +16,7 @@ _INDENT = 13
 def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
     """Show the scanner, the queue, the calibration, what is due, and any alerts."""
     from ..daemon.status import station_status
-    from ..records.store import Store
+    from ..store.store import Store
 
     settings = settings_from(config)
     with Store(settings.station.data_dir, create=False) as store:

@@ -119,7 +119,7 @@ def measure(
     from ..imaging.scan import check_spi
     from ..records.measure import measure_pages, options_from
     from ..records.sampling import Sampling
-    from .tables import plain, record_table
+    from .output.record_table import plain, record_table
 
     if spi is not None:
         check_spi(spi)
@@ -137,7 +137,7 @@ def measure(
     chosen = Sampling.of_record_file(like) if like else Sampling.of(asked)
     options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=chosen)
     if is_archive:
-        from .archive import show_archive
+        from .archive.command import show_archive
 
         show_archive(files, options, spi, jobs or 1, cluster, output, as_json)
         return
@@ -153,7 +153,7 @@ def measure(
                     else:
                         Console().print(record_table(record))
                     if overlay:
-                        from ..records.overlay import write_overlay
+                        from ..reports.overlay import write_overlay
 
                         write_overlay(_numbered(overlay, pages, files), scan, record)
                     if save_regions and pages == 1:

@@ -13,7 +13,7 @@ from ..imaging.errors import InputError
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
-    from ..records.store import Store
+    from ..store.store import Store
 
 _LISTED = 20
 
@@ -43,7 +43,7 @@ def records(
     as_json: JsonOption = False,
 ) -> None:
     """List the stored records, oldest first, or show one."""
-    from ..records.store import Store
+    from ..store.store import Store
 
     start = parse_moment(since) if since else None
     if not (lot or "").isprintable() or not (record_id or "").isprintable():
@@ -59,7 +59,7 @@ def records(
             for record in store.records(lot=lot, since=start, last=last):
                 show_record(record.body, as_json)
         else:
-            from .lot_tables import print_pages
+            from .output.lot_tables import print_pages
 
             pages = store.summaries.newest(last or _LISTED, lot=lot, since=start)
             print_pages(pages[::-1])
@@ -85,7 +85,7 @@ def _show_one(
 
 
 def check_labels(**labels: str | None) -> None:
-    from ..daemon.section import check_label
+    from ..daemon.settings.section import check_label
 
     for flag, text in labels.items():
         try:
@@ -109,8 +109,8 @@ def show_record(body: str, as_json: bool) -> None:
     from rich.console import Console
 
     from ..records.page import PageRecord
-    from .lot_tables import print_judgement
-    from .tables import plain, record_table
+    from .output.lot_tables import print_judgement
+    from .output.record_table import plain, record_table
 
     record = PageRecord.model_validate_json(body)
     labels = record.model_dump(include={"lot", "operator", "printer"}, exclude_none=True)

@@ -15,8 +15,8 @@ from .records import check_labels, exit_unless_passed, parse_moment, show_record
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
-    from ..records.reports.document import Document
-    from ..records.store import Store
+    from ..reports.document import Document
+    from ..store.store import Store
 
 _DOCUMENTS, _EXPORTS = ("html", "pdf"), ("csv", "jsonl")
 
@@ -52,7 +52,7 @@ def report(
     as_json: JsonOption = False,
 ) -> None:
     """Report on a page, a lot or a check, or export pages. With none, list the lots."""
-    from ..records.store import Store
+    from ..store.store import Store
 
     check_labels(id=record_id, lot=lot, against=against, check=check, description=description)
     suffix = output.suffix.lower().lstrip(".") if output else None
@@ -69,7 +69,7 @@ def report(
         elif not (record_id or lot or check):
             _list_lots(store, as_json)
         elif output and suffix:
-            from ..records.reports.render import rendered
+            from ..reports.formats.render import rendered
 
             document = _document(store, record_id, lot, against, check, originator, description)
             _write(output, [rendered(document, suffix)])
@@ -78,8 +78,8 @@ def report(
         elif as_json:
             exit_unless_passed(_print_json(store, record_id, lot, against, check))
         else:
-            from ..records.reports.lot_report import lot_gist
-            from .lot_tables import print_document
+            from ..reports.lot_report import lot_gist
+            from .output.lot_tables import print_document
 
             if lot and not against:
                 document = lot_gist(store, lot)
@@ -121,17 +121,17 @@ def _document(
     description: str | None,
 ) -> Document:
     if lot:
-        from ..records.reports.lot_report import comparison_report, lot_report
+        from ..reports.lot_report import comparison_report, lot_report
 
         if against:
             return comparison_report(store, lot, against)
         return lot_report(store, lot, originator, description)
     if check:
-        from ..records.reports.certificate import certificate
-        from ..records.reports.parts import find_check
+        from ..reports.certificate import certificate
+        from ..reports.parts import find_check
 
         return certificate(store, find_check(store, check), originator)
-    from ..records.reports.page_report import page_report
+    from ..reports.page_report import page_report
 
     return page_report(store, store.summaries.find(record_id or ""), originator, description)
 
@@ -140,9 +140,9 @@ def _print_json(
     store: Store, record_id: str | None, lot: str | None, against: str | None, check: str | None
 ) -> str:
     """Returns the verdict."""
-    from ..records.comparison import compare
-    from ..records.lots import lot_of
-    from ..records.reports.exports import as_json_lines
+    from ..reports.exports import as_json_lines
+    from ..store.statistics.comparison import compare
+    from ..store.statistics.lots import lot_of
 
     if lot and against:
         _print_object(compare(store, lot, against))
@@ -152,7 +152,7 @@ def _print_json(
         _print_object(found)
         return found.verdict
     if check:
-        from ..records.reports.parts import find_check
+        from ..reports.parts import find_check
 
         run = find_check(store, check)
         show_record(store.checks.body(run.id), as_json=True)
@@ -163,14 +163,14 @@ def _print_json(
 
 
 def _list_lots(store: Store, as_json: bool) -> None:
-    from ..records.lots import list_lots
+    from ..store.statistics.lots import list_lots
 
     lots = list_lots(store.database)[::-1]
     if as_json:
         for each in lots:
             _print_object(each)
     else:
-        from .lot_tables import print_lots
+        from .output.lot_tables import print_lots
 
         print_lots(lots)
 
@@ -178,7 +178,7 @@ def _list_lots(store: Store, as_json: bool) -> None:
 def _export(
     store: Store, output: Path, record_id: str | None, lot: str | None, since: str | None
 ) -> None:
-    from ..records.reports.exports import as_csv, as_json_lines
+    from ..reports.exports import as_csv, as_json_lines
 
     if lot:
         store.summaries.of_lot(lot)  # a misspelt name must not give an empty file

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..imaging.errors import InputError
-from .news import news
+from .output.progress import progress_line
 from .station import ConfigOption, JsonOption, settings_from
 
 
@@ -17,8 +17,8 @@ def scan(
     as_json: JsonOption = False,
 ) -> None:
     """Scan the sheet on the glass, or empty the feeder; store and show the records."""
-    from ..daemon.asking import scan_now
-    from ..records.store import Store
+    from ..daemon.client import scan_now
+    from ..store.store import Store
     from .records import check_labels, exit_unless_passed, show_record
 
     settings = settings_from(config)
@@ -26,7 +26,7 @@ def scan(
         raise InputError("this station has no scanner; set scanner.driver")
     check_labels(lot=lot, operator=operator, printer=printer)
     verdicts = []
-    with Store(settings.station.data_dir) as store, news() as (tell, quiet):
+    with Store(settings.station.data_dir) as store, progress_line() as (tell, quiet):
         for record in scan_now(settings, store, lot, tell, operator=operator, printer=printer):
             quiet()
             show_record(record.body, as_json)

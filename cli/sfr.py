@@ -125,7 +125,7 @@ def _show(report: dict[str, Any]) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from .tables import plain
+    from .output.record_table import plain
 
     per_px, per_mm = report["sfr50_cy_px"], report["sfr50_cy_mm"]
     half = f"{per_px:.4f} cy/px" if per_px else "not reached by 1 cy/px"

@@ -12,7 +12,7 @@ from ..drivers.registry import DRIVERS
 from ..imaging.errors import InputError
 
 if TYPE_CHECKING:
-    from ..daemon.settings import Settings
+    from ..daemon.settings.model import Settings
 
 ConfigOption = Annotated[
     Path | None,
@@ -33,7 +33,7 @@ _SERVICE = {
 
 
 def settings_from(config: Path | None) -> Settings:
-    from ..daemon.settings_file import find_settings_file, load_settings
+    from ..daemon.settings.file import find_settings_file, load_settings
 
     return load_settings(find_settings_file(config))
 
@@ -64,7 +64,7 @@ def init(
 
 
 def write_settings(folder: Path, chosen: dict[str, Any]) -> Path:
-    from ..daemon.example import example_settings
+    from ..daemon.settings.example import example_settings
 
     _write_new(folder, {"config.toml": example_settings(chosen)}, also_make="inbox")
     return folder / "config.toml"
@@ -97,9 +97,10 @@ def _write_new(folder: Path, texts: dict[str, str], also_make: str = "") -> None
 def run(config: ConfigOption = None) -> None:
     """Run the station until it is stopped: scan, watch folders, measure and store."""
     from ..daemon.service import run_station
-    from ..daemon.settings_file import find_settings_file
+    from ..daemon.settings.file import find_settings_file
+    from ..web.server import Web
 
-    run_station(find_settings_file(config))
+    run_station(find_settings_file(config), Web)
 
 
 def backup(
@@ -110,8 +111,8 @@ def backup(
     from rich.console import Console
     from rich.progress import track
 
-    from ..records.backup import back_up
-    from ..records.store import Store
+    from ..store.backup import back_up
+    from ..store.store import Store
 
     console = Console(stderr=True)
     with Store(settings_from(config).station.data_dir, create=False) as store:

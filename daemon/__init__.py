@@ -1,1 +1,1 @@
-"""The station: settings, queue, watch folder and workers."""
+"""The running station."""

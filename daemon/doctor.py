@@ -15,14 +15,14 @@ from ..drivers.host import scanner_hindrances
 from ..drivers.registry import DRIVERS, DriverName, make_scanner
 from ..drivers.session import ScannerSession
 from ..imaging.errors import InputError
-from ..records.store import DATABASE_NAME, Store
-from .bench import SCANNER_LOCK
+from ..store.store import DATABASE_NAME, Store
 from .checks.health import CONDITIONS, calibration_states, check_troubles
-from .checks.setups import named
-from .disk import GIB
-from .lock import is_running
-from .options import check_tables
-from .settings import ScannerSettings, Settings
+from .checks.named_files import verify_named_files
+from .services.scanner import SCANNER_LOCK
+from .settings.model import ScannerSettings, Settings
+from .shared.disk import GIB
+from .shared.lock import is_running
+from .shared.setups import named
 from .status import active_alerts, unsent_alerts
 
 STANDARD_SPI = 1200
@@ -139,7 +139,7 @@ def _database(folder: Path) -> Iterator[Finding]:
 
 def _calibration(settings: Settings) -> Iterator[Finding]:
     try:
-        check_tables(settings)
+        verify_named_files(settings)
     except InputError as error:
         yield Finding("calibration", "problem", str(error))
         return

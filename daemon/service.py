@@ -2,43 +2,42 @@
 
 import signal
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
 from ..imaging.errors import InputError
-from ..records.json_lines import export_new_records
-from ..records.store import Store
-from .delivery import Delivery
-from .drift import DriftWatch
-from .duties import duties
-from .fleet import FleetDelivery
-from .housekeeping import Housekeeping
-from .intake import Intake
-from .lock import sole_station
-from .log import configure_log, log
-from .measuring import Measuring
-from .notify import Notifier
-from .options import check_tables
-from .scanning import STOP_GRACE_SECONDS, Scanning
-from .settings import Settings
-from .settings_file import load_settings
-from .station import Station
-from .timetable import AlarmClock, Timetable
-from .web.server import Web
-from .worker import Worker
+from ..store.json_lines import export_new_records
+from ..store.store import Store
+from .checks.named_files import verify_named_files
+from .measuring.worker import Measuring
+from .scanning.worker import STOP_GRACE_SECONDS, Scanning
+from .settings.file import load_settings
+from .settings.model import Settings
+from .shared.lock import sole_station
+from .shared.log import configure_log, log
+from .shared.scheduler import Scheduler, SchedulerTimer
+from .shared.station import Station
+from .shared.worker import Worker
+from .systemd_notify import Notifier
+from .upkeep.alert_delivery import AlertDelivery
+from .upkeep.drift import DriftWatch
+from .upkeep.fleet_delivery import FleetDelivery
+from .upkeep.housekeeping import Housekeeping
+from .upkeep.scheduled_tasks import scheduled_tasks
+from .watching.worker import Intake
 
 # Every wait of a worker is shorter than this, or shows a sign of life within it.
 STALL_SECONDS = 300
 _LOOP_SECONDS = 0.25
 
 
-def run_station(settings_file: Path) -> None:
+def run_station(settings_file: Path, make_web: Callable[[Station], Worker]) -> None:
     """Returns when told to stop."""
-    orders = _Orders()
+    signals = _Signals()
     settings = load_settings(settings_file)
-    check_tables(settings)
+    verify_named_files(settings)
     configure_log(settings.log)
     notifier = Notifier()
     # `status` holds the lock for an instant, to see whether it is free.
@@ -50,25 +49,27 @@ def run_station(settings_file: Path) -> None:
             Scanning(station),
             Measuring(station),
             Housekeeping(station),
-            Delivery(station, "webhook"),
-            Delivery(station, "email"),
+            AlertDelivery(station, "webhook"),
+            AlertDelivery(station, "email"),
             DriftWatch(station),
             FleetDelivery(station),
-            Web(station),
+            make_web(station),
         ]
         _log_start("station started", settings)
-        clock = AlarmClock(Timetable(store.database, lambda: duties(station.settings, store)))
+        clock = SchedulerTimer(
+            Scheduler(store.database, lambda: scheduled_tasks(station.settings, store))
+        )
         with working(station, workers):
             try:
-                clock.ring()
+                clock.review()
                 notifier.send("READY=1", "STATUS=running")
                 watchdog = Watchdog(station, workers, notifier)
-                while not orders.stop:
-                    if orders.reload:
-                        orders.reload = False
+                while not signals.stop:
+                    if signals.reload:
+                        signals.reload = False
                         notifier.send("RELOADING=1")
                         reload_settings(station, settings_file)
-                        clock.ring()
+                        clock.review()
                         notifier.send("READY=1")
                     watchdog.review()
                     time.sleep(_LOOP_SECONDS)
@@ -97,7 +98,7 @@ def working(station: Station, workers: Sequence[Worker]) -> Iterator[None]:
 def reload_settings(station: Station, settings_file: Path) -> None:
     try:
         settings = load_settings(settings_file)
-        check_tables(settings)
+        verify_named_files(settings)
         if settings.station.data_dir != station.settings.station.data_dir:
             raise InputError(f"{settings_file}: station.data_dir has changed; restart for that")
     except InputError as error:
@@ -137,7 +138,7 @@ class Watchdog:
             self._notifier.send("WATCHDOG=1")
 
 
-class _Orders:
+class _Signals:
     """Signals only set flags, and only those that this system has are asked for."""
 
     def __init__(self) -> None:

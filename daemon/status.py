@@ -6,14 +6,14 @@ from typing import Any
 
 from sqlalchemy import func, select
 
-from ..records.schema import alerts, outbox
-from ..records.store import Store
+from ..store.schema import alerts, outbox
+from ..store.store import Store
 from .checks.health import calibration_states, check_states
-from .duties import duties
-from .lock import is_running
-from .set_aside import reason_files
-from .settings import Settings
-from .timetable import Timetable
+from .settings.model import Settings
+from .shared.lock import is_running
+from .shared.scheduler import Scheduler
+from .shared.set_aside import reason_files
+from .upkeep.scheduled_tasks import scheduled_tasks
 
 
 def station_status(settings: Settings, store: Store) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
     if scanner["state"] == "scanning" and not running:
         scanner = {"state": "unknown"}
     last = store.summaries.newest(1)
-    due = Timetable(store.database, lambda: duties(settings, store)).upcoming()
+    due = Scheduler(store.database, lambda: scheduled_tasks(settings, store)).upcoming()
     calibrations = calibration_states(settings, store)
     free_gib = shutil.disk_usage(store.folder).free / 2**30
     return {

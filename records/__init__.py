@@ -1,1 +1,1 @@
-"""Page records, their store and their exports."""
+"""The page record: measuring into it, and judging it."""

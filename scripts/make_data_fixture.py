@@ -12,18 +12,18 @@ from pathlib import Path
 
 from PIL import Image
 
-from printgauge.daemon.asking import attended
-from printgauge.daemon.checks.asking import check_now
-from printgauge.daemon.settings_file import load_settings
+from printgauge.daemon.check_client import check_now
+from printgauge.daemon.client import with_workers
+from printgauge.daemon.settings.file import load_settings
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.artwork import Patch, Sheet
 from printgauge.imaging.geometry import Rect
 from printgauge.imaging.scan import Scan
-from printgauge.records.backup import back_up
-from printgauge.records.durable import write_whole
-from printgauge.records.jobs import UNFINISHED
-from printgauge.records.scans import StoredScan, place_for
-from printgauge.records.store import DATABASE_NAME, Store
+from printgauge.store.backup import back_up
+from printgauge.store.durable import write_whole
+from printgauge.store.jobs import UNFINISHED
+from printgauge.store.scans import StoredScan, place_for
+from printgauge.store.store import DATABASE_NAME, Store
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.insert(0, str(TESTS))
@@ -64,7 +64,7 @@ def make(work: Path, target: Path) -> None:
         scan = StoredScan(sha256[:32], "solid.png", place, sha256, len(page), now, "lot 1", origin)
         write_whole(store.scans.file(scan), page)
         store.scans.add(scan, "measure")
-        with attended(settings, store, 0) as pause:
+        with with_workers(settings, store, 0) as pause:
             while any(job.state in UNFINISHED for job in store.jobs.of_scan(scan.id)):
                 pause()
         assert back_up(store, target).records == 1

@@ -19,8 +19,8 @@ import numpy as np
 import psutil
 import tifffile
 
-from printgauge.daemon.set_aside import reason_files
-from printgauge.records.store import Store
+from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.store.store import Store
 
 SETTINGS = """
 [scanner]

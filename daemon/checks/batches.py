@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 
 from ...imaging.deviation import Deviation
-from ...records.scans import StoredScan
-from ...records.store import Store
-from ..settings import Settings
+from ...store.scans import StoredScan
+from ...store.store import Store
+from ..settings.model import Settings
+from ..shared.setups import source_of
 from .kinds import DOCUMENT
-from .setups import source_of
 
 _UNOPENED = Deviation(
     "batch_unchecked", "no document-scanner check passed just before this page's batch"

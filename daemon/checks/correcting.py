@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ...imaging.deviation import Deviation
-from ...records.checks import SCANNER, StoredCalibration
 from ...records.page import DriftSeen, PageRecord, UncertaintyQuoted
-from ...records.scans import StoredScan
-from ...records.store import Store
-from ..reader import Reader
-from ..settings import Settings
+from ...store.checks import SCANNER, StoredCalibration
+from ...store.scans import StoredScan
+from ...store.store import Store
+from ..services.measurer import Measurer
+from ..settings.model import Settings
+from ..shared.setups import Setup, differences, has_strip, origin_mm, source_of
+from .calibration_state import CalibrationState, calibration_state
 from .due import want_calibration
 from .kinds import REPEATABILITY
-from .setups import Setup, differences, has_strip, origin_mm, source_of
-from .standing import Standing, standing
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -30,15 +30,15 @@ _STRIP_MARGIN_MM = 1.0  # its edges, its shadow and its tape are no print either
 
 @dataclass(frozen=True)
 class Correction:
-    standing: Standing
+    calibration_state: CalibrationState
     options: Options
     deviations: tuple[Deviation, ...]
     drift: DriftSeen | None = None
     uncertainty: UncertaintyQuoted | None = None
 
     def noted_in(self, record: PageRecord) -> PageRecord:
-        calibration = self.standing.calibration
-        used = {"id": calibration and calibration.id, "state": self.standing.state}
+        calibration = self.calibration_state.calibration
+        used = {"id": calibration and calibration.id, "state": self.calibration_state.state}
         return record.model_copy(
             update={
                 "calibration": record.calibration.model_copy(update={**used, "drift": self.drift}),
@@ -53,49 +53,49 @@ def correction_for(
     scan: StoredScan,
     setup: Setup,
     options: Options,
-    in_reader: Callable[..., Drift],
+    in_measurer: Callable[..., Drift],
 ) -> Correction:
     """Worked out for each page, so a new calibration applies from the next."""
     source = source_of(scan)
-    stands = standing(settings, store, source, setup)
+    validity = calibration_state(settings, store, source, setup)
     if with_strip := has_strip(settings, source):
         options = ignoring_strip(options, settings, origin_mm(scan))
-    stored = stands.calibration
+    stored = validity.calibration
     if stored is None:
-        return Correction(stands, options, ())
+        return Correction(validity, options, ())
     from ...calibration.model import Calibration
 
     calibration = Calibration.model_validate_json(store.checks.calibration_body(stored.id))
     options, seen = calibration.applied_to(options), None
-    if stands.state == "other_settings" and source == SCANNER:
+    if validity.state == "other_settings" and source == SCANNER:
         want_calibration(store, source, scan.received_at, "the scanner's settings have changed")
     if with_strip:
-        drift = in_reader(_drift, settings, calibration, origin_mm(scan))
+        drift = in_measurer(_drift, settings, calibration, origin_mm(scan))
         options = replace(options, oecf=drift.applied_to(options.oecf))
         seen = DriftSeen(**drift.model_dump(exclude={"deviation"}))
         if drift.state == "large" and drift.deviation:
             want_calibration(store, source, scan.received_at, "the reference strip has drifted")
-            if stands.state != "other_settings":
-                stands = Standing("failed", stored, drift.deviation.message)
+            if validity.state != "other_settings":
+                validity = CalibrationState("failed", stored, drift.deviation.message)
     deviations = []
-    if stands.state != "valid":
-        message = f"calibration {stored.id} is not valid: {stands.reason}"
-        deviations.append(Deviation(f"calibration_{stands.state}", message))
+    if validity.state != "valid":
+        message = f"calibration {stored.id} is not valid: {validity.reason}"
+        deviations.append(Deviation(f"calibration_{validity.state}", message))
     if stored.made_at > scan.received_at:
         message = "the calibration is later than the scan, so the scanner may have changed between"
         deviations.append(Deviation("calibrated_later", message))
-    is_sound = stands.state in ("valid", "overdue") and options.edition.name == "2017"
+    is_sound = validity.state in ("valid", "overdue") and options.edition.name == "2017"
     uncertainty = _uncertainty(store, stored, setup) if is_sound else None
-    return Correction(stands, options, tuple(deviations), seen, uncertainty)
+    return Correction(validity, options, tuple(deviations), seen, uncertainty)
 
 
 def _drift(
-    reader: Reader, settings: Settings, calibration: Calibration, origin: tuple[float, float]
+    measurer: Measurer, settings: Settings, calibration: Calibration, origin: tuple[float, float]
 ) -> Drift:
     from ...calibration.strip import read_strip, strip_drift
     from .examining import limits_of, strip_of
 
-    reading = read_strip(reader.page, strip_of(settings), origin)
+    reading = read_strip(measurer.page, strip_of(settings), origin)
     return strip_drift(reading, calibration, limits_of(settings))
 
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from ...records.checks import DECIDED, SCANNER, StoredCheck
-from ...records.store import Store
-from ..schedule import Schedule
-from ..settings import Settings
-from ..timetable import CLOCK_ERROR, first_seen
+from ...store.checks import DECIDED, SCANNER, StoredCheck
+from ...store.store import Store
+from ..settings.model import Settings
+from ..settings.schedule import Schedule
+from ..shared.scheduler import CLOCK_ERROR, first_seen
+from ..shared.setups import sources
 from . import batches
 from .kinds import CALIBRATION, CONFORMANCE, DOCUMENT, IMPORTED, KINDS, POWER_CYCLE, Kind
-from .setups import sources
 
 # Before a check that has never run: the lamp warms up, and the first pages are not kept waiting.
 SETTLING = timedelta(minutes=5)

@@ -49,9 +49,10 @@ from ...imaging.files import file_sha256, read_scans
 from ...imaging.geometry import Rect
 from ...imaging.parallel.child_process import report_progress
 from ...imaging.scan import Scan
-from ..settings import Settings
+from ..services.measurer import Measurer
+from ..settings.model import Settings
+from ..shared.setups import FILES, Setup, file_setup
 from .kinds import KINDS, POWER_CYCLE, STRIP
-from .setups import FILES, Setup, file_setup
 
 
 @dataclass(frozen=True)
@@ -377,3 +378,9 @@ METHODS = {
     "document-scanner": Method(DocumentResult, _judge_document),
     "film-digitiser": Method(FilmResult, _judge_film),
 }
+
+
+def recognise_page(
+    measurer: Measurer, targets: Sequence[Target], settings: Settings
+) -> Target | None:
+    return recognise(measurer.page, targets, settings)

@@ -5,31 +5,31 @@ from dataclasses import replace
 from ...drivers.scanner import Target
 from ...imaging.errors import InputError
 from ...imaging.parallel.child_process import ChildError
-from ...records.checks import SCANNER
-from ...records.jobs import Job
-from ...records.scans import StoredScan
-from ..reader import ReaderProcess
-from ..station import Station
+from ...store.checks import SCANNER
+from ...store.jobs import Job
+from ...store.scans import StoredScan
+from ..services.measurer import MeasuringProcess
+from ..shared.setups import Setup, source_of
+from ..shared.station import Station
+from .calibration_state import calibration_for, last_at_setup, open_failures
 from .due import due
 from .kinds import CALIBRATION, CONFORMANCE, IMPORTED, KINDS, REPEATABILITY, TARGET_NAMES, Kind
 from .run import Run, scan_file
-from .setups import Setup, source_of
-from .standing import calibration_for, last_at_setup, standing_failures
 
 _GREATEST_INTERRUPTIONS = 10
 
 
-def run_files_job(station: Station, reader: ReaderProcess, job: Job) -> None:
+def run_files_job(station: Station, measurer: MeasuringProcess, job: Job) -> None:
     store = station.store
     try:
         if job.interruptions >= _GREATEST_INTERRUPTIONS:
             raise InputError("the station stopped each time that it read them; check the memory")
         if not store.checks.history(job_id=job.id):
-            _check_files(station, reader, job)
+            _check_files(station, measurer, job)
     except InputError as error:
         store.jobs.fail(job, str(error))
     except ChildError as error:
-        reader.close()
+        measurer.close()
         store.jobs.fail(job, f"reading the files failed: {error}; check the memory and the log")
     else:
         store.jobs.finish(job)
@@ -44,7 +44,7 @@ def import_tables(run: Run, job: Job) -> None:
 
 def serve_target(
     station: Station,
-    reader: ReaderProcess,
+    measurer: MeasuringProcess,
     job: Job,
     scan: StoredScan,
     page: int,
@@ -64,7 +64,7 @@ def serve_target(
     unused = []
     for kind in _wanting_chart(station, source, setup) if target == "chart" else kinds:
         gathers = bool(kind.gathers_days)
-        run = Run(station, reader, job, kind, source, setup, gathers=gathers, page=page)
+        run = Run(station, measurer, job, kind, source, setup, gathers=gathers, page=page)
         if reason := run.hindrance() or run.add(scan, page):
             unused.append(run.stop(reason))
         elif (outcome := run.judge()).result.verdict == "not_run" and not outcome.wants_more:
@@ -86,7 +86,7 @@ def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
     if calibration is None:
         return [CALIBRATION]
     last = last_at_setup(store, CALIBRATION, calibration)
-    failures = standing_failures(store, calibration)
+    failures = open_failures(store, calibration)
     next_one = due(station.settings, store, CALIBRATION, source)
     if (next_one and next_one.at <= now) or any(last and f.number >= last.number for f in failures):
         return [CALIBRATION]
@@ -98,18 +98,18 @@ def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
     return wanting or [CALIBRATION]
 
 
-def _check_files(station: Station, reader: ReaderProcess, job: Job) -> None:
+def _check_files(station: Station, measurer: MeasuringProcess, job: Job) -> None:
     from . import examining
 
     kind, source, form = KINDS[job.payload["check"]], job.payload["source"], job.payload.get("form")
-    run = Run(station, reader, job, kind, source, {}, form=form)
+    run = Run(station, measurer, job, kind, source, {}, form=form)
     if form == IMPORTED:
         import_tables(run, job)
         return
     scans = [scan for each in job.payload["scans"] if (scan := station.store.scans.get(each))]
     files = [scan_file(station, scan) for scan in scans]
     setup = run.call(examining.finest_setup, replace(run.order, files=files))
-    run = Run(station, reader, job, kind, source, setup, form=form)
+    run = Run(station, measurer, job, kind, source, setup, form=form)
     reason = run.hindrance()
     for number, scan in enumerate(scans, start=1):
         station.store.jobs.tell(job, f"file {number} of {len(scans)}")

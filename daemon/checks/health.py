@@ -5,17 +5,17 @@ from __future__ import annotations
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from ...records.checks import SCANNER
-from ...records.store import Store
-from ..settings import Settings
+from ...store.checks import SCANNER
+from ...store.store import Store
+from ..settings.model import Settings
+from ..shared.setups import FILES, named, sources
+from .calibration_state import calibration_state
 from .due import Due, all_due
 from .kinds import IMPORTED, KINDS, TARGET_NAMES
-from .looks import starts_by_itself
-from .setups import FILES, named, sources
-from .standing import standing
+from .target_search import starts_by_itself
 
 if TYPE_CHECKING:
-    from ..station import Station
+    from ..shared.station import Station
 
 CONDITIONS = ("check_failed", "check_due", "check_overdue", "held")
 
@@ -25,14 +25,14 @@ def calibration_states(settings: Settings, store: Store) -> list[dict[str, Any]]
     for source in _sources(settings, store):
         # What the device is set to is known only once it has been opened.
         setup = store.database.fact("scanner_setup") if source == SCANNER else None
-        stands = standing(settings, store, source, setup or {})
-        made = stands.calibration
+        validity = calibration_state(settings, store, source, setup or {})
+        made = validity.calibration
         states.append(
             {
                 "source": source,
                 "id": made and made.id,
-                "state": stands.state,
-                "reason": stands.reason,
+                "state": validity.state,
+                "reason": validity.reason,
                 "made_at": _time(made.made_at if made else None),
             }
         )

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ...drivers.scanner import ScanRequest, Target
-from ..schedule import Schedule
-from ..settings import Settings
-from .settings import NEVER
+from ..settings.checks import NEVER
+from ..settings.model import Settings
+from ..settings.schedule import Schedule
 
 if TYPE_CHECKING:
     from ...calibration.results import CheckResult

@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING
 from ...drivers.scanner import ScanRequest, Target
 from ...imaging.errors import InputError
 from ...imaging.parallel.child_process import ChildError
-from ...records.checks import SCANNER
-from ...records.jobs import Job
-from ..bench import Bench
-from ..reader import ReaderProcess
-from ..station import Station
-from ..worker import Stopping
+from ...store.checks import SCANNER
+from ...store.jobs import Job
+from ..services.measurer import MeasuringProcess
+from ..services.scanner import ScannerService
+from ..shared.setups import scanner_setup
+from ..shared.station import Station
+from ..shared.worker import Stopping
 from . import batches
 from .from_files import import_tables
 from .kinds import DOCUMENT, IMPORTED, KINDS, STRIP, TARGET_NAMES, request_for, targets_in_use
-from .looks import can_use_strip, expects_target, saw, scanned_in_vain
 from .run import Run
-from .setups import scanner_setup
+from .target_search import can_use_strip, expects_target, note_no_verdict, note_target
 
 if TYPE_CHECKING:
     from ...calibration.plan import PlannedScan
@@ -35,14 +35,14 @@ _SWITCH_OFF = (
 )
 
 
-def run_check_job(station: Station, bench: Bench, job: Job) -> None:
+def run_check_job(station: Station, scanner_service: ScannerService, job: Job) -> None:
     store = station.store
     if store.checks.history(job_id=job.id):  # the station died just after storing it
         store.jobs.finish(job)
         return
-    with closing(ReaderProcess(bench.tick)) as reader:
+    with closing(MeasuringProcess(scanner_service.tick)) as measurer:
         try:
-            is_over = _advance(station, bench, reader, job)
+            is_over = _advance(station, scanner_service, measurer, job)
         except InputError as error:
             _give_up(station, job, str(error))
         except ChildError as error:
@@ -68,7 +68,9 @@ def waits_for_batch_check(station: Station, job: Job) -> bool:
     return True
 
 
-def target_on_glass(station: Station, bench: Bench, preview: Scan | None) -> Target | None:
+def target_on_glass(
+    station: Station, scanner_service: ScannerService, preview: Scan | None
+) -> Target | None:
     """Before a page is scanned. A small page area would show too little of a chart to tell."""
     settings = station.settings
     targets = [each for each in targets_in_use(settings) if each != "film"]
@@ -78,26 +80,28 @@ def target_on_glass(station: Station, bench: Bench, preview: Scan | None) -> Tar
     from . import examining
 
     if preview is None or not is_whole:
-        preview = bench.preview(replace(settings.scanner.request(), area_mm=None))
+        preview = scanner_service.preview(replace(settings.scanner.request(), area_mm=None))
     try:
         found = examining.recognise(preview, targets, settings)
     except InputError:  # a layout that cannot be read has its own alert, and must not stop pages
         return None
-    saw(station.store, found)
+    note_target(station.store, found)
     return found
 
 
-def _advance(station: Station, bench: Bench, reader: ReaderProcess, job: Job) -> bool:
+def _advance(
+    station: Station, scanner_service: ScannerService, measurer: MeasuringProcess, job: Job
+) -> bool:
     """False if the job was put back, to go on later."""
     from . import examining
 
     settings, kind = station.settings, KINDS[job.payload["check"]]
     request = request_for(kind.target, settings)
-    described = bench.describe(request)
+    described = scanner_service.describe(request)
     setup = scanner_setup(described)
 
     def start(form: str | None, gathers: bool = kind.resumes) -> Run:
-        return Run(station, reader, job, kind, SCANNER, setup, form=form, gathers=gathers)
+        return Run(station, measurer, job, kind, SCANNER, setup, form=form, gathers=gathers)
 
     form = job.payload.get("form")
     run = start(form)
@@ -108,9 +112,9 @@ def _advance(station: Station, bench: Bench, reader: ReaderProcess, job: Job) ->
         run.stop(reason)
         return True
     if request.source == "feeder":
-        return _feed(station, bench, run, job, request)
+        return _feed(station, scanner_service, run, job, request)
     origin_mm = tuple(float(described["settings"].get(name, 0)) for name in ("tl-x", "tl-y"))
-    plan = run.call(examining.plan, run.order, bench.preview(request), origin_mm)
+    plan = run.call(examining.plan, run.order, scanner_service.preview(request), origin_mm)
     station.store.database.set_fact("target_on_glass", plan is not None)
     if plan is None and job.cause == "schedule" and can_use_strip(settings, station.store, kind):
         run, plan = start(STRIP), examining.plan_strip(settings)
@@ -120,12 +124,14 @@ def _advance(station: Station, bench: Bench, reader: ReaderProcess, job: Job) ->
             f"{TARGET_NAMES[kind.target]} is not on the glass; lay it there, within 5° of square"
         )
         return True
-    return _scan_plan(station, bench, run, job, plan, lambda step: _request(request, step))
+    return _scan_plan(
+        station, scanner_service, run, job, plan, lambda step: _request(request, step)
+    )
 
 
 def _scan_plan(
     station: Station,
-    bench: Bench,
+    scanner_service: ScannerService,
     run: Run,
     job: Job,
     plan: list[PlannedScan | None],
@@ -140,11 +146,11 @@ def _scan_plan(
         if step and step.after_power_cycle and job.created_at < parts[-1].added_at + pause:
             run.stop(f"{len(parts)} of the {len(plan)} scans have been made; {_SWITCH_OFF}")
             return True
-        if not bench.has_room(request_of(step)):
+        if not scanner_service.has_room(request_of(step)):
             station.store.jobs.put_back(job, "waiting for disk space", 30)
             return False
         station.store.jobs.tell(job, f"scan {len(parts) + 1} of {len(plan)}")
-        scan = bench.scan(request_of(step), job.id, then=None)
+        scan = scanner_service.scan(request_of(step), job.id, then=None)
         assert scan is not None
         if reason := run.add(scan):
             run.stop(reason)
@@ -152,14 +158,16 @@ def _scan_plan(
         if len(parts) + 1 < len(plan) and _gives_way(station, job, run):
             return False
     if run.finish(run.judge()).verdict == "not_run":
-        scanned_in_vain(station.store, run.kind.target)
+        note_no_verdict(station.store, run.kind.target)
     return True
 
 
-def _feed(station: Station, bench: Bench, run: Run, job: Job, request: ScanRequest) -> bool:
+def _feed(
+    station: Station, scanner_service: ScannerService, run: Run, job: Job, request: ScanRequest
+) -> bool:
     """A feeder has no preview, so a sheet that proves to be a page is measured as one."""
     store = station.store
-    while scan := bench.scan(request, job.id, station.settings.scanner.lot, then=None):
+    while scan := scanner_service.scan(request, job.id, station.settings.scanner.lot, then=None):
         if reason := run.add(scan):
             store.jobs.measure_again(scan.id, "intake")
             run.stop(f"{reason}; that sheet is measured as a page")
@@ -168,7 +176,7 @@ def _feed(station: Station, bench: Bench, run: Run, job: Job, request: ScanReque
         if not outcome.wants_more:
             run.finish(outcome)
             return True
-        if not bench.has_room(request):
+        if not scanner_service.has_room(request):
             store.jobs.put_back(job, "waiting for disk space", 30)
             return False
     so_far = f" after {len(run.parts())} scans" if run.parts() else ""

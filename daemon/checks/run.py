@@ -10,17 +10,17 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...imaging.deviation import Deviation
-from ...records.checks import DECIDED, SCANNER, Part, StoredCheck
-from ...records.jobs import Job
-from ...records.scans import StoredScan
-from ..log import log
-from ..options import folder_of
-from ..reader import ReaderProcess
-from ..station import Station
+from ...store.checks import DECIDED, SCANNER, Part, StoredCheck
+from ...store.jobs import Job
+from ...store.scans import StoredScan
+from ..services.measurer import MeasuringProcess
+from ..shared.log import log
+from ..shared.measure_options import folder_of
+from ..shared.setups import FILES, Setup, differences, has_strip, named, origin_mm
+from ..shared.station import Station
 from . import batches
+from .calibration_state import calibration_for
 from .kinds import CONFORMANCE, DOCUMENT, FILM, REPEATABILITY, STRIP, Kind
-from .setups import FILES, Setup, differences, has_strip, named, origin_mm
-from .standing import calibration_for
 
 if TYPE_CHECKING:
     from .examining import Order, Outcome, ScanFile
@@ -34,7 +34,7 @@ class Run:
     def __init__(
         self,
         station: Station,
-        reader: ReaderProcess,
+        measurer: MeasuringProcess,
         job: Job,
         kind: Kind,
         source: str,
@@ -46,7 +46,7 @@ class Run:
     ) -> None:
         from . import examining
 
-        self._station, self._reader, self._job, self._page = station, reader, job, page
+        self._station, self._measurer, self._job, self._page = station, measurer, job, page
         self._store, self._settings = station.store, station.settings
         self.kind, self.source = kind, source
         self.form = self._settings.film_digitiser.form if kind is FILM else form
@@ -80,7 +80,7 @@ class Run:
 
     def call(self, function: Callable[..., Result], *args: Any) -> Result:
         seconds = self._settings.measure.timeout_seconds
-        return self._reader.get().call(function, *args, timeout_seconds=seconds)
+        return self._measurer.get().call(function, *args, timeout_seconds=seconds)
 
     def parts(self) -> list[Part]:
         return self._store.checks.parts(self._key)

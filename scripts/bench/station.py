@@ -11,9 +11,9 @@ import psutil
 from timing import PRINTGAUGE, against, heading, row, timed
 
 from printgauge.attributes.catalogue import ATTRIBUTES
-from printgauge.records import schema
-from printgauge.records.json_lines import EXPORTED
-from printgauge.records.store import Store
+from printgauge.store import schema
+from printgauge.store.json_lines import EXPORTED
+from printgauge.store.store import Store
 
 RECORDS, PAGES_A_LOT, PRINTERS = 100_000, 4000, 5
 IDLE_SECONDS = 20

@@ -15,31 +15,31 @@ from printgauge.charts.station.loading import load_chart
 from printgauge.drivers.simulator.pages import waves
 from printgauge.imaging.artwork import Patch, Rule, Sheet
 from printgauge.imaging.geometry import Rect
-from support.charts import Bench, codes_of, row_named
+from support.charts import ChartOnGlass, codes_of, row_named
 
 CHART = load_chart()
 
 
-def calibrate(bench, rgb=False):
-    scans = (bench.scan(planned, rgb) for planned in bench.planner.calibration())
+def calibrate(glass, rgb=False):
+    scans = (glass.scan(planned, rgb) for planned in glass.planner.calibration())
     return check_calibration(scans, CHART, Setup())
 
 
-def read(bench, plan, calibration, rgb=False):
-    return [read_chart(bench.scan(planned, rgb), CHART, calibration) for planned in plan]
+def read(glass, plan, calibration, rgb=False):
+    return [read_chart(glass.scan(planned, rgb), CHART, calibration) for planned in plan]
 
 
 def test_the_three_checks_pass_in_turn_and_again_with_the_chart_turned():
-    bench = Bench(CHART.layout)
-    calibrated = calibrate(bench)
+    glass = ChartOnGlass(CHART.layout)
+    calibrated = calibrate(glass)
     assert (calibrated.verdict, calibrated.reference.origin) == ("pass", "nominal")
     calibration = calibrated.calibration
 
-    wedge = Planner(bench.planner.preview, spi=150).repeatability(wedge_only=True)
-    assert judge_repeatability(read(bench, wedge, None), CHART, None).verdict == "pass"
+    wedge = Planner(glass.planner.preview, spi=150).repeatability(wedge_only=True)
+    assert judge_repeatability(read(glass, wedge, None), CHART, None).verdict == "pass"
 
     first = judge_conformance(
-        read(bench, bench.planner.conformance(), calibration), CHART, calibration
+        read(glass, glass.planner.conformance(), calibration), CHART, calibration
     )
     assert (first.verdict, first.kind) == ("pass", "first_station")
     assert "nominal_reference" in codes_of(first.deviations)
@@ -48,7 +48,7 @@ def test_the_three_checks_pass_in_turn_and_again_with_the_chart_turned():
     assert 0.015 < row_named(first, "mark background_extraneous_mark").value < 0.02
 
     # One square now lies level with the pixels, and each line's upper edge is on the right.
-    turned = Bench(CHART.layout, angle_deg=265)
+    turned = ChartOnGlass(CHART.layout, angle_deg=265)
     readings = read(turned, turned.planner.conformance(), calibration)
     second = judge_conformance(readings, CHART, calibration, baseline=first.new_baseline)
     assert (second.reason, second.kind) == (None, "station")
@@ -61,16 +61,16 @@ def test_the_three_checks_pass_in_turn_and_again_with_the_chart_turned():
 @pytest.mark.full_size
 @pytest.mark.timeout(900)
 def test_the_whole_repeatability_run_in_colour_gives_all_fourteen_uncertainties():
-    bench = Bench(CHART.layout)
-    calibration = calibrate(bench, rgb=True).calibration
-    readings = read(bench, bench.planner.repeatability(), calibration, rgb=True)
+    glass = ChartOnGlass(CHART.layout)
+    calibration = calibrate(glass, rgb=True).calibration
+    readings = read(glass, glass.planner.repeatability(), calibration, rgb=True)
     result = judge_repeatability(readings, CHART, calibration)
     print({key: each.standard for key, each in result.uncertainties.items()})
     assert (result.verdict, list(result.uncertainties)) == ("pass", list(ATTRIBUTES))
 
 
 def test_plans_follow_the_standard_and_scan_little():
-    planner = Bench(CHART.layout).planner
+    planner = ChartOnGlass(CHART.layout).planner
     (calibration,) = planner.calibration()
     assert calibration.area.height_mm < 40
     assert [each.spi for each in planner.conformance()] == [1200, 600]
@@ -94,12 +94,12 @@ def test_two_unlike_scanners_agree_once_calibrated():
         Roi("line", Rect(35, 6, 4, 10)),
     )
     before, after = [], []
-    for bench in (
-        Bench(CHART.layout, gamma=1.6, blur_um=(14, 14), lamp=1.1),
-        Bench(CHART.layout, gamma=2.6, blur_um=(28, 26), flare=0.01, seed=1),
+    for glass in (
+        ChartOnGlass(CHART.layout, gamma=1.6, blur_um=(14, 14), lamp=1.1),
+        ChartOnGlass(CHART.layout, gamma=2.6, blur_um=(28, 26), flare=0.01, seed=1),
     ):
-        scan, options = bench.flatbed.scan(page), Options(rois=rois)
-        calibrated = calibrate(bench).calibration.applied_to(options)
+        scan, options = glass.flatbed.scan(page), Options(rois=rois)
+        calibrated = calibrate(glass).calibration.applied_to(options)
         for results, used in ((before, options), (after, calibrated)):
             results.append(measure_page(scan, used).samples)
 

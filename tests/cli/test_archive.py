@@ -10,9 +10,9 @@ import psutil
 import pytest
 
 from printgauge.attributes.sampling.options import Options
-from printgauge.daemon.archive import processes
-from printgauge.daemon.archive.output import open_output
-from printgauge.daemon.archive.task import FileState, Order, Task
+from printgauge.cli.archive import processes
+from printgauge.cli.archive.output import open_output
+from printgauge.cli.archive.task import FileState, Order, Task
 from printgauge.imaging.artwork import Patch, Rule
 from printgauge.imaging.files import write_tiff
 from printgauge.imaging.geometry import Rect

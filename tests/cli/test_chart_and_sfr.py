@@ -16,7 +16,7 @@ from printgauge.calibration.repeatability import judge_repeatability
 from printgauge.charts.chart import Chart
 from printgauge.charts.station.drawing import station_bitmap
 from printgauge.charts.station.loading import load_chart
-from printgauge.cli.check_table import check_table
+from printgauge.cli.output.check_table import check_table
 from support.charts import scan_small, small_chart
 
 CAMERA = Path(__file__).parents[1] / "charts/camera-chart.toml"

@@ -5,10 +5,10 @@ import pypdfium2
 import pytest
 
 from printgauge.cli.main import main
-from printgauge.records.checks import StoredCheck
-from printgauge.records.reports.certificate import certificate
-from printgauge.records.reports.document import Plots
-from printgauge.records.store import Store
+from printgauge.reports.certificate import certificate
+from printgauge.reports.document import Plots
+from printgauge.store.checks import StoredCheck
+from printgauge.store.store import Store
 from support.lots import stored
 from support.station import SIMULATOR, FakeClock
 

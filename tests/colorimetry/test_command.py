@@ -12,8 +12,8 @@ from printgauge.calibration.model import Setup
 from printgauge.charts.densities import densities_text
 from printgauge.charts.layout_file import layout_text
 from printgauge.charts.station.loading import load_chart
-from printgauge.cli.check_table import check_table
 from printgauge.cli.main import app
+from printgauge.cli.output.check_table import check_table
 from printgauge.imaging.errors import InputError
 from support.charts import codes_of, scan_small, small_chart, small_layout
 from support.exports import cgats, cxf, greys

@@ -6,11 +6,11 @@ import psutil
 import pytest
 import structlog
 
-from printgauge.daemon import reader
-from printgauge.daemon.settings_file import load_settings
-from printgauge.daemon.station import Station
+from printgauge.daemon.services import measurer
+from printgauge.daemon.settings.file import load_settings
+from printgauge.daemon.shared.station import Station
 from printgauge.drivers import session
-from printgauge.records.store import Store
+from printgauge.store.store import Store
 from support.station import ANY_PORT, PRINTGAUGE, FakeClock, InProcess, until
 
 QUIET = ("quic", "gpu", "background-networking", "component-update", "sync")
@@ -56,7 +56,7 @@ def make_station(config, clock):
 
 @pytest.fixture
 def in_process(monkeypatch):
-    monkeypatch.setattr(reader, "Child", InProcess)
+    monkeypatch.setattr(measurer, "Child", InProcess)
     monkeypatch.setattr(session, "Child", InProcess)
 
 

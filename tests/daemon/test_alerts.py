@@ -14,8 +14,8 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 from sqlalchemy.exc import OperationalError
 
-from printgauge.daemon.delivery import Delivery
 from printgauge.daemon.status import unsent_alerts
+from printgauge.daemon.upkeep.alert_delivery import AlertDelivery
 from support.station import drain
 
 
@@ -74,7 +74,7 @@ def test_a_condition_is_told_once_and_its_end_once_across_restarts(make_station,
         station = make_station(webhook.settings)
         station.alerts.report("scanner", message)
         station.alerts.report("scanner", message)
-        drain(Delivery(station, "webhook"))
+        drain(AlertDelivery(station, "webhook"))
     assert webhook.told == [("scanner", "raised"), ("scanner", "cleared")]
 
 
@@ -83,11 +83,11 @@ def test_alerts_wait_in_order_for_a_server_that_is_down(make_station, webhook, s
     station, webhook.status = make_station(webhook.settings), status
     station.alerts.report("disk_full", "full")
     station.alerts.report("disk_full", None)
-    drain(Delivery(station, "webhook"))
+    drain(AlertDelivery(station, "webhook"))
     [unsent] = unsent_alerts(station.store)
     assert (unsent["count"], str(status) in unsent["error"]) == (2, True)
     station, webhook.status = make_station(webhook.settings), 200
-    drain(Delivery(station, "webhook"))
+    drain(AlertDelivery(station, "webhook"))
     assert webhook.told == [("disk_full", "raised"), ("disk_full", "cleared")]
     assert unsent_alerts(station.store) == []
 
@@ -104,7 +104,7 @@ def test_an_alert_goes_out_even_if_the_database_cannot_be_written(
     monkeypatch.setattr(station.store.database, "writing", full)
     station.alerts.report("disk_full", "full")
     station.alerts.report("disk_full", "full")
-    delivery = Delivery(station, "webhook")
+    delivery = AlertDelivery(station, "webhook")
     with pytest.raises(OperationalError):
         delivery.step()  # sent, but it cannot be struck off
     drain(delivery)
@@ -116,7 +116,7 @@ def test_mail_carries_names_as_text(make_station, mail_server):
     station = make_station('[station]\nname = "Prüfstand"\n' + box.settings)
     station.alerts.report("watch:/a\r\nBcc: x@y.example", "頁.tif: cannot be taken")
     station.alerts.report("watch:/a\r\nBcc: x@y.example", None)
-    drain(Delivery(station, "email"))
+    drain(AlertDelivery(station, "email"))
     assert [each["Subject"] for each in box] == [
         "printgauge Prüfstand: watch raised",
         "printgauge Prüfstand: watch cleared",
@@ -141,11 +141,11 @@ def test_mail_logs_in_only_over_tls_that_it_can_verify(
     login = 'smtp_security = "starttls"\nsmtp_user = "qc"\nsmtp_password_file = "password"'
     station = make_station(box.settings + login)
     station.alerts.report("scanner", "jammed")
-    drain(Delivery(station, "email"))
+    drain(AlertDelivery(station, "email"))
     assert (box, "CERTIFICATE_VERIFY_FAILED" in unsent_alerts(station.store)[0]["error"]) == (
         [],
         True,
     )
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert.pem"))
-    drain(Delivery(station, "email"))
+    drain(AlertDelivery(station, "email"))
     assert len(box) == 1

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from printgauge.cli.main import main
-from printgauge.daemon.measuring import Measuring
-from printgauge.daemon.settings_file import load_settings
+from printgauge.daemon.measuring.worker import Measuring
+from printgauge.daemon.settings.file import load_settings
 from support.station import SIMULATOR, drain, page, records_of, store_scan
 
 
@@ -15,7 +15,7 @@ from support.station import SIMULATOR, drain, page, records_of, store_scan
 def run(monkeypatch, capsys, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "200")
-    monkeypatch.setattr("printgauge.daemon.settings_file.USUAL_FILES", (tmp_path / "config.toml",))
+    monkeypatch.setattr("printgauge.daemon.settings.file.USUAL_FILES", (tmp_path / "config.toml",))
 
     def run(*arguments):
         capsys.readouterr()

@@ -1,7 +1,7 @@
 import shutil
 
-from printgauge.daemon.housekeeping import Housekeeping
-from printgauge.daemon.measuring import Measuring
+from printgauge.daemon.measuring.worker import Measuring
+from printgauge.daemon.upkeep.housekeeping import Housekeeping
 from support.station import drain, page, store_scan
 
 

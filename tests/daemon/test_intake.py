@@ -8,10 +8,11 @@ from types import SimpleNamespace
 import pytest
 from PIL import Image
 
-from printgauge.daemon import folder, intake
-from printgauge.daemon.intake import PATIENCE, Intake
-from printgauge.daemon.measuring import Measuring
-from printgauge.daemon.set_aside import reason_files
+from printgauge.daemon.measuring.worker import Measuring
+from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.watching import folder
+from printgauge.daemon.watching import worker as intake
+from printgauge.daemon.watching.worker import PATIENCE, Intake
 from support.station import codes, drain, page, records_of
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -178,9 +179,9 @@ def test_a_folder_that_vanishes_raises_an_alert_and_is_watched_again(watch, inbo
     assert not inbox.exists()  # it may be a share's mount point
     inbox.mkdir()
     station.wait()
-    station.bells["intake"].clear()
+    station.wake_events["intake"].clear()
     (inbox / "a.tif").write_bytes(page())
-    assert station.bells["intake"].wait(60)
+    assert station.wake_events["intake"].wait(60)
     assert (station.wait(), station.alerts.active()) == (["a.tif"], {})
 
 

@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from printgauge.daemon import reader
-from printgauge.daemon.measuring import GREATEST_INTERRUPTIONS, TRIES, Measuring
-from printgauge.daemon.set_aside import reason_files
-from printgauge.daemon.worker import Stopping
+from printgauge.daemon.measuring.worker import GREATEST_INTERRUPTIONS, TRIES, Measuring
+from printgauge.daemon.services import measurer
+from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.worker import Stopping
 from printgauge.imaging.parallel.child_process import Child
 from support.mishaps import poisoned_reader
 from support.station import drain, page, records_of, store_scan
@@ -31,7 +31,7 @@ def test_a_page_that_kills_its_worker_is_set_aside_after_a_few_tries(
         started.append(Child(poisoned_reader, tick))
         return started[-1]
 
-    monkeypatch.setattr(reader, "Child", poisoned)
+    monkeypatch.setattr(measurer, "Child", poisoned)
     station = make_station(f"[measure]\ntimeout_seconds = {seconds}")
     store_scan(station.store, page(), name)
     worker = Measuring(station)
@@ -95,6 +95,6 @@ def test_pages_wait_for_a_missing_table_and_are_not_measured_without_it(
 
 
 def test_a_busy_worker_process_is_replaced_now_and_then(in_process):
-    process = reader.ReaderProcess(tick=None)
-    children = [process.get() for _ in range(2 * reader.GREATEST_USES)]
+    process = measurer.MeasuringProcess(tick=None)
+    children = [process.get() for _ in range(2 * measurer.GREATEST_USES)]
     assert len(set(children)) == 2

@@ -3,12 +3,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from printgauge.daemon import bench, scanning
-from printgauge.daemon.intake import Intake
-from printgauge.daemon.measuring import Measuring
-from printgauge.daemon.scanning import Scanning
-from printgauge.daemon.set_aside import reason_files
-from printgauge.daemon.settings_file import load_settings
+from printgauge.daemon.measuring.worker import Measuring
+from printgauge.daemon.scanning import worker as scanning
+from printgauge.daemon.scanning.worker import Scanning
+from printgauge.daemon.services import scanner as scanner_service
+from printgauge.daemon.settings.file import load_settings
+from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.watching.worker import Intake
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.simulator.scanner import SimulatedScanner
 from support.station import SIMULATOR, codes, drain, records_of
@@ -80,17 +81,17 @@ def test_a_fault_is_named_retried_a_few_times_and_recovered_from(scanner, in_pro
 
 @pytest.mark.parametrize("fault", ["crashed", "hung"])
 def test_a_crash_or_a_hang_costs_only_its_process(scanner, fault, monkeypatch):
-    run = bench.ScannerSession.run
+    run = scanner_service.ScannerSession.run
 
     def impatient(session, function, *args):
         if (
-            function is bench.spool_sheet
+            function is scanner_service.spool_sheet
             and station.settings.scanner.options.get("fault") == "hung"
         ):
             session._timeout_seconds = 0.3
         return run(session, function, *args)
 
-    monkeypatch.setattr(bench.ScannerSession, "run", impatient)
+    monkeypatch.setattr(scanner_service.ScannerSession, "run", impatient)
     station = scanner(SIMULATOR + f'options = {{ fault = "{fault}" }}')
     job = station.ask()
     assert (station.work(), station.state()) == (0, fault)
@@ -161,7 +162,7 @@ def test_a_sheet_scanned_as_the_station_died_is_kept_and_not_scanned_again(
             raise SystemExit
 
     with monkeypatch.context() as patch:
-        patch.setattr(bench.Bench, "_collect", die_before_storing)
+        patch.setattr(scanner_service.ScannerService, "_collect", die_before_storing)
         with pytest.raises(SystemExit):
             station.work()
     station = scanner(SIMULATOR)

@@ -15,9 +15,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from printgauge.daemon import worker
 from printgauge.daemon.service import STALL_SECONDS, Watchdog
-from printgauge.records.store import Store
+from printgauge.daemon.shared import worker
+from printgauge.store.store import Store
 from support.station import ANY_PORT, PRINTGAUGE, SIMULATOR, codes, command, page, records_of, until
 
 ROOT = Path(__file__).parents[2]

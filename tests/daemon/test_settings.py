@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from printgauge.daemon.example import example_settings
-from printgauge.daemon.settings_file import load_settings, setting_names
+from printgauge.daemon.settings.example import example_settings
+from printgauge.daemon.settings.file import load_settings, setting_names
 from printgauge.imaging.errors import InputError
 
 ROOT = Path(__file__).parents[2]

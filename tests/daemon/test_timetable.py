@@ -5,10 +5,10 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from printgauge.daemon.duties import duties
-from printgauge.daemon.schedule import Schedule
-from printgauge.daemon.timetable import AlarmClock, Duty, Timetable
-from printgauge.records.store import Store
+from printgauge.daemon.settings.schedule import Schedule
+from printgauge.daemon.shared.scheduler import RecurringTask, Scheduler, SchedulerTimer
+from printgauge.daemon.upkeep.scheduled_tasks import scheduled_tasks
+from printgauge.store.store import Store
 from support.station import SIMULATOR
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -39,7 +39,7 @@ def test_the_repeated_hour_never_points_into_the_past():
 
 
 class Scans:
-    """A station's scheduled scans. Each review builds the timetable anew, as a restart does."""
+    """A station's scheduled scans. Each review builds the scheduler anew, as a restart does."""
 
     def __init__(self, make_station, line):
         station = make_station(
@@ -49,7 +49,9 @@ class Scans:
         self.store, self.settings, self.times = station.store, station.settings, []
 
     def review(self, finish=True):
-        due = Timetable(self.store.database, lambda: duties(self.settings, self.store)).review()
+        due = Scheduler(
+            self.store.database, lambda: scheduled_tasks(self.settings, self.store)
+        ).review()
         for job in self.store.jobs.unfinished("scanner") if finish else ():
             self.times.append(job.created_at)
             self.store.jobs.finish(job)
@@ -102,7 +104,7 @@ def test_a_clock_set_back_neither_doubles_a_run_nor_stops_them(make_station, clo
 
 
 def test_the_alarm_clock_rings_when_a_duty_falls_due(tmp_path, monkeypatch):
-    monkeypatch.setattr("printgauge.daemon.timetable._REVIEW_SECONDS", 3600)
+    monkeypatch.setattr("printgauge.daemon.shared.scheduler._REVIEW_SECONDS", 3600)
     runs, again = [], threading.Event()
     with Store(tmp_path) as store:
 
@@ -111,9 +113,11 @@ def test_the_alarm_clock_rings_when_a_duty_falls_due(tmp_path, monkeypatch):
             if len(runs) == 2:
                 again.set()
 
-        duty = Duty("d", Schedule("every second"), lambda _: max(runs, default=None), bool, start)
-        alarm = AlarmClock(Timetable(store.database, lambda: [duty]))
-        alarm.ring()
+        task = RecurringTask(
+            "d", Schedule("every second"), lambda _: max(runs, default=None), bool, start
+        )
+        alarm = SchedulerTimer(Scheduler(store.database, lambda: [task]))
+        alarm.review()
         assert again.wait(60)
         alarm.stop()
     assert runs[1] - runs[0] >= timedelta(seconds=1)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from printgauge.charts.layout_file import layout_text, read_layout
 from printgauge.charts.station.layout import station_layout
-from printgauge.daemon.settings_file import load_settings
+from printgauge.daemon.settings.file import load_settings
 from printgauge.imaging.errors import InputError
 from printgauge.imaging.text.toml_file import read_toml
 

@@ -10,7 +10,7 @@ from printgauge.calibration.model import Calibration
 from printgauge.daemon.checks.kinds import parse_result
 from printgauge.imaging.files import file_sha256
 from printgauge.records.measure import measure_file
-from printgauge.records.store import Store
+from printgauge.store.store import Store
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 PLANTED_DENSITY = 1.3  # under a limit of at least 1.4

@@ -3,12 +3,17 @@ import pytest
 from scipy import stats
 
 from printgauge.imaging.errors import InputError
-from printgauge.records import schema
-from printgauge.records.comparison import compare
-from printgauge.records.dust import likely_dust
-from printgauge.records.lots import list_lots, lot_of
-from printgauge.records.store import Store
-from printgauge.records.trends import control_charts, control_limits, drift, restart_baseline
+from printgauge.store import schema
+from printgauge.store.statistics.comparison import compare
+from printgauge.store.statistics.dust import likely_dust
+from printgauge.store.statistics.lots import list_lots, lot_of
+from printgauge.store.statistics.trends import (
+    control_charts,
+    control_limits,
+    drift,
+    restart_baseline,
+)
+from printgauge.store.store import Store
 from support.lots import stored
 from support.station import store_scan
 

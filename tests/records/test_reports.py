@@ -9,12 +9,12 @@ import jsonschema
 import pypdfium2
 import pytest
 
-from printgauge.records.reports.check_plots import place_in_window
-from printgauge.records.reports.exports import as_csv, as_json_lines, record_schema
-from printgauge.records.reports.lot_report import comparison_report, lot_report
-from printgauge.records.reports.page_report import page_report
-from printgauge.records.reports.render import rendered
-from printgauge.records.store import Store
+from printgauge.reports.check_plots import place_in_window
+from printgauge.reports.exports import as_csv, as_json_lines, record_schema
+from printgauge.reports.formats.render import rendered
+from printgauge.reports.lot_report import comparison_report, lot_report
+from printgauge.reports.page_report import page_report
+from printgauge.store.store import Store
 from support.lots import stored
 
 SCHEMA_FILE = Path(__file__).parents[2] / "docs" / "record.schema.json"

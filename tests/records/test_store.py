@@ -9,11 +9,11 @@ from alembic.migration import MigrationContext
 
 from printgauge.attributes.sampling.options import Options
 from printgauge.imaging.errors import InputError
-from printgauge.records import schema
-from printgauge.records.backup import back_up
-from printgauge.records.json_lines import EXPORTED, export_new_records
 from printgauge.records.measure import measure_pages
-from printgauge.records.store import Store
+from printgauge.store import schema
+from printgauge.store.backup import back_up
+from printgauge.store.json_lines import EXPORTED, export_new_records
+from printgauge.store.store import Store
 from support.station import page, records_of, store_scan
 
 

@@ -80,7 +80,7 @@ def gaussian_mtf(frequency, sigma):
     return np.exp(-2 * (math.pi * sigma * np.asarray(frequency)) ** 2)
 
 
-class Bench:
+class ChartOnGlass:
     """Our own chart on a simulated flatbed, previewed as a station would."""
 
     def __init__(self, layout, angle_deg=0, **flatbed):

@@ -4,9 +4,9 @@ import uuid
 
 from printgauge.calibration.results import CheckResult, conclusion, judged
 from printgauge.charts.densities import Reference
-from printgauge.records.checks import StoredCheck
-from printgauge.records.fleet.courier import Courier
-from printgauge.records.fleet.server import Server
+from printgauge.store.checks import StoredCheck
+from printgauge.store.fleet.sender import Sender
+from printgauge.store.fleet.server import Server
 
 
 def stored_check(store, widths_um, *, density=1.5, origin="measured", flagged=()):
@@ -24,11 +24,11 @@ def stored_check(store, widths_um, *, density=1.5, origin="measured", flagged=()
     return check.id
 
 
-def deliver(store, url, name="press room", courier=None):
-    """Until nothing waits. With no `courier`, it is a new start of the station."""
-    courier = courier or Courier(store, Server(url))
+def deliver(store, url, name="press room", sender=None):
+    """Until nothing waits. With no `sender`, it is a new start of the station."""
+    sender = sender or Sender(store, Server(url))
     for _ in range(100):
-        courier.deliver(name)
-        if not courier.waiting():
-            return courier
+        sender.deliver(name)
+        if not sender.waiting():
+            return sender
     raise AssertionError("the delivery never ends")

@@ -6,12 +6,12 @@ import json
 import tifffile
 
 from printgauge.charts.layout_file import layout_text
-from printgauge.daemon.checks.asking import queue_check
+from printgauge.daemon.check_client import queue_check
 from printgauge.daemon.checks.health import calibration_states, review_alerts
-from printgauge.daemon.duties import duties
-from printgauge.daemon.measuring import Measuring
-from printgauge.daemon.scanning import Scanning
-from printgauge.daemon.timetable import Timetable
+from printgauge.daemon.measuring.worker import Measuring
+from printgauge.daemon.scanning.worker import Scanning
+from printgauge.daemon.shared.scheduler import Scheduler
+from printgauge.daemon.upkeep.scheduled_tasks import scheduled_tasks
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.artwork import Patch, Sheet
 from printgauge.imaging.geometry import Rect
@@ -89,11 +89,13 @@ class Lab:
 
     def review(self):
         """What the alarm clock does, until nothing more starts."""
-        timetable = Timetable(self.store.database, lambda: duties(self.settings, self.store))
-        timetable.review()
+        scheduler = Scheduler(
+            self.store.database, lambda: scheduled_tasks(self.settings, self.store)
+        )
+        scheduler.review()
         while self.store.jobs.unfinished("scanner"):
             self.work()
-            timetable.review()
+            scheduler.review()
         review_alerts(self.station)
 
     def check(self, kind, **choices):

@@ -5,9 +5,9 @@ import uuid
 from datetime import UTC, datetime
 
 from printgauge.attributes.catalogue import ATTRIBUTES
+from printgauge.records.judging import judge
 from printgauge.records.limits import Limit
 from printgauge.records.page import PageRecord
-from printgauge.records.verdicts import judge
 
 from .station import store_scan
 

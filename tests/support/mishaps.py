@@ -3,7 +3,7 @@
 import ctypes
 import os
 
-from printgauge.daemon.reader import Reader
+from printgauge.daemon.services.measurer import Measurer
 
 
 def segfault(*_):
@@ -25,11 +25,11 @@ def divide_by_zero(held):
 
 def poisoned_reader():
     """Dies or hangs on opening a scan whose name says so."""
-    sound_open = Reader.open
+    sound_open = Measurer.open
 
-    def poisoned_open(reader, path, name, *more):
+    def poisoned_open(measurer, path, name, *more):
         {"crash.tif": segfault, "hang.tif": hang_with_the_gil}.get(name, lambda: None)()
-        sound_open(reader, path, name, *more)
+        sound_open(measurer, path, name, *more)
 
-    Reader.open = poisoned_open
-    return Reader()
+    Measurer.open = poisoned_open
+    return Measurer()

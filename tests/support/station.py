@@ -13,8 +13,8 @@ import numpy as np
 import tifffile
 
 from printgauge.drivers import session
-from printgauge.records.durable import make_folder
-from printgauge.records.scans import StoredScan, place_for
+from printgauge.store.durable import make_folder
+from printgauge.store.scans import StoredScan, place_for
 
 PRINTGAUGE = Path(sys.executable).with_name("printgauge")
 # A rule of the sample page, on paper.

@@ -27,14 +27,14 @@ from printgauge.calibration.qualification.document.check import DocumentResult
 from printgauge.calibration.qualification.film.results import FilmResult
 from printgauge.calibration.repeatability import RepeatabilityResult
 from printgauge.cli.main import app
-from printgauge.daemon.settings import Settings
-from printgauge.daemon.settings_file import load_settings
-from printgauge.daemon.station import Station
-from printgauge.daemon.web.app import make_app
-from printgauge.daemon.web.guard import Rules
-from printgauge.daemon.web.viewing import Viewing
+from printgauge.daemon.settings.file import load_settings
+from printgauge.daemon.settings.model import Settings
+from printgauge.daemon.shared.station import Station
 from printgauge.records.page import PageRecord
-from printgauge.records.store import Store
+from printgauge.store.store import Store
+from printgauge.web.app import make_app
+from printgauge.web.guard import Rules
+from printgauge.web.viewer_process import ViewerProcess
 
 from .station import command, page
 
@@ -166,7 +166,7 @@ def _web(folder):
     settings = load_settings(folder / "config.toml")
     with Store(settings.station.data_dir) as store:
         station = Station(settings, store)
-        web = make_app(station, Viewing(station), Rules(None, 2**20))
+        web = make_app(station, ViewerProcess(station), Rules(None, 2**20))
         client = TestClient(web, base_url="http://localhost")
         yield from _routes(client.get("/api/v1/openapi.json").json())
         yield from _json_fields("route GET /api/v1/status ", client.get("/api/v1/status").json())

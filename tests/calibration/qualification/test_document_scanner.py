@@ -16,7 +16,7 @@ from printgauge.calibration.qualification.document.limits import DocumentLimits
 from printgauge.charts.document.drawing import document_sheet
 from printgauge.charts.document.layout import document_layout, our_picture
 from printgauge.charts.layout_file import layout_text
-from printgauge.daemon.checks.settings import DocumentSettings
+from printgauge.daemon.settings.checks import DocumentSettings
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.drivers.simulator.pages import sample_page
 from printgauge.imaging.artwork import PAPER, Patch, Rule

@@ -14,7 +14,7 @@ from printgauge.calibration.qualification.film.limits import FilmLimits
 from printgauge.calibration.qualification.film.results import FilmResult
 from printgauge.charts.film import STEP_DENSITIES, film_layout
 from printgauge.charts.layout_file import layout_text
-from printgauge.daemon.checks.settings import FilmSettings
+from printgauge.daemon.settings.checks import FilmSettings
 from printgauge.drivers.simulator.digitiser import Streak
 from printgauge.drivers.simulator.flatbed import Placement
 from printgauge.imaging.artwork import Disc, Rule

@@ -18,7 +18,7 @@ from printgauge.charts.document.layout import document_layout
 from printgauge.charts.film import film_layout
 from printgauge.charts.layout import Region
 from printgauge.charts.layout_file import layout_text
-from printgauge.cli.check_table import check_table
+from printgauge.cli.output.check_table import check_table
 from printgauge.imaging.errors import InputError
 from printgauge.imaging.files import read_scans, write_tiff
 from printgauge.imaging.scan import Scan

@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from printgauge.cli.main import app
-from printgauge.daemon.settings_file import load_settings
+from printgauge.daemon.settings.file import load_settings
 from printgauge.drivers.errors import ScannerError
 from printgauge.imaging.errors import InputError
 from support.charts import scan_small

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from fastapi.testclient import TestClient
 
-from printgauge.daemon.web import viewing
-from printgauge.daemon.web.app import make_app
-from printgauge.daemon.web.guard import Rules
+from printgauge.web import viewer_process
+from printgauge.web.app import make_app
+from printgauge.web.guard import Rules
 from support.lab import SOLID_DENSITY
 from support.station import InProcess
 
@@ -14,9 +14,9 @@ GAMMA = 1.6
 
 
 def test_a_calibration_reaches_drawn_regions_plots_and_the_report(lab, monkeypatch):
-    monkeypatch.setattr(viewing, "Child", InProcess)
+    monkeypatch.setattr(viewer_process, "Child", InProcess)
     lab.start(f"gamma = {GAMMA}")
-    app = make_app(lab.station, viewing.Viewing(lab.station), Rules(None, 1))
+    app = make_app(lab.station, viewer_process.ViewerProcess(lab.station), Rules(None, 1))
     client = TestClient(app, base_url="http://localhost")
     assert client.post("/api/v1/checks", json={"kind": "calibration"}).status_code == 202
     lab.work()

@@ -1,11 +1,11 @@
 import pytest
 
-from printgauge.daemon.checks.asking import queue_check
-from printgauge.daemon.housekeeping import apply_retention
+from printgauge.daemon.check_client import queue_check
+from printgauge.daemon.upkeep.housekeeping import apply_retention
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.simulator.scanner import SimulatedScanner
-from printgauge.records.backup import back_up
-from printgauge.records.store import Store
+from printgauge.store.backup import back_up
+from printgauge.store.store import Store
 from support.lab import failed_rows
 from support.station import records_of
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from printgauge.records.store import Store
+from printgauge.store.store import Store
 from support.postgres import Postgres, find_programs
 
 

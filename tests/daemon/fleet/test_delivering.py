@@ -12,18 +12,18 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import func, select
 
-from printgauge.records.backup import back_up
-from printgauge.records.fleet import parcels, schema, server
-from printgauge.records.fleet.errors import FleetError
+from printgauge.store.backup import back_up
+from printgauge.store.fleet import schema, send_rows, server
+from printgauge.store.fleet.errors import FleetError
 from support.fleet import deliver, stored_check
 from support.lots import stored
 
 PASSING = {"rules": [{"attribute": "mottle", "max": 2, "uncertainty": 0}]}
 KILLED = """
 import os, pathlib, signal, sys, psycopg
-from printgauge.records.fleet.courier import Courier
-from printgauge.records.fleet.server import Server
-from printgauge.records.store import Store
+from printgauge.store.fleet.sender import Sender
+from printgauge.store.fleet.server import Server
+from printgauge.store.store import Store
 folder, url, when = sys.argv[1:]
 commit = psycopg.Connection.commit
 def die(connection):
@@ -31,7 +31,7 @@ def die(connection):
         commit(connection)
     os.kill(os.getpid(), signal.SIGKILL)
 psycopg.Connection.commit = die
-Courier(Store(pathlib.Path(folder)), Server(url)).deliver("press room")
+Sender(Store(pathlib.Path(folder)), Server(url)).deliver("press room")
 """
 
 
@@ -67,8 +67,8 @@ def test_namesakes_that_start_at_once_on_an_empty_server_stay_apart(
 
 
 def test_a_backlog_goes_in_parts_and_arrives_whole(url, sql, open_store, monkeypatch):
-    monkeypatch.setattr(parcels, "_MOST_SENT", 2)
-    monkeypatch.setattr(parcels, "LOOKED_AT", 3)
+    monkeypatch.setattr(send_rows, "_MOST_SENT", 2)
+    monkeypatch.setattr(send_rows, "LOOKED_AT", 3)
     store = open_store("a")
     names = ["印刷'; --%s.tif", "nul\0.tif", "c", "d", "e"]
     for name in names:
@@ -102,12 +102,12 @@ def test_a_kill_on_either_side_of_the_commit_leaves_one_of_each(
 def test_what_is_learnt_of_a_page_later_follows_it(url, sql, open_store):
     store = open_store("a")
     creased, again, doubted = (stored(store, {"mottle": [1]}, **PASSING) for _ in range(3))
-    courier = deliver(store, url)
+    sender = deliver(store, url)
     assert sql("SELECT DISTINCT standing, verdict FROM pages") == [("counted", "pass")]
     store.summaries.set_standing(creased, "set_aside", "creased")
     anew = stored(store, scan_id=scan_of(store, again), supersedes=again.id)
     stored_check(store, {"thin": 120}, flagged=[scan_of(store, doubted)])
-    deliver(store, url, courier=courier)
+    deliver(store, url, sender=sender)
     assert standings(sql) == {
         creased.id: "set_aside",
         again.id: "superseded",
@@ -117,7 +117,7 @@ def test_what_is_learnt_of_a_page_later_follows_it(url, sql, open_store):
     query = "SELECT id, doubts FROM pages WHERE verdict = 'pass_with_doubts'"
     assert sql(query) == [(doubted.id, ["check_failed_after_batch"])]
     store.summaries.set_standing(creased, "counted", "another sheet")
-    deliver(store, url, courier=courier)
+    deliver(store, url, sender=sender)
     assert standings(sql)[creased.id] == "counted"
 
 
@@ -156,34 +156,34 @@ def test_a_restored_station_neither_skips_nor_repeats_nor_counts_a_sheet_twice(
 def test_a_restored_server_is_filled_again_by_a_running_station(postgres, url, open_store):
     store, name = open_store("a"), url.rpartition("/")[2]
     first = stored(store)
-    courier = deliver(store, url)
+    sender = deliver(store, url)
     postgres.sql(postgres.url("postgres"), f"CREATE DATABASE old_{name} TEMPLATE {name}")
     second = stored(store)
     store.summaries.set_standing(first, "set_aside", "creased")
-    deliver(store, url, courier=courier)
+    deliver(store, url, sender=sender)
     for order in (f"DROP DATABASE {name}", f"ALTER DATABASE old_{name} RENAME TO {name}"):
         postgres.sql(postgres.url("postgres"), order)
-    deliver(store, url, courier=courier)
+    deliver(store, url, sender=sender)
     found = postgres.sql(url, "SELECT id, standing FROM pages ORDER BY number")
     assert found == [(first.id, "set_aside"), (second.id, "counted")]
 
 
 def test_two_running_copies_of_one_data_folder_are_noticed(url, sql, open_store, tmp_path):
     store = open_store("a")
-    courier = deliver(store, url)
+    sender = deliver(store, url)
     back_up(store, tmp_path / "copy")
     deliver(open_store("copy"), url, "the copy")
     stored(store)
     with pytest.raises(FleetError, match="'the copy' has started on a copy"):
-        courier.deliver("press room")
+        sender.deliver("press room")
     assert standings(sql) == {}
 
 
 def test_a_later_releases_tables_are_left_alone(url, sql, open_store):
-    courier = deliver(open_store("a"), url)
+    sender = deliver(open_store("a"), url)
     sql("UPDATE fleet_version SET version_num = '9999'")
     with pytest.raises(FleetError, match="install that release"):
-        courier.deliver("press room")
+        sender.deliver("press room")
 
 
 def test_a_frozen_server_is_given_up(url, monkeypatch):

@@ -2,14 +2,14 @@ import pytest
 from fastapi.testclient import TestClient
 from structlog.testing import capture_logs
 
-from printgauge.daemon.fleet import FleetDelivery
-from printgauge.daemon.settings_file import load_settings
-from printgauge.daemon.web.app import make_app
-from printgauge.daemon.web.guard import Rules
-from printgauge.daemon.web.viewing import Viewing
+from printgauge.daemon.settings.file import load_settings
+from printgauge.daemon.upkeep.fleet_delivery import FleetDelivery
 from printgauge.imaging.errors import InputError
-from printgauge.records.fleet import comparison
-from printgauge.records.fleet.courier import STATION_ID
+from printgauge.store.fleet import comparison
+from printgauge.store.fleet.sender import STATION_ID
+from printgauge.web.app import make_app
+from printgauge.web.guard import Rules
+from printgauge.web.viewer_process import ViewerProcess
 from support.fleet import deliver, stored_check
 from support.lots import stored
 from support.postgres import PASSWORD
@@ -17,7 +17,7 @@ from support.station import drain
 
 
 def client_of(station):
-    app = make_app(station, Viewing(station), Rules(None, 2**20))
+    app = make_app(station, ViewerProcess(station), Rules(None, 2**20))
     return TestClient(app, base_url="http://localhost:8790/api/v1")
 
 

@@ -1,0 +1,117 @@
+"""Pages, verdicts and lots as tables for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ...attributes.catalogue import ATTRIBUTES
+from ...records.figures import VERDICT_WORDS
+
+if TYPE_CHECKING:
+    from ...records.page import Judgement
+    from ...reports.document import Document, Grid
+    from ...store.statistics.lots import LotEntry
+    from ...store.summaries import PageSummary
+
+_LONGEST_WORD = 10
+
+
+def print_pages(pages: Sequence[PageSummary]) -> None:
+    rows = [
+        (
+            each.id[:8],
+            f"{each.measured_at:%Y-%m-%d %H:%M}",
+            each.title,
+            each.lot or "",
+            VERDICT_WORDS[each.verdict if each.standing == "counted" else each.standing],
+            f"{len(each.figures)}/{len(ATTRIBUTES)}",
+            _in_brief(each.deviations),
+        )
+        for each in pages
+    ]
+    headings = ("Id", "Measured (UTC)", "Name", "Lot", "Verdict", "Found", "Deviations")
+    _print_table(headings, rows, whole={"Id", "Found", "Deviations"})
+
+
+def _in_brief(codes: list[str]) -> str:
+    first, *others = sorted(codes, key=lambda code: code != "uncalibrated") or [""]
+    return f"{first} +{len(others)}" if others else first
+
+
+def print_lots(lots: Sequence[LotEntry]) -> None:
+    rows = [
+        (e.lot, VERDICT_WORDS[e.verdict], str(e.pages), str(e.set_aside), f"{e.last_at:%F %H:%M}")
+        for e in lots
+    ]
+    _print_table(("Lot", "Verdict", "Pages", "Set aside", "Latest (UTC)"), rows)
+    print(f"Lots: {len(lots)}.")
+
+
+def print_judgement(judgement: Judgement) -> None:
+    from ...reports.parts import limit_grid
+
+    _print_grid(limit_grid(judgement))
+    _print_line(f"Verdict: {VERDICT_WORDS[judgement.verdict]}", "bold")
+    for each in judgement.doubts:
+        _print_line(f"Doubt: {each.message}", "yellow")
+    print()
+
+
+def print_document(document: Document) -> None:
+    """Its verdict and the tables that are marked as its gist."""
+    from ...reports.document import Grid
+
+    _print_line(f"{document.kind}: {document.title}", "bold")
+    for section in document.sections:
+        for block in section.blocks:
+            if isinstance(block, Grid) and section.is_gist:
+                print()
+                _print_grid(block)
+    if document.verdict:
+        _print_line("")
+        _print_line(f"Verdict: {VERDICT_WORDS[document.verdict]}", "bold")
+    for line in document.findings:
+        _print_line(line)
+
+
+def _print_grid(grid: Grid) -> None:
+    from ...reports.document import cell_text
+
+    rows = [[cell_text(cell) for cell in row] for row in grid.rows]
+    _print_table(grid.headings, rows, numbers={grid.headings[i] for i in grid.numeric})
+
+
+def _print_table(
+    headings: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    whole: Iterable[str] = (),
+    numbers: Iterable[str] = (),
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
+    for index, heading in enumerate(headings):
+        widest = max(map(len, " ".join([heading, *(row[index] for row in rows)]).split()))
+        table.add_column(
+            _plain(heading),
+            overflow="fold",
+            no_wrap=heading in whole,
+            min_width=widest if heading in numbers else min(widest, _LONGEST_WORD),
+            justify="right" if heading in numbers else "left",
+        )
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    if rows:
+        Console().print(table, crop=False)
+
+
+def _print_line(text: str, style: str = "") -> None:
+    Console().print(_plain(text), style=style)
+
+
+def _plain(text: str) -> Text:
+    return Text("".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text))

@@ -1,0 +1,84 @@
+"""Which calibration serves a scan, and how far it can be trusted."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal
+
+from ...store.checks import DECIDED, StoredCalibration, StoredCheck
+from ...store.store import Store
+from ..settings.model import Settings
+from ..shared.setups import Setup, differences, named
+from .due import due
+from .kinds import CALIBRATION, CHART_KINDS, IMPORTED, Kind
+
+State = Literal["valid", "overdue", "failed", "other_settings", "none"]
+
+
+@dataclass(frozen=True)
+class CalibrationState:
+    state: State
+    calibration: StoredCalibration | None = None
+    reason: str | None = None
+
+
+def calibration_state(
+    settings: Settings, store: Store, source: str, setup: Setup
+) -> CalibrationState:
+    """The worst state that applies. An empty `setup` asks about the newest calibration."""
+    calibration = calibration_for(store, source, setup)
+    if calibration is None:
+        newest = calibration_for(store, source, {})
+        if newest is None:
+            return CalibrationState("none", None, f"there is no calibration for {named(source)}")
+        changes = "; ".join(differences(newest.setup, setup))
+        return CalibrationState(
+            "other_settings", newest, f"it was made for other settings: {changes}"
+        )
+    if failures := open_failures(store, calibration):
+        failed = failures[0]
+        reason = f"the {failed.kind} check of {failed.finished_at:%Y-%m-%d} {failed.reason}"
+        return CalibrationState("failed", calibration, reason)
+    for kind in CHART_KINDS:
+        next_run = due(settings, store, kind, source)
+        if next_run and next_run.overdue_at <= store.database.clock():
+            reason = f"the {kind.name} check has been due since {next_run.at:%Y-%m-%d}"
+            return CalibrationState("overdue", calibration, reason)
+    if since := _why_too_old(settings, store, calibration):
+        return CalibrationState("overdue", calibration, since)
+    return CalibrationState("valid", calibration)
+
+
+def calibration_for(
+    store: Store, source: str, setup: Setup, but: Collection[str] = ()
+) -> StoredCalibration | None:
+    """The newest that was made at these settings."""
+    stored = store.checks.calibrations(source)
+    return next((each for each in stored if not differences(each.setup, setup, but)), None)
+
+
+def open_failures(store: Store, calibration: StoredCalibration) -> list[StoredCheck]:
+    """A failure stands until that check passes: calibrating does not cure a drifting lamp."""
+    latest = (last_at_setup(store, kind, calibration) for kind in CHART_KINDS)
+    return [each for each in latest if each and each.verdict == "fail"]
+
+
+def last_at_setup(store: Store, kind: Kind, calibration: StoredCalibration) -> StoredCheck | None:
+    # The other checks take coarser files too.
+    but = () if kind is CALIBRATION else ("spi",)
+    for run in store.checks.history(kind.name, calibration.source):
+        counts = run.verdict in DECIDED or run.form == IMPORTED
+        if counts and not differences(calibration.setup, run.setup, but):
+            return run
+    return None
+
+
+def _why_too_old(settings: Settings, store: Store, calibration: StoredCalibration) -> str | None:
+    """Runs at other settings keep the schedule, but do not keep this calibration fresh."""
+    schedule = CALIBRATION.schedule(settings)
+    if schedule is None:
+        return None
+    expiry = schedule.next_after(calibration.made_at)
+    late_days = (store.database.clock() - expiry).total_seconds() / 86_400
+    if late_days < settings.checks.grace_days:
+        return None
+    return f"a calibration at these settings has been due since {expiry:%Y-%m-%d}"

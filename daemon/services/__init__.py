@@ -1,0 +1,1 @@
+"""The scanner and the measuring process, as workers use them."""

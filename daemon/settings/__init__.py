@@ -1,0 +1,1 @@
+"""Every setting, and the file that holds them."""

@@ -1,0 +1,28 @@
+"""Who scanned a page and what printed it, and the verdict that follows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...records.judging import judge
+from ...store.scans import StoredScan
+from ..settings.model import Settings
+from .station import Station
+
+if TYPE_CHECKING:
+    from ...records.page import PageRecord
+
+_LABELS = ("operator", "printer")
+
+
+def scan_labels(station: Station, job_id: int | None) -> dict[str, str | None]:
+    """Those that the job was given, or else the scanner's."""
+    given = {} if job_id is None else station.store.jobs.get(job_id).payload
+    return {key: given.get(key) or getattr(station.settings.scanner, key) for key in _LABELS}
+
+
+def judged(record: PageRecord, scan: StoredScan, settings: Settings) -> PageRecord:
+    """The labels are those of the scan's arrival; the limits are those of now."""
+    labels = scan.origin.get("labels") or scan.origin.get("watch") or {}
+    record = record.model_copy(update={key: labels.get(key) for key in _LABELS})
+    return record.model_copy(update={"judgement": judge(record, settings.limits.rules)})

@@ -1,0 +1,98 @@
+"""Whose scanner made a scan (its source), and how that scanner was set (its setup)."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ...drivers.finding import lasting_name
+from ...drivers.panel import CORNERS
+from ...drivers.registry import DRIVERS
+from ...imaging.errors import InputError
+from ...store.checks import SCANNER
+from ...store.scans import StoredScan
+from ..settings.model import Settings
+
+Setup = dict[str, Any]
+"""The fields of `calibration.model.Setup`, which is slow to load."""
+
+FILES = "files"  # the source of files on a station with no watch folder; it has no pages
+
+# These change no code value.
+_NO_EFFECT = (
+    *CORNERS,
+    *("page-width", "page-height", "preview", "lamp-off-time", "lamp-off-scan", "offtimer"),
+    *("sleeptimer", "wait-for-button", "xpos", "ypos", "xextent", "yextent", "pages"),
+)
+
+
+def sources(settings: Settings) -> list[str]:
+    own = [] if settings.scanner.driver == "none" else [SCANNER]
+    return [*own, *map(str, settings.watch.by_folder())]
+
+
+def source_of(scan: StoredScan) -> str:
+    if "scanner" in scan.origin:
+        return SCANNER
+    return str(scan.origin.get("watch", {}).get("folder", FILES))
+
+
+def source_of_files(settings: Settings, folder: Path | None) -> str:
+    """Files speak for the scanner that feeds a watch folder, never for the station's own."""
+    folders = settings.watch.by_folder()
+    listed = ", ".join(map(str, folders)) or "none"
+    if folder is not None:
+        if folder.resolve() not in folders:
+            raise InputError(f"--folder {folder}: it is not watched; the watch folders: {listed}")
+        return str(folder.resolve())
+    if settings.watch.folder is None and len(folders) > 1:
+        raise InputError(f"each watch folder has its own checks; give --folder, one of {listed}")
+    return str(next(iter(folders), FILES))
+
+
+def named(source: str) -> str:
+    return {SCANNER: "the scanner", FILES: "files"}.get(source, f"the folder {source}")
+
+
+def scanner_setup(scanner: dict[str, Any]) -> Setup:
+    """From what is stored with each scan."""
+    only = DRIVERS[scanner["driver"]].setup_options
+    words = (scanner["vendor"], scanner["model"], f"({lasting_name(scanner['device'])})")
+    return {
+        "device": " ".join(filter(None, words)),
+        "settings": {
+            name: value
+            for name, value in scanner["settings"].items()
+            if (name in only if only else name not in _NO_EFFECT)
+        },
+    }
+
+
+def file_setup(spi: tuple[float, float], bits: int, channels: int) -> Setup:
+    """All that a file tells."""
+    x, y = map(round, spi)
+    held = {"spi": x if x == y else f"{x} x {y}", "bits": bits, "channels": channels}
+    return {"device": FILES, "settings": held}
+
+
+def differences(then: Setup, now: Setup, but: Collection[str] = ()) -> list[str]:
+    """In words. Tables imported for a folder state no settings, and so differ in none."""
+    if not then.get("settings") or not now.get("settings"):
+        return []
+    old, new = ({**each["settings"], "device": each["device"]} for each in (then, now))
+    return [
+        f"{key} was {old.get(key, 'not set')}, and is {new.get(key, 'not set')}"
+        for key in sorted(old.keys() | new.keys())
+        if old.get(key) != new.get(key) and key not in but
+    ]
+
+
+def origin_mm(scan: StoredScan) -> tuple[float, float]:
+    """Its top left corner on the glass. A file's is taken to be the glass's own."""
+    held = scan.origin.get("scanner", {}).get("settings", {})
+    return float(held.get("tl-x", 0)), float(held.get("tl-y", 0))
+
+
+def has_strip(settings: Settings, source: str) -> bool:
+    """It lies on the station's glass or, with no scanner, on that behind the first folder."""
+    is_on_glass = source != SCANNER or settings.scanner.source == "flatbed"
+    return bool(settings.checks.strip_mm) and is_on_glass and [source] == sources(settings)[:1]

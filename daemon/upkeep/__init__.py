@@ -1,0 +1,1 @@
+"""Scheduled tasks, retention, and sending alerts and records."""

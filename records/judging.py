@@ -1,0 +1,157 @@
+"""Judging a page against limits, with its uncertainty as a guard band."""
+
+import math
+import statistics
+from collections.abc import Sequence
+
+from ..attributes.catalogue import ATTRIBUTES
+from .limits import Limit
+from .page import DeviationNote, Judgement, LimitOutcome, PageRecord, SampleRecord
+from .verdicts import doubted, worst
+
+# Student's t for 95 %, for 1 to 15 degrees of freedom. The last serves for more.
+_COVERAGE = (
+    12.71,
+    4.3,
+    3.18,
+    2.78,
+    2.57,
+    2.45,
+    2.36,
+    2.31,
+    2.26,
+    2.23,
+    2.2,
+    2.18,
+    2.16,
+    2.14,
+    2.13,
+)
+
+_OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("5.3")}
+# The attributes that a deviation casts doubt on. One that is not listed casts it on all.
+_REACH: dict[str, set[str]] = {
+    "drift_corrected": set(),
+    "mtf_not_used": set(),
+    "oecf_second_table": set(),
+    "profile_ignored": set(),
+    "no_mtf": _OF_LINES,
+    "no_mtf_compensation": _OF_LINES,
+    "assumed_solid": {"background_extraneous_mark"},
+    "assumed_paper": {"large_area_void"},
+}
+
+
+def judge(record: PageRecord, limits: Sequence[Limit]) -> Judgement:
+    applying = [each for each in limits if each.printer in (None, record.printer)]
+    outcomes = [_outcome(record, each) for each in applying]
+    doubts = _doubts(record, outcomes)
+    verdict = worst(each.verdict for each in outcomes) if outcomes else "no_limits"
+    return Judgement(
+        verdict=doubted(verdict) if doubts else verdict,
+        limits=outcomes,
+        doubts=[DeviationNote(code=code, message=message) for code, message in doubts.items()],
+    )
+
+
+def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
+    attribute = record.attributes[limit.attribute]
+    samples = [each for each in attribute.samples if _is_chosen(each, limit)]
+    if not samples:
+        reason = attribute.reason or "no sample is of that tone, kind or region"
+        return LimitOutcome(limit=limit, text=str(limit), verdict="not_measured", reason=reason)
+    values = [each.value for each in samples]
+    place_mm = None
+    if limit.of == "mean":
+        value = float(f"{statistics.fmean(values):.6g}")
+    else:
+        nearest = min(samples, key=lambda each: _margin(each.value, limit))
+        value, place_mm = nearest.value, nearest.roi_mm
+    uncertainty = _expanded_uncertainty(record, limit, values)
+    margin, band = _margin(value, limit), uncertainty or 0
+    return LimitOutcome(
+        limit=limit,
+        text=str(limit),
+        verdict="pass" if margin >= band else "fail" if margin < -band else "too_close",
+        n=len(values),
+        value=value,
+        uncertainty=uncertainty,
+        margin=margin,
+        roi_mm=place_mm,
+    )
+
+
+def _is_chosen(sample: SampleRecord, limit: Limit) -> bool:
+    if limit.tone and not (
+        sample.density is not None and limit.tone[0] <= sample.density <= limit.tone[1]
+    ):
+        return False
+    return limit.region in (None, sample.region) and limit.kind in (None, sample.kind)
+
+
+def _margin(value: float, limit: Limit) -> float:
+    """To the nearer bound, negative outside. Rounded, so that 0.3 − 0.1 is 0.2."""
+    above = math.inf if limit.min is None else value - limit.min
+    below = math.inf if limit.max is None else limit.max - value
+    return round(min(above, below), 12)
+
+
+def _instrument_uncertainty(record: PageRecord, limit: Limit) -> float | None:
+    """Expanded. It is not divided by the root of n, since a scan's drift is common to all."""
+    if limit.uncertainty is not None:
+        return limit.uncertainty
+    known = record.uncertainty
+    if known is None or limit.attribute not in known.standard:
+        return None
+    return _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
+
+
+def _coverage(degrees_of_freedom: int) -> float:
+    return _COVERAGE[min(degrees_of_freedom, len(_COVERAGE)) - 1]
+
+
+def _expanded_uncertainty(record: PageRecord, limit: Limit, values: list[float]) -> float | None:
+    parts = [_instrument_uncertainty(record, limit)]
+    if limit.of == "mean" and record.sampling.get("scheme") == "random" and len(values) > 1:
+        error = statistics.stdev(values) / math.sqrt(len(values))
+        parts.append(_coverage(len(values) - 1) * error)
+    known = [each for each in parts if each is not None]
+    return float(f"{math.hypot(*known):.6g}") if known else None
+
+
+def _doubts(record: PageRecord, outcomes: list[LimitOutcome]) -> dict[str, str]:
+    judged = {each.limit.attribute for each in outcomes} or set(ATTRIBUTES)
+    doubts: dict[str, str] = {}
+    for each in record.deviations:
+        if judged & _REACH.get(each.code, judged):
+            doubts.setdefault(each.code, each.message)
+    state = record.calibration.state
+    is_said = "uncalibrated" in doubts if state == "none" else f"calibration_{state}" in doubts
+    if state != "valid" and not is_said:
+        doubts[f"calibration_{state}"] = (
+            "the station has no calibration of its own for this page"
+            if state == "none"
+            else f"the calibration's state was: {state.replace('_', ' ')}"
+        )
+    measured = [each for each in outcomes if each.n]
+    bare = [each for each in measured if _instrument_uncertainty(record, each.limit) is None]
+    if bare:
+        doubts["no_uncertainty"] = (
+            f"no uncertainty is known for {_titles(bare)}, so the bare value was judged"
+        )
+    is_random = record.sampling.get("scheme") == "random"
+    is_picked = bool(record.sampling.get("choice", {}).get("picks"))
+    partial = [
+        each
+        for each in measured
+        if (is_picked and each.limit.region is None)
+        or (is_random and (each.limit.of == "each" or each.n == 1))
+    ]
+    if partial:
+        doubts["partly_sampled"] = f"only some cells of the page were judged for {_titles(partial)}"
+    return doubts
+
+
+def _titles(outcomes: list[LimitOutcome]) -> str:
+    titles = (ATTRIBUTES[each.limit.attribute].title.lower() for each in outcomes)
+    return ", ".join(dict.fromkeys(titles))

@@ -1,0 +1,148 @@
+"""The certificate of a check."""
+
+import base64
+import json
+
+from ..attributes.catalogue import ATTRIBUTES
+from ..records.figures import unit_sign, utc_text
+from ..store.checks import SCANNER, StoredCheck
+from ..store.store import Store
+from .check_plots import Result, check_plots, history_plots
+from .document import Badge, Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
+from .parts import CHECK_TITLES, facts, footer, in_words, number, sentence
+
+_STATION_CHECK = "Station check, not ISO conformance"
+_WINDOW_ORIGINS = {
+    "iso": "standard",
+    "iso_repaired": "standard, rebuilt",
+    "user": "the lab",
+    "baseline": "first run",
+    "reference": "reference",
+    "ours": "printgauge",
+}
+
+
+def certificate(store: Store, check: StoredCheck, originator: str | None) -> Document:
+    result = json.loads(store.checks.body(check.id))
+    findings = [sentence(check.reason)] if check.reason else []
+    findings.append(sentence(f"Judged against {result['basis']}"))
+    findings += [sentence(f"Deviation: {each['message']}") for each in result["deviations"]]
+    plots, history = check_plots(result), history_plots(store, check, result)
+    is_station_check = check.kind == "conformance" and result.get("kind") != "iso"
+    return Document(
+        kind="Certificate" if check.verdict == "pass" else "Record of a check that did not pass",
+        title=_STATION_CHECK if is_station_check else CHECK_TITLES[check.kind],
+        footer=f"{footer(store.database.clock())} · check {check.id}",
+        verdict=check.verdict,
+        findings=findings,
+        sections=[
+            Section("The run", _about(check, result, originator)),
+            Section("Classes reached", _classes(result), is_gist=True),
+            Section("Standard uncertainties", _uncertainties(result)),
+            Section("Plots", [Plots(plots)] if plots else []),
+            Section("Tests", _tests(result), is_gist=True),
+            Section(
+                "History of the tests nearest their limits", [Plots(history)] if history else []
+            ),
+            Section("Crops", _crops(result)),
+        ],
+    )
+
+
+def reference_words(reference: Result | None) -> str | None:
+    if not reference:
+        return None
+    words = f"{reference['origin']}, from {reference['source']}"
+    if export := reference.get("export"):
+        words += (
+            f"; computed from {export['name']} (SHA-256 {export['sha256']}): {export['method']}"
+        )
+    return words
+
+
+def _about(check: StoredCheck, result: Result, originator: str | None) -> list[Block]:
+    made, film = result.get("calibration") or {}, result.get("certificate")
+    span = made.get("dynamic_range")
+    known = {
+        "Device": check.setup.get("device"),
+        "Folder": None if check.source == SCANNER else check.source,
+        "Settings": in_words(check.setup.get("settings", {})),
+        "Form": (check.form or "").replace("_", " "),
+        "Scans": f"{result['scans']}, from {utc_text(check.scanned_at)}",
+        "Chart": result.get("chart"),
+        "Reference densities": reference_words(result.get("reference")),
+        "Reference film": film and f"{film['serial']}, certified until {film['expires']}",
+        "Calibration": check.calibration_id,
+        "Dynamic range": span and f"{span[0]:.2f} to {span[1]:.2f} D",
+    }
+    rows = [("Originator", originator), ("Finished", utc_text(check.finished_at))]
+    return [facts(*rows, *((name, text) for name, text in known.items() if text))]
+
+
+def _tests(result: Result) -> list[Block]:
+    first_run = result.get("first_run") or {}
+    rows: list[list[Cell]] = []
+    notes: dict[str, list[str]] = {}
+    for count, row in enumerate(result["tests"], start=1):
+        first = [number(first_run.get(row["name"]))] if first_run else []
+        figures = [number(row[key]) for key in ("value", "low", "high", "margin")]
+        origin = _WINDOW_ORIGINS.get(row["window_from"], "")
+        name, unit = row["name"].replace("_", " "), unit_sign(row["unit"])
+        rows.append([str(count), name, unit, *first, *figures, origin, Badge(row["verdict"])])
+        if row["note"]:
+            notes.setdefault(row["note"], []).append(str(count))
+    numbers = ("First run",) * bool(first_run) + ("Value", "Low", "High", "Margin")
+    grid = Grid(
+        ("Row", "Test", "Unit", *numbers, "Window by", "Result"),
+        (5, 30, 7, *(10,) * len(numbers), 11, 10),
+        rows,
+        (0, *range(3, 3 + len(numbers))),
+    )
+    lines = [f"Row {', '.join(counts)}: {note}" for note, counts in notes.items()]
+    return [grid, Notes(lines)] if rows else []
+
+
+def _classes(result: Result) -> list[Block]:
+    rows: list[list[Cell]] = [
+        [e["energy"], e["reached"] or "none", e["next_class"] or "", "; ".join(e["limited_by"])]
+        for e in result.get("classes") or ()
+    ]
+    notes = [
+        sentence(each["message"])
+        for each in result["deviations"]
+        if each["code"] == "unconfirmed_classes"
+    ]
+    grid = Grid(("Energy", "Class", "Short of", "By"), (20, 10, 10, 60), rows)
+    return [grid, Notes(notes)] if rows else []
+
+
+def _uncertainties(result: Result) -> list[Block]:
+    known = result.get("uncertainties") or {}
+    if not known:
+        return []
+    rows: list[list[Cell]] = [
+        [
+            ATTRIBUTES[key].title,
+            unit_sign(each["unit"]),
+            f"{each['standard']:.2g}",
+            str(each["degrees_of_freedom"]),
+        ]
+        for key, each in known.items()
+    ]
+    one = next(iter(known.values()))
+    return [
+        Grid(("Attribute", "Unit", "u", "Degrees of freedom"), (45, 10, 20, 25), rows, (2, 3)),
+        Notes([f"They cover {one['covers']}.", f"They leave out {one['excludes']}."]),
+    ]
+
+
+def _crops(result: Result) -> list[Block]:
+    """Long strips take the page's whole width."""
+    by_columns: dict[int, list[Picture]] = {3: [], 1: []}
+    for each in result.get("crops") or ():
+        width_mm, height_mm = each["size_mm"]
+        caption = f"{each['title'].replace('_', ' ')}: {width_mm:g} × {height_mm:g} mm"
+        caption += ", reduced" * each["reduced"] + f", scan {each['scan']}" * (result["scans"] > 1)
+        picture = Picture(base64.b64decode(each["png_base64"]), caption)
+        by_columns[1 if width_mm > 2.5 * height_mm else 3].append(picture)
+    return [Pictures(pictures, columns) for columns, pictures in by_columns.items() if pictures]

@@ -1,0 +1,82 @@
+"""What a report says, apart from how it is set: HTML and PDF are made from the same document."""
+
+from dataclasses import dataclass, field
+
+from ..records.figures import VERDICT_WORDS
+from .plot import Plot
+
+
+@dataclass(frozen=True)
+class Badge:
+    verdict: str
+
+
+Cell = str | Badge
+
+
+def cell_text(cell: Cell) -> str:
+    return VERDICT_WORDS[cell.verdict] if isinstance(cell, Badge) else cell
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`widths` are the columns' shares; those in `numeric` are set flush right."""
+
+    headings: tuple[str, ...]
+    widths: tuple[float, ...]
+    rows: list[list[Cell]]
+    numeric: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Notes:
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class Plots:
+    plots: list[Plot]
+    columns: int = 2
+
+
+@dataclass(frozen=True)
+class Picture:
+    """PNG or JPEG."""
+
+    content: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Pictures:
+    pictures: list[Picture]
+    columns: int = 1
+
+
+Block = Facts | Grid | Notes | Plots | Pictures
+
+
+@dataclass(frozen=True)
+class Section:
+    """The gist is what a terminal shows."""
+
+    title: str
+    blocks: list[Block]
+    is_gist: bool = False
+
+
+@dataclass(frozen=True)
+class Document:
+    """`findings` stand beside the verdict: why it is so, and all that qualifies it."""
+
+    kind: str
+    title: str
+    footer: str
+    verdict: str | None = None
+    findings: list[str] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)

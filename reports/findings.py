@@ -1,0 +1,49 @@
+"""In sentences, why a page has its verdict, and all that qualifies it."""
+
+from collections.abc import Sequence
+
+from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure, utc_text
+from ..records.page import LimitOutcome, PageRecord
+from ..store.statistics.dust import Dust
+from ..store.summaries import CHECK_FAILED, PageSummary, Remark
+
+CHECK_FAILED_WORDS = "the scanner failed its check after this page's batch"
+_DUST_NAMED = 5
+
+
+def page_findings(
+    record: PageRecord, page: PageSummary, remarks: Sequence[Remark], dust: Sequence[Dust]
+) -> list[str]:
+    lines = ["This page was measured again; its lot counts the newer record."] * (
+        page.standing == "superseded"
+    )
+    for each in remarks:
+        done = "Set aside" if each.standing == "set_aside" else "Restored"
+        lines.append(f"{done} at {utc_text(each.at)}: {each.reason}")
+    if page.verdict == "no_limits":
+        lines.append("No limit applied to this page, so it neither passes nor fails.")
+    if judgement := record.judgement:
+        lines += [_missed(each) for each in judgement.limits if each.verdict != "pass"]
+        lines += [f"Doubt: {each.message}." for each in judgement.doubts]
+    if CHECK_FAILED in page.doubts:
+        lines.append(f"Doubt: {CHECK_FAILED_WORDS}.")
+    if dust:
+        lines.append(dust_words(dust))
+    return lines
+
+
+def dust_words(dust: Sequence[Dust]) -> str:
+    places = "; ".join(f"{each.x_mm:.1f}, {each.y_mm:.1f}" for each in dust[:_DUST_NAMED])
+    more = f" and {len(dust) - _DUST_NAMED} more places" if len(dust) > _DUST_NAMED else ""
+    return (
+        f"Likely dust on the glass at {places} mm{more}: other scans have the same spots there. "
+        "They are counted as marks or voids; clean the glass and scan again."
+    )
+
+
+def _missed(outcome: LimitOutcome) -> str:
+    key = outcome.limit.attribute
+    found = outcome.reason or f"measured {figure(key, outcome.value, 1)}"
+    if outcome.uncertainty is not None:
+        found += f" ± {uncertainty_figure(key, outcome.uncertainty)}"
+    return f"{VERDICT_WORDS[outcome.verdict]}. {outcome.text}; {found}."

@@ -1,0 +1,112 @@
+"""What a report says of the instrument, of how it was proved, and of the sampling."""
+
+import json
+from collections.abc import Sequence
+from datetime import datetime
+
+from ..records.figures import utc_text
+from ..records.page import PageRecord, TableUsed
+from ..store.checks import DECIDED, StoredCheck
+from ..store.store import Store
+from .certificate import reference_words
+from .check_plots import Result
+from .document import Badge, Block, Cell, Grid, Notes
+from .parts import CHECK_TITLES, facts, in_words
+
+# Clause 4.1's groups of conformance results, by the quantities in each.
+_GROUPS = {
+    "density": ("density", "large_area_darkness", "background_darkness"),
+    "graininess and mottle": ("graininess", "mottle"),
+    "line": ("line_width", "character_darkness", "blurriness", "raggedness"),
+}
+_OTHERS = "spatial and others"
+_NOT_RULES = ("scheme", "choice", "sheet_mm")
+
+
+def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
+    scanner, source, used = record.scanner, record.source, record.calibration
+    spi = " × ".join(dict.fromkeys(f"{each:g}" for each in source.spi))
+    rows = [
+        (
+            "Scanner",
+            f"{scanner.vendor} {scanner.model} ({scanner.driver}: {scanner.device})"
+            if scanner
+            else "not known: the scan came as a file",
+        ),
+        *([("Its settings", in_words(scanner.settings))] if scanner else []),
+        ("Scan", f"{spi} spi, {source.bits} bits, {'colour' if source.channels > 1 else 'grey'}"),
+        ("Software", f"printgauge {record.version}, to the {record.edition} edition"),
+        ("Calibration", f"{used.id}, {used.state.replace('_', ' ')}" if used.id else "none"),
+        ("OECF", _table(used.oecf)),
+        ("MTF", _table(used.mtf)),
+    ]
+    if not used.id:
+        note = "No conformance results: no calibration of this station was used."
+        return [facts(*rows), Notes([note])]
+    made = json.loads(store.checks.calibration_body(used.id))
+    span = made["dynamic_range"]
+    rows.append(("Dynamic range", span and f"{span[0]:.2f} to {span[1]:.2f} D"))
+    rows.append(("Reference densities", reference_words(made["reference"]) or made["source"]))
+    return [facts(*rows), _proofs(store, used.id, record.measured_at)]
+
+
+def _table(table: TableUsed | None) -> str:
+    if table is None:
+        return "none"
+    return table.name + (f" (SHA-256 {table.sha256[:16]}…)" if table.sha256 else "")
+
+
+def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
+    """The calibration's own run, and the last of the other checks before the page was measured."""
+    runs = store.checks.history("calibration")
+    own = [each for each in runs if each.calibration_id == calibration_id][-1]
+    rows = _proof_rows(own, json.loads(store.checks.body(own.id)))
+    for kind in ("repeatability", "conformance"):
+        runs = store.checks.history(kind, own.source, verdicts=DECIDED)
+        run = next((each for each in runs if each.finished_at <= moment), None)
+        if run is None:
+            rows.append([CHECK_TITLES[kind], "", "none before this page", Badge("not_run")])
+        else:
+            rows += _proof_rows(run, json.loads(store.checks.body(run.id)))
+    return Grid(("Check", "When", "Judged against", "Result"), (23, 21, 44, 12), rows)
+
+
+def _proof_rows(check: StoredCheck, result: Result) -> list[list[Cell]]:
+    about = f"{result['basis']} (check {check.id[:8]})"
+    rows: list[list[Cell]] = [
+        [CHECK_TITLES[check.kind], utc_text(check.finished_at), about, Badge(check.verdict)]
+    ]
+    groups: dict[str, list[str]] = {name: [] for name in (*_GROUPS, _OTHERS)}
+    for test in result["tests"] if check.kind == "conformance" else ():
+        name = next((key for key, of in _GROUPS.items() if test["quantity"] in of), _OTHERS)
+        groups[name].append(test["verdict"])
+    for name, verdicts in groups.items():
+        present = [v for v in ("fail", "not_run", "recorded", "pass") if v in verdicts]
+        if present:
+            counts = ", ".join(f"{verdicts.count(v)} {v.replace('_', ' ')}" for v in present)
+            rows.append([f"– {name}", "", counts, Badge(present[0])])
+    return rows
+
+
+def sampling_blocks(record: PageRecord, leave_out: Sequence[str] = ()) -> list[Block]:
+    """Whatever the record says of its sampling; its lists become tables."""
+    sampling = record.sampling
+    rows = [("Scheme", sampling["scheme"]), ("Repeated by", in_words(sampling.get("choice", {})))]
+    grids: list[Block] = []
+    for key, value in sampling.items():
+        if key in _NOT_RULES or key in leave_out or value in ([], {}):
+            continue
+        if key == "rules":
+            rows += [(f"Rule for {name}", text) for name, text in value.items()]
+        elif isinstance(value, list) and isinstance(value[0], dict):
+            headings = [_heading(name) for name in value[0]]
+            headings[0] = f"{_heading(key)}: {headings[0].lower()}"
+            cells: list[list[Cell]] = [[in_words(e.get(k)) for k in value[0]] for e in value]
+            grids.append(Grid(tuple(headings), (100 / len(headings),) * len(headings), cells))
+        else:
+            rows.append((_heading(key), in_words(value)))
+    return [facts(*rows), *grids]
+
+
+def _heading(key: str) -> str:
+    return key.replace("_mm", ", mm").replace("_", " ").capitalize().replace("Roi", "Region")

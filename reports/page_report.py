@@ -1,0 +1,108 @@
+"""The report of one page (ISO/IEC 24790, 4.1)."""
+
+import io
+from collections.abc import Callable
+
+from ..attributes.catalogue import ATTRIBUTES
+from ..imaging.errors import InputError
+from ..imaging.scan import Scan
+from ..records.figures import figure, unit_of, utc_text
+from ..records.page import PageRecord
+from ..store.page_pixels import calibration_of, read_page, true_to_scale
+from ..store.statistics.dust import likely_dust
+from ..store.store import Store
+from ..store.summaries import PageSummary
+from .document import Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
+from .findings import page_findings
+from .instrument import instrument_blocks, sampling_blocks
+from .overlay import draw_overlay
+from .parts import facts, footer, histogram, limit_grid, sentence
+
+_OVERLAY_PX = 2000
+
+
+def page_report(
+    store: Store,
+    page: PageSummary,
+    originator: str | None,
+    description: str | None,
+    pixels: Callable[[], Scan] | None = None,
+) -> Document:
+    """`pixels` is for a caller that holds the scan already, true to scale."""
+    record = store.record(page.number)
+    remarks, dust = store.summaries.remarks_on(page), likely_dust(store.database, page.number)
+    about = facts(
+        ("Originator", originator),
+        ("Description", description),
+        ("Measured", utc_text(record.measured_at)),
+        ("Operator", record.operator),
+        ("Lot", record.lot),
+        ("Printer", record.printer),
+        ("File's SHA-256", record.source.sha256),
+    )
+    distributions = [
+        histogram(key, [sample.value for sample in each.samples], "Samples")
+        for key, each in record.attributes.items()
+        if each.n > 1
+    ]
+    deviations = [f"{sentence(each.message)} ({each.code})" for each in record.deviations]
+    return Document(
+        kind="ISO/IEC 24790 report of a page",
+        title=page.title,
+        footer=f"{footer(store.database.clock())} · record {record.id}",
+        verdict=page.verdict if page.standing == "counted" else page.standing,
+        findings=page_findings(record, page, remarks, dust),
+        sections=[
+            Section("The test", [about]),
+            Section("Limits", _limits(record), is_gist=True),
+            Section("Attributes", _attributes(record), is_gist=True),
+            Section("Deviations from the standard", [Notes(deviations or ["None."])]),
+            Section("Instrument and conformance", instrument_blocks(store, record)),
+            Section("Sampling", sampling_blocks(record)),
+            Section("What was measured where", [overlay_block(store, record, pixels)]),
+            Section("Distributions", [Plots(distributions, 3)] if distributions else []),
+        ],
+    )
+
+
+def overlay_block(
+    store: Store, record: PageRecord, pixels: Callable[[], Scan] | None = None
+) -> Block:
+    try:
+        if pixels:
+            scan = pixels()
+        else:
+            scan = true_to_scale(read_page(store, record), calibration_of(store, record))
+    except InputError as error:
+        return Notes([sentence(f"No overlay. {error}")])
+    image, content = draw_overlay(scan, record), io.BytesIO()
+    image.thumbnail((_OVERLAY_PX, _OVERLAY_PX))
+    image.save(content, "JPEG", quality=88, subsampling=0)
+    caption = "{}: {:.1f} × {:.1f} mm".format(record.source.name, *scan.size_mm)
+    return Pictures([Picture(content.getvalue(), caption)])
+
+
+def _limits(record: PageRecord) -> list[Block]:
+    if not record.judgement or not record.judgement.limits:
+        return []
+    notes = ["U is the expanded uncertainty, for 95 %. Within U of a limit is too close to call."]
+    if known := record.uncertainty:
+        notes.append(
+            f"Unless a limit states its own, U covers {known.covers}. "
+            f"It leaves out {known.excludes}."
+        )
+    return [limit_grid(record.judgement), Notes(notes)]
+
+
+def _attributes(record: PageRecord) -> list[Block]:
+    rows: list[list[Cell]] = []
+    lacking: dict[str, list[str]] = {}
+    for key, each in record.attributes.items():
+        title, _, clause, _ = ATTRIBUTES[key]
+        figures = [figure(key, value) for value in (each.mean, each.std, each.min, each.max)]
+        rows.append([clause, title, unit_of(key), str(each.n), *figures])
+        if each.reason:
+            lacking.setdefault(each.reason, []).append(title.lower())
+    headings = ("Clause", "Attribute", "Unit", "Samples", "Mean", "Std", "Min", "Max")
+    notes = [f"Not measured: {', '.join(names)}: {why}." for why, names in lacking.items()]
+    return [Grid(headings, (8, 32, 7, 9, 11, 11, 11, 11), rows, (3, 4, 5, 6, 7)), Notes(notes)]

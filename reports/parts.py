@@ -1,0 +1,95 @@
+"""Small parts that several reports share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from ..attributes.catalogue import ATTRIBUTES
+from ..records.figures import NO_FIGURE, figure, uncertainty_figure, unit_of, utc_text
+from ..store.errors import NotFoundError
+from .document import Badge, Cell, Facts, Grid
+from .plot import Plot, series
+
+if TYPE_CHECKING:
+    from ..records.page import Judgement
+    from ..store.checks import StoredCheck
+    from ..store.store import Store
+
+CHECK_TITLES = {
+    "calibration": "Calibration",
+    "repeatability": "Repeatability",
+    "conformance": "Conformance",
+    "document-scanner": "Document scanner (ISO 12653-2)",
+    "film-digitiser": "Film digitiser (ISO 14096-1)",
+}
+
+
+def find_check(store: Store, kind_or_id: str) -> StoredCheck:
+    """A kind stands for its latest run, whatever came of it."""
+    if kind_or_id in CHECK_TITLES:
+        if not (found := store.checks.history(kind_or_id, limit=1)):
+            raise NotFoundError(f"{kind_or_id}: never run; run `printgauge check {kind_or_id}`")
+    elif len(found := store.checks.history(id_start=kind_or_id, limit=2)) != 1:
+        raise NotFoundError(
+            f"{kind_or_id!r}: not the id of one check; give one, or {', '.join(CHECK_TITLES)}"
+        )
+    return found[0]
+
+
+def footer(now: datetime) -> str:
+    return f"Issued {utc_text(now)} by printgauge {version('printgauge')}"
+
+
+def facts(*rows: tuple[str, str | None]) -> Facts:
+    return Facts([(name, text or "not stated") for name, text in rows])
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+
+
+def number(value: float | None) -> str:
+    """Four figures or so, with no exponent."""
+    if value is None:
+        return NO_FIGURE
+    magnitude = math.floor(math.log10(abs(value))) if value else 0
+    decimals = min(max(3 - magnitude, 0), 6)
+    text = f"{value:z.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def in_words(value: Any) -> str:
+    """Nested settings on one line."""
+    if isinstance(value, dict):
+        return "; ".join(f"{key.replace('_', ' ')}: {in_words(v)}" for key, v in value.items())
+    if isinstance(value, list | tuple):
+        return "(" + ", ".join(map(in_words, value)) + ")"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def limit_grid(judgement: Judgement) -> Grid:
+    rows: list[list[Cell]] = []
+    for each in judgement.limits:
+        key = each.limit.attribute
+        value, margin = figure(key, each.value, 1), figure(key, each.margin, 1)
+        shown = (value, uncertainty_figure(key, each.uncertainty), margin)
+        rows.append([each.text, str(each.n), *shown, Badge(each.verdict)])
+    headings = ("Limit", "n", "Value", "± U", "Margin", "Verdict")
+    return Grid(headings, (42, 6, 11, 11, 11, 19), rows, (1, 2, 3, 4))
+
+
+def histogram(attribute: str, values: Sequence[float], counted: str) -> Plot:
+    import numpy as np
+
+    low, high = min(values), max(values)
+    least_span = 10.0 ** (1 - ATTRIBUTES[attribute].decimals)
+    if high - low < least_span:
+        low = max((low + high - least_span) / 2, min(low, 0))
+        high = low + least_span
+    counts, edges = np.histogram(values, 20, (low, high))
+    bars = series(counted, (edges[:-1] + edges[1:]) / 2, counts, "bars")
+    return Plot(ATTRIBUTES[attribute].title, unit_of(attribute), counted, [bars])

@@ -1,0 +1,1 @@
+"""A station's data folder: its database, queue, scans, lots and backup."""

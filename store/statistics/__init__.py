@@ -1,0 +1,1 @@
+"""What many pages show together: lots, trends and dust."""

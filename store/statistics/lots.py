@@ -1,0 +1,188 @@
+"""A lot's statistics and verdict (ISO/IEC 24790, 4.1), from its pages' summaries."""
+
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import func, select
+
+from ...attributes.catalogue import ATTRIBUTES
+from ...records.verdicts import Verdict, doubted, worst
+from ..database import Database
+from ..schema import jobs, scans, summaries
+from ..summaries import IS_FLAGGED, Figures, LimitSummary, PageSummary
+
+
+@dataclass(frozen=True)
+class LotFigures:
+    """`mean` and `std` are of all samples; `page_mean` and `page_std`, of the pages' means."""
+
+    pages: int
+    n: int
+    n_per_page: tuple[int, int]
+    mean: float
+    std: float | None
+    min: float
+    max: float
+    page_mean: float
+    page_std: float | None
+
+
+@dataclass(frozen=True)
+class LotLimit:
+    """`low` and `high` are the least and greatest value that was judged."""
+
+    text: str
+    attribute: str
+    verdict: Verdict
+    verdicts: dict[str, int]
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True)
+class Lot:
+    """Only counted pages enter it. `verdicts` and `doubts` count pages.
+
+    `unmeasured` counts its scans that wait, are held or were refused.
+    """
+
+    lot: str
+    verdict: Verdict
+    pages: int
+    set_aside: int
+    unmeasured: int
+    first_at: datetime
+    last_at: datetime
+    operators: list[str]
+    printers: list[str]
+    verdicts: dict[str, int]
+    doubts: dict[str, int]
+    warnings: list[str]
+    limits: list[LotLimit]
+    attributes: dict[str, LotFigures]
+
+
+@dataclass(frozen=True)
+class LotEntry:
+    lot: str
+    verdict: Verdict
+    pages: int
+    set_aside: int
+    last_at: datetime
+
+
+def pooled(pages: Sequence[Figures]) -> LotFigures:
+    """The sum of squares within pages plus that between them is that of all samples."""
+    counts, means, stds, lows, highs = zip(*pages, strict=True)
+    n = sum(counts)
+    mean = statistics.fmean(means, counts)
+    squares = math.fsum(
+        (count - 1) * (std or 0) ** 2 + count * (own - mean) ** 2
+        for count, own, std in zip(counts, means, stds, strict=True)
+    )
+    page_mean = statistics.fmean(means)
+    between = math.fsum((each - page_mean) ** 2 for each in means)
+    return LotFigures(
+        pages=len(pages),
+        n=n,
+        n_per_page=(min(counts), max(counts)),
+        mean=mean,
+        std=math.sqrt(squares / (n - 1)) if n > 1 else None,
+        min=min(lows),
+        max=max(highs),
+        page_mean=page_mean,
+        page_std=math.sqrt(between / (len(pages) - 1)) if len(pages) > 1 else None,
+    )
+
+
+def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
+    name = every_page[0].lot or ""
+    unmeasured = _unmeasured(database).get(name, 0)
+    pages = [each for each in every_page if each.standing == "counted"]
+    figures = {key: [p.figures[key] for p in pages if key in p.figures] for key in ATTRIBUTES}
+    verdict, warnings = worst(each.verdict for each in pages), unlikeness(pages, "The pages")
+    if len({each.printer for each in pages}) > 1:
+        warnings.append("The pages do not all name the same printer.")
+    if unmeasured:
+        warnings.append(f"Scans of this lot that wait, are held or were refused: {unmeasured}.")
+    return Lot(
+        lot=name,
+        verdict=doubted(verdict) if unmeasured else verdict,
+        unmeasured=unmeasured,
+        pages=len(pages),
+        set_aside=len(every_page) - len(pages),
+        first_at=min(each.measured_at for each in every_page),
+        last_at=max(each.measured_at for each in every_page),
+        operators=sorted({each.operator for each in pages if each.operator}),
+        printers=sorted({each.printer for each in pages if each.printer}),
+        verdicts=dict(Counter(each.verdict for each in pages)),
+        doubts=dict(Counter(code for each in pages for code in each.doubts)),
+        warnings=warnings,
+        limits=_limits(pages),
+        attributes={key: pooled(each) for key, each in figures.items() if each},
+    )
+
+
+def unlikeness(pages: Sequence[PageSummary], subject: str) -> list[str]:
+    """The standard asks for one homogeneous lot, measured in one way."""
+    found = []
+    if len(methods := sorted({each.method for each in pages})) > 1:
+        found.append(f"{subject} were measured in different ways: {'; '.join(methods)}.")
+    if len({each.calibration_id for each in pages}) > 1:
+        found.append(f"{subject} were not all measured under the same calibration.")
+    if len({frozenset(limit.text for limit in each.limits) for each in pages}) > 1:
+        found.append(f"{subject} were not all judged against the same limits.")
+    return found
+
+
+def _limits(pages: Sequence[PageSummary]) -> list[LotLimit]:
+    by_text: dict[str, list[LimitSummary]] = defaultdict(list)
+    for page in pages:
+        for each in page.limits:
+            by_text[each.text].append(each)
+    found = []
+    for text, outcomes in by_text.items():
+        values = [each.value for each in outcomes if each.value is not None]
+        verdicts = dict(Counter(each.verdict for each in outcomes))
+        low, high = min(values, default=None), max(values, default=None)
+        found.append(LotLimit(text, outcomes[0].attribute, worst(verdicts), verdicts, low, high))
+    return found
+
+
+def _unmeasured(database: Database) -> dict[str, int]:
+    unfinished = select(jobs.c.scan_id).where(
+        jobs.c.state.in_(("queued", "running", "held", "failed")), jobs.c.lane == "measure"
+    )
+    query = select(scans.c.lot).where(scans.c.id.in_(unfinished))
+    with database.reading() as connection:
+        return Counter(lot for lot in connection.scalars(query) if lot)
+
+
+def list_lots(database: Database) -> list[LotEntry]:
+    """The latest first."""
+    keys = (summaries.c.lot, summaries.c.standing, summaries.c.verdict)
+    query = select(*keys, func.count(), func.max(summaries.c.measured_at)).group_by(*keys)
+    groups = defaultdict(list)
+    flagged = select(summaries.c.lot, summaries.c.standing).where(IS_FLAGGED)
+    doubtful = set(_unmeasured(database))
+    with database.reading() as connection:
+        doubtful |= {lot for lot, standing in connection.execute(flagged) if standing == "counted"}
+        for lot, standing, verdict, count, last_at in connection.execute(query):
+            if lot is not None and standing != "superseded":
+                now = doubted(verdict) if lot in doubtful else verdict
+                groups[lot].append((standing == "counted", now, count, last_at))
+    entries = [
+        LotEntry(
+            lot,
+            worst(verdict for counts, verdict, _, _ in rows if counts),
+            sum(count for counts, _, count, _ in rows if counts),
+            sum(count for counts, _, count, _ in rows if not counts),
+            max(last_at for *_, last_at in rows),
+        )
+        for lot, rows in groups.items()
+    ]
+    return sorted(entries, key=lambda each: each.last_at, reverse=True)

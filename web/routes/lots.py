@@ -1,0 +1,109 @@
+"""Lots, exports and trends. Names go in the query, for they may hold a slash."""
+
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from fastapi import APIRouter
+from fastapi.responses import Response, StreamingResponse
+
+from ...daemon.settings.section import Label
+from ...daemon.upkeep.drift import review_drift
+from ...reports.exports import as_csv, as_json_lines
+from ...reports.lot_report import comparison_report, lot_gist
+from ...store.statistics.comparison import Comparison, compare
+from ...store.statistics.lots import Lot, LotEntry, list_lots, lot_of
+from ...store.statistics.trends import ControlChart, control_charts, printers, restart_baseline
+from ..viewer import Viewer
+from .common import (
+    API,
+    MEDIA_TYPES,
+    Format,
+    RequestBody,
+    ThisSite,
+    document_json,
+    download,
+    saved_as,
+)
+
+router = APIRouter(tags=["lots"])
+
+
+class Printer(RequestBody):
+    printer: Label | None
+
+
+@router.get(f"{API}/lots")
+def lots(site: ThisSite) -> list[LotEntry]:
+    """The latest first."""
+    return list_lots(site.store.database)
+
+
+@router.get(f"{API}/lots/statistics")
+def statistics(site: ThisSite, lot: Label) -> Lot:
+    """The verdict, each limit, and the figures of each attribute."""
+    return lot_of(site.store.database, site.store.summaries.of_lot(lot))
+
+
+@router.get(f"{API}/lots/comparison")
+def comparison(site: ThisSite, lot: Label, against: Label) -> Comparison:
+    """Two lots, and the differences of their means."""
+    return compare(site.store, lot, against)
+
+
+@router.get(f"{API}/lots/report", response_class=Response)
+def lot_report(
+    site: ThisSite,
+    lot: Label,
+    against: Label | None = None,
+    format: Format = "pdf",
+    description: Label | None = None,
+) -> Response:
+    """The report of clause 4.1, or with `against` a comparison."""
+    heading = (site.originator, description)
+    content = site.viewer_process.call(Viewer.lot_report, lot, against, format, *heading)
+    return download(content, f"lot-{lot}" + (f"-against-{against}" if against else ""), format)
+
+
+@router.get(f"{API}/export", response_class=Response)
+def export(
+    site: ThisSite,
+    format: Literal["csv", "jsonl"] = "csv",
+    lot: Label | None = None,
+    since: datetime | None = None,
+) -> Response:
+    """`since` is in UTC unless it has a zone."""
+    if lot:
+        site.store.summaries.of_lot(lot)  # a misspelt name must not give an empty file
+    start = since and since.replace(tzinfo=since.tzinfo or UTC)
+    pages = site.store.summaries.every(lot, start)
+    chunks = as_csv(pages) if format == "csv" else as_json_lines(site.store, pages)
+    headers = saved_as(f"lot-{lot}" if lot else "pages", format)
+    return StreamingResponse(chunks, headers=headers, media_type=MEDIA_TYPES[format])
+
+
+@router.get(f"{API}/printers")
+def printer_names(site: ThisSite) -> list[str | None]:
+    """Null stands for the pages that name none."""
+    return printers(site.store)
+
+
+@router.get(f"{API}/trends")
+def trends(site: ThisSite, printer: Label | None = None) -> dict[str, ControlChart]:
+    """A control chart for each attribute."""
+    return control_charts(site.store, printer)
+
+
+@router.post(f"{API}/trends/baseline", status_code=204)
+def new_baseline(site: ThisSite, which: Printer) -> None:
+    """The printer's next pages become its baseline."""
+    restart_baseline(site.store, which.printer)
+    if which.printer:
+        review_drift(site.station, which.printer)
+
+
+@router.get("/views/lot", include_in_schema=False)
+def lot_view(site: ThisSite, lot: Label, against: Label | None = None) -> dict[str, Any]:
+    store = site.store
+    return document_json(
+        comparison_report(store, lot, against) if against else lot_gist(store, lot)
+    )

@@ -1,0 +1,144 @@
+"""Pages: their records, pixels, evidence and reports."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Path, Query
+from fastapi.responses import Response
+
+from ...daemon.settings.section import Label
+from ...records.page import PageRecord
+from ...reports.findings import page_findings
+from ...store.statistics.dust import Dust, likely_dust
+from ...store.summaries import PageSummary, Remark
+from ..viewer import Viewer
+from .common import API, Format, RequestBody, ThisSite, document_json, download
+
+router = APIRouter(prefix=f"{API}/pages", tags=["pages"])
+
+Count = Annotated[int, Path(ge=0, le=10**7)]
+
+
+@dataclass(frozen=True)
+class Page:
+    """`verdict` is as of now, and so may doubt what the record passed."""
+
+    id: str
+    number: int
+    name: str
+    page: int
+    measured_at: datetime
+    lot: str | None
+    operator: str | None
+    printer: str | None
+    standing: str
+    verdict: str
+    doubts: list[str]
+    means: dict[str, float]
+
+    @classmethod
+    def of(cls, page: PageSummary) -> "Page":
+        same = {key: value for key, value in vars(page).items() if key in cls.__annotations__}
+        return cls(**same, means={key: each.mean for key, each in page.figures.items()})
+
+
+@dataclass(frozen=True)
+class PageInFull:
+    page: Page
+    findings: list[str]
+    remarks: list[Remark]
+    dust: list[Dust]
+
+
+class StandingChange(RequestBody):
+    standing: Literal["set_aside", "counted"]
+    reason: Label
+
+
+class Region(RequestBody):
+    kind: Literal["solid", "tint", "background", "banding", "line", "character"]
+    roi_mm: tuple[float, float, float, float]
+
+
+@router.get("")
+def pages(
+    site: ThisSite,
+    lot: Label | None = None,
+    last: Annotated[int, Query(ge=1, le=1000)] = 20,
+    before: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+) -> list[Page]:
+    """Newest first, from below the `number` given as `before`."""
+    return [Page.of(each) for each in site.store.summaries.newest(last, lot=lot, before=before)]
+
+
+@router.get("/{record_id}")
+def page(site: ThisSite, record_id: str) -> PageInFull:
+    """Its verdict as of now, with the reasons, remarks and likely dust."""
+    store = site.store
+    found = store.summaries.find(record_id)
+    remarks, dust = store.summaries.remarks_on(found), likely_dust(store.database, found.number)
+    findings = page_findings(store.record(found.number), found, remarks, dust)
+    return PageInFull(Page.of(found), findings, remarks, dust)
+
+
+@router.get("/{record_id}/record", responses={200: {"model": PageRecord}})
+def record(site: ThisSite, record_id: str) -> Response:
+    """As it was written."""
+    body = site.store.body(site.store.summaries.find(record_id).number)
+    return Response(body, media_type="application/json")
+
+
+@router.put("/{record_id}/standing")
+def set_standing(site: ThisSite, record_id: str, change: StandingChange) -> Page:
+    """Set the page aside, or count it again. The reason stays on record."""
+    summaries = site.store.summaries
+    summaries.set_standing(summaries.find(record_id), change.standing, change.reason)
+    return Page.of(summaries.find(record_id))
+
+
+@router.get("/{record_id}/tiles")
+def tiles(site: ThisSite, record_id: str) -> dict[str, Any]:
+    """The scan's size, and how it is cut into tiles."""
+    return site.viewer_process.call(Viewer.size, site.store.summaries.find(record_id).number)
+
+
+@router.get("/{record_id}/tiles/{level}/{column}/{row}", response_class=Response)
+def tile(site: ThisSite, record_id: str, level: Count, column: Count, row: Count) -> Response:
+    """A PNG. Level 0 is the scan's own pixels; each further one is half the size."""
+    content = site.viewer_process.tile(
+        site.store.summaries.find(record_id).number, level, column, row
+    )
+    return Response(content, 200, {"Cache-Control": "private, max-age=86400"}, "image/png")
+
+
+@router.get("/{record_id}/samples/{attribute}/{index}")
+def evidence(site: ThisSite, record_id: str, attribute: str, index: Count) -> dict[str, Any]:
+    """A sample's crop and evidence, as blocks to show."""
+    number = site.store.summaries.find(record_id).number
+    return document_json(
+        site.viewer_process.call(Viewer.evidence, number, attribute, index, site.tables())
+    )
+
+
+@router.post("/{record_id}/measurements", responses={200: {"model": PageRecord}})
+def measure(site: ThisSite, record_id: str, region: Region) -> Response:
+    """Measure one region as the page was measured. Nothing is stored."""
+    number = site.store.summaries.find(record_id).number
+    roi = f"{region.kind}:{','.join(map(str, region.roi_mm))}"
+    body = site.viewer_process.call(
+        Viewer.measure, number, roi, site.tables(), site.station.settings
+    )
+    return Response(body, media_type="application/json")
+
+
+@router.get("/{record_id}/report", response_class=Response)
+def report(
+    site: ThisSite, record_id: str, format: Format = "pdf", description: Label | None = None
+) -> Response:
+    """The report of clause 4.1."""
+    found = site.store.summaries.find(record_id)
+    content = site.viewer_process.call(
+        Viewer.page_report, found.number, format, site.originator, description
+    )
+    return download(content, f"page-{found.id[:8]}", format)

@@ -1,0 +1,95 @@
+"""The child's side of the dashboard: all that needs a page's pixels, or a plotting library."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..imaging.errors import InputError
+from ..store.store import Store
+
+if TYPE_CHECKING:
+    from ..daemon.settings.model import Settings
+    from ..reports.document import Document
+    from ..store.open_page import OpenPage
+
+
+class Viewer:
+    """It holds one page. Pages are named by their records' numbers."""
+
+    def __init__(self, folder: Path) -> None:
+        self._store = Store(folder, create=False)
+        self._held: tuple[int, OpenPage] | None = None
+
+    def size(self, number: int) -> dict[str, Any]:
+        return self._page(number).size()
+
+    def tile(self, number: int, level: int, column: int, row: int) -> bytes:
+        return self._page(number).tile(level, column, row)
+
+    def evidence(self, number: int, attribute: str, index: int, tables: Sequence[Path]) -> Document:
+        from ..reports.sample_evidence import sample_evidence
+
+        return sample_evidence(self._page(number), attribute, index, tables)
+
+    def measure(self, number: int, roi: str, tables: Sequence[Path], settings: Settings) -> str:
+        from ..daemon.checks.correcting import ignoring_strip
+        from ..daemon.shared.setups import has_strip, origin_mm, source_of
+
+        page = self._page(number)
+        options, scan = page.options(tables), self._store.scans.get(page.record.scan_id or "")
+        if scan and has_strip(settings, source_of(scan)):
+            options = ignoring_strip(options, settings, origin_mm(scan))
+        return page.measure(roi, options).model_dump_json()
+
+    def page_report(self, number: int, suffix: str, *heading: str | None) -> bytes:
+        from ..reports.formats.render import rendered
+        from ..reports.page_report import page_report
+
+        page, (originator, description) = self._store.summaries.numbered(number), heading
+        document = page_report(
+            self._store, page, originator, description, lambda: self._page(number).scan
+        )
+        return rendered(document, suffix)
+
+    def lot_report(
+        self, name: str, against: str | None, suffix: str, *heading: str | None
+    ) -> bytes:
+        from ..reports.formats.render import rendered
+        from ..reports.lot_report import comparison_report, lot_report
+
+        self._held = None  # the report reads a page of its own
+        if against:
+            return rendered(comparison_report(self._store, name, against), suffix)
+        return rendered(lot_report(self._store, name, *heading), suffix)
+
+    def certificate(self, check_id: str, originator: str | None) -> Document:
+        from ..reports.certificate import certificate
+        from ..reports.parts import find_check
+
+        return certificate(self._store, find_check(self._store, check_id), originator)
+
+    def certificate_file(self, check_id: str, suffix: str, originator: str | None) -> bytes:
+        from ..reports.formats.render import rendered
+
+        return rendered(self.certificate(check_id, originator), suffix)
+
+    def try_upload(self, path: Path, name: str, spi: float | None) -> None:
+        """Raises `InputError` if no page of it can be read."""
+        from ..imaging.errors import MissingResolutionError
+        from ..imaging.files import read_scans
+
+        self._held = None
+        try:
+            next(read_scans(path, fallback_spi=spi, name=name), None)
+        except MissingResolutionError as error:
+            raise InputError(f"{str(error).rpartition('; ')[0]}; give its spi") from error
+
+    def _page(self, number: int) -> OpenPage:
+        from ..store.open_page import OpenPage
+
+        if self._held is None or self._held[0] != number:
+            self._held = None  # before the next is read
+            self._held = (number, OpenPage(self._store, self._store.record(number)))
+        return self._held[1]
