@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
-.PHONY: run test wheel bench soak surface lint types setup clean
+.PHONY: run test wheel bench soak surface lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -12,7 +12,7 @@ run: setup
 	@echo "To see the numbers: $(BIN)/printgauge records [ID] --config build/station/config.toml"
 	$(BIN)/printgauge run --config build/station/config.toml
 
-test: lint types .venv/.test-tools
+test: lint types imports .venv/.test-tools
 	$(BIN)/pytest -n 2
 	$(MAKE) wheel
 
@@ -38,11 +38,18 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow setuptools' package-dir, so it is shown the installed shape through links.
-types: setup
-	@mkdir -p build/types/printgauge
-	@for name in $(PACKAGES); do ln -sfn ../../../$$name build/types/printgauge/$$name; done
+types: installed-shape
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p printgauge
+
+imports: installed-shape
+	cd build/types && ../../$(BIN)/lint-imports --no-cache
+
+# Neither tool can follow setuptools' package-dir, so they are shown the installed shape in links.
+installed-shape: setup
+	@rm -rf build/types/printgauge && mkdir -p build/types/printgauge
+	@touch build/types/printgauge/__init__.py
+	@cp .importlinter build/types/
+	@for name in $(PACKAGES); do ln -s ../../../$$name build/types/printgauge/$$name; done
 
 setup: .venv/.installed
 

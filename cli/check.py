@@ -1,6 +1,4 @@
-"""`printgauge check` and `printgauge remeasure`."""
-
-from __future__ import annotations
+"""`printgauge check`."""
 
 import json
 import sys
@@ -9,6 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..daemon.checks.inputs import IMPORTED
+from ..daemon.checks.kinds.calibration import CALIBRATION
+from ..daemon.checks.kinds.kind import Kind
+from ..daemon.checks.kinds.registry import KINDS, parse_result
 from ..imaging.errors import InputError
 from .output.progress import progress_line
 from .station import ConfigOption, JsonOption, settings_from
@@ -37,19 +39,13 @@ Spi = Annotated[
     float | None,
     typer.Option(min=50, max=20_000, metavar="N", help="For files that state no resolution."),
 ]
-NewBaseline = Annotated[
-    bool,
-    typer.Option(
-        "--new-baseline", help="Compare with no earlier run; a pass becomes the baseline."
-    ),
-]
 
 
 def _table(text: str) -> Any:
     return typer.Option(metavar="FILE", help=text)
 
 
-@check.command()
+@check.command(CALIBRATION.name, help=CALIBRATION.summary)
 def calibration(
     files: Files = None,
     import_oecf: Annotated[Path | None, _table("Take this table on trust; scan nothing.")] = None,
@@ -63,7 +59,7 @@ def calibration(
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Measure the OECF, MTF and pixel pitch. A pass applies from the next page."""
+    """Unlike the other kinds, it also imports and exports tables."""
     if import_mtf and not import_oecf:
         raise InputError("--import-mtf: an MTF alone is no calibration; give --import-oecf too")
     if sum(map(bool, (files, import_oecf, export))) > 1:
@@ -73,95 +69,33 @@ def calibration(
     elif import_oecf:
         _import(settings_from(config), import_oecf, import_mtf, folder, as_json)
     else:
-        _run("calibration", files, folder, spi, config, as_json)
+        _run(CALIBRATION, files, folder, spi, config, as_json)
 
 
-@check.command()
-def repeatability(
-    files: Files = None,
-    power_cycle: Annotated[
-        bool,
-        typer.Option(
-            "--power-cycle", help="Six scans: three, and three more when you ask a second time."
-        ),
-    ] = False,
-    folder: Folder = None,
-    spi: Spi = None,
-    config: ConfigOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Scan the chart 16 times, for uncertainties. A broken-off run goes on."""
-    form = "power_cycle" if power_cycle else None
-    _run("repeatability", files, folder, spi, config, as_json, form=form)
+def _add_command(kind: Kind) -> None:
+    switch = kind.switch
+    option = typer.Option(switch.flag, help=switch.help) if switch else typer.Option(hidden=True)
 
-
-def _against_baseline(kind: str, summary: str) -> None:
-    @check.command(kind, help=summary)
+    @check.command(kind.name, help=kind.summary)
     def command(
         files: Files = None,
-        new_baseline: NewBaseline = False,
+        is_switched: Annotated[bool, option] = False,
         folder: Folder = None,
         spi: Spi = None,
         config: ConfigOption = None,
         as_json: JsonOption = False,
     ) -> None:
-        _run(kind, files, folder, spi, config, as_json, new_baseline=new_baseline)
+        choices = switch.choices if switch and is_switched else {}
+        _run(kind, files, folder, spi, config, as_json, **choices)
 
 
-_against_baseline("conformance", "Judge the chart's objects against goals or a baseline.")
-_against_baseline("document-scanner", "The thirteen tests of ISO 12653-2, on a document target.")
-_against_baseline("film-digitiser", "The tests of ISO 14096-1, on a reference film.")
-
-
-def remeasure(
-    record_id: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="This record's scan; its start will do.")
-    ] = None,
-    lot: Annotated[str | None, typer.Option(help="The scans of this lot.")] = None,
-    since: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Those measured from this time on, in UTC.")
-    ] = None,
-    config: ConfigOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Measure stored scans again under the valid calibration. The earlier records stay."""
-    from itertools import islice
-
-    from ..daemon.check_client import outdated_scans, remeasure_now
-    from ..store.store import Store
-    from .records import parse_moment, show_record
-
-    if not (record_id or lot or since):
-        raise InputError("no scans were chosen; give a record's ID, --lot or --since")
-    if not f"{record_id}{lot}".isprintable():
-        raise InputError("the lot or id has characters that cannot be printed; type it again")
-    settings = settings_from(config)
-    chosen: dict[str, Any] = {
-        "id_start": record_id,
-        "lot": lot,
-        "since": since and parse_moment(since),
-    }
-    with Store(settings.station.data_dir, create=False) as store, progress_line() as (tell, quiet):
-        count = len(list(islice(store.records(**chosen), 2)))
-        if count == 0 or (record_id and count > 1):
-            cause = "several records start so" if count else "there is no such record"
-            raise InputError(f"{record_id or lot or since!r}: {cause}; see `printgauge records`")
-        kept, removed = outdated_scans(settings, store, store.records(**chosen))
-        for record in remeasure_now(settings, store, kept, tell):
-            quiet()
-            show_record(record.body, as_json)
-    if removed:
-        raise InputError(
-            f"{len(removed)} of the scans, {removed[0].name} first, were removed by retention; "
-            "scan those pages again"
-        )
-    if not kept:
-        cause = "no later calibration is valid for them (see `printgauge status`)"
-        print(f"Nothing was measured again: {cause}.", file=sys.stderr)
+for each_kind in KINDS.values():
+    if each_kind is not CALIBRATION:
+        _add_command(each_kind)
 
 
 def _run(
-    kind: str,
+    kind: Kind,
     files: list[Path] | None,
     folder: Path | None,
     spi: float | None,
@@ -181,9 +115,9 @@ def _run(
         raise InputError("this station has no scanner; name the scans, or set scanner.driver")
     source = source_of_files(settings, folder) if files else SCANNER
     with Store(settings.station.data_dir) as store, progress_line() as (tell, _):
-        body = check_now(settings, store, kind, source, files or [], tell, spi, **choices)
+        body = check_now(settings, store, kind.name, source, files or [], tell, spi, **choices)
     _show(body, as_json)
-    if source == FILES and kind == "calibration":
+    if source == FILES and kind.makes_calibration:
         print("No page uses a calibration from files until watch.folder is set.", file=sys.stderr)
     if json.loads(body)["verdict"] != "pass":
         raise typer.Exit(1)
@@ -195,7 +129,6 @@ def _show(body: str, as_json: bool) -> None:
         return
     from rich.console import Console
 
-    from ..daemon.checks.kinds import parse_result
     from ..daemon.shared.setups import named
     from .output.check_table import check_table
     from .output.record_table import plain
@@ -205,7 +138,7 @@ def _show(body: str, as_json: bool) -> None:
     Console().print(heading, check_table(parse_result(body)), sep="\n")
 
 
-def _own_source(settings: Settings, folder: Path | None) -> str:
+def _own_source(settings: "Settings", folder: Path | None) -> str:
     from ..daemon.shared.setups import source_of_files
     from ..store.checks import SCANNER
 
@@ -214,12 +147,11 @@ def _own_source(settings: Settings, folder: Path | None) -> str:
 
 
 def _import(
-    settings: Settings, oecf: Path, mtf: Path | None, folder: Path | None, as_json: bool
+    settings: "Settings", oecf: Path, mtf: Path | None, folder: Path | None, as_json: bool
 ) -> None:
     from ..calibration.model import Setup
     from ..calibration.table_files import import_calibration
     from ..daemon.check_client import check_now
-    from ..daemon.checks.kinds import IMPORTED
     from ..daemon.shared.setups import named
     from ..store.store import Store
 
@@ -239,7 +171,7 @@ def _import(
     print(body if as_json else said)
 
 
-def _export(settings: Settings, target: Path, folder: Path | None, as_json: bool) -> None:
+def _export(settings: "Settings", target: Path, folder: Path | None, as_json: bool) -> None:
     from ..calibration.model import Calibration
     from ..calibration.table_files import write_mtf, write_oecf
     from ..store.store import Store
@@ -262,7 +194,7 @@ def _export(settings: Settings, target: Path, folder: Path | None, as_json: bool
         print(f"Wrote {oecf} and {mtf}." if made.mtf else f"Wrote {oecf}; there is no MTF.")
 
 
-def _in_force(settings: Settings, store: Store, source: str) -> str:
+def _in_force(settings: "Settings", store: "Store", source: str) -> str:
     from ..daemon.checks.health import calibration_states
     from ..daemon.shared.setups import named
 

@@ -10,12 +10,13 @@ import typer
 from ..drivers.errors import ScannerError
 from ..imaging.errors import PrintgaugeError
 from .chart import chart
-from .check import check, remeasure
+from .check import check
 from .colour import colour
 from .demo import demo
 from .health import doctor, status
 from .measure import measure
 from .records import records
+from .remeasure import remeasure
 from .report import report
 from .scan import scan
 from .sfr import sfr

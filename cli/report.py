@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..daemon.checks.kinds.registry import KINDS, find_check
 from ..imaging.errors import InputError
 from .records import check_labels, exit_unless_passed, parse_moment, show_record
 from .station import ConfigOption, JsonOption, settings_from
@@ -128,9 +129,9 @@ def _document(
         return lot_report(store, lot, originator, description)
     if check:
         from ..reports.certificate import certificate
-        from ..reports.parts import find_check
 
-        return certificate(store, find_check(store, check), originator)
+        run = find_check(store, check)
+        return certificate(store, run, KINDS[run.kind].title, originator)
     from ..reports.page_report import page_report
 
     return page_report(store, store.summaries.find(record_id or ""), originator, description)
@@ -152,8 +153,6 @@ def _print_json(
         _print_object(found)
         return found.verdict
     if check:
-        from ..reports.parts import find_check
-
         run = find_check(store, check)
         show_record(store.checks.body(run.id), as_json=True)
         return run.verdict

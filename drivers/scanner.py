@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 Source = Literal["flatbed", "feeder", "transparency"]
 Mode = Literal["colour", "grey"]
-Target = Literal["chart", "document", "film"]
+TargetName = Literal["chart", "document", "film"]
 Area = tuple[float, float, float, float]
 Value = bool | int | float | str
 
@@ -38,7 +38,7 @@ class ScanRequest:
     options: Mapping[str, Value] = field(default_factory=dict)
     spi_override: float | None = None  # the true resolution of a device that cannot tell it
     preview: bool = False  # any resolution from `spi` up will do
-    target: Target | None = None  # what a check hopes to find, for the simulator to lay
+    target: TargetName | None = None  # what a check hopes to find, for the simulator to lay
 
 
 class Scanner(Protocol):

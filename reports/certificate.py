@@ -9,7 +9,7 @@ from ..store.checks import SCANNER, StoredCheck
 from ..store.store import Store
 from .check_plots import Result, check_plots, history_plots
 from .document import Badge, Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
-from .parts import CHECK_TITLES, facts, footer, in_words, number, sentence
+from .parts import facts, footer, in_words, number, sentence
 
 _STATION_CHECK = "Station check, not ISO conformance"
 _WINDOW_ORIGINS = {
@@ -22,7 +22,7 @@ _WINDOW_ORIGINS = {
 }
 
 
-def certificate(store: Store, check: StoredCheck, originator: str | None) -> Document:
+def certificate(store: Store, check: StoredCheck, title: str, originator: str | None) -> Document:
     result = json.loads(store.checks.body(check.id))
     findings = [sentence(check.reason)] if check.reason else []
     findings.append(sentence(f"Judged against {result['basis']}"))
@@ -31,7 +31,7 @@ def certificate(store: Store, check: StoredCheck, originator: str | None) -> Doc
     is_station_check = check.kind == "conformance" and result.get("kind") != "iso"
     return Document(
         kind="Certificate" if check.verdict == "pass" else "Record of a check that did not pass",
-        title=_STATION_CHECK if is_station_check else CHECK_TITLES[check.kind],
+        title=_STATION_CHECK if is_station_check else title,
         footer=f"{footer(store.database.clock())} · check {check.id}",
         verdict=check.verdict,
         findings=findings,

@@ -11,7 +11,7 @@ from ..store.store import Store
 from .certificate import reference_words
 from .check_plots import Result
 from .document import Badge, Block, Cell, Grid, Notes
-from .parts import CHECK_TITLES, facts, in_words
+from .parts import facts, in_words
 
 # Clause 4.1's groups of conformance results, by the quantities in each.
 _GROUPS = {
@@ -65,7 +65,7 @@ def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
         runs = store.checks.history(kind, own.source, verdicts=DECIDED)
         run = next((each for each in runs if each.finished_at <= moment), None)
         if run is None:
-            rows.append([CHECK_TITLES[kind], "", "none before this page", Badge("not_run")])
+            rows.append([kind.capitalize(), "", "none before this page", Badge("not_run")])
         else:
             rows += _proof_rows(run, json.loads(store.checks.body(run.id)))
     return Grid(("Check", "When", "Judged against", "Result"), (23, 21, 44, 12), rows)
@@ -74,7 +74,7 @@ def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
 def _proof_rows(check: StoredCheck, result: Result) -> list[list[Cell]]:
     about = f"{result['basis']} (check {check.id[:8]})"
     rows: list[list[Cell]] = [
-        [CHECK_TITLES[check.kind], utc_text(check.finished_at), about, Badge(check.verdict)]
+        [check.kind.capitalize(), utc_text(check.finished_at), about, Badge(check.verdict)]
     ]
     groups: dict[str, list[str]] = {name: [] for name in (*_GROUPS, _OTHERS)}
     for test in result["tests"] if check.kind == "conformance" else ():

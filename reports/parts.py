@@ -10,34 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..records.figures import NO_FIGURE, figure, uncertainty_figure, unit_of, utc_text
-from ..store.errors import NotFoundError
 from .document import Badge, Cell, Facts, Grid
 from .plot import Plot, series
 
 if TYPE_CHECKING:
     from ..records.page import Judgement
-    from ..store.checks import StoredCheck
-    from ..store.store import Store
-
-CHECK_TITLES = {
-    "calibration": "Calibration",
-    "repeatability": "Repeatability",
-    "conformance": "Conformance",
-    "document-scanner": "Document scanner (ISO 12653-2)",
-    "film-digitiser": "Film digitiser (ISO 14096-1)",
-}
-
-
-def find_check(store: Store, kind_or_id: str) -> StoredCheck:
-    """A kind stands for its latest run, whatever came of it."""
-    if kind_or_id in CHECK_TITLES:
-        if not (found := store.checks.history(kind_or_id, limit=1)):
-            raise NotFoundError(f"{kind_or_id}: never run; run `printgauge check {kind_or_id}`")
-    elif len(found := store.checks.history(id_start=kind_or_id, limit=2)) != 1:
-        raise NotFoundError(
-            f"{kind_or_id!r}: not the id of one check; give one, or {', '.join(CHECK_TITLES)}"
-        )
-    return found[0]
 
 
 def footer(now: datetime) -> str:

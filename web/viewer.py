@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..daemon.checks.kinds.registry import KINDS, find_check
 from ..imaging.errors import InputError
 from ..store.store import Store
 
@@ -66,9 +67,9 @@ class Viewer:
 
     def certificate(self, check_id: str, originator: str | None) -> Document:
         from ..reports.certificate import certificate
-        from ..reports.parts import find_check
 
-        return certificate(self._store, find_check(self._store, check_id), originator)
+        check = find_check(self._store, check_id)
+        return certificate(self._store, check, KINDS[check.kind].title, originator)
 
     def certificate_file(self, check_id: str, suffix: str, originator: str | None) -> bytes:
         from ..reports.formats.render import rendered

@@ -7,7 +7,7 @@ from ...store.scans import StoredScan
 from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.setups import source_of
-from .kinds import DOCUMENT
+from .kinds.document_scanner import DOCUMENT
 
 _UNOPENED = Deviation(
     "batch_unchecked", "no document-scanner check passed just before this page's batch"

@@ -9,7 +9,10 @@ from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.setups import Setup, differences, named
 from .due import due
-from .kinds import CALIBRATION, CHART_KINDS, IMPORTED, Kind
+from .inputs import IMPORTED
+from .kinds.calibration import CALIBRATION
+from .kinds.kind import Kind
+from .kinds.registry import CHART_KINDS
 
 State = Literal["valid", "overdue", "failed", "other_settings", "none"]
 
@@ -64,7 +67,7 @@ def open_failures(store: Store, calibration: StoredCalibration) -> list[StoredCh
 
 def last_at_setup(store: Store, kind: Kind, calibration: StoredCalibration) -> StoredCheck | None:
     # The other checks take coarser files too.
-    but = () if kind is CALIBRATION else ("spi",)
+    but = () if kind.makes_calibration else ("spi",)
     for run in store.checks.history(kind.name, calibration.source):
         counts = run.verdict in DECIDED or run.form == IMPORTED
         if counts and not differences(calibration.setup, run.setup, but):

@@ -16,7 +16,8 @@ from ..settings.model import Settings
 from ..shared.setups import Setup, differences, has_strip, origin_mm, source_of
 from .calibration_state import CalibrationState, calibration_state
 from .due import want_calibration
-from .kinds import REPEATABILITY
+from .kinds.repeatability import REPEATABILITY
+from .targets.chart import limits_of, strip_of
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -93,7 +94,6 @@ def _drift(
     measurer: Measurer, settings: Settings, calibration: Calibration, origin: tuple[float, float]
 ) -> Drift:
     from ...calibration.strip import read_strip, strip_drift
-    from .examining import limits_of, strip_of
 
     reading = read_strip(measurer.page, strip_of(settings), origin)
     return strip_drift(reading, calibration, limits_of(settings))

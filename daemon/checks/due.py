@@ -10,7 +10,11 @@ from ..settings.schedule import Schedule
 from ..shared.scheduler import CLOCK_ERROR, first_seen
 from ..shared.setups import sources
 from . import batches
-from .kinds import CALIBRATION, CONFORMANCE, DOCUMENT, IMPORTED, KINDS, POWER_CYCLE, Kind
+from .inputs import IMPORTED, POWER_CYCLE
+from .kinds.calibration import CALIBRATION
+from .kinds.kind import Kind
+from .kinds.registry import KINDS
+from .targets.chart import CHART
 
 # Before a check that has never run: the lamp warms up, and the first pages are not kept waiting.
 SETTLING = timedelta(minutes=5)
@@ -40,9 +44,9 @@ def due(settings: Settings, store: Store, kind: Kind, source: str) -> Due | None
     times: list[tuple[datetime, str | None]] = []
     if (schedule := kind.schedule(settings)) and _applies(settings, store, kind, source):
         times += _by_schedule(store, kind, source, schedule)
-    if kind is CALIBRATION and (wanted := _calibration_wanted(store, source)):
+    if kind.makes_calibration and (wanted := _calibration_wanted(store, source)):
         times.append(wanted)
-    if kind is DOCUMENT and (ended := batches.unchecked_end(settings, store, source)):
+    if kind.guards_batches and (ended := batches.unchecked_end(settings, store, source)):
         times.append((ended, "a batch has ended"))
     if not times:
         return None
@@ -67,9 +71,9 @@ def _calibration_wanted(store: Store, source: str) -> tuple[datetime, str] | Non
 
 def _applies(settings: Settings, store: Store, kind: Kind, source: str) -> bool:
     """A folder may be fed by any scanner or several, so its checks begin with its first one."""
-    if kind.target != "chart":
+    if kind.target is not CHART:
         return source == sources(settings)[0] or bool(_runs(store, kind, source))
-    return (kind is CALIBRATION and source == SCANNER) or bool(store.checks.calibrations(source))
+    return (kind.makes_calibration and source == SCANNER) or bool(store.checks.calibrations(source))
 
 
 def _by_schedule(
@@ -83,11 +87,13 @@ def _by_schedule(
         start = first_seen(store.database, _name(kind, source)) or now
         start = min(start, calibrations[-1].made_at) if calibrations else start
         first = schedule.next_after(start)
-        is_needed = kind.target == "chart" or schedule.first_from(start) == start
+        is_needed = kind.target is CHART or schedule.first_from(start) == start
         return [(min(first, start + SETTLING) if is_needed else first, None)]
     times: list[tuple[datetime, str | None]] = [(schedule.next_after(done[0].finished_at), None)]
     for made in store.checks.history(id_start=calibrations[0].check_id) if calibrations else ():
-        is_unproven = kind is CONFORMANCE and (made.form == IMPORTED or _is_new_setup(made, runs))
+        is_unproven = kind.proves_calibration and (
+            made.form == IMPORTED or _is_new_setup(made, runs)
+        )
         if made.number > runs[0].number and (runs[0].verdict == "fail" or is_unproven):
             times.append((min(made.finished_at, now) + SETTLING, "there is a new calibration"))
     return times
@@ -99,7 +105,7 @@ def _is_new_setup(made: StoredCheck, runs: list[StoredCheck]) -> bool:
 
 def _runs(store: Store, kind: Kind, source: str) -> list[StoredCheck]:
     """Those that count as done, newest first."""
-    if kind.target != "chart":  # there may be thousands
+    if kind.target is not CHART:  # there may be thousands
         return store.checks.history(kind.name, source, verdicts=DECIDED, limit=20)
     every = store.checks.history(kind.name, source)
     return [each for each in every if each.verdict in DECIDED or each.form == IMPORTED]

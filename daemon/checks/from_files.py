@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ...drivers.scanner import Target
 from ...imaging.errors import InputError
 from ...imaging.parallel.child_process import ChildError
 from ...store.checks import SCANNER
@@ -13,8 +12,15 @@ from ..shared.setups import Setup, source_of
 from ..shared.station import Station
 from .calibration_state import calibration_for, last_at_setup, open_failures
 from .due import due
-from .kinds import CALIBRATION, CONFORMANCE, IMPORTED, KINDS, REPEATABILITY, TARGET_NAMES, Kind
+from .inputs import IMPORTED
+from .kinds.calibration import CALIBRATION
+from .kinds.conformance import CONFORMANCE
+from .kinds.kind import Kind
+from .kinds.registry import KINDS
+from .kinds.repeatability import REPEATABILITY
 from .run import Run, scan_file
+from .targets.chart import CHART
+from .targets.target import Target
 
 _GREATEST_INTERRUPTIONS = 10
 
@@ -37,9 +43,7 @@ def run_files_job(station: Station, measurer: MeasuringProcess, job: Job) -> Non
 
 
 def import_tables(run: Run, job: Job) -> None:
-    from . import examining
-
-    run.finish(run.call(examining.imported, run.order, job.payload["tables"]))
+    run.finish(run.call(CALIBRATION.imported, run.given, job.payload["tables"]))
 
 
 def serve_target(
@@ -53,16 +57,16 @@ def serve_target(
 ) -> str | None:
     """Put it to the checks that want it. Returns why it was of no use, if so."""
     store, source = station.store, source_of(scan)
-    if source == SCANNER and target == "chart" and station.settings.scanner.source != "feeder":
+    if source == SCANNER and target is CHART and station.settings.scanner.source != "feeder":
         return (
             f"{scan.name}: it is the chart, not a page; take it off the glass, "
             "or run `printgauge check calibration`"
         )
     if any(each.page == page for each in store.checks.history(job_id=job.id)):
         return None  # the job is running a second time
-    kinds = [each for each in KINDS.values() if each.target == target]
+    kinds = [each for each in KINDS.values() if each.target is target]
     unused = []
-    for kind in _wanting_chart(station, source, setup) if target == "chart" else kinds:
+    for kind in _wanting_chart(station, source, setup) if target is CHART else kinds:
         gathers = bool(kind.gathers_days)
         run = Run(station, measurer, job, kind, source, setup, gathers=gathers, page=page)
         if reason := run.hindrance() or run.add(scan, page):
@@ -74,9 +78,7 @@ def serve_target(
     if not unused:
         return None
     check = unused[0]
-    return (
-        f"{scan.name}: it is {TARGET_NAMES[target]}, but {check.kind} was not run: {check.reason}"
-    )
+    return f"{scan.name}: it is {target.title}, but {check.kind} was not run: {check.reason}"
 
 
 def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
@@ -90,7 +92,7 @@ def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
     next_one = due(station.settings, store, CALIBRATION, source)
     if (next_one and next_one.at <= now) or any(last and f.number >= last.number for f in failures):
         return [CALIBRATION]
-    wanting = []
+    wanting: list[Kind] = []
     for kind in (CONFORMANCE, REPEATABILITY):
         next_run = due(station.settings, store, kind, source)
         if (next_run and next_run.at <= now) or any(f.kind == kind.name for f in failures):
@@ -99,8 +101,6 @@ def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
 
 
 def _check_files(station: Station, measurer: MeasuringProcess, job: Job) -> None:
-    from . import examining
-
     kind, source, form = KINDS[job.payload["check"]], job.payload["source"], job.payload.get("form")
     run = Run(station, measurer, job, kind, source, {}, form=form)
     if form == IMPORTED:
@@ -108,7 +108,7 @@ def _check_files(station: Station, measurer: MeasuringProcess, job: Job) -> None
         return
     scans = [scan for each in job.payload["scans"] if (scan := station.store.scans.get(each))]
     files = [scan_file(station, scan) for scan in scans]
-    setup = run.call(examining.finest_setup, replace(run.order, files=files))
+    setup = run.call(kind.finest_setup, replace(run.given, files=files))
     run = Run(station, measurer, job, kind, source, setup, form=form)
     reason = run.hindrance()
     for number, scan in enumerate(scans, start=1):

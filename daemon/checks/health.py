@@ -11,7 +11,8 @@ from ..settings.model import Settings
 from ..shared.setups import FILES, named, sources
 from .calibration_state import calibration_state
 from .due import Due, all_due
-from .kinds import IMPORTED, KINDS, TARGET_NAMES
+from .inputs import IMPORTED
+from .kinds.registry import KINDS
 from .target_search import starts_by_itself
 
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ def _what_to_do(settings: Settings, store: Store, due: Due) -> str | None:
     stopped = last.reason if last and last.verdict == "not_run" and last.form != IMPORTED else None
     if starts_by_itself(settings, due):
         return stopped
-    target = TARGET_NAMES[due.kind.target]
+    target = due.kind.target.title
     how = f"feed {target} through" if due.source == SCANNER else f"put a scan of {target} there"
     return f"{how} ({stopped})" if stopped else how
 

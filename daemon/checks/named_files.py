@@ -3,14 +3,14 @@
 from ..settings.checks import named_files
 from ..settings.model import Settings
 from ..shared.measure_options import table_options
+from .kinds.registry import KINDS
 
 
 def verify_named_files(settings: Settings) -> None:
     """Raises `InputError` unless every table and layout that is named can be used."""
     if named_files(settings.checks, settings.document_scanner, settings.film_digitiser):
-        from .examining import check_files
-
-        check_files(settings)
+        for kind in KINDS.values():
+            kind.verify_files(settings)
     settings.sampling.check()
     measure = settings.measure
     if measure.mtf or measure.oecf not in (None, "srgb", "linear"):

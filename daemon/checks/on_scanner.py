@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from ...drivers.scanner import ScanRequest, Target
+from ...drivers.scanner import ScanRequest, TargetName
 from ...imaging.errors import InputError
 from ...imaging.parallel.child_process import ChildError
 from ...store.checks import SCANNER
@@ -20,9 +20,13 @@ from ..shared.station import Station
 from ..shared.worker import Stopping
 from . import batches
 from .from_files import import_tables
-from .kinds import DOCUMENT, IMPORTED, KINDS, STRIP, TARGET_NAMES, request_for, targets_in_use
+from .inputs import IMPORTED, STRIP
+from .kinds.document_scanner import DOCUMENT
+from .kinds.registry import KINDS
+from .kinds.repeatability import REPEATABILITY
 from .run import Run
 from .target_search import can_use_strip, expects_target, note_no_verdict, note_target
+from .targets.registry import recognise, targets_in_use
 
 if TYPE_CHECKING:
     from ...calibration.plan import PlannedScan
@@ -70,19 +74,17 @@ def waits_for_batch_check(station: Station, job: Job) -> bool:
 
 def target_on_glass(
     station: Station, scanner_service: ScannerService, preview: Scan | None
-) -> Target | None:
+) -> TargetName | None:
     """Before a page is scanned. A small page area would show too little of a chart to tell."""
     settings = station.settings
-    targets = [each for each in targets_in_use(settings) if each != "film"]
+    targets = [each for each in targets_in_use(settings) if each.shows_in_previews]
     is_whole = preview is not None and settings.scanner.area_mm is None
     if not targets or not (is_whole or expects_target(station.store)):
         return None
-    from . import examining
-
     if preview is None or not is_whole:
         preview = scanner_service.preview(replace(settings.scanner.request(), area_mm=None))
     try:
-        found = examining.recognise(preview, targets, settings)
+        found = recognise(preview, targets, settings)
     except InputError:  # a layout that cannot be read has its own alert, and must not stop pages
         return None
     note_target(station.store, found)
@@ -93,10 +95,8 @@ def _advance(
     station: Station, scanner_service: ScannerService, measurer: MeasuringProcess, job: Job
 ) -> bool:
     """False if the job was put back, to go on later."""
-    from . import examining
-
     settings, kind = station.settings, KINDS[job.payload["check"]]
-    request = request_for(kind.target, settings)
+    request = kind.target.request(settings)
     described = scanner_service.describe(request)
     setup = scanner_setup(described)
 
@@ -114,15 +114,13 @@ def _advance(
     if request.source == "feeder":
         return _feed(station, scanner_service, run, job, request)
     origin_mm = tuple(float(described["settings"].get(name, 0)) for name in ("tl-x", "tl-y"))
-    plan = run.call(examining.plan, run.order, scanner_service.preview(request), origin_mm)
+    plan = run.call(kind.plan_from_preview, run.given, scanner_service.preview(request), origin_mm)
     station.store.database.set_fact("target_on_glass", plan is not None)
     if plan is None and job.cause == "schedule" and can_use_strip(settings, station.store, kind):
-        run, plan = start(STRIP), examining.plan_strip(settings)
+        run, plan = start(STRIP), REPEATABILITY.plan_strip(settings)
         request = replace(request, target=None)
     if plan is None:
-        run.stop(
-            f"{TARGET_NAMES[kind.target]} is not on the glass; lay it there, within 5° of square"
-        )
+        run.stop(f"{kind.target.title} is not on the glass; lay it there, within 5° of square")
         return True
     return _scan_plan(
         station, scanner_service, run, job, plan, lambda step: _request(request, step)
@@ -158,7 +156,7 @@ def _scan_plan(
         if len(parts) + 1 < len(plan) and _gives_way(station, job, run):
             return False
     if run.finish(run.judge()).verdict == "not_run":
-        note_no_verdict(station.store, run.kind.target)
+        note_no_verdict(station.store, run.kind.target.name)
     return True
 
 
@@ -180,7 +178,7 @@ def _feed(
             store.jobs.put_back(job, "waiting for disk space", 30)
             return False
     so_far = f" after {len(run.parts())} scans" if run.parts() else ""
-    run.stop(f"the feeder is empty{so_far}; load {TARGET_NAMES[run.kind.target]}, and ask again")
+    run.stop(f"the feeder is empty{so_far}; load {run.kind.target.title}, and ask again")
     return True
 
 
@@ -199,7 +197,7 @@ def _gives_way(station: Station, job: Job, run: Run) -> bool:
     has_pages = any(each.kind == "scan" for each in jobs.unfinished("scanner"))
     # On the strip the glass stays free for pages, which the trigger must be able to notice.
     has_trigger = run.form == STRIP and station.settings.scanner.trigger != "none"
-    if has_pages or has_trigger or station.settings.scanner != run.order.settings.scanner:
+    if has_pages or has_trigger or station.settings.scanner != run.given.settings.scanner:
         seconds = _YIELD_SECONDS + has_trigger * 3 * station.settings.scanner.poll_seconds
         jobs.put_back(job, "a page goes first", min(seconds, 600))
         return True

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ...imaging.deviation import Deviation
 from ...store.checks import DECIDED, SCANNER, Part, StoredCheck
@@ -20,10 +20,8 @@ from ..shared.setups import FILES, Setup, differences, has_strip, named, origin_
 from ..shared.station import Station
 from . import batches
 from .calibration_state import calibration_for
-from .kinds import CONFORMANCE, DOCUMENT, FILM, REPEATABILITY, STRIP, Kind
-
-if TYPE_CHECKING:
-    from .examining import Order, Outcome, ScanFile
+from .inputs import STRIP, CheckInput, Outcome, ScanFile
+from .kinds.kind import Kind
 
 Result = TypeVar("Result")
 
@@ -44,20 +42,17 @@ class Run:
         gathers: bool = False,
         page: int = 0,
     ) -> None:
-        from . import examining
-
         self._station, self._measurer, self._job, self._page = station, measurer, job, page
         self._store, self._settings = station.store, station.settings
         self.kind, self.source = kind, source
-        self.form = self._settings.film_digitiser.form if kind is FILM else form
+        self.form = kind.form(self._settings, form)
         self.calibration = None
         if kind.uses_calibration:  # files of the chart's large areas may be coarser than pages
             self.calibration = calibration_for(self._store, source, setup) or calibration_for(
                 self._store, source, setup, but=("spi",)
             )
         stored = self._store.checks
-        self.order: Order = examining.Order(
-            kind.name,
+        self.given = CheckInput(
             self.form,
             self._settings,
             setup,
@@ -68,7 +63,7 @@ class Run:
         self._key = f"{kind.name}:{source}:{self.form}:{'gathered' if gathers else job.lane}"
         self._basis = json.dumps(
             [
-                self.call(examining.fingerprint, self.order),
+                self.call(self.kind.fingerprint, self.given),
                 self.calibration and self.calibration.id,
                 setup if source == SCANNER else None,
                 None if gathers else [job.id, page],
@@ -79,29 +74,29 @@ class Run:
             stored.drop_parts(self._key)
 
     def call(self, function: Callable[..., Result], *args: Any) -> Result:
+        """In the measuring process."""
         seconds = self._settings.measure.timeout_seconds
-        return self._measurer.get().call(function, *args, timeout_seconds=seconds)
+        child = self._measurer.get()
+        return cast(Result, child.call(_without_page, function, *args, timeout_seconds=seconds))
 
     def parts(self) -> list[Part]:
         return self._store.checks.parts(self._key)
 
     def hindrance(self) -> str | None:
         """Why there is no point in scanning."""
-        if self.kind is not CONFORMANCE or self.calibration:
+        if not self.kind.proves_calibration or self.calibration:
             return None
         cause = f"there is no calibration for {named(self.source)}"
         if newest := calibration_for(self._store, self.source, {}):
-            changes = ", ".join(differences(newest.setup, self.order.setup))
+            changes = ", ".join(differences(newest.setup, self.given.setup))
             cause = f"the calibration was made for other settings ({changes})"
         return f"{cause}; run the calibration check first"
 
     def add(self, scan: StoredScan, page: int = 0) -> str | None:
         """Returns why the scan is of no use, if so."""
-        from . import examining
-
         if any((part.scan_id, part.page) == (scan.id, page) for part in self.parts()):
             return None
-        readings = self.call(examining.read, self.order, scan_file(self._station, scan, page))
+        readings = self.call(self.kind.read_file, self.given, scan_file(self._station, scan, page))
         if isinstance(readings, str):
             return readings
         part = Part(scan.id, page, self._store.database.clock(), self._basis, readings)
@@ -109,15 +104,11 @@ class Run:
         return None
 
     def judge(self) -> Outcome:
-        from . import examining
-
-        return self.call(examining.judge, self._with_parts())
+        return self.call(self.kind.judge, self._with_parts())
 
     def stop(self, reason: str) -> StoredCheck:
         """As `not_run`. A run that gathers keeps its scans."""
-        from . import examining
-
-        outcome = self.call(examining.not_run, self._with_parts(), reason)
+        outcome = self.call(self.kind.not_run, self._with_parts(), reason)
         return self.finish(replace(outcome, wants_more=True))
 
     def finish(self, outcome: Outcome) -> StoredCheck:
@@ -143,11 +134,13 @@ class Run:
             return check
         about = {"id": check.id, "source": self.source, "finished_at": now.isoformat()}
         flagged = []
-        if self.kind is DOCUMENT and result.verdict == "fail":
+        if self.kind.guards_batches and result.verdict == "fail":
             flagged = batches.in_doubt(self._settings, store, self.source, check.scanned_at)
         keeps_parts = outcome.wants_more and self._key.endswith("gathered")
-        # Document targets may pass many times a day, and would fill the disk.
-        is_routine = self.kind is DOCUMENT and result.verdict == "pass" and not outcome.baseline_key
+        # Such a check may pass many times a day, and its scans would fill the disk.
+        is_routine = (
+            self.kind.guards_batches and result.verdict == "pass" and not outcome.baseline_key
+        )
         store.checks.add(
             check,
             json.dumps(about | result.model_dump(mode="json")),
@@ -161,9 +154,9 @@ class Run:
             store.database.set_fact(f"baselines:{self.kind.name}:{self.source}", kept)
         if result.verdict in DECIDED and self.source == SCANNER:
             store.database.set_fact(
-                f"look:{STRIP if self.form == STRIP else self.kind.target}", None
+                f"look:{STRIP if self.form == STRIP else self.kind.target.name}", None
             )
-            if self.kind is REPEATABILITY:
+            if self.kind.has_strip_form:
                 store.database.set_fact(f"look:{STRIP}", None)
         said = {"reason": result.reason} if result.reason else {}
         log.info("check", kind=check.kind, source=check.source, verdict=check.verdict, **said)
@@ -180,7 +173,7 @@ class Run:
 
     def _setup(self, parts: list[Part]) -> Setup:
         """Of files that came one by one, the finest's."""
-        setup = self.order.setup
+        setup = self.given.setup
         read_at = [min(each["spi"]) for part in parts for each in part.readings if "spi" in each]
         if setup.get("device") != FILES or not read_at:
             return setup
@@ -194,20 +187,22 @@ class Run:
     def _scans(self, parts: list[Part]) -> list[StoredScan]:
         return [scan for part in parts if (scan := self._store.scans.get(part.scan_id))]
 
-    def _with_parts(self) -> Order:
+    def _with_parts(self) -> CheckInput:
         parts = self.parts()
         pairs = zip(self._scans(parts), parts, strict=True)
         return replace(
-            self.order,
+            self.given,
             baselines={key: self._store.checks.body(id_) for key, id_ in self._baselines().items()},
             files=[scan_file(self._station, scan, part.page) for scan, part in pairs],
             readings=[reading for part in parts for reading in part.readings],
         )
 
 
-def scan_file(station: Station, scan: StoredScan, page: int = 0) -> ScanFile:
-    from .examining import ScanFile
+def _without_page(_: object, function: Callable[..., Result], *args: Any) -> Result:
+    return function(*args)
 
+
+def scan_file(station: Station, scan: StoredScan, page: int = 0) -> ScanFile:
     folder = folder_of(scan, station.settings)
     return ScanFile(
         station.store.scans.file(scan),

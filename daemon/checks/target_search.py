@@ -3,14 +3,16 @@
 from datetime import datetime, timedelta
 from functools import partial
 
-from ...drivers.scanner import Target
+from ...drivers.scanner import TargetName
 from ...store.checks import SCANNER
 from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.scheduler import TimedTask
 from ..shared.setups import has_strip
 from .due import Due, all_due
-from .kinds import REPEATABILITY, STRIP, Kind, request_for
+from .inputs import STRIP
+from .kinds.kind import Kind
+from .targets.registry import TARGETS
 
 _FIRST_PAUSE = timedelta(minutes=1)
 _PAUSE_AFTER_VAIN_RUN = timedelta(days=1)
@@ -30,12 +32,12 @@ def check_tasks(settings: Settings, store: Store) -> list[TimedTask]:
 
 def starts_by_itself(settings: Settings, due: Due) -> bool:
     """Trying a feeder would pull in a page; there and in a folder, a person brings the target."""
-    return due.source == SCANNER and request_for(due.kind.target, settings).source != "feeder"
+    return due.source == SCANNER and due.kind.target.request(settings).source != "feeder"
 
 
 def can_use_strip(settings: Settings, store: Store, kind: Kind) -> bool:
     """Not after a failure on the chart, which the strip could not see to be cured."""
-    if kind is not REPEATABILITY or not has_strip(settings, SCANNER):
+    if not kind.has_strip_form or not has_strip(settings, SCANNER):
         return False
     last = store.checks.last_decided(kind.name, SCANNER)
     return last is None or last.verdict == "pass" or last.form == STRIP
@@ -43,10 +45,11 @@ def can_use_strip(settings: Settings, store: Store, kind: Kind) -> bool:
 
 def expects_target(store: Store) -> bool:
     """One was there at the last look, or the operator has been asked for one."""
-    return any(map(store.database.fact, ("target_on_glass", "look:chart", "look:document")))
+    searches = [f"look:{name}" for name, each in TARGETS.items() if each.shows_in_previews]
+    return any(map(store.database.fact, ("target_on_glass", *searches)))
 
 
-def note_target(store: Store, target: Target | None) -> None:
+def note_target(store: Store, target: TargetName | None) -> None:
     """A page's preview is as good as a look: what waits for this target need wait no longer."""
     if bool(store.database.fact("target_on_glass")) != bool(target):
         store.database.set_fact("target_on_glass", bool(target))
@@ -54,7 +57,7 @@ def note_target(store: Store, target: Target | None) -> None:
             store.database.set_fact(f"look:{target}", None)
 
 
-def note_no_verdict(store: Store, target: Target) -> None:
+def note_no_verdict(store: Store, target: TargetName) -> None:
     """A whole run gave no verdict, and the next would give none until a person has acted."""
     for key in (f"look:{target}", f"look:{STRIP}"):
         if look := store.database.fact(key):
@@ -63,7 +66,7 @@ def note_no_verdict(store: Store, target: Target) -> None:
 
 def _key(settings: Settings, store: Store, due: Due) -> str:
     """One look serves all that wait for a target."""
-    return f"look:{STRIP if can_use_strip(settings, store, due.kind) else due.kind.target}"
+    return f"look:{STRIP if can_use_strip(settings, store, due.kind) else due.kind.target.name}"
 
 
 def _must_wait(settings: Settings, store: Store, due: Due) -> bool:

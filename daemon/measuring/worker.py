@@ -13,8 +13,8 @@ from ...store.scans import StoredScan
 from ..checks import batches
 from ..checks.correcting import correction_for
 from ..checks.from_files import run_files_job, serve_target
-from ..checks.kinds import targets_in_use
 from ..checks.named_files import verify_named_files
+from ..checks.targets.registry import TARGETS, recognise_page, targets_in_use
 from ..services.measurer import Measurer, MeasuringProcess
 from ..shared.labels import judged
 from ..shared.log import log
@@ -110,8 +110,6 @@ class Measuring(Worker):
 
     def _record_pages(self, job: Job, scan: StoredScan) -> tuple[list[str], str | None]:
         """Returns why any page was refused, and why any is held."""
-        from ..checks.examining import recognise_page
-
         store, settings = self.station.store, self.station.settings
         try:
             options = options_for(scan, settings)
@@ -147,7 +145,7 @@ class Measuring(Worker):
             if target:
                 with closing(MeasuringProcess(self.tick)) as measurer:
                     unused = serve_target(
-                        self.station, measurer, job, scan, page.number, target, setup
+                        self.station, measurer, job, scan, page.number, TARGETS[target], setup
                     )
                 refusals += [unused] if unused else []
                 continue

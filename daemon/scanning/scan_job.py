@@ -2,8 +2,8 @@
 
 from ...drivers.errors import Fault, ScannerError
 from ...store.jobs import NOT_A_PAGE, Job
-from ..checks.kinds import TARGET_NAMES
 from ..checks.on_scanner import target_on_glass, waits_for_batch_check
+from ..checks.targets.registry import TARGETS
 from ..services.scanner import ScannerService
 from ..shared.log import log
 from ..shared.station import Station
@@ -41,7 +41,7 @@ def _scan_glass(
             last_sheet.expect(preview)
         if target := target_on_glass(station, scanner_service, preview):
             last_sheet.confirm()  # or each look would take it for a new sheet
-            reason = f"{TARGET_NAMES[target]} is on the glass; lay the page in its place"
+            reason = f"{TARGETS[target].title} is on the glass; lay the page in its place"
             log.info("scan skipped", reason=reason)
             store.jobs.fail(job, reason, NOT_A_PAGE)
             return

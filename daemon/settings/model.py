@@ -18,7 +18,7 @@ from pydantic import (
 
 from ...drivers.registry import DriverName
 from ...drivers.scanner import Mode, ScanRequest, Source, Value
-from .checks import CheckRecurrence, CheckSettings, DocumentSettings, FilmSettings, GlassArea
+from .checks import NEVER, CheckRecurrence, CheckSettings, DocumentSettings, FilmSettings, GlassArea
 from .fleet import FleetSettings
 from .judging import LimitSettings, SamplingSettings
 from .schedule import Schedule
@@ -220,6 +220,10 @@ class ScheduleSettings(Section):
     timezone: Annotated[str, AfterValidator(_zone)] | None = _setting(
         None, "For cron lines. By default, the machine's.", "Europe/Berlin"
     )
+
+    def of_check(self, kind: str) -> Schedule | None:
+        text = getattr(self, kind.replace("-", "_"))
+        return None if text == NEVER else Schedule(text, self.zone())
 
     def zone(self) -> tzinfo:
         if self.timezone:

@@ -16,7 +16,7 @@ from ..errors import Fault, ScannerError
 from ..finding import find_device
 from ..frames import checked_scan
 from ..panel import Control, Panel
-from ..scanner import Device, ScanRequest, Target, Value
+from ..scanner import Device, ScanRequest, TargetName, Value
 from . import targets
 from .digitiser import Digitiser
 from .flatbed import Flatbed, Placement, scatter_dust
@@ -129,7 +129,7 @@ class SimulatedScanner:
     def close(self) -> None:
         """Nothing is held."""
 
-    def _target(self) -> Target | None:
+    def _target(self) -> TargetName | None:
         """The operator who lays each next page also lays whatever a check asks for."""
         choice = self._panel.read("sheet")
         if choice == "chart":

@@ -115,7 +115,7 @@ def test_a_checks_history_holds_the_like_runs_up_to_it(store):
         add_check(store, 7, **other),
         *(add_check(store, v) for v in (3, 4)),
     ]
-    document = certificate(store, runs[2], None)
+    document = certificate(store, runs[2], "Document scanner", None)
     *_, history = (b for each in document.sections for b in each.blocks if isinstance(b, Plots))
     [plot] = history.plots
     assert plot.series[0].y == [2, 3]

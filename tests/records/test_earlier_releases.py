@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from printgauge.calibration.model import Calibration
-from printgauge.daemon.checks.kinds import parse_result
+from printgauge.daemon.checks.kinds.registry import parse_result
 from printgauge.imaging.files import file_sha256
 from printgauge.records.measure import measure_file
 from printgauge.store.store import Store

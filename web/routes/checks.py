@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query
 from fastapi.responses import Response
 
 from ...daemon.check_client import queue_check
-from ...reports.parts import find_check
+from ...daemon.checks.kinds.registry import KINDS, find_check
 from ...store.checks import StoredCheck
 from ..viewer import Viewer
 from .common import API, Format, RequestBody, ThisSite, document_json, download
@@ -14,7 +14,7 @@ from .station import JobState, queued, refuse_unless_scanner_is_free_of
 
 router = APIRouter(tags=["checks"])
 
-Kind = Literal["calibration", "repeatability", "conformance", "document-scanner", "film-digitiser"]
+Kind = Literal[*KINDS]  # type: ignore[valid-type]
 
 
 class WantedCheck(RequestBody):

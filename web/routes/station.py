@@ -7,13 +7,13 @@ from fastapi import APIRouter, HTTPException, Path
 from fastapi.responses import Response
 
 from ...attributes.catalogue import ATTRIBUTES
+from ...daemon.checks.kinds.registry import KINDS
 from ...daemon.settings.section import Label
 from ...daemon.status import station_status
 from ...imaging.errors import InputError
 from ...records.figures import VERDICT_WORDS, unit_of
 from ...reports.exports import record_schema
 from ...reports.findings import dust_words
-from ...reports.parts import CHECK_TITLES
 from ...store.errors import NotFoundError
 from ...store.statistics.dust import likely_dust
 from .common import API, RequestBody, Site, ThisSite
@@ -75,7 +75,7 @@ def words(site: ThisSite) -> dict[str, Any]:
     return {
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
         "verdicts": VERDICT_WORDS,
-        "checks": CHECK_TITLES,
+        "checks": {name: kind.title for name, kind in KINDS.items()},
         "has_fleet": site.station.settings.fleet.url is not None,
         "upload_limit_mib": site.station.settings.web.upload_limit_mib,
     }
