@@ -97,7 +97,9 @@ class CheckSettings(Section):
     )
     strip_steps: Annotated[int, Field(ge=4, le=64)] = setting(8, "Its equal steps.")
     limits: Annotated[dict[str, Any], _limits_of(_chart_limits)] = setting(
-        {}, "Limits where the standard has none; docs/checks.md lists them.", {"noise": 0.02}
+        {},
+        "Limits where the standard has none; docs/station/checks.md lists them.",
+        {"noise": 0.02},
     )
 
     @model_validator(mode="after")
@@ -122,7 +124,7 @@ class DocumentSettings(Section):
         30, "A batch ends when no page has come for this long."
     )
     limits: Annotated[dict[str, Any], _limits_of(_document_limits)] = setting(
-        {}, "docs/qualification.md lists them.", {"skew_deg": 0.3}
+        {}, "docs/methods/qualification.md lists them.", {"skew_deg": 0.3}
     )
 
 
@@ -134,7 +136,7 @@ class FilmSettings(Section):
     spi: _Spi = setting(600, "Give the resolution of real work.")
     area_mm: GlassArea | None = setting(None, "By default, all that is lit.", [0, 0, 170, 140])
     limits: Annotated[dict[str, Any], _limits_of(_film_limits)] = setting(
-        {}, "docs/qualification.md lists them.", {"specks": 5}
+        {}, "docs/methods/qualification.md lists them.", {"specks": 5}
     )
 
 

@@ -10,7 +10,7 @@ from printgauge.daemon.settings.example import example_settings
 from printgauge.daemon.settings.file import load_settings, setting_names
 from printgauge.imaging.errors import InputError
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 KEYS = [name for name in setting_names() if name.count(".") == 1]
 
 
@@ -20,7 +20,7 @@ def test_the_example_file_is_current():
 
 
 def test_the_manual_names_every_setting():
-    manual = (ROOT / "docs" / "settings.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "station" / "settings.md").read_text("utf-8")
     assert [name for name in KEYS if f"`{name}`" not in manual] == []
 
 
