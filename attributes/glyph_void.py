@@ -27,6 +27,17 @@ def character_void(ink: Mask, pitch_mm: float) -> float:
     return void_px / (int(ink.sum()) + void_px)
 
 
+def known_character_void(ink: Mask, designed_paper: Mask, lost: Mask, pitch_mm: float) -> float:
+    """The same where a reference says which holes are designed, and which ink is lost outright."""
+    voids = lost & ~ink
+    if (holes := holes_in(ink)).any():
+        groups = Components.of(holes)
+        is_void = ~groups.touching(designed_paper) & (groups.area_px >= least_void_px(pitch_mm))
+        voids |= groups.mask(is_void)
+    void_px = int(voids.sum())
+    return void_px / max(int(ink.sum()) + void_px, 1)
+
+
 def _may_have_voids(ink: Mask, widest_px: float) -> bool:
     """A quick look: a hole holds a circle as wide as twice its area over its perimeter."""
     outlines, tree = cv2.findContours(as_bytes(ink), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)

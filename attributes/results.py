@@ -39,6 +39,7 @@ class Sample(NamedTuple):
     spots: tuple[Spot, ...] | None = None
     pooled_lightness: float | None = None  # banding's M
     periods_mm: tuple[float, ...] | None = None
+    intended_width_um: float | None = None  # from artwork
 
 
 Found = Iterator[tuple[str, Sample]]

@@ -20,6 +20,7 @@ from .remeasure import remeasure
 from .report import report
 from .scan import scan
 from .sfr import sfr
+from .spec import spec
 from .station import backup, init, run
 
 EXIT_BAD_INPUT = 2
@@ -60,6 +61,7 @@ app.command()(colour)
 app.command()(chart)
 for command in (init, run, scan, records, report, status, doctor, backup):
     app.command()(command)
+app.add_typer(spec, name="spec")
 app.add_typer(check, name="check")
 app.command()(remeasure)
 app.command()(demo)

@@ -10,16 +10,22 @@ import typer
 
 from ..imaging.errors import InputError
 from . import measure_flags as flags
+from .records import exit_unless_passed
 
 if TYPE_CHECKING:
     from ..attributes.sampling.options import Options
     from ..imaging.scan import Scan
+    from ..inspection.references.candidates import Candidates
     from ..records.page import PageRecord
     from ..records.sampling import Sampling
 
 
 def measure(
     files: flags.Files,
+    reference: flags.Reference = None,
+    reference_page: flags.ReferencePage = None,
+    reference_kind: flags.ReferenceKind = None,
+    variable_zone: flags.VariableZone = None,
     spi: flags.Spi = None,
     oecf: flags.Oecf = None,
     mtf: flags.Mtf = None,
@@ -40,16 +46,16 @@ def measure(
     output: flags.Output = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Measure the fourteen attributes of each page of each file."""
+    """Measure the fourteen attributes of each page, and compare it with a reference."""
     # Unlike Path.is_dir, this does not raise for a name that may not be looked at.
     is_archive = bool(jobs or cluster or output or any(map(os.path.isdir, files)))
     if jobs and cluster:
         raise InputError("--jobs is for this machine's cores; leave it out with --cluster")
     extras = _ExtraFiles(files, overlay, save_regions)
-    extras.refuse_nonsense(is_archive, has_regions=bool(roi))
+    extras.check_flags(is_archive, has_regions=bool(roi))
 
     from ..imaging.scan import check_spi
-    from ..records.measure import options_from
+    from ..records.measure import candidates_from, options_from
 
     if spi is not None:
         check_spi(spi)
@@ -65,12 +71,14 @@ def measure(
         regions=regions,
     )
     options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=chosen)
+    candidates = candidates_from(reference, reference_page, reference_kind, variable_zone or ())
     if is_archive:
         from .archive.command import show_archive
+        from .archive.task import Order
 
-        show_archive(files, options, spi, jobs or 1, cluster, output, as_json)
+        show_archive(files, Order(options, spi, candidates), jobs or 1, cluster, output, as_json)
     else:
-        _show_files(files, options, spi, extras, as_json)
+        _show_files(files, options, candidates, spi, extras, as_json)
 
 
 def _sampling(like: Path | None, **given: object) -> "Sampling":
@@ -83,31 +91,36 @@ def _sampling(like: Path | None, **given: object) -> "Sampling":
 
 
 def _show_files(
-    files: list[Path], options: "Options", spi: float | None, extras: "_ExtraFiles", as_json: bool
+    files: list[Path],
+    options: "Options",
+    candidates: "Candidates",
+    spi: float | None,
+    extras: "_ExtraFiles",
+    as_json: bool,
 ) -> None:
-    from rich.console import Console
-
     from ..records.measure import measure_pages
     from .output.progress import stage_bar
-    from .output.record_table import plain, record_table
+    from .output.record_table import plain, print_record
 
-    has_failed = False
+    has_failed, verdicts = False, []
     for path in files:
         try:
             with stage_bar(plain(path.name).plain) as progress:
-                for scan, record in measure_pages(path, options, spi, progress):
+                for scan, record in measure_pages(path, options, spi, progress, candidates):
                     if as_json:
                         sys.stdout.buffer.write(record.model_dump_json().encode() + b"\n")
                         sys.stdout.flush()
                     else:
-                        Console().print(record_table(record))
-                    extras.write(scan, record, options)
+                        print_record(record)
+                    verdicts += [record.judgement.verdict] if record.judgement else []
+                    extras.write(scan, record, options, candidates)
                     del scan  # before the next page is read
         except InputError as error:
             has_failed = True
             print(f"printgauge: {plain(str(error))}", file=sys.stderr)
     if has_failed:
         raise typer.Exit(2)
+    exit_unless_passed(*verdicts)
 
 
 @dataclass
@@ -119,7 +132,7 @@ class _ExtraFiles:
     regions: Path | None
     pages: int = 0
 
-    def refuse_nonsense(self, is_archive: bool, has_regions: bool) -> None:
+    def check_flags(self, is_archive: bool, has_regions: bool) -> None:
         if is_archive and (self.overlay or self.regions):
             raise InputError(
                 "--overlay and --save-regions are for single files; "
@@ -132,12 +145,19 @@ class _ExtraFiles:
         if self.overlay:
             _check_overlay(self.overlay, self.scans)
 
-    def write(self, scan: "Scan", record: "PageRecord", options: "Options") -> None:
+    def write(
+        self, scan: "Scan", record: "PageRecord", options: "Options", candidates: "Candidates"
+    ) -> None:
         self.pages += 1
         if self.overlay:
             from ..reports.overlay import write_overlay
 
-            write_overlay(_numbered(self.overlay, self.pages, self.scans), scan, record)
+            write_overlay(
+                _numbered(self.overlay, self.pages, self.scans),
+                scan,
+                record,
+                next(iter(candidates.references), None),
+            )
         if self.regions and self.pages == 1:
             from ..attributes.sampling.page import page_likeness
             from ..records.region_set import write_region_set

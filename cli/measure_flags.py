@@ -83,3 +83,24 @@ Output = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one record a line.")]
+Reference = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Compare with this artwork, or scan of an approved sheet."),
+]
+ReferencePage = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="The reference's page; by default it is found."),
+]
+ReferenceKind = Annotated[
+    str | None,
+    typer.Option(
+        metavar="artwork|approved", help="What the reference is; by default the file tells."
+    ),
+]
+VariableZone = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="X,Y,W,H[@PAGE]",
+        help="Content that varies, in mm on the reference, is not compared; may be repeated.",
+    ),
+]

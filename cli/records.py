@@ -109,16 +109,16 @@ def show_record(body: str, as_json: bool) -> None:
     from rich.console import Console
 
     from ..records.page import PageRecord
-    from .output.lot_tables import print_judgement
-    from .output.record_table import plain, record_table
+    from .output.record_table import plain, print_record
 
     record = PageRecord.model_validate_json(body)
     labels = record.model_dump(include={"lot", "operator", "printer"}, exclude_none=True)
     about = f"Record {record.id}, {record.measured_at:%Y-%m-%d %H:%M:%S} UTC"
     about += "".join(f", {key} {text}" for key, text in labels.items())
-    Console().print(plain(about, "dim"), record_table(record), "", sep="\n")
-    if record.judgement and record.judgement.limits:
-        print_judgement(record.judgement)
+    Console().print(
+        plain(about, "dim"),
+    )
+    print_record(record)
 
 
 def parse_moment(text: str) -> datetime:

@@ -107,7 +107,7 @@ def backup(
     folder: Annotated[Path, typer.Argument(help="A new or empty folder.")],
     config: ConfigOption = None,
 ) -> None:
-    """Copy the database and the scans, also while the station runs."""
+    """Copy the database, the scans and the specs, also while the station runs."""
     from rich.console import Console
     from rich.progress import track
 
@@ -129,4 +129,9 @@ def backup(
         raise InputError(
             f"{len(made.damaged)} stored scans are missing or have changed ({paths}); "
             "check the disk, and keep your earlier backups"
+        )
+    if names := ", ".join(made.damaged_references[:5]):
+        raise InputError(
+            f"stored references are missing or have changed ({names}); "
+            "check the disk, and add them to their specs again"
         )

@@ -40,7 +40,7 @@ def examine(settings: Settings) -> Iterator[Finding]:
     yield from _scanner(settings)
     yield from _folders(settings)
     yield from _disk(settings)
-    yield from _database(settings.station.data_dir)
+    yield from _database(settings)
     yield from _calibration(settings)
     yield from _alerts(settings)
 
@@ -116,7 +116,8 @@ def _disk(settings: Settings) -> Iterator[Finding]:
         yield Finding("disk", "ok", f"{free_gib:.1f} GiB free for {folder}")
 
 
-def _database(folder: Path) -> Iterator[Finding]:
+def _database(settings: Settings) -> Iterator[Finding]:
+    folder = settings.station.data_dir
     if not os.access(folder / DATABASE_NAME, os.F_OK):
         return
     try:
@@ -126,6 +127,7 @@ def _database(folder: Path) -> Iterator[Finding]:
                 return
             state = "is running" if is_running(folder) else "is not running"
             yield Finding("database", "ok", f"sound, {store.count_records()} records; it {state}")
+            yield from _specs(settings, store)
             for alert in active_alerts(store):
                 if alert["condition"].partition(":")[0] not in CONDITIONS:  # found afresh below
                     yield Finding("alert", "note", alert["message"])
@@ -135,6 +137,32 @@ def _database(folder: Path) -> Iterator[Finding]:
                     yield Finding("alerts", "problem", message.format(**each))
     except InputError as error:
         yield Finding("database", "problem", str(error))
+
+
+def _specs(settings: Settings, store: Store) -> Iterator[Finding]:
+    from ..imaging.files import file_sha256
+
+    in_use = {spec.name: spec for spec in store.specs.newest() if spec.references}
+    named_ones = {
+        settings.scanner.spec,
+        *(each.spec for each in settings.watch.by_folder().values()),
+    }
+    for name in sorted(each for each in named_ones if each and each not in in_use):
+        message = (
+            f"the settings name {name!r}, which is unknown or retired; see `printgauge spec list`"
+        )
+        yield Finding("specs", "problem", message)
+    for spec in in_use.values():
+        for reference in spec.references:
+            file = store.folder / reference.path
+            if not file.is_file() or file_sha256(file) != reference.sha256:
+                message = (
+                    f"{reference.name} of {spec.name!r} is missing or has changed; add it again"
+                )
+                yield Finding("specs", "problem", message)
+    if not in_use:
+        message = "there is none, so pages are not compared with what they should show"
+        yield Finding("specs", "note", f"{message}; see `printgauge spec add`")
 
 
 def _calibration(settings: Settings) -> Iterator[Finding]:

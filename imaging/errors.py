@@ -11,3 +11,7 @@ class InputError(PrintgaugeError):
 
 class MissingResolutionError(InputError):
     """A file does not say, believably, at what resolution it was scanned."""
+
+
+class ReferenceFileError(InputError):
+    """A reference cannot be used, which is no fault of the page."""

@@ -30,8 +30,11 @@ Gain = Callable[[Floats, Floats], Floats]
 class Plane(Protocol):
     """One channel of a page, most often float32 reflectance."""
 
-    shape: tuple[int, int]
-    pitch: Pitch
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    @property
+    def pitch(self) -> Pitch: ...
 
     def read(self, window: Window) -> Floats:
         """Not to be changed; the window lies inside the plane."""

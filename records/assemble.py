@@ -12,12 +12,16 @@ from ..attributes.catalogue import ATTRIBUTES
 from ..attributes.results import PageResult, Sample
 from ..attributes.sampling.options import Options
 from ..imaging.scan import Scan
+from ..inspection.results import Defect, Inspection, ReferenceUsed
 from .page import (
     AttributeRecord,
     CalibrationUsed,
+    CoverageRecord,
+    DefectRecord,
     DeviationNote,
     LevelsUsed,
     PageRecord,
+    ReferenceRecord,
     SampleRecord,
     Source,
     TableUsed,
@@ -25,7 +29,13 @@ from .page import (
 
 
 def assemble_record(
-    result: PageResult, scan: Scan, options: Options, *, name: str, sha256: str
+    result: PageResult,
+    inspection: Inspection,
+    scan: Scan,
+    options: Options,
+    *,
+    name: str,
+    sha256: str,
 ) -> PageRecord:
     mtf = options.mtf if options.edition.compensates_mtf else None
     oecf = options.oecf.for_scan(scan)
@@ -54,12 +64,28 @@ def assemble_record(
             for each in result.deviations
         ],
         attributes={key: _attribute(key, result) for key in ATTRIBUTES},
+        reference=_reference(inspection.reference) if inspection.reference else None,
+        coverage=CoverageRecord(**asdict(inspection.coverage)),
+        defects=[_defect(each) for each in inspection.defects],
     )
 
 
 def printable(text: str) -> str:
     """A file name that is not valid Unicode would make JSON and SQLite fail."""
     return text.encode(errors="replace").decode()
+
+
+def _reference(used: ReferenceUsed) -> ReferenceRecord:
+    return ReferenceRecord(**_rounded(asdict(used)) | {"name": used.name and printable(used.name)})
+
+
+def _defect(defect: Defect) -> DefectRecord:
+    figures = {
+        "roi_mm": [round(mm, 2) for mm in defect.roi_mm],
+        "area_mm2": round(defect.area_mm2, 4),
+        "contrast": round(defect.contrast, 3),
+    }
+    return DefectRecord(**vars(defect) | figures)
 
 
 def _attribute(key: str, result: PageResult) -> AttributeRecord:
@@ -98,7 +124,7 @@ def _figures(value: float | tuple[float, ...]) -> Any:
 def _rounded(value: Any) -> Any:
     """Six figures: finer than any scan, and half the size in JSON."""
     if isinstance(value, float):
-        return float(f"{value:.6g}")
+        return float(f"{value:z.6g}")
     if isinstance(value, dict):
         return {key: _rounded(each) for key, each in value.items()}
     if isinstance(value, (list, tuple)):

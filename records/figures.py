@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from ..attributes.catalogue import ATTRIBUTES
 
 NO_FIGURE = "–"
+DEFECTS = "defects"  # stands for the attribute of a limit on defects, whose value is a count
 VERDICT_WORDS = {
     "pass": "Pass",
     "pass_with_doubts": "Pass with doubts",
@@ -30,7 +31,7 @@ def unit_of(attribute: str) -> str:
 
 
 def figure(attribute: str, value: float | None, more_decimals: int = 0) -> str:
-    decimals = ATTRIBUTES[attribute].decimals + more_decimals
+    decimals = 0 if attribute == DEFECTS else ATTRIBUTES[attribute].decimals + more_decimals
     return NO_FIGURE if value is None else f"{value:z.{decimals}f}"
 
 

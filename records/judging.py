@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Sequence
 
 from ..attributes.catalogue import ATTRIBUTES
-from .limits import Limit
+from .judging_defects import defect_outcomes
+from .limits import DefectLimit, Limit
 from .page import DeviationNote, Judgement, LimitOutcome, PageRecord, SampleRecord
 from .verdicts import doubted, worst
 
@@ -42,16 +43,38 @@ _REACH: dict[str, set[str]] = {
 }
 
 
-def judge(record: PageRecord, limits: Sequence[Limit]) -> Judgement:
+# Defects are found by the sheet's own paper and inks, so these cast no doubt on them.
+_OF_ATTRIBUTES_ALONE = {
+    *("uncalibrated", "calibration_overdue", "calibration_other_settings", "calibrated_later"),
+    *("embedded_profile", "low_resolution", "lossy_compression", "resampled", "colour_page"),
+    *("clipped_blacks", "beyond_density_range", "dark_paper", "region_not_measured"),
+}
+
+
+def judge(
+    record: PageRecord, limits: Sequence[Limit], defect_limits: Sequence[DefectLimit] = ()
+) -> Judgement:
     applying = [each for each in limits if each.printer in (None, record.printer)]
     outcomes = [_outcome(record, each) for each in applying]
-    doubts = _doubts(record, outcomes)
-    verdict = worst(each.verdict for each in outcomes) if outcomes else "no_limits"
+    of_defects = defect_outcomes(record, defect_limits)
+    doubts = _doubts(record, outcomes) if outcomes or not of_defects else _inspection_doubts(record)
+    verdicts = [each.verdict for each in outcomes] + [each.verdict for each in of_defects]
+    verdict = worst(verdicts) if verdicts else "no_limits"
     return Judgement(
         verdict=doubted(verdict) if doubts else verdict,
         limits=outcomes,
         doubts=[DeviationNote(code=code, message=message) for code, message in doubts.items()],
+        defect_limits=of_defects,
     )
+
+
+def _inspection_doubts(record: PageRecord) -> dict[str, str]:
+    """For a page that is judged by its defects alone."""
+    return {
+        each.code: each.message
+        for each in record.deviations
+        if each.code not in _OF_ATTRIBUTES_ALONE and each.code not in _REACH
+    }
 
 
 def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:

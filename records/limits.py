@@ -1,12 +1,16 @@
-"""A limit that a lab sets on an attribute."""
+"""The limits that a lab sets on attributes and on defects."""
 
+import math
 from difflib import get_close_matches
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from ..attributes.catalogue import ATTRIBUTES
+from ..inspection.kinds import DEFECT_WORDS, DefectKind
 from .figures import unit_of
+
+_SPOT_MM = 1.0  # flags this close are joined, so a larger defect may be several small ones
 
 
 def _attribute(key: str) -> str:
@@ -54,3 +58,35 @@ class Limit(BaseModel):
         else:
             window = f"at most {self.max:g}" if self.min is None else f"at least {self.min:g}"
         return f"{', '.join(filter(None, parts))}: {window} {unit_of(self.attribute)}".strip()
+
+
+class DefectLimit(BaseModel):
+    """It takes the place of the built-in rule for its kind, or for every kind.
+
+    A defect's size is the longer side of its box. Those under `min_size_mm` or `min_contrast` are
+    let off. With neither maximum, none of the others is allowed.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    kind: DefectKind | None = None
+    min_size_mm: Annotated[float, Field(ge=0, strict=True)] = 0
+    min_contrast: Annotated[float, Field(ge=0, le=1, strict=True)] = 0
+    max_count: Annotated[int, Field(ge=0, strict=True)] | None = None
+    max_size_mm: Annotated[float, Field(gt=0, strict=True)] | None = None
+    printer: str | None = None
+
+    @property
+    def allowed(self) -> tuple[float, float]:
+        """The count and the size. A count alone must not let one huge blot through."""
+        if self.max_size_mm is None:
+            return self.max_count or 0, max(_SPOT_MM, self.min_size_mm)
+        return math.inf if self.max_count is None else self.max_count, self.max_size_mm
+
+    def __str__(self) -> str:
+        count, size_mm = self.allowed
+        which = [DEFECT_WORDS[self.kind] if self.kind else "Any defect"]
+        which += [f"from {self.min_size_mm:g} mm"] * bool(self.min_size_mm)
+        which += [f"from contrast {self.min_contrast:g}"] * bool(self.min_contrast)
+        most = [f"at most {count:g}"] * math.isfinite(count) + [f"none over {size_mm:g} mm"]
+        return f"{', '.join(which)}: {', '.join(most) if count else 'none'}"

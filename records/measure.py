@@ -12,13 +12,16 @@ from numpy.typing import NDArray
 
 from ..attributes.results import Progress
 from ..attributes.sampling.options import Options, edition_named
-from ..attributes.sampling.page import measure_page
-from ..imaging.errors import InputError
+from ..imaging.errors import InputError, ReferenceFileError
 from ..imaging.files import file_sha256, read_scans
 from ..imaging.mtf import read_mtf
 from ..imaging.oecf import load_oecf
 from ..imaging.scan import Scan
+from ..inspection.page import inspect_page
+from ..inspection.references.candidates import NO_REFERENCE, Candidates
+from ..inspection.references.reference import Reference, Zone, kind_named
 from .assemble import assemble_record
+from .judging import judge
 from .page import PageRecord
 from .sampling import Sampling
 
@@ -34,10 +37,15 @@ def measure_file(
     edition: str = "2017",
     rois: Iterable[str] = (),
     sampling: Mapping[str, Any] | None = None,
+    reference: PathLike | None = None,
+    reference_page: int | None = None,
+    reference_kind: str | None = None,
+    variable_zones: Iterable[str] = (),
 ) -> list[PageRecord]:
     """A record for each page of a file. The arguments are those of `printgauge measure`."""
     options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=_sampling(sampling, rois))
-    return [record for _, record in measure_pages(Path(path), options, spi)]
+    candidates = candidates_from(reference, reference_page, reference_kind, variable_zones)
+    return [record for _, record in measure_pages(Path(path), options, spi, None, candidates)]
 
 
 def measure_pixels(
@@ -50,12 +58,18 @@ def measure_pixels(
     edition: str = "2017",
     rois: Iterable[str] = (),
     sampling: Mapping[str, Any] | None = None,
+    reference: PathLike | None = None,
+    reference_page: int | None = None,
+    reference_kind: str | None = None,
+    variable_zones: Iterable[str] = (),
 ) -> PageRecord:
     """The record of code values in memory: (rows, columns), or (rows, columns, 3) for RGB."""
     options = options_from(oecf=oecf, mtf=mtf, edition=edition, sampling=_sampling(sampling, rois))
     scan = Scan(np.ascontiguousarray(pixels), (float(spi), float(spi)))
-    return measure_scan(
-        scan, options, name=name, sha256=hashlib.sha256(scan.pixels.data).hexdigest()
+    candidates = candidates_from(reference, reference_page, reference_kind, variable_zones)
+    sha256 = hashlib.sha256(scan.pixels.data).hexdigest()
+    return _with_verdict(
+        measure_scan(scan, options, name=name, sha256=sha256, candidates=candidates)
     )
 
 
@@ -78,28 +92,63 @@ def options_from(
     return sampling.applied_to(options)
 
 
+def candidates_from(
+    reference: PathLike | None, page: int | None, kind: str | None, zones: Iterable[str]
+) -> Candidates:
+    texts = (zones,) if isinstance(zones, str) else tuple(zones)
+    if reference is None:
+        if page is not None or kind or texts:
+            raise InputError("a page, kind or variable zone is that of a reference; name one too")
+        return NO_REFERENCE
+    return Candidates(
+        [Reference.of_file(Path(reference), page, kind_named(kind), [*map(Zone.parse, texts)])]
+    )
+
+
 def measure_scan(
-    scan: Scan, options: Options, *, name: str, sha256: str, progress: Progress | None = None
+    scan: Scan,
+    options: Options,
+    *,
+    name: str,
+    sha256: str,
+    progress: Progress | None = None,
+    candidates: Candidates = NO_REFERENCE,
 ) -> PageRecord:
     try:
-        result = measure_page(scan, options, progress)
+        result, inspection = inspect_page(scan, options, candidates, progress)
+    except ReferenceFileError:
+        raise
     except InputError as error:
         page = f", page {scan.page}" if scan.page > 1 else ""
         raise InputError(f"{name}{page}: {error}") from error
-    return assemble_record(result, scan, options, name=name, sha256=sha256)
+    return assemble_record(result, inspection, scan, options, name=name, sha256=sha256)
 
 
 def measure_pages(
-    path: Path, options: Options, spi: float | None = None, progress: Progress | None = None
+    path: Path,
+    options: Options,
+    spi: float | None = None,
+    progress: Progress | None = None,
+    candidates: Candidates = NO_REFERENCE,
 ) -> Iterator[tuple[Scan, PageRecord]]:
     """Each page of a file with its record, one at a time."""
     with ThreadPoolExecutor(1) as pool:
         sha256 = pool.submit(file_sha256, path)  # while the other core reads the first page
         for scan in read_scans(path, spi):
-            yield (
+            record = measure_scan(
                 scan,
-                measure_scan(
-                    scan, options, name=path.name, sha256=sha256.result(), progress=progress
-                ),
+                options,
+                name=path.name,
+                sha256=sha256.result(),
+                progress=progress,
+                candidates=candidates,
             )
+            yield scan, _with_verdict(record)
             del scan  # before the next page is read
+
+
+def _with_verdict(record: PageRecord) -> PageRecord:
+    """Without a station there are no limits, but a reference brings its built-in rule."""
+    return (
+        record.model_copy(update={"judgement": judge(record, ())}) if record.reference else record
+    )

@@ -11,7 +11,8 @@ from pydantic import (
     model_serializer,
 )
 
-from .limits import Limit
+from ..inspection.kinds import DefectKind
+from .limits import DefectLimit, Limit
 from .verdicts import Verdict
 
 
@@ -99,6 +100,7 @@ class SampleRecord(Model):
     spots: list[SpotRecord] | None = None
     pooled_lightness: float | None = None
     periods_mm: list[float] | None = None
+    intended_width_um: float | None = None
 
     @model_serializer(mode="wrap")
     def _without_empty_fields(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -145,12 +147,63 @@ class LimitOutcome(Model):
     reason: str | None = None
 
 
+class ReferenceRecord(Model):
+    """`to_reference` is the affine map from mm on the scan to mm on the reference, row by row.
+
+    With no match, it names what was expected; with several specs to choose from, nothing.
+    """
+
+    name: str | None
+    sha256: str | None
+    page: int | None
+    matched: bool
+    kind: Literal["artwork", "approved"] | None = None
+    spec: str | None = None
+    spec_version: int | None = None
+    agreement: float | None = None
+    to_reference: tuple[float, float, float, float, float, float] | None = None
+
+
+class CoverageRecord(Model):
+    """`uninspected_mm` has outlines, as lists of x and y, to be filled by the even-odd rule."""
+
+    sheet_mm2: float
+    inspected_mm2: float
+    uninspected_mm: list[list[tuple[float, float]]] = []
+
+
+class DefectRecord(Model):
+    """`contrast` is its difference in reflectance, as a share of the range from paper to ink."""
+
+    kind: DefectKind
+    basis: Literal["reference", "unaided"]
+    roi_mm: tuple[float, float, float, float]
+    area_mm2: float
+    contrast: float
+    is_darker: bool | None = None
+
+    @property
+    def size_mm(self) -> float:
+        return max(self.roi_mm[2:])
+
+
+class DefectOutcome(Model):
+    """`limit` is null for a built-in rule. `defects` counts into the record's list, from 0."""
+
+    limit: DefectLimit | None = None
+    text: str
+    verdict: Literal["pass", "fail"]
+    defects: list[int] = []
+    reason: str | None = None
+
+
 class Judgement(Model):
     """Against the limits in force when the page was measured."""
 
     verdict: Verdict
     limits: list[LimitOutcome]
     doubts: list[DeviationNote]
+    defect_limits: list[DefectOutcome] = []
 
 
 class PageRecord(Model):
@@ -174,3 +227,7 @@ class PageRecord(Model):
     sampling: dict[str, Any]
     deviations: list[DeviationNote]
     attributes: dict[str, AttributeRecord]
+    reference: ReferenceRecord | None = None
+    coverage: CoverageRecord | None = None  # null only in records of 0.1.0
+    defects: list[DefectRecord] = []  # the worst first
+    diagnosis: list[dict[str, Any]] = []

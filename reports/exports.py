@@ -17,13 +17,15 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 def as_csv(pages: Iterable[PageSummary]) -> Iterator[bytes]:
     """One row a page. The byte order mark tells a spreadsheet that it is UTF-8."""
     columns = [f"{key}_{figure}" for key in ATTRIBUTES for figure in _FIGURES]
-    yield "\ufeff".encode() + _line([*_ABOUT, "doubts", "deviations", "calibration_id", *columns])
+    yield "\ufeff".encode() + _line(
+        [*_ABOUT, "doubts", "deviations", "calibration_id", *columns, "spec", "defects"]
+    )
     for page in pages:
         about = vars(page) | {"measured_at": page.measured_at.isoformat(timespec="seconds")}
         notes = (" ".join(page.doubts), " ".join(page.deviations), page.calibration_id)
         none = (0, None, None, None, None)
         figures = [each for key in ATTRIBUTES for each in page.figures.get(key, none)]
-        yield _line([*(about[key] for key in _ABOUT), *notes, *figures])
+        yield _line([*(about[key] for key in _ABOUT), *notes, *figures, page.spec, page.defects])
 
 
 def as_json_lines(store: Store, pages: Iterable[PageSummary]) -> Iterator[bytes]:

@@ -6,6 +6,7 @@ from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure, utc_tex
 from ..records.page import LimitOutcome, PageRecord
 from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
+from .defect_words import failure_words
 
 CHECK_FAILED_WORDS = "the scanner failed its check after this page's batch"
 _DUST_NAMED = 5
@@ -23,6 +24,11 @@ def page_findings(
     if page.verdict == "no_limits":
         lines.append("No limit applied to this page, so it neither passes nor fails.")
     if judgement := record.judgement:
+        lines += [
+            failure_words(record, each)
+            for each in judgement.defect_limits
+            if each.verdict != "pass"
+        ]
         lines += [_missed(each) for each in judgement.limits if each.verdict != "pass"]
         lines += [f"Doubt: {each.message}." for each in judgement.doubts]
     if CHECK_FAILED in page.doubts:

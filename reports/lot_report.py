@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..records.figures import NO_FIGURE, VERDICT_WORDS, figure, unit_of, utc_text
+from ..records.figures import DEFECTS, NO_FIGURE, VERDICT_WORDS, figure, unit_of, utc_text
 from ..records.verdicts import WORST_FIRST
 from ..store.statistics.comparison import Comparison, compare
 from ..store.statistics.lots import Lot, lot_of
@@ -29,7 +29,7 @@ def lot_report(
     store: Store, name: str, originator: str | None, description: str | None
 ) -> Document:
     from .instrument import instrument_blocks, sampling_blocks
-    from .page_report import overlay_block
+    from .page_report import picture_blocks
 
     every_page = store.summaries.of_lot(name)
     lot = lot_of(store.database, every_page)
@@ -65,9 +65,11 @@ def lot_report(
         own = Notes([f"As for {latest.title}. Each record holds its own grids, places and seed."])
         later.append(Section(f"Sampling{which}", [*sampling_blocks(record, _OF_ONE_PAGE), own]))
     if pages:
-        worst_page = min(pages, key=lambda each: _rank(each.verdict))
+        worst_page = min(pages, key=lambda each: (_rank(each.verdict), -(each.defects or 0)))
         title = f"What was measured where, on {'the' if len(pages) == 1 else 'one'} page"
-        later.append(Section(title, [overlay_block(store, store.record(worst_page.number))]))
+        crops, overlay = picture_blocks(store, store.record(worst_page.number))
+        later.insert(0, Section(f"Defects of {worst_page.title}", crops))
+        later.append(Section(title, overlay))
     plots: list[Block] = [Plots(distributions, 3)] if distributions else []
     later += [Section("Distributions of the pages' means", plots), *_page_by_page(lot, pages)]
     return _document(store, lot, every_page, [Section("The test", [about])], later)
@@ -209,10 +211,22 @@ def _page_by_page(lot: Lot, pages: Sequence[PageSummary]) -> list[Section]:
         numbered = sorted(numbered, key=lambda e: _rank(e[1].verdict))[:GREATEST_LISTED_PAGES]
         notes = [f"The {len(numbered)} with the worst verdicts; the CSV export has every page."]
     rows: list[list[Cell]] = [
-        [str(count), page.title, utc_text(page.measured_at), page.id[:8], Badge(page.verdict)]
+        [
+            str(count),
+            page.title,
+            utc_text(page.measured_at),
+            page.id[:8],
+            figure(DEFECTS, page.defects),
+            Badge(page.verdict),
+        ]
         for count, page in numbered
     ]
-    listing = Grid(("#", "Page", "Measured", "Record", "Verdict"), (6, 42, 21, 12, 19), rows, (0,))
+    listing = Grid(
+        ("#", "Page", "Measured", "Record", "Defects", "Verdict"),
+        (6, 35, 21, 11, 8, 19),
+        rows,
+        (0, 4),
+    )
     sections = [Section("Pages", [listing, Notes(notes)] if rows else [])]
     for key in lot.attributes:
         rows = []

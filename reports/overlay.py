@@ -1,5 +1,6 @@
 """A picture of what was measured where."""
 
+import math
 from pathlib import Path
 
 import cv2
@@ -9,8 +10,13 @@ from PIL import Image, ImageDraw
 from ..imaging.artwork import load_font
 from ..imaging.errors import InputError
 from ..imaging.scan import Scan
+from ..inspection.kinds import DEFECT_WORDS
+from ..inspection.references.reference import Reference
+from ..records.judging_defects import is_plainly_visible
 from ..records.page import PageRecord, SampleRecord
+from .defect_crops import DEFECT_COLOUR, defect_crop, reference_picture
 
+MOST_SHOWN = 24  # defects with a number and a crop
 LONGEST_SIDE_PX, SHORTEST_LONG_SIDE_PX = 3500, 1200
 
 # Okabe and Ito's palette, which stays apart for colour-blind eyes; each kind has its own shape too.
@@ -26,12 +32,15 @@ _COLOURS = {
     "surround": (150, 110, 220),
     "mark or void": (213, 0, 120),
     "left out": (120, 120, 120),
+    "not inspected": (255, 200, 0),
+    "defect": DEFECT_COLOUR,
 }
 
 
-def write_overlay(path: Path, scan: Scan, record: PageRecord) -> None:
+def write_overlay(path: Path, scan: Scan, record: PageRecord, reference: Reference | None) -> None:
+    image = _with_crops(draw_overlay(scan, record), scan, record, reference)
     try:
-        draw_overlay(scan, record).save(path, "PNG", compress_level=3)
+        image.save(path, "PNG", compress_level=3)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
 
@@ -45,7 +54,13 @@ def draw_overlay(scan: Scan, record: PageRecord) -> Image.Image:
     small = cv2.resize(scan.pixels, size, interpolation=cv2.INTER_AREA)
     image = Image.fromarray(cv2.convertScaleAbs(small, alpha=175 / scan.full_scale, beta=80))
     pen = _Pen(image.convert("RGB"), per_mm)
+    if record.coverage:
+        pen.shade(record.coverage.uninspected_mm)
     _draw_samples(pen, record)
+    for number, defect in enumerate(record.defects, start=1):
+        pen.defect(
+            defect.roi_mm, number if number <= MOST_SHOWN else None, is_plainly_visible(defect)
+        )
     return _with_key(pen)
 
 
@@ -67,6 +82,33 @@ class _Pen:
         left, top = roi_mm[0] + margin, roi_mm[1] + margin
         right, bottom = roi_mm[0] + roi_mm[2] - margin, roi_mm[1] + roi_mm[3] - margin
         self.line([left, top, right, top, right, bottom, left, bottom, left, top], what, weight)
+
+    def shade(self, outlines_mm: list[list[tuple[float, float]]]) -> None:
+        if outlines_mm:
+            self.used.add("not inspected")
+            mask = np.zeros(self.image.size[::-1], np.uint8)
+            cv2.fillPoly(
+                mask,
+                [np.rint(np.array(e) * self._per_mm).astype(np.int32) for e in outlines_mm],
+                (80,),
+            )
+            self.image.paste(_COLOURS["not inspected"], mask=Image.fromarray(mask))
+
+    def defect(self, roi_mm: tuple[float, ...], number: int | None, is_plain: bool) -> None:
+        self.box(roi_mm, "defect", inset=-6 if is_plain else -4, weight=2 if is_plain else 0.7)
+        if number:
+            font, edge = load_font("DejaVuSans-Bold.ttf", 15 * self.unit), 22 * self.unit
+            x = min((roi_mm[0] + roi_mm[2]) * self._per_mm + 9 * self.unit, self.image.width - edge)
+            place = (x, max(roi_mm[1] * self._per_mm - 6 * self.unit, edge))
+            self._draw.text(
+                place,
+                str(number),
+                DEFECT_COLOUR,
+                font,
+                "ls",
+                stroke_width=self.unit,
+                stroke_fill="white",
+            )
 
     def ring(self, x_mm: float, y_mm: float, area_um2: float) -> None:
         self.used.add("mark or void")
@@ -136,4 +178,32 @@ def _with_key(pen: _Pen) -> Image.Image:
     for x, y, what in places:
         draw.rectangle((x, y, x + size, y + size), outline=_COLOURS[what], width=size // 5)
         draw.text((x + 1.4 * size, y + size / 2), what, "black", font, anchor="lm")
+    return page
+
+
+def _with_crops(
+    image: Image.Image, scan: Scan, record: PageRecord, reference: Reference | None
+) -> Image.Image:
+    """Below the key: each defect, with the same place on the reference to its right."""
+    defects, picture = record.defects[:MOST_SHOWN], reference_picture(record, reference)
+    if not defects:
+        return image
+    width, columns = max(image.width, 900), 3 if picture else 6
+    cell, size = width // columns, max(13, width // 95)
+    side_px = (cell - size) * columns // 6 - 2
+    row_px, font = side_px + 3 * size, load_font("DejaVuSans.ttf", size)
+    page = Image.new(
+        "RGB", (width, image.height + math.ceil(len(defects) / columns) * row_px), "white"
+    )
+    page.paste(image)
+    for index, defect in enumerate(defects):
+        x, y = index % columns * cell + size // 2, image.height + index // columns * row_px
+        caption = f"{index + 1}. {DEFECT_WORDS[defect.kind]}, {defect.size_mm:.1f} mm"
+        ImageDraw.Draw(page).text((x, y), caption, "black", font)
+        if picture:
+            ImageDraw.Draw(page).text((x + 2 * side_px, y), "reference", "grey", font, "ra")
+        page.paste(
+            Image.fromarray(defect_crop(scan, record, defect, picture, side_px)),
+            (x, y + 3 * size // 2),
+        )
     return page

@@ -8,10 +8,12 @@ from ..imaging.errors import InputError
 from ..imaging.scan import Scan
 from ..records.figures import figure, unit_of, utc_text
 from ..records.page import PageRecord
-from ..store.page_pixels import calibration_of, read_page, true_to_scale
+from ..store.page_pixels import calibration_of, read_page, reference_of, true_to_scale
 from ..store.statistics.dust import likely_dust
 from ..store.store import Store
 from ..store.summaries import PageSummary
+from .defect_blocks import defect_pictures, defect_table
+from .defect_words import inspection_words
 from .document import Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
 from .findings import page_findings
 from .instrument import instrument_blocks, sampling_blocks
@@ -46,6 +48,7 @@ def page_report(
         if each.n > 1
     ]
     deviations = [f"{sentence(each.message)} ({each.code})" for each in record.deviations]
+    crops, overlay = picture_blocks(store, record, pixels)
     return Document(
         kind="ISO/IEC 24790 report of a page",
         title=page.title,
@@ -55,36 +58,45 @@ def page_report(
         sections=[
             Section("The test", [about]),
             Section("Limits", _limits(record), is_gist=True),
+            Section(
+                "Inspection",
+                [Notes(inspection_words(record)), *defect_table(record), *crops],
+                is_gist=True,
+            ),
             Section("Attributes", _attributes(record), is_gist=True),
             Section("Deviations from the standard", [Notes(deviations or ["None."])]),
             Section("Instrument and conformance", instrument_blocks(store, record)),
             Section("Sampling", sampling_blocks(record)),
-            Section("What was measured where", [overlay_block(store, record, pixels)]),
+            Section("What was measured where", overlay),
             Section("Distributions", [Plots(distributions, 3)] if distributions else []),
         ],
     )
 
 
-def overlay_block(
+def picture_blocks(
     store: Store, record: PageRecord, pixels: Callable[[], Scan] | None = None
-) -> Block:
+) -> tuple[list[Block], list[Block]]:
+    """The crops of its defects, and its overlay."""
     try:
         if pixels:
             scan = pixels()
         else:
             scan = true_to_scale(read_page(store, record), calibration_of(store, record))
     except InputError as error:
-        return Notes([sentence(f"No overlay. {error}")])
+        return [], [Notes([sentence(f"No overlay. {error}")])]
     image, content = draw_overlay(scan, record), io.BytesIO()
     image.thumbnail((_OVERLAY_PX, _OVERLAY_PX))
     image.save(content, "JPEG", quality=88, subsampling=0)
     caption = "{}: {:.1f} × {:.1f} mm".format(record.source.name, *scan.size_mm)
-    return Pictures([Picture(content.getvalue(), caption)])
+    crops = defect_pictures(scan, record, reference_of(store, record))
+    return crops, [Pictures([Picture(content.getvalue(), caption)])]
 
 
 def _limits(record: PageRecord) -> list[Block]:
-    if not record.judgement or not record.judgement.limits:
+    if not record.judgement:
         return []
+    if not record.judgement.limits:
+        return [limit_grid(record.judgement)] * bool(record.judgement.defect_limits)
     notes = ["U is the expanded uncertainty, for 95 %. Within U of a limit is too close to call."]
     if known := record.uncertainty:
         notes.append(

@@ -55,6 +55,9 @@ def limit_grid(judgement: Judgement) -> Grid:
         value, margin = figure(key, each.value, 1), figure(key, each.margin, 1)
         shown = (value, uncertainty_figure(key, each.uncertainty), margin)
         rows.append([each.text, str(each.n), *shown, Badge(each.verdict)])
+    for rule in judgement.defect_limits:
+        count = NO_FIGURE if rule.reason else str(len(rule.defects))
+        rows.append([rule.text, NO_FIGURE, count, NO_FIGURE, NO_FIGURE, Badge(rule.verdict)])
     headings = ("Limit", "n", "Value", "± U", "Margin", "Verdict")
     return Grid(headings, (42, 6, 11, 11, 11, 19), rows, (1, 2, 3, 4))
 

@@ -31,6 +31,7 @@ env/bin/printgauge records --json --config demo/config.toml | env/bin/python -c 
 import json, sys
 records = [json.loads(line) for line in sys.stdin]
 assert [each["calibration"]["state"] for each in records] == ["valid"] * 2
+assert [each["judgement"]["verdict"] for each in records] == ["pass_with_doubts", "fail"]
 assert all(attribute["n"] for each in records for attribute in each["attributes"].values())'
 env/bin/printgauge init --systemd unit >/dev/null
 grep -q '^ExecStart=' unit/printgauge.service

@@ -19,6 +19,7 @@ class Backup:
     records: int
     scans: int
     damaged: list[StoredScan]  # missing, or no longer as they were stored
+    damaged_references: list[str]
 
 
 def back_up(
@@ -61,7 +62,7 @@ def _copy(
             raise InputError(f"{store.database.path}: damaged ({damage[0]}); restore a backup")
         kept, damaged, removed = copy.scans.kept(), [], 0
         for scan in track(kept):
-            if _copy_scan(store.scans.file(scan), copy.scans.file(scan), scan.sha256):
+            if _copy_file(store.scans.file(scan), copy.scans.file(scan), scan.sha256):
                 continue
             now = store.scans.get(scan.id)
             if now and now.removed_at:  # by retention, a moment ago
@@ -75,12 +76,18 @@ def _copy(
             # A restored station writes its JSON Lines files anew, and sends no stale alerts.
             connection.execute(facts.delete().filter_by(key=EXPORTED))
             connection.execute(outbox.delete())
+        references = {r.path: r for spec in copy.specs.every_version() for r in spec.references}
+        unsound = [
+            each.name
+            for path, each in references.items()
+            if not _copy_file(store.folder / path, folder / path, each.sha256)
+        ]
         if (store.folder / "set-aside").is_dir():
             shutil.copytree(store.folder / "set-aside", folder / "set-aside")
-        return Backup(copy.count_records(), len(kept) - len(damaged) - removed, damaged)
+        return Backup(copy.count_records(), len(kept) - len(damaged) - removed, damaged, unsound)
 
 
-def _copy_scan(source: Path, target: Path, sha256: str) -> bool:
+def _copy_file(source: Path, target: Path, sha256: str) -> bool:
     make_folder(target.parent)
     draft = target.with_suffix(".part")
     try:

@@ -15,10 +15,11 @@ from ..imaging.files import file_sha256
 from ..imaging.mtf import read_mtf
 from ..imaging.oecf import load_oecf
 from ..imaging.units import Integers
+from ..inspection.references.candidates import Candidates
 from ..records.measure import measure_scan
 from ..records.page import DeviationNote, PageRecord, TableUsed
 from .errors import NotFoundError
-from .page_pixels import calibration_of, read_page, true_to_scale
+from .page_pixels import calibration_of, read_page, reference_of, true_to_scale
 from .store import Store
 
 TILE_PX = 512
@@ -28,6 +29,7 @@ class OpenPage:
     def __init__(self, store: Store, record: PageRecord) -> None:
         self.record = record
         self._calibration = calibration_of(store, record)
+        self.reference = reference_of(store, record)
         self._nominal = read_page(store, record)
         self.scan = true_to_scale(self._nominal, self._calibration)
         self._levels = [self.scan.pixels]
@@ -73,7 +75,15 @@ class OpenPage:
         """A record of one region, which is not stored. It bears the page's deviations too."""
         options, source = replace(options, rois=(Roi.parse(roi),)), self.record.source
         scan = replace(self._nominal, profile=None)  # the options have taken it up
-        record = measure_scan(scan, options, name=source.name, sha256=source.sha256)
+        used = self.record.reference
+        known = (
+            [replace(self.reference, page=used.page)]
+            if self.reference and used and used.matched
+            else []
+        )
+        record = measure_scan(
+            scan, options, name=source.name, sha256=source.sha256, candidates=Candidates(known)
+        )
         notes: dict[str, DeviationNote] = {
             each.message: each for each in (*self.record.deviations, *record.deviations)
         }

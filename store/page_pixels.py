@@ -7,6 +7,7 @@ from ..attributes.sampling.options import Options
 from ..calibration.model import Calibration
 from ..imaging.files import file_sha256, read_scans
 from ..imaging.scan import Scan
+from ..inspection.references.reference import Reference
 from ..records.page import PageRecord
 from .errors import NotFoundError
 from .store import Store
@@ -34,3 +35,11 @@ def calibration_of(store: Store, record: PageRecord) -> Calibration | None:
 def true_to_scale(scan: Scan, calibration: Calibration | None) -> Scan:
     """With the calibrated pitch, by which a record's places are given."""
     return true_to_pitch(scan, Options(spi_scale=calibration.spi_scale if calibration else (1, 1)))
+
+
+def reference_of(store: Store, record: PageRecord) -> Reference | None:
+    used = record.reference
+    if not (used and used.spec):
+        return None
+    references = store.specs.references_of(store.specs.get(used.spec, used.spec_version))
+    return next((each for each in references if each.sha256 == used.sha256), None)

@@ -18,7 +18,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
-REVISION = "0001"
+REVISION = "0002"
 
 
 class Moment(TypeDecorator[datetime]):
@@ -188,6 +188,19 @@ flags = Table(
     metadata,
     Column("scan_id", Text, ForeignKey("scans.id"), primary_key=True),
     Column("check_id", Text, ForeignKey("checks.id"), primary_key=True),
+)
+
+specs = Table(
+    "specs",  # one row for each version
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("created_by", Text),
+    Column("body", JSON, nullable=False),
+    UniqueConstraint("name", "version", name="one_row_a_version"),
+    sqlite_autoincrement=True,
 )
 
 alerts = Table(

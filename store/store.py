@@ -17,6 +17,7 @@ from .durable import make_folder
 from .jobs import Jobs
 from .scans import Scans
 from .schema import records
+from .specs import Specs
 from .summaries import Summaries, add_summary
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Store:
         self.jobs = Jobs(self.database)
         self.checks = Checks(self.database)
         self.scans = Scans(self.database, folder)
+        self.specs = Specs(self.database, folder)
         self.summaries = Summaries(self.database)
 
     def __enter__(self) -> Self:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from ..imaging.errors import InputError
+from ..records.figures import DEFECTS
 from ..records.verdicts import WORST_FIRST, doubted
 from .database import Database
 from .errors import NotFoundError
@@ -65,6 +66,8 @@ class PageSummary:
     limits: list[LimitSummary]
     doubts: list[str]
     deviations: list[str]
+    spec: str | None = None
+    defects: int | None = None  # not looked for by 0.1.0
 
     @property
     def title(self) -> str:
@@ -121,7 +124,13 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
             "limits": [
                 [each.text, each.limit.attribute, each.verdict, each.value]
                 for each in judgement.limits
+            ]
+            + [
+                [each.text, DEFECTS, each.verdict, len(each.defects)]
+                for each in judgement.defect_limits
             ],
+            "spec": record.reference and record.reference.spec,
+            "defects": len(record.defects),
             "doubts": [each.code for each in judgement.doubts],
             "deviations": list(dict.fromkeys(each.code for each in record.deviations)),
         },

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..daemon.checks.kinds.registry import KINDS, find_check
 from ..imaging.errors import InputError
+from ..store.errors import NotFoundError
 from ..store.store import Store
 
 if TYPE_CHECKING:
@@ -33,6 +34,18 @@ class Viewer:
         from ..reports.sample_evidence import sample_evidence
 
         return sample_evidence(self._page(number), attribute, index, tables)
+
+    def defect(self, number: int, index: int) -> Document:
+        from ..inspection.kinds import DEFECT_WORDS
+        from ..reports.defect_blocks import defect_pictures
+        from ..reports.document import Document, Section
+
+        page = self._page(number)
+        if index >= len(page.record.defects):
+            raise NotFoundError(f"the record has no defect {index}; they count from 0")
+        blocks = defect_pictures(page.scan, page.record, page.reference, range(index, index + 1))
+        title = DEFECT_WORDS[page.record.defects[index].kind]
+        return Document("Defect", title, "", sections=[Section("", blocks)])
 
     def measure(self, number: int, roi: str, tables: Sequence[Path], settings: Settings) -> str:
         from ..daemon.checks.correcting import ignoring_strip

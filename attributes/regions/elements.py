@@ -14,6 +14,7 @@ from ..spots import large_enough
 from .breaks import LARGEST_SPOT_MM
 from .cells import LARGE_AREA_MM
 from .dots import Blobs, deliberate_dots
+from .intent import Intent
 from .paper import Paper
 from .survey import Survey
 
@@ -41,6 +42,7 @@ class Elements:
     pitch: Pitch
     factor: int
     shapes: list[Shape]
+    intent: Intent | None = None
 
     def centre_px(self, shape: Shape) -> tuple[int, int]:
         """Column and row on the scan."""
@@ -56,14 +58,21 @@ class Elements:
         return [s for s in self.shapes if min(self.pitch.rect(s.window).clipped(rect)[2:]) > 0]
 
 
-def find_elements(survey: Survey, paper: Paper, excluded: Mask) -> Elements:
-    """`excluded` holds the coarse blocks that are toned or off the sheet."""
+def find_elements(
+    survey: Survey, paper: Paper, excluded: Mask, meant: Mask | None = None
+) -> Elements:
+    """`excluded` holds the coarse blocks that are toned or off the sheet.
+
+    In the fine pixels of `meant`, all ink is known to be design.
+    """
     pitch, step = survey.fine_pitch, survey.coarse_factor // survey.fine_factor
     levels = np.where(excluded, 0, paper.surface * 255 * _OUTER_BOUNDARY).astype(np.uint8)
     ink = Components.of(survey.fine < enlarged(levels, step, survey.fine.shape))
     is_cut = ink.touching(enlarged(grow(excluded, 1) & ~excluded, step, survey.fine.shape))
     outlines = _outlines(ink, ink.extent_px * pitch.mean_mm >= _SMALLEST_GLYPH_MM / 1.5)
     kinds = _sort(ink, outlines, is_cut, pitch)
+    if meant is not None:
+        kinds[(kinds == BARE) & ink.touching(meant)] = GLYPH
     image = ink.paint(kinds)
     shapes = [
         Shape(int(kinds[label]), ink.window(label), each)

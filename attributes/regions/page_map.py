@@ -52,15 +52,33 @@ class PageMap:
         return [[round(x * pitch.x_mm, 1), round(y * pitch.y_mm, 1)] for x, y in corners.tolist()]
 
 
+@dataclass(frozen=True, eq=False)
+class SurveyedPage:
+    """A scan before its regions are known. `hidden` holds the blocks of fixtures on the glass."""
+
+    survey: Survey
+    on_sheet: Mask
+    hidden: Mask
+
+    @classmethod
+    def of(cls, plane: Plane, ignored: tuple[Rect, ...], progress: Progress) -> "SurveyedPage":
+        survey = survey_page(plane, lambda stage, share: progress(stage, 0.5 * share))
+        progress("finding regions", 0.5)
+        hidden = np.zeros(survey.coarse.shape, bool)
+        for rect in ignored:
+            hidden[_paint_over(survey, rect).slices] = True
+        on_sheet = find_sheet(survey) & ~hidden
+        if not on_sheet.any():
+            raise InputError("the scan shows nothing but the reference strip; scan a larger area")
+        return cls(survey, on_sheet, hidden)
+
+
 def map_page(plane: Plane, ignored: tuple[Rect, ...], progress: Progress) -> PageMap:
-    survey = survey_page(plane, lambda stage, share: progress(stage, 0.5 * share))
-    progress("finding regions", 0.5)
-    hidden = [_paint_over(survey, rect) for rect in ignored]
-    on_sheet = find_sheet(survey)
-    for window in hidden:
-        on_sheet[window.slices] = False
-    if not on_sheet.any():
-        raise InputError("the scan shows nothing but the reference strip; scan a larger area")
+    return find_regions(SurveyedPage.of(plane, ignored, progress), progress)
+
+
+def find_regions(surveyed: SurveyedPage, progress: Progress) -> PageMap:
+    survey, on_sheet = surveyed.survey, surveyed.on_sheet
     paper = find_paper(survey, on_sheet)
     if paper is None:
         return PageMap(survey, on_sheet, None, find_areas(survey, on_sheet, ASSUMED_PAPER), None)

@@ -25,6 +25,7 @@ from ...imaging.morphology import (
 )
 from ...imaging.units import Mask
 from ..banding import ALONG_MM
+from ..results import SampleKind
 from .breaks import Tones, find_overprint
 from .cells import LARGE_AREA_MM, blocks_for
 from .survey import Survey
@@ -47,6 +48,7 @@ class Area:
     mask: Mask
     reflectance: float
     is_screened: bool
+    kind: SampleKind | None = None  # where a reference says
 
 
 @dataclass

@@ -7,13 +7,15 @@ from ...imaging.geometry import Window
 from ...imaging.morphology import Components, as_bytes, enlarged, grow
 from ...imaging.reflectance import Plane
 from ...imaging.units import Floats, Integers, Mask
-from ..glyph_void import character_void
+from ..glyph_void import character_void, known_character_void
 from ..regions.elements import BARE, GLYPH, Elements, Shape
 from ..results import Found, Levels, Sample, Spot
 from ..slit import slit_px, upper_peaks
 from ..spots import large_enough, with_halo
 from ..surround import BACKGROUND_MM, measure_surround
 
+_PALEST_INK = 0.6  # of the paper; where type is lost, the darkest slit is paper too
+_FULL_INK = 230  # of 255
 _SMALLEST_GLYPH_MM = 0.8  # below it lies punctuation, which has no room for a void
 
 
@@ -36,7 +38,12 @@ def sample_type(plane: Plane, elements: Elements, cell: Window, glyphs: list[Sha
     levels = Levels(
         r_max, min(r_mins) if r_mins else _darkest_slit(reflectance, is_type, pitch.mean_mm)
     )
-    marks = _marks(reflectance < levels.at(40), kinds, plane)
+    if intent := elements.intent:
+        levels = Levels(r_max, min(levels.r_min, _PALEST_INK * r_max))
+        allowed = enlarged(intent.allowed[blocks.slices], factor, reflectance.shape)
+        marks = _stray((reflectance < levels.at(40)) & ~allowed, plane)
+    else:
+        marks = _marks(reflectance < levels.at(40), kinds, plane)
     own = grow(is_type, factor) & (reflectance < levels.at(70))
     if marks.any():
         own &= is_type | ~with_halo(marks, pitch)
@@ -80,6 +87,13 @@ def _marks(ink: Mask, kinds: Integers, plane: Plane) -> Mask:
     return groups.mask(large_enough(groups, plane.pitch) & ~groups.touching(kinds != BARE))
 
 
+def _stray(ink: Mask, plane: Plane) -> Mask:
+    if not ink.any():
+        return ink
+    groups = Components.of(ink)
+    return groups.mask(large_enough(groups, plane.pitch))
+
+
 def _sample_glyph(
     plane: Plane, elements: Elements, glyph: Shape, r_max: float
 ) -> tuple[Sample, float] | None:
@@ -99,12 +113,19 @@ def _sample_glyph(
     reflectance = plane.read(window)
     inside = enlarged(outline.view(bool), factor, reflectance.shape)
     levels = Levels(r_max, _darkest_slit(reflectance, inside, pitch_mm))
-    ink = inside & (reflectance < levels.at(25))
-    if not ink.any():
+    ink, intent = inside & (reflectance < levels.at(25)), elements.intent
+    if intent and not intent.varying[glyph.window.slices].any():
+        black, lost = (
+            enlarged(each[glyph.window.slices], factor, ink.shape)
+            for each in (intent.black, intent.lost)
+        )
+        ink &= reflectance < _PALEST_INK * r_max
+        void = known_character_void(ink, black < _FULL_INK, lost & inside, pitch_mm)
+    elif ink.any():
+        void = character_void(ink, pitch_mm)
+    else:
         return None
-    return Sample(
-        plane.pitch.rect(window), character_void(ink, pitch_mm), "character"
-    ), levels.r_min
+    return Sample(plane.pitch.rect(window), void, "character"), levels.r_min
 
 
 def _darkest_slit(reflectance: Floats, where: Mask, pitch_mm: float) -> float:

@@ -2,6 +2,7 @@
 
 import math
 
+import cv2
 import numpy as np
 
 from ...imaging.geometry import Rect
@@ -18,6 +19,7 @@ from ..line_profiles import (
 from ..normals import Axes, Normals
 from ..regions.axes import lone_axis, rough_axes
 from ..regions.elements import BARE, GLYPH, Elements, Shape
+from ..regions.intent import Intent
 from ..regions.tracing import CHOSEN_LINE_REACH_MM, RULE, SAMPLE_MM, STROKE, Tracer
 from ..results import Found, Levels, Sample, SampleKind
 from ..surround import SURROUND_MM
@@ -34,6 +36,7 @@ class LineSampler:
 
     def __init__(self, plane: Plane, edition: Edition, bounds: Rect | None = None) -> None:
         self._plane, self._edition, self._tracer = plane, edition, Tracer(plane, bounds)
+        self._bounds = bounds
         self.ink_levels: list[float] = []
 
     def sample_shapes(self, shapes: list[Shape], elements: Elements) -> Found:
@@ -41,13 +44,18 @@ class LineSampler:
         glyphs, linework = (
             [s for s in shapes if (s.kind == GLYPH) == each] for each in (True, False)
         )
-        strokes = self._tracer.straight_runs(rough_axes(glyphs, elements, STROKE.stray_mm), STROKE)
-        rules = self._tracer.straight_runs(rough_axes(linework, elements, RULE.stray_mm), RULE)
+        # A reference knows which edges are truly straight, however the print has spoilt them.
+        intent = elements.intent
+        tracer = Tracer(intent, self._bounds) if intent else self._tracer
+        strokes = tracer.straight_runs(rough_axes(glyphs, elements, STROKE.stray_mm), STROKE)
+        rules = tracer.straight_runs(rough_axes(linework, elements, RULE.stray_mm), RULE)
         is_underline = strokes.length_mm > 25 * np.maximum(strokes.width_mm, 0.5)
         rules = Axes.joined([rules, strokes[is_underline]])
-        yield from self._sample(
-            strokes[~is_underline].pieces(SAMPLE_MM), _STROKE_EDGE_MM, "stroke", elements
-        )
+        pieces = strokes[~is_underline].pieces(SAMPLE_MM)
+        if intent:
+            pieces = self._tracer.recentred(pieces, STROKE.reach_mm)
+            yield from self._breaks(rules.pieces(SAMPLE_MM), intent)
+        yield from self._sample(pieces, _STROKE_EDGE_MM, "stroke", elements)
         pieces = self._tracer.recentred(rules.pieces(SAMPLE_MM), RULE.reach_mm)
         yield from self._sample(pieces, RULE.reach_mm, "rule", elements)
         pieces = self._long_enough(rules).pieces(SURROUND_SAMPLE_MM - _TRIMMED_MM)
@@ -61,6 +69,20 @@ class LineSampler:
             axis = self._tracer.end_to_end(self._tracer.recentred(axis, CHOSEN_LINE_REACH_MM))
             yield from self._sample(axis, CHOSEN_LINE_REACH_MM, "rule", None)
             yield from self._surrounds(self._long_enough(axis), None)
+
+    def _breaks(self, rules: Axes, intent: Intent) -> Found:
+        """A void that cuts right through a rule leaves no hole, so it is told by what is lost."""
+        lost = ArrayPlane(intent.lost.view(np.uint8), intent.pitch)
+        for normals in Normals.batches(rules, intent.pitch.mean_mm, 0):
+            is_lost = normals.read(lost, cv2.INTER_NEAREST) > 0
+            is_core = np.abs(normals.offsets_mm()) <= 0.6 * normals.half_width_mm[:, None] + 1e-9
+            shares = normals.lines.sum((is_lost | ~is_core).min(axis=1)) / normals.lines.counts
+            broken = normals.axes[shares > 0]
+            boxes = broken.boxes_mm(PAPER_SEEN_MM, self._tracer.scan)
+            for box, share, ends in zip(
+                boxes, shares[shares > 0].tolist(), broken.ends_mm().tolist(), strict=True
+            ):
+                yield "character_void", Sample(box, share, "rule", axis_mm=tuple(ends))
 
     def _long_enough(self, rules: Axes) -> Axes:
         return rules[rules.length_mm >= self._edition.least_line_surround_mm - _TRIMMED_MM]
@@ -84,6 +106,11 @@ class LineSampler:
             if kind == "rule":
                 values["character_void"] = lines.void_shares()
             places = self._places(normals.axes, lines, PAPER_SEEN_MM, kind)
+            if elements and elements.intent and elements.intent.has_true_widths:
+                widths = _intended_widths_um(normals.axes, elements.intent)
+                places = [
+                    p._replace(intended_width_um=w) for p, w in zip(places, widths, strict=True)
+                ]
             for key, each in values.items():
                 yield from ((key, sample) for sample in _with_values(places, each, good))
 
@@ -125,6 +152,20 @@ def _with_values(places: list[Sample], values: Floats, good: Mask) -> list[Sampl
             value=float(means[i]), edges=tuple(values[:, i].tolist()) if values.ndim == 2 else None
         )
         for i in np.flatnonzero(good & np.isfinite(means))
+    ]
+
+
+def _intended_widths_um(axes: Axes, intent: Intent) -> list[float | None]:
+    """The artwork's ink, summed across each line and averaged along it."""
+    mm = intent.pitch.mean_mm
+    normals = Normals(axes, mm, math.ceil(float(axes.width_mm.max()) / 2 / mm) + 3)
+    is_near = np.abs(normals.offsets_mm()) <= normals.half_width_mm[:, None] + 2.5 * mm
+    cover = normals.read(ArrayPlane(intent.black, intent.pitch), cv2.INTER_LINEAR) * is_near
+    widths_um = normals.lines.sum(cover.sum(axis=1)) / normals.lines.counts * (1000 * mm / 255)
+    is_varying = normals.read(ArrayPlane(intent.varying.view(np.uint8), intent.pitch)).max(axis=1)
+    unknown = normals.lines.sum(is_varying) > 0
+    return [
+        None if skip else width for width, skip in zip(widths_um.tolist(), unknown, strict=True)
     ]
 
 

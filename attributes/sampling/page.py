@@ -1,13 +1,15 @@
 """Measuring a page: all fourteen attributes, each with samples or a reason."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 
 from ...imaging.errors import InputError
 from ...imaging.parallel.threads import single_threaded_blas
+from ...imaging.reflectance import Reflectance
 from ...imaging.scan import Scan
 from ...imaging.units import Integers
 from ..banding import ALONG_MM
 from ..regions.following import follow, likeness
+from ..regions.page_map import PageMap, SurveyedPage, find_regions
 from ..results import PageResult, Progress
 from ..texture import WORKING_SPI, working_spi
 from .chosen_regions import check_regions, sample_regions
@@ -18,29 +20,49 @@ from .prepared_page import PreparedPage
 from .selection import apply_picks
 from .whole_page import sample_whole_page
 
-_FINDING_SHARE = 0.3  # of the time that a page takes
+FINDING_SHARE = 0.3  # of the time that a page takes
+
+
+@dataclass(frozen=True, eq=False)
+class ReadyScan:
+    """A scan with square pixels and its tone curves settled, before its regions are known."""
+
+    scan: Scan
+    options: Options
+    surveyed: SurveyedPage
+
+    @classmethod
+    def of(cls, scan: Scan, options: Options, progress: Progress) -> "ReadyScan":
+        options = replace(options, oecf=options.oecf.for_scan(scan))
+        scan = true_to_pitch(scan, options)
+        if options.rois_likeness is None:
+            check_regions(options.rois, scan)
+        plane = Reflectance(scan, options.oecf, options.edition.weights)
+        return cls(scan, options, SurveyedPage.of(plane, options.ignored, finding(progress)))
+
+
+def finding(progress: Progress) -> Progress:
+    return lambda stage, share: progress(stage, FINDING_SHARE * share)
 
 
 def measure_page(scan: Scan, options: Options, progress: Progress | None = None) -> PageResult:
+    """With the regions that the scan itself shows."""
+    tell = progress or (lambda stage, share: None)
     with single_threaded_blas():
-        return _measure(scan, options, progress or (lambda stage, share: None))
+        ready = ReadyScan.of(scan, options, tell)
+        return sample_page(ready, find_regions(ready.surveyed, finding(tell)), tell)
 
 
-def _measure(scan: Scan, options: Options, tell: Progress) -> PageResult:
-    options = replace(options, oecf=options.oecf.for_scan(scan))
-    scan = true_to_pitch(scan, options)
-    if options.rois_likeness is None:
-        check_regions(options.rois, scan)
-    prepared = PreparedPage.set_up(
-        scan, options, lambda stage, share: tell(stage, _FINDING_SHARE * share)
-    )
+def sample_page(ready: ReadyScan, page: PageMap, tell: Progress) -> PageResult:
+    scan, options = ready.scan, ready.options
+    prepared = PreparedPage.set_up(scan, options, page)
     deviations = instrument_deviations(scan, options) + content_deviations(scan, prepared.page)
     result = PageResult(deviations=deviations)
     sample = sample_regions if options.rois else sample_whole_page
     sample(
         prepared,
         result,
-        lambda stage, share: tell(stage, _FINDING_SHARE + (1 - _FINDING_SHARE) * share),
+        lambda stage, share: tell(stage, FINDING_SHARE + (1 - FINDING_SHARE) * share),
     )
     result.deviations += level_deviations(result)
     reasons = _reasons(result, options, min(scan.spi))
@@ -89,10 +111,8 @@ def _reasons(result: PageResult, options: Options, spi: float) -> dict[str, str]
 
 def page_likeness(scan: Scan, options: Options) -> Integers:
     """What a saved set of regions keeps of the page that it was drawn on."""
-    options = replace(options, oecf=options.oecf.for_scan(scan))
-    found = likeness(
-        PreparedPage.set_up(true_to_pitch(scan, options), options, lambda *_: None).page
-    )
+    ready = ReadyScan.of(scan, replace(options, rois=()), lambda *_: None)
+    found = likeness(find_regions(ready.surveyed, lambda *_: None))
     if follow(found, found) is None or found.std() < 2:
         raise InputError("the page has too little print to be found again; use --roi alone")
     return found

@@ -26,6 +26,8 @@ class PageInk:
 
     def kind_of(self, area: Area) -> SampleKind:
         """A solid is unscreened, and either dark outright or about as dark as any of the ink."""
+        if area.kind:
+            return area.kind
         is_dark = area.reflectance <= _SURELY_SOLID or self._is_darkest(area)
         return "solid" if is_dark and not area.is_screened else "tint"
 

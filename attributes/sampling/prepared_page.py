@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from ...imaging.reflectance import FilteredPlane, Plane, Reflectance
 from ...imaging.scan import Scan
 from ..compensation import compensation_gain
-from ..regions.page_map import PageMap, map_page
-from ..results import Progress
+from ..regions.page_map import PageMap
 from .options import Options
 
 
@@ -20,13 +19,12 @@ class PreparedPage:
     sharp: Plane  # lines and characters, after MTF compensation
 
     @classmethod
-    def set_up(cls, scan: Scan, options: Options, progress: Progress) -> "PreparedPage":
-        edition, oecf = options.edition, options.oecf
-        plane = Reflectance(scan, oecf, edition.weights)
+    def set_up(cls, scan: Scan, options: Options, page: PageMap) -> "PreparedPage":
+        edition, oecf, plane = options.edition, options.oecf, page.survey.plane
         mtf = options.mtf if edition.compensates_mtf else None
         return cls(
             options,
-            map_page(plane, options.ignored, progress),
+            page,
             plane,
             Reflectance(scan, oecf, edition.texture_weights),
             Reflectance(scan, oecf),

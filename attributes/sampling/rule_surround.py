@@ -37,6 +37,11 @@ def sample_rule_surround(
     kinds[_off_scan(normals, scan)] = OTHER
     on_axis = np.broadcast_to(np.abs(normals.offsets_mm()) <= width_mm / 4 + mm, values.shape)
     own, others, marks = _parts(values, kinds, on_axis, levels, pitch)
+    if elements and elements.intent:
+        allowed = normals.read(ArrayPlane(elements.intent.allowed.view(np.uint8), elements.pitch))
+        stray = Components.of((values < levels.at(40)) & (allowed == 0) & (kinds != OTHER))
+        marks = stray.mask(large_enough(stray, pitch))
+        own, others = own & ~marks, others & ~marks
     roi = Window(0, beyond, values.shape[1], len(values) - beyond)
     found = measure_surround(values, pitch, roi, own=own, others=others, marks=marks)
     if found is None:

@@ -1,23 +1,24 @@
 """`printgauge measure` on an archive: what is shown while it runs."""
 
+import json
 import sys
+from collections import Counter
 from pathlib import Path
 
 import typer
 from rich import progress
 from rich.console import Console
 
-from ...attributes.sampling.options import Options
+from ...records.figures import VERDICT_WORDS
 from ...records.page import PageRecord
-from ..output.record_table import plain, record_table
+from ..output.record_table import plain, print_record
 from .run import Tally, measure_archive
 from .task import Order
 
 
 def show_archive(
     files: list[Path],
-    options: Options,
-    spi: float | None,
+    order: Order,
     jobs: int,
     cluster: str | None,
     output: Path | None,
@@ -35,14 +36,17 @@ def show_archive(
         redirect_stdout=False,
         disable=not has_bar,
     )
+    verdicts: Counter[str] = Counter()
     task = bar.add_task("", total=None)
 
     def on_record(line: bytes) -> None:
+        if order.candidates.references:
+            verdicts[json.loads(line)["judgement"]["verdict"]] += 1
         if as_json:
             sys.stdout.buffer.write(line)
             sys.stdout.flush()
         elif not output:
-            Console().print(record_table(PageRecord.model_validate_json(line)))
+            print_record(PageRecord.model_validate_json(line))
 
     def on_trouble(trouble: str) -> None:
         console.print(plain(f"printgauge: {trouble}"), soft_wrap=True)
@@ -58,7 +62,7 @@ def show_archive(
     with bar:
         tally = measure_archive(
             files,
-            Order(options, spi),
+            order,
             jobs=jobs,
             cluster=cluster,
             output_file=output,
@@ -71,5 +75,12 @@ def show_archive(
         f"{tally.failed} failed. New records: {tally.records}.",
         file=sys.stderr,
     )
+    if verdicts:
+        counts = ", ".join(
+            f"{count} {VERDICT_WORDS[key].lower()}" for key, count in verdicts.items()
+        )
+        print(f"Verdicts of the new records: {counts}.", file=sys.stderr)
     if tally.failed:
         raise typer.Exit(2)
+    if verdicts.keys() - {"pass"}:
+        raise typer.Exit(1)

@@ -109,9 +109,9 @@ class Output:
         entries = _whole_lines(self._journal)
         before = next(entries)
         for name, now in terms.items():
-            if before[name] != now:
+            if before.get(name) != now:
                 raise InputError(
-                    f"{self._path}: it was made with {name} {json.dumps(before[name])}, "
+                    f"{self._path}: it was made with {name} {json.dumps(before.get(name))}, "
                     f"not {json.dumps(now)}; give the tables and options of that run, or {_ANEW}"
                 )
         file_of: dict[str, str] = {}

@@ -38,7 +38,9 @@ class _Pages:
                 "its worker sees other content there; let the file settle, "
                 "and mount the archive at one path everywhere"
             )
-        for scan, record in measure_pages(task.path, order.options, order.spi):
+        for scan, record in measure_pages(
+            task.path, order.options, order.spi, None, order.candidates
+        ):
             del scan  # before the next page is read
             line = record.model_dump_json().encode() + b"\n"
             yield Page(record.id, record.source.sha256, record.source.page, line)

@@ -47,6 +47,8 @@ def measure_archive(
     if output_file:
         own = output_file.parent.resolve() / output_file.name
         files = [file for file in files if file not in (own, journal_of(own))]
+    references = {each.path.resolve() for each in order.candidates.references}
+    files = [file for file in files if file not in references or file in map(Path.resolve, given)]
     if not files and not troubles:
         raise InputError(f"{given[0]}: there are no files in it; name scans, or folders of them")
     tally = Tally(total=len(files) + len(troubles))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...attributes.sampling.options import Options
+from ...inspection.references.candidates import NO_REFERENCE, Candidates
 
 _GLIMPSE_BYTES = 65_536
 
@@ -17,6 +18,7 @@ class Order:
 
     options: Options
     spi: float | None
+    candidates: Candidates = NO_REFERENCE
     release: str = field(default_factory=lambda: version("printgauge"))
 
     def terms(self) -> dict[str, Any]:
@@ -32,6 +34,11 @@ class Order:
             "likeness": None if likeness is None else hashlib.sha256(likeness.data).hexdigest(),
             "picks": [str(pick) for pick in options.picks],
             "draw": asdict(options.draw) if options.draw else None,
+            "reference": [
+                [each.sha256, each.page, each.kind, list(map(str, each.zones))]
+                for each in self.candidates.references
+            ]
+            or None,
         }
 
 

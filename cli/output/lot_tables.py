@@ -58,6 +58,8 @@ def print_judgement(judgement: Judgement) -> None:
 
     _print_grid(limit_grid(judgement))
     _print_line(f"Verdict: {VERDICT_WORDS[judgement.verdict]}", "bold")
+    for outcome in (each for each in judgement.defect_limits if each.reason):
+        _print_line(f"Cause: {outcome.reason}", "red")
     for each in judgement.doubts:
         _print_line(f"Doubt: {each.message}", "yellow")
     print()

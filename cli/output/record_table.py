@@ -1,17 +1,21 @@
 """A page record as a table for people."""
 
+import re
 import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from ...attributes.catalogue import ATTRIBUTES
 from ...records.page import AttributeRecord, PageRecord, SampleRecord
+from ...reports.defect_words import defect_words, inspection_words
+from .lot_tables import print_judgement
 
+_MOST_DEFECTS = 10
 _UNITS = {"um": "µm", "1": ""}
 _MOST_GROUPS = 16
 
@@ -21,7 +25,13 @@ def plain(text: str, style: str = "") -> Text:
     return Text("".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text), style)
 
 
-def record_table(record: PageRecord) -> RenderableType:
+def print_record(record: PageRecord) -> None:
+    Console().print(_record_table(record))
+    if (judgement := record.judgement) and (judgement.limits or judgement.defect_limits):
+        print_judgement(judgement)
+
+
+def _record_table(record: PageRecord) -> RenderableType:
     source = record.source
     page = f", page {source.page}" if source.page > 1 else ""
     spi = " x ".join(dict.fromkeys(f"{each:g}" for each in source.spi))
@@ -44,6 +54,8 @@ def record_table(record: PageRecord) -> RenderableType:
         table,
         *_section("Not measured", _merged(notes)),
         *_section("Left out", _left_out(record)),
+        *_section("Inspection", inspection_words(record)),
+        *_section("Defects", _defects(record), "red"),
         *_section("Deviations", [each.message for each in record.deviations], "yellow"),
         Text(),
     )
@@ -74,6 +86,14 @@ def _merged(notes: list[tuple[str, str]]) -> list[str]:
     return [f"{', '.join(names)}: {reason}" for reason, names in titles.items()]
 
 
+def _defects(record: PageRecord) -> list[str]:
+    lines = [
+        f"{n}. {defect_words(each)}" for n, each in enumerate(record.defects[:_MOST_DEFECTS], 1)
+    ]
+    more = len(record.defects) - len(lines)
+    return lines + [f"and {more} smaller ones; --json has them all"] * bool(more)
+
+
 def _left_out(record: PageRecord) -> list[str]:
     return [
         "{why}: {2:.0f} x {3:.0f} mm at {0:.0f}, {1:.0f}".format(*each["roi_mm"], why=each["why"])
@@ -83,9 +103,9 @@ def _left_out(record: PageRecord) -> list[str]:
 
 def _groups(attribute: AttributeRecord) -> list[tuple[str, list[float]]]:
     """Unlike samples apart: the mean of a hairline and a bar, or of two tints, says little."""
-    by_kind = defaultdict(list)
+    by_kind: dict[str, list[SampleRecord]] = defaultdict(list)
     for sample in attribute.samples:
-        by_kind[sample.region or sample.kind].append(sample)
+        by_kind[str(sample.region) if _is_named(sample) else sample.kind].append(sample)
     groups = [
         (label, [sample.value for sample in samples])
         for kind, alike in by_kind.items()
@@ -94,6 +114,11 @@ def _groups(attribute: AttributeRecord) -> list[tuple[str, list[float]]]:
     if len(groups) > _MOST_GROUPS:
         groups = [(kind, [sample.value for sample in alike]) for kind, alike in by_kind.items()]
     return groups if len(groups) > 1 else []
+
+
+def _is_named(sample: SampleRecord) -> bool:
+    """Blocks of type and rules are too many to list by name."""
+    return bool(sample.region) and not re.fullmatch(r"(type|rule)-\d+", sample.region or "")
 
 
 def _split(kind: str, samples: list[SampleRecord]) -> Iterator[tuple[str, list[SampleRecord]]]:

@@ -23,6 +23,7 @@ from ..shared.set_aside import set_aside, take_back
 from ..shared.setups import scanner_setup
 from ..shared.station import Station
 from ..shared.worker import Stopping, Worker
+from .references import candidates_for
 
 Result = TypeVar("Result")
 
@@ -84,6 +85,9 @@ class Measuring(Worker):
             return
         try:
             refusals, why_held = self._record_pages(job, scan)
+        except _SpecError as error:
+            self.station.alerts.report("spec", f"pages wait to be measured: {error}")
+            store.jobs.put_back(job, str(error), _WAIT_FOR_TABLES_SECONDS)
         except _TablesError as error:
             self.station.alerts.report("tables", f"pages wait to be measured: {error}")
             store.jobs.put_back(job, str(error), _WAIT_FOR_TABLES_SECONDS)
@@ -107,6 +111,9 @@ class Measuring(Worker):
             else:
                 take_back(store, scan)
                 store.jobs.finish(job)
+            is_alerted = "spec" in self.station.alerts.active()
+            if is_alerted and not any(each.note for each in store.jobs.unfinished("measure")):
+                self.station.alerts.report("spec", None)
 
     def _record_pages(self, job: Job, scan: StoredScan) -> tuple[list[str], str | None]:
         """Returns why any page was refused, and why any is held."""
@@ -158,7 +165,11 @@ class Measuring(Worker):
                 why_held = correction.calibration_state.reason
                 continue
             noted = (*deviations, *correction.deviations, *in_batch)
-            record = in_measurer(Measurer.record, correction.options, noted)
+            try:
+                candidates = candidates_for(scan, settings, store)
+                record = in_measurer(Measurer.record, correction.options, noted, candidates)
+            except InputError as error:  # the page's own faults come as text
+                raise _SpecError(error) from error
             if isinstance(record, str):
                 refusals.append(record)
                 continue
@@ -187,6 +198,10 @@ class _TablesError(Exception):
     """A table or a layout cannot be read, which is no fault of the page."""
 
 
+class _SpecError(Exception):
+    """A spec is unknown, or its reference cannot be read, which is no fault of the page either."""
+
+
 def _with_origin(record: PageRecord, scan: StoredScan, supersedes: str | None) -> PageRecord:
     scanner = scan.origin.get("scanner")
     return record.model_copy(
@@ -205,5 +220,6 @@ def _summary(record: PageRecord) -> dict[str, object]:
     return {
         "page": record.source.page,
         "attributes": f"{measured}/{len(record.attributes)}",
+        "defects": len(record.defects),
         "deviations": ",".join(each.code for each in record.deviations),
     }

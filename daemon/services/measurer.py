@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...imaging.errors import InputError, MissingResolutionError
+from ...imaging.errors import InputError, MissingResolutionError, ReferenceFileError
 from ...imaging.parallel.child_process import Child, Tick, report_progress
 from ..shared.setups import file_setup
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ...attributes.sampling.options import Options
     from ...imaging.deviation import Deviation
     from ...imaging.scan import Scan
+    from ...inspection.references.candidates import Candidates
     from ...records.page import PageRecord
 
 _IDLE_SECONDS = 120
@@ -67,7 +68,9 @@ class Measurer:
         self.page = scan
         return PageSeen(scan.page, file_setup(scan.spi, scan.bits, 3 if scan.is_rgb else 1))
 
-    def record(self, options: Options, deviations: tuple[Deviation, ...]) -> PageRecord | str:
+    def record(
+        self, options: Options, deviations: tuple[Deviation, ...], candidates: Candidates
+    ) -> PageRecord | str:
         """Text if the page is refused."""
         from ...records.measure import measure_scan
 
@@ -78,7 +81,10 @@ class Measurer:
                 name=self._name,
                 sha256=self._sha256,
                 progress=lambda stage, share: report_progress(share),
+                candidates=candidates,
             )
+        except ReferenceFileError:
+            raise
         except InputError as error:
             return str(error)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from ...imaging.errors import InputError
-from ...records.limits import Limit
+from ...records.limits import DefectLimit, Limit
 from .section import Place, Section, setting
 
 if TYPE_CHECKING:
@@ -57,4 +57,11 @@ class LimitSettings(Section):
         'of = "each" (sample, not the "mean"), tone = [from, to] in density, kind, region, '
         "printer, and your own expanded uncertainty.",
         [{"attribute": "graininess", "max": 1.5, "tone": [0.2, 0.6]}],
+    )
+    defects: list[DefectLimit] = setting(
+        [],
+        "Each may have a kind, a min_size_mm and min_contrast under which defects are let off, a "
+        "max_count, a max_size_mm, and a printer. For a kind with no limit, one plainly visible "
+        "defect fails a page that has a reference.",
+        [{"kind": "extra_ink", "min_size_mm": 0.3, "max_count": 2, "max_size_mm": 0.8}],
     )

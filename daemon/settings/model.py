@@ -110,6 +110,7 @@ class ScannerSettings(Section):
     lot: Label | None = _setting(None, "The lot of scans that are not given one.", "job 47")
     operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
     printer: Label | None = _setting(None, "", "press 1")
+    spec: Label | None = _setting(None, "And their spec. By default, it is recognised.", "job 47")
     trigger: Literal["none", "button", "feeder", "new-sheet"] = _setting(
         "none",
         'Scan unasked: on the "button", when the "feeder" is loaded, '
@@ -151,6 +152,7 @@ class FolderSettings(Section):
     lot: Label | None = _setting(None, "The lot of this folder's pages.", "job 47")
     operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
     printer: Label | None = _setting(None, "", "press 1")
+    spec: Label | None = _setting(None, "And their spec. By default, it is recognised.", "job 47")
     oecf: OecfChoice | None = _setting(
         None,
         "With either of these two, the folder uses neither measure.oecf nor measure.mtf.",
@@ -197,6 +199,9 @@ class MeasureSettings(Section):
     mtf: Place | None = _setting(None, "The scanner's MTF table, to compensate for.", "mtf.csv")
     edition: Annotated[Literal["2017", "2012"], BeforeValidator(str)] = _setting(
         "2017", '"2017" for the standard, or "2012" for the technical specification.'
+    )
+    require_spec: bool = _setting(
+        True, "Once the station has a spec, a page that matches none of its specs fails."
     )
     timeout_seconds: Seconds = _setting(900, "Measuring that takes longer over a page has hung.")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...records.judging import judge
 from ...store.scans import StoredScan
@@ -18,11 +18,20 @@ _LABELS = ("operator", "printer")
 def scan_labels(station: Station, job_id: int | None) -> dict[str, str | None]:
     """Those that the job was given, or else the scanner's."""
     given = {} if job_id is None else station.store.jobs.get(job_id).payload
-    return {key: given.get(key) or getattr(station.settings.scanner, key) for key in _LABELS}
+    return {
+        key: given.get(key) or getattr(station.settings.scanner, key) for key in (*_LABELS, "spec")
+    }
+
+
+def labels_of(scan: StoredScan) -> dict[str, Any]:
+    """As they were when it arrived."""
+    return dict(scan.origin.get("labels") or scan.origin.get("watch") or {})
 
 
 def judged(record: PageRecord, scan: StoredScan, settings: Settings) -> PageRecord:
     """The labels are those of the scan's arrival; the limits are those of now."""
-    labels = scan.origin.get("labels") or scan.origin.get("watch") or {}
+    labels = labels_of(scan)
     record = record.model_copy(update={key: labels.get(key) for key in _LABELS})
-    return record.model_copy(update={"judgement": judge(record, settings.limits.rules)})
+    return record.model_copy(
+        update={"judgement": judge(record, settings.limits.rules, settings.limits.defects)}
+    )

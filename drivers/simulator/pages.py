@@ -17,9 +17,10 @@ from ...imaging.artwork import (
     Sheet,
     Text,
     load_font,
+    paint,
 )
 from ...imaging.geometry import Rect
-from ...imaging.units import MM_PER_INCH, Floats
+from ...imaging.units import MM_PER_INCH, Floats, Integers
 
 Field = Callable[[Floats, Floats], Floats]
 
@@ -118,3 +119,43 @@ def sample_page(number: int = 0, *, with_banding: bool = True) -> Sheet:
         Rect(6, 61, 158, 105), bands(0.35, random.uniform(0.002, 0.006), 12.5, upright=True)
     )
     return Sheet(170, 170, [*elements, field])
+
+
+def demo_page(*, is_spoilt: bool) -> Sheet:
+    """A flawless print of `demo_artwork`; or one with a blot, a void and a white streak."""
+    faults: list[Element] = [
+        Disc(62, 46, 2500),
+        Disc(20, 20, 1500, PAPER),
+        Patch(Rect(108, 0, 0.3, 170), PAPER),
+    ]
+    return Sheet(170, 170, _demo_design(Halftone) + faults * is_spoilt)
+
+
+def demo_artwork(spi: float) -> Integers:
+    """Grey code values, with the tints unscreened."""
+
+    def unscreened(box: Rect, area: Field | float) -> Element:
+        return Patch(
+            box,
+            lambda x, y: PAPER + (INK - PAPER) * (area(x, y) if callable(area) else area + 0 * x),
+        )
+
+    mm = MM_PER_INCH / spi
+    canvas = np.full((round(170 / mm),) * 2, PAPER, np.float32)
+    paint(canvas, _demo_design(unscreened), np.array([[mm, 0, mm / 2], [0, mm, mm / 2]]))
+    return np.asarray(np.rint(np.clip((canvas - INK) / (PAPER - INK), 0, 1) * 255), np.uint8)
+
+
+def _demo_design(tint: Callable[[Rect, Field | float], Element]) -> list[Element]:
+    picture = Rect(98, 6, 32, 28)
+    return [
+        Patch(Rect(6, 6, 28, 28)),
+        tint(Rect(38, 6, 28, 28), 0.4),
+        Rule(82, 12, 24, 150),
+        Rule(82, 22, 24, 300),
+        tint(picture, landscape(picture)),
+        *paragraph(Rect(6, 39, 112, 19)),
+        Rule(133, 48, 22, 400, angle_deg=35),
+        Rule(152, 48, 18, 200, angle_deg=90),
+        tint(Rect(6, 61, 158, 105), 0.35),
+    ]

@@ -20,7 +20,7 @@ from ..scanner import Device, ScanRequest, TargetName, Value
 from . import targets
 from .digitiser import Digitiser
 from .flatbed import Flatbed, Placement, scatter_dust
-from .pages import sample_page
+from .pages import demo_page, sample_page
 
 _DEVICE = Device("simulator", "printgauge", "simulated flatbed")
 _GLASS = Rect(0, 0, 216, 297)
@@ -46,7 +46,7 @@ _OPTIONS: dict[str, tuple[Value, Control]] = {
     "tl-y": (0.0, Control(float, limits=(0, _GLASS.height_mm))),
     "br-x": (_SAMPLE_AREA_MM, Control(float, limits=(0, _GLASS.width_mm))),
     "br-y": (_SAMPLE_AREA_MM, Control(float, limits=(0, _GLASS.height_mm))),
-    "sheet": ("next", Control(str, choices=("next", "same", "none", "chart"))),
+    "sheet": ("next", Control(str, choices=("next", "same", "none", "chart", "good", "spoilt"))),
     "feeder-sheets": (3, Control(int, limits=(0, 10_000))),
     "skew-deg": (0.0, Control(float, limits=(-180, 180))),
     "gamma": (0.0, Control(float, limits=(0, 4))),
@@ -138,6 +138,8 @@ class SimulatedScanner:
 
     def _sheet(self, history: _History) -> Sheet | None:
         choice = self._panel.read("sheet")
+        if choice in ("good", "spoilt"):
+            return demo_page(is_spoilt=choice == "spoilt")
         return None if choice == "none" else sample_page(history.scans if choice == "next" else 0)
 
     def _flatbed(self) -> Flatbed:

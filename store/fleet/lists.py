@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, Select, Table, func, select, tuple_
 
 from ..errors import NotFoundError
-from .schema import checks, pages, stations
+from .schema import checks, pages, specs, stations
 
 _SILENT_AFTER = timedelta(minutes=5)
 
@@ -42,6 +42,20 @@ class FleetPage:
     doubts: list[str]
     deviations: list[str]
     means: dict[str, float]
+    spec: str | None
+    defects: int | None
+
+
+@dataclass(frozen=True)
+class FleetSpec:
+    """One version. `body` has its references' names and SHA-256, and its variable zones."""
+
+    station_id: str
+    name: str
+    version: int
+    created_at: datetime
+    created_by: str | None
+    body: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -94,6 +108,12 @@ def list_checks(server: Connection, station_id: str | None, last: int) -> list[F
     query = _of_station(server, checks, FleetCheck, station_id)
     query = query.order_by(checks.c.finished_at.desc(), checks.c.number.desc())
     return [FleetCheck(**in_utc(row._asdict())) for row in server.execute(query.limit(last))]
+
+
+def list_specs(server: Connection, station_id: str | None, last: int) -> list[FleetSpec]:
+    """Newest first."""
+    query = _of_station(server, specs, FleetSpec, station_id).order_by(specs.c.number.desc())
+    return [FleetSpec(**in_utc(row._asdict())) for row in server.execute(query.limit(last))]
 
 
 def body_of(server: Connection, table: Table, wanted_id: str) -> str:

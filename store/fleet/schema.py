@@ -15,7 +15,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0001"
+REVISION = "0002"
 
 metadata = MetaData()
 
@@ -31,6 +31,7 @@ stations = Table(
     Column("remarks_to", BigInteger, nullable=False),
     Column("checks_to", BigInteger, nullable=False),
     Column("pages_to", BigInteger, nullable=False),
+    Column("specs_to", BigInteger, nullable=False, server_default="0"),
 )
 
 pages = Table(
@@ -52,6 +53,8 @@ pages = Table(
     Column("deviations", ARRAY(Text), nullable=False),
     Column("means", JSON, nullable=False),
     Column("body", Text, nullable=False),
+    Column("spec", Text),
+    Column("defects", Integer),  # null for a record of 0.1.0
     Index("ix_pages_sheet", "station_id", "scan_id", "page"),
     Index("ix_pages_newest", "measured_at", "number"),
     Index("ix_pages_station", "station_id", "measured_at", "number"),
@@ -89,4 +92,17 @@ checks = Table(
     Column("body", Text, nullable=False),
     Index("ix_checks_chart", "chart_id", "station_id", "source", "number"),
     Index("ix_checks_station", "station_id", "finished_at"),
+)
+
+specs = Table(
+    "specs",  # each version's description; its files stay at the station
+    metadata,
+    Column("number", BigInteger, Identity(), primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("station_id", Text, ForeignKey("stations.id"), nullable=False),
+    Column("name", Text, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("created_at", DateTime(timezone=True), nullable=False),
+    Column("created_by", Text),
+    Column("body", JSON, nullable=False),
 )

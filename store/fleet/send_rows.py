@@ -1,4 +1,4 @@
-"""Copying a station's remarks, checks and pages to the server, each unless it is there.
+"""Copying a station's remarks, specs, checks and pages to the server, each unless it is there.
 
 Each function goes on from the station's number `after`, and returns the number that it reached.
 The server works out a page's standing itself, since it may know more than a restored station.
@@ -16,7 +16,7 @@ from .. import schema as own
 from ..store import Store
 from ..summaries import CHECK_FAILED, PageSummary
 from .comparison import chart_of
-from .schema import checks, pages, remarks
+from .schema import checks, pages, remarks, specs
 
 LOOKED_AT = 500
 # These keep a transaction well within its deadline.
@@ -38,6 +38,19 @@ def send_remarks(store: Store, server: Connection, station_id: str, after: int) 
             server.execute(remarks.insert().values(id=remark_id, **sheet, **said))
             current = pages.update().filter_by(**sheet).where(pages.c.standing != "superseded")
             server.execute(current.values(standing=row.standing))
+    return int(rows[-1].number) if rows else after
+
+
+def send_specs(store: Store, server: Connection, station_id: str, after: int) -> int:
+    query = select(own.specs).where(own.specs.c.number > after).order_by(own.specs.c.number)
+    with store.database.reading() as local:
+        rows = local.execute(query.limit(_MOST_SENT)).all()
+    by_id = {_digest([station_id, *row]): row for row in rows}
+    held = _held(server, specs, list(by_id))
+    for spec_id, row in by_id.items():
+        if spec_id not in held:
+            fields = {key: value for key, value in row._asdict().items() if key != "number"}
+            server.execute(specs.insert().values(id=spec_id, station_id=station_id, **fields))
     return int(rows[-1].number) if rows else after
 
 
@@ -92,12 +105,13 @@ def _add_page(server: Connection, sheet: dict[str, Any], page: PageSummary, body
     doubts_before = server.scalars(earlier.returning(pages.c.doubts)).all()
     remarked = select(remarks.c.standing).filter_by(**sheet).order_by(remarks.c.number.desc())
     standing = server.scalar(remarked.limit(1)) or "counted"
-    texts = ("id", "name", "lot", "operator", "printer", "verdict")
+    texts = ("id", "name", "lot", "operator", "printer", "verdict", "spec")
     fields = {
         **sheet,
         **{each: _storable(getattr(page, each)) for each in texts},
         "measured_at": page.measured_at,
         "standing": page.standing if page.standing == "superseded" else standing,
+        "defects": page.defects,
         "doubts": page.doubts,
         "deviations": page.deviations,
         "means": {key: each.mean for key, each in page.figures.items()},

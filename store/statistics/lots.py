@@ -107,6 +107,8 @@ def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
     verdict, warnings = worst(each.verdict for each in pages), unlikeness(pages, "The pages")
     if len({each.printer for each in pages}) > 1:
         warnings.append("The pages do not all name the same printer.")
+    if len({each.spec for each in pages}) > 1:
+        warnings.append("The pages do not all belong to the same spec.")
     if unmeasured:
         warnings.append(f"Scans of this lot that wait, are held or were refused: {unmeasured}.")
     return Lot(

@@ -51,6 +51,15 @@ def fleet_record(site: ThisSite, page_id: Label) -> Response:
         return Response(lists.body_of(server, schema.pages, page_id), media_type="application/json")
 
 
+@router.get("/specs")
+def fleet_specs(
+    site: ThisSite, station: Label | None = None, last: Last = 100
+) -> list[lists.FleetSpec]:
+    """Each version of each spec, newest first."""
+    with _reading(site) as server:
+        return lists.list_specs(server, station, last)
+
+
 @router.get("/checks")
 def fleet_checks(
     site: ThisSite, station: Label | None = None, last: Last = 20

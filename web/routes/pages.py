@@ -9,6 +9,7 @@ from fastapi.responses import Response
 
 from ...daemon.settings.section import Label
 from ...records.page import PageRecord
+from ...reports.defect_words import inspection_words
 from ...reports.findings import page_findings
 from ...store.statistics.dust import Dust, likely_dust
 from ...store.summaries import PageSummary, Remark
@@ -36,6 +37,8 @@ class Page:
     verdict: str
     doubts: list[str]
     means: dict[str, float]
+    spec: str | None
+    defects: int | None
 
     @classmethod
     def of(cls, page: PageSummary) -> "Page":
@@ -49,6 +52,7 @@ class PageInFull:
     findings: list[str]
     remarks: list[Remark]
     dust: list[Dust]
+    inspection: list[str]
 
 
 class StandingChange(RequestBody):
@@ -78,8 +82,9 @@ def page(site: ThisSite, record_id: str) -> PageInFull:
     store = site.store
     found = store.summaries.find(record_id)
     remarks, dust = store.summaries.remarks_on(found), likely_dust(store.database, found.number)
-    findings = page_findings(store.record(found.number), found, remarks, dust)
-    return PageInFull(Page.of(found), findings, remarks, dust)
+    record = store.record(found.number)
+    findings = page_findings(record, found, remarks, dust)
+    return PageInFull(Page.of(found), findings, remarks, dust, inspection_words(record))
 
 
 @router.get("/{record_id}/record", responses={200: {"model": PageRecord}})
@@ -119,6 +124,13 @@ def evidence(site: ThisSite, record_id: str, attribute: str, index: Count) -> di
     return document_json(
         site.viewer_process.call(Viewer.evidence, number, attribute, index, site.tables())
     )
+
+
+@router.get("/{record_id}/defects/{index}")
+def defect(site: ThisSite, record_id: str, index: Count) -> dict[str, Any]:
+    """A defect's crop beside the reference's, as blocks to show."""
+    number = site.store.summaries.find(record_id).number
+    return document_json(site.viewer_process.call(Viewer.defect, number, index))
 
 
 @router.post("/{record_id}/measurements", responses={200: {"model": PageRecord}})

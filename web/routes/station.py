@@ -11,10 +11,12 @@ from ...daemon.checks.kinds.registry import KINDS
 from ...daemon.settings.section import Label
 from ...daemon.status import station_status
 from ...imaging.errors import InputError
+from ...inspection.kinds import DEFECT_WORDS
 from ...records.figures import VERDICT_WORDS, unit_of
 from ...reports.exports import record_schema
 from ...reports.findings import dust_words
 from ...store.errors import NotFoundError
+from ...store.specs import Spec
 from ...store.statistics.dust import likely_dust
 from .common import API, RequestBody, Site, ThisSite
 
@@ -25,6 +27,7 @@ class Labels(RequestBody):
     lot: Label | None = None
     operator: Label | None = None
     printer: Label | None = None
+    spec: Label | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ def scan(site: ThisSite, labels: Labels | None = None) -> JobState:
     """Scan the sheet on the glass, or empty the feeder."""
     refuse_unless_scanner_is_free_of(site, "scan")
     given = (labels or Labels()).model_dump()
+    if given["spec"]:
+        site.store.specs.in_use(given["spec"])
     return queued(site, site.store.jobs.add("scanner", "scan", "dashboard", **given))
 
 
@@ -64,6 +69,12 @@ def job(site: ThisSite, job_id: Annotated[int, Path(ge=1, lt=2**63)]) -> JobStat
     return JobState(found.id, found.kind, found.state, found.note)
 
 
+@router.get(f"{API}/specs")
+def specs(site: ThisSite) -> list[Spec]:
+    """The newest version of each. One with no references is retired."""
+    return site.store.specs.newest()
+
+
 @router.get(f"{API}/schema")
 def schema() -> Response:
     """The JSON Schema of a page record."""
@@ -75,6 +86,7 @@ def words(site: ThisSite) -> dict[str, Any]:
     return {
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
         "verdicts": VERDICT_WORDS,
+        "defects": DEFECT_WORDS,
         "checks": {name: kind.title for name, kind in KINDS.items()},
         "has_fleet": site.station.settings.fleet.url is not None,
         "upload_limit_mib": site.station.settings.web.upload_limit_mib,

@@ -44,6 +44,8 @@ class Received:
 @router.post(UPLOAD_PATH, status_code=202, openapi_extra={"requestBody": {"content": _BINARY}})
 async def upload(site: ThisSite, request: Request, about: Annotated[Upload, Query()]) -> Received:
     """The body is the file itself. `spi` serves only where it states no resolution."""
+    if about.spec:
+        await run_in_threadpool(site.store.specs.in_use, about.spec)
     size_bytes = int(request.headers.get("content-length", 0))
     if not await run_in_threadpool(site.station.disk.has_room, size_bytes):
         raise HTTPException(507, f"{about.name}: the disk is too full; make room")
@@ -85,7 +87,7 @@ def _store(site: Site, draft: Path, sha256: str, about: Upload) -> Received:
         lot=about.lot,
         origin={
             "spi": about.spi,
-            "labels": {"operator": about.operator, "printer": about.printer},
+            "labels": {"operator": about.operator, "printer": about.printer, "spec": about.spec},
         },
     )
     put_in_place(draft, store.scans.file(scan))

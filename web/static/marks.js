@@ -6,12 +6,15 @@ const KINDS = {
 // Viridis, whose order survives colour blindness.
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
 const SPOT = "#d50078";
+const DEFECT = "#e60000";
+const UNINSPECTED = "#ffc800";
 const DUST = "#b36b00";
 
 export const rampGradient = `linear-gradient(to right, ${RAMP.map((each) => `rgb(${each})`)})`;
 export const kindKey = [
   ["background", KINDS.background], ["solid", KINDS.solid], ["tint", KINDS.tint],
   ["rule or stroke", KINDS.rule], ["mark or void", SPOT], ["likely dust", DUST],
+  ["defect", DEFECT], ["not inspected", UNINSPECTED],
 ];
 
 function heat(value, { min, max }) {
@@ -52,6 +55,28 @@ export function paintSamples(context, scale, samples, range) {
 export function paintDust(context, scale, dust) {
   context.lineWidth = 2 / scale;
   for (const spot of dust) ring(context, spot, 9 / scale, DUST);
+}
+
+export function paintUninspected(context, outlines) {
+  context.beginPath();
+  for (const outline of outlines) outline.forEach((point, i) => context[i ? "lineTo" : "moveTo"](...point));
+  Object.assign(context, { fillStyle: UNINSPECTED, globalAlpha: 0.3 }).fill("evenodd");
+  context.globalAlpha = 1;
+}
+
+export function paintDefects(context, scale, defects, chosen) {
+  const margin = 6 / scale;
+  context.strokeStyle = DEFECT;
+  defects.forEach(({ roi_mm: [x, y, width, height] }, index) => {
+    context.lineWidth = (index === chosen ? 4 : 2) / scale;
+    context.strokeRect(x - margin, y - margin, width + 2 * margin, height + 2 * margin);
+  });
+}
+
+// The index of the smallest defect within reach, or -1.
+export function defectAt(defects, x, y, reachMm) {
+  const near = defects.filter((each) => distanceMm(each, x, y) < reachMm);
+  return defects.indexOf(near.sort((a, b) => a.roi_mm[2] * a.roi_mm[3] - b.roi_mm[2] * b.roi_mm[3])[0]);
 }
 
 export function paintChosen(context, scale, sample) {

@@ -1,12 +1,15 @@
 // One page: its verdict, its scan with the samples on it, and the evidence for each.
 
 import { blocks } from "./blocks.js";
+import { defectPanel } from "./defects.js";
 import {
   address, ask, attempt, badge, banner, capital, confirmWith, download, field, figure, fill, form, h,
   pageTitle, pageVerdict, panel, quiet, table, utc, words,
 } from "./dom.js";
 import { Glass } from "./glass.js";
-import { kindKey, paintChosen, paintDust, paintSamples, rampGradient, sampleAt } from "./marks.js";
+import {
+  defectAt, kindKey, paintChosen, paintDefects, paintDust, paintSamples, paintUninspected, rampGradient, sampleAt,
+} from "./marks.js";
 
 const OVERVIEW = ["graininess", "large_area_darkness", "background_extraneous_mark", "large_area_void", "banding", "line_width"];
 const KINDS = ["tint", "solid", "background", "banding", "line", "character"];
@@ -24,10 +27,14 @@ function roundedUp(key, uncertainty) {
   return figure(key, uncertainty && Math.ceil(uncertainty * scale - 1e-6) / scale, 1);
 }
 
-function limitPanel({ limits }) {
-  return limits.length > 0 && panel("Limits", table(["Limit", "Value", "± U", "Verdict"], limits.map((each) => [
-    each.text, figure(each.limit.attribute, each.value, 1), roundedUp(each.limit.attribute, each.uncertainty), badge(each.verdict),
-  ]), [1, 2]));
+function limitPanel({ limits, defect_limits = [] }) {
+  const rows = [
+    ...limits.map((each) => [
+      each.text, figure(each.limit.attribute, each.value, 1), roundedUp(each.limit.attribute, each.uncertainty), badge(each.verdict),
+    ]),
+    ...defect_limits.map((each) => [each.text, each.reason ? "" : String(each.defects.length), "", badge(each.verdict)]),
+  ];
+  return rows.length > 0 && panel("Limits", table(["Limit", "Value", "± U", "Verdict"], rows, [1, 2]));
 }
 
 function heading({ page }, base, again) {
@@ -82,24 +89,37 @@ function regionTool(base, glass) {
 export async function pageScreen(visit) {
   const base = `api/v1/pages/${encodeURIComponent(visit.id)}`;
   const [full, record] = await Promise.all([ask(base), ask(`${base}/record`)]);
-  const { attributes, source } = record;
+  const { attributes, source, coverage, defects = [] } = record;
   const [legend, evidence, scanState] = [h("div.legend.grow"), h("div.stack"), h("p", { role: "status" })];
   let mapped = null;
   let chosen = null;
+  let chosenDefect = null;
 
   const glass = new Glass(source.size_px.map((px, i) => (25.4 * px) / source.spi[i]), {
     paint(context, scale) {
+      paintUninspected(context, coverage?.uninspected_mm ?? []);
       for (const key of mapped ? [mapped] : OVERVIEW) paintSamples(context, scale, attributes[key].samples, mapped && attributes[key]);
       paintDust(context, scale, full.dust);
+      paintDefects(context, scale, defects, chosenDefect);
       if (chosen) paintChosen(context, scale, attributes[chosen[0]].samples[chosen[1]]);
     },
     click(...place) {
+      const defect = mapped ? -1 : defectAt(defects, ...place);
       const found = sampleAt(attributes, mapped ? [mapped] : OVERVIEW, ...place);
-      if (found) choose(...found);
+      if (defect >= 0) showDefect(defect);
+      else if (found) choose(...found);
     },
     drawn: (rect) => drawn(rect),
   });
   const [regionPanel, drawn] = regionTool(base, glass);
+  const [defectsShown, showDefect] = defectPanel(base, record, full.inspection, {
+    chosen(index) {
+      chosenDefect = index;
+      glass.repaint();
+    },
+    zoom: ([x, y, width, height]) => glass.frame([x - 3, y - 3, width + 6, height + 6], 1.5),
+  });
+  if (defects.length) showDefect(0);
 
   const ranked = (key) => attributes[key].samples.map((each, i) => [each.value, i]).sort(([a], [b]) => b - a).map(([, i]) => i);
   function choose(key, index) {
@@ -154,7 +174,7 @@ export async function pageScreen(visit) {
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
           glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), scanState)),
         record.judgement && limitPanel(record.judgement), regionPanel),
-      h("div.stack", {}, evidence,
+      h("div.stack", {}, evidence, coverage && defectsShown,
         panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key))),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
         notes("Deviations", record.deviations.map((each) => capital(each.message))))),

@@ -1,0 +1,147 @@
+"""`printgauge spec`: what the station's pages should show."""
+
+import getpass
+import json
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..imaging.errors import InputError
+from . import measure_flags as flags
+from .records import check_labels
+from .station import ConfigOption, JsonOption, settings_from
+
+if TYPE_CHECKING:
+    from ..inspection.references.reference import Reference
+    from ..store.specs import Spec
+
+spec = typer.Typer(
+    help="Keep the references that pages are compared with.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+Name = Annotated[str, typer.Argument(help="The spec's name.")]
+
+
+@spec.command()
+def add(
+    name: Name,
+    reference: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Artwork, or a scan of an approved sheet; may be repeated."
+        ),
+    ] = None,
+    reference_page: flags.ReferencePage = None,
+    reference_kind: flags.ReferenceKind = None,
+    variable_zone: flags.VariableZone = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Add a spec, or its next version. With no --reference, only its variable zones change."""
+    from dataclasses import replace
+
+    from ..inspection.references.reference import Reference, Zone, kind_named
+    from ..store.store import Store
+    from .output.progress import progress_line
+
+    check_labels(name=name)
+    zones, kind = tuple(map(Zone.parse, variable_zone or ())), kind_named(reference_kind)
+    with Store(settings_from(config).station.data_dir) as store, progress_line() as (tell, _):
+        if reference:
+            tell("reading the reference")
+            read = [Reference.of_file(each, reference_page, kind) for each in reference]
+            stored = [store.specs.store_file(each) for each in read]
+        elif not store.specs.versions(name) or reference_page or kind:
+            raise InputError(f"spec {name!r} needs something to compare with; add --reference FILE")
+        else:
+            stored = store.specs.in_use(name).references
+        for each in stored:
+            replace(store.specs.reference(each), zones=zones).verify()
+        made = store.specs.add(name, stored, list(map(str, zones)), _user())
+        kinds = [] if as_json else [_kind_words(store.specs.reference(each)) for each in stored]
+    _show(made, as_json, kinds)
+
+
+@spec.command()
+def retire(name: Name, config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """Stop comparing pages with a spec. Its versions stay, for the records that name them."""
+    from ..store.store import Store
+
+    check_labels(name=name)
+    with Store(settings_from(config).station.data_dir, create=False) as store:
+        _show(store.specs.add(store.specs.in_use(name).name, [], [], _user()), as_json)
+
+
+@spec.command("list")
+def list_specs(config: ConfigOption = None, as_json: JsonOption = False) -> None:
+    """List the newest version of each spec."""
+    from ..store.store import Store
+
+    with Store(settings_from(config).station.data_dir) as store:
+        found = store.specs.newest()
+    for each in found:
+        names = ", ".join(reference.name for reference in each.references) or "retired"
+        _say(_json(each) if as_json else f"{each.name}, version {each.version}: {names}")
+    if not as_json:
+        print(f"Specs: {len(found)}.")
+
+
+@spec.command()
+def show(
+    name: Name,
+    version: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="By default the newest.")
+    ] = None,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show a spec's references and variable zones."""
+    from ..store.store import Store
+
+    check_labels(name=name)
+    with Store(settings_from(config).station.data_dir, create=False) as store:
+        _show(store.specs.get(name, version), as_json)
+
+
+def _kind_words(reference: "Reference") -> str:
+    pages = reference.fingerprints()
+    kind = reference.analysed(min(pages))[0].kind
+    words = "artwork" if kind == "artwork" else "a scan of an approved sheet"
+    return f"{words}, with {len(pages)} pages" if len(pages) > 1 else words
+
+
+def _show(shown: "Spec", as_json: bool, kinds: list[str] | None = None) -> None:
+    from ..records.figures import utc_text
+
+    if as_json:
+        print(_json(shown))
+        return
+    by = f" by {shown.created_by}" if shown.created_by else ""
+    _say(f"Spec {shown.name}, version {shown.version}, of {utc_text(shown.created_at)}{by}")
+    for index, each in enumerate(shown.references):
+        page = f", page {each.page}" if each.page else ""
+        taken = f", taken as {kinds[index]}" if kinds else f", {each.kind}" * bool(each.kind)
+        _say(f"  Reference: {each.name}{page}{taken} (SHA-256 {each.sha256[:16]})")
+    for zone in shown.variable_zones:
+        _say(f"  Variable zone: {zone}")
+    if not shown.references:
+        print("  It is retired: no page is compared with it.")
+
+
+def _json(shown: "Spec") -> str:
+    return json.dumps(asdict(shown), default=lambda moment: moment.isoformat())
+
+
+def _say(text: str) -> None:
+    print("".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text))
+
+
+def _user() -> str | None:
+    with suppress(OSError, KeyError):  # a container's user may have no name
+        return getpass.getuser()
+    return None

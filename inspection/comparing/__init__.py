@@ -1,0 +1,1 @@
+"""Flagging what differs between a scan and the reference laid over it."""

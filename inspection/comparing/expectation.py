@@ -1,0 +1,185 @@
+"""What the scan should show, given its own paper, light and inks."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...attributes.regions.page_map import ASSUMED_PAPER
+from ...imaging.morphology import depth_in, holes_in, local_min, local_range, shrink
+from ...imaging.reflectance import LUMINANCE
+from ...imaging.units import Floats, Integers, Mask, lightness
+from ..references.design import MAP_PITCH_MM, PAPER_CODE
+from .inks import USUAL_BLACK, colour_numbers, learn_inks
+from .pair import Pair, blurred, reduced
+
+SCREEN_SIGMA_MM = 0.2  # this much blur melts any screen
+_DARKEST_PAPER = 0.4
+_MOST_SAMPLES = 150_000
+_FLARE_SIGMAS_MM = (0.6, 3.0, 10.0)
+_GREATEST_SHADING = 0.08
+_GREATEST_EXPOSURE_CHANGE = 0.15  # from an approved sheet's scan
+_DOUBT_IN_BLACK_SURROUND = 6.0
+_DOUBT_AT_RIM, _LIFTING_MM = 3.5, 10.0
+_DOUBT_OF_APPROVED = 2.0  # in L*: two good sheets differ this much
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """How far a good sheet may be from what is wanted, in L*, by cause."""
+
+    ink: Floats
+    stray_light: Floats
+    rim: Floats  # a sheet lifts off the glass at its edges
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """`seen` and `wanted` have a plane for each channel on the middle grid, with paper as 1.
+
+    The rest is on the coarse grid. `light` is the reflectance that bare paper would have there.
+    """
+
+    seen: list[Floats]
+    wanted: list[Floats]
+    light: Floats
+    doubts: Doubts
+    flat: Mask  # the reference is of one tone for 0.4 mm around
+    paper: Mask
+    black: float
+
+
+def expect(pair: Pair) -> Expectation:
+    return _from_approved(pair) if pair.is_approved else _from_artwork(pair)
+
+
+def visible(relative: Floats) -> Floats:
+    """L* on usual paper, with the glare that hides steps in deep black."""
+    return lightness(0.84 * np.maximum(relative, 0) + 0.02)
+
+
+def luminance(planes: list[Floats]) -> Floats:
+    if len(planes) == 1:
+        return planes[0]
+    return np.asarray(sum(np.float32(w) * each for w, each in zip(LUMINANCE, planes, strict=True)))
+
+
+def _from_artwork(pair: Pair) -> Expectation:
+    survey, step = pair.survey, pair.seen.coarse_step
+    codes = reduced(pair.codes, pair.seen.fine_step)
+    small = reduced(codes, step)
+    near = survey.blocks(max(0.4, 2.5 * pair.sharpness_mm))
+    spread = local_range(small, near).reshape(small.shape).max(axis=2)
+    flat = (spread <= 2) & pair.compared
+    paper = flat & (small.min(axis=2) >= PAPER_CODE)
+    melted = _melted(pair, pair.seen.planes)
+    ink = 1 - small.mean(axis=2, dtype=np.float32) / 255
+    lights = [_light(pair, each, paper, ink) for each in melted]
+    smooth_places = np.flatnonzero((spread <= 24) & pair.compared & ~paper)
+    stride = max(1, len(smooth_places) // _MOST_SAMPLES) | 1
+    places, numbers = smooth_places[::stride], colour_numbers(small)
+    samples = [
+        each.ravel()[places] / light.ravel()[places]
+        for each, light in zip(melted, lights, strict=True)
+    ]
+    sample_mm2 = stride * survey.coarse_pitch.area_um2 / 1e6
+    inks = learn_inks(numbers.ravel()[places], np.column_stack(samples), sample_mm2)
+    fine_numbers = colour_numbers(codes)
+    wanted = [each[fine_numbers] for each in inks.tones]
+    doubt = cv2.dilate(inks.doubt[numbers], np.ones((3, 3), np.uint8))
+    black = float(np.clip(luminance(list(inks.tones[:, 0])), 0.01, 0.2))
+    # Stray light is known less well, the darker the surround.
+    flare = _DOUBT_IN_BLACK_SURROUND * blurred(ink, 5.0, survey.coarse_pitch) ** 2
+    doubts = Doubts(doubt, flare, _rim_doubt(pair))
+    return Expectation(
+        _relative(pair, lights), wanted, luminance(lights), doubts, flat, paper, black
+    )
+
+
+def _from_approved(pair: Pair) -> Expectation:
+    """It is taken to come from the same scanner, and so to have the same tone curves."""
+    survey, curves = pair.survey, pair.oecf.lookup(8)
+    channels = [
+        reduced(cv2.LUT(np.ascontiguousarray(codes), curve), pair.seen.fine_step)
+        for codes, curve in _with_curves(pair.codes, curves)
+    ]
+    if len(channels) != len(pair.seen.planes):
+        channels = [luminance(channels).copy() for _ in pair.seen.planes]
+    known, melted = _melted(pair, channels), _melted(pair, pair.seen.planes)
+    tone = np.cbrt(np.min(known, axis=0))
+    flat = (local_range(tone, survey.blocks(0.5)) < 0.035) & pair.compared
+    toned = pair.mapping.onto_scan(
+        pair.design.toned.view(np.uint8),
+        MAP_PITCH_MM,
+        tone.shape,
+        survey.coarse_pitch,
+        nearest=True,
+    )
+    lightest = np.percentile(tone[pair.compared], 98) if pair.compared.any() else 1
+    paper = flat & (local_min(tone, 1) > 0.95 * lightest) & shrink(toned == 0, 2)
+    levels, lights = [], []
+    for own, theirs in zip(melted, known, strict=True):
+        level = float(np.median(theirs[paper])) if paper.any() else ASSUMED_PAPER
+        light = _light(
+            pair, own * level / np.maximum(theirs, 0.01), paper, np.zeros_like(own), level
+        )
+        change = float(np.median(light)) / level
+        allowed = np.clip(change, 1 - _GREATEST_EXPOSURE_CHANGE, 1 + _GREATEST_EXPOSURE_CHANGE)
+        levels.append(np.float32(max(level, 0.01)))
+        lights.append(light * np.float32(allowed / change))
+    wanted = [each / level for each, level in zip(channels, levels, strict=True)]
+    doubt = (_DOUBT_OF_APPROVED * ~paper).astype(np.float32)
+    doubts = Doubts(doubt, np.zeros_like(doubt), _rim_doubt(pair))
+    return Expectation(
+        _relative(pair, lights), wanted, luminance(lights), doubts, flat, paper, USUAL_BLACK
+    )
+
+
+def _rim_doubt(pair: Pair) -> Floats:
+    depth_mm = depth_in(pair.compared | holes_in(pair.compared)) * pair.survey.coarse_pitch.mean_mm
+    return np.asarray(_DOUBT_AT_RIM * np.clip(1 - depth_mm / _LIFTING_MM, 0, 1) ** 2)
+
+
+def _with_curves(codes: Integers, curves: Floats) -> list[tuple[Integers, Floats]]:
+    if codes.shape[2] == 1:
+        return [(codes[..., 0], curves[1])]
+    return [(codes[..., channel], curves[channel]) for channel in range(3)]
+
+
+def _melted(pair: Pair, planes: list[Floats]) -> list[Floats]:
+    pitch, step = pair.seen.pitch, pair.seen.coarse_step
+    return [reduced(blurred(each, SCREEN_SIGMA_MM, pitch), step) for each in planes]
+
+
+def _relative(pair: Pair, lights: list[Floats]) -> list[Floats]:
+    size = pair.seen.planes[0].shape[::-1]
+    return [
+        each / cv2.resize(light, size) for each, light in zip(pair.seen.planes, lights, strict=True)
+    ]
+
+
+def _light(
+    pair: Pair, seen: Floats, paper: Mask, ink: Floats, usual: float = ASSUMED_PAPER
+) -> Floats:
+    """Bare paper: a gentle quadratic for the lamp, less the stray light that nearby ink takes."""
+    places = np.flatnonzero(paper)
+    if len(places) * pair.survey.coarse_pitch.area_um2 < 4e6:
+        return np.full_like(seen, usual)
+    places = places[:: max(1, len(places) // 20_000) | 1]
+    level = max(float(np.percentile(seen.ravel()[places], 65)), _DARKEST_PAPER)
+    y, x = (np.linspace(-1, 1, size, dtype=np.float32) for size in seen.shape)
+    y = y[:, None]
+    lamp = [np.ones_like(x), x, y, x * x, x * y, y * y]
+    flare = [-blurred(ink, sigma, pair.survey.coarse_pitch) for sigma in _FLARE_SIGMAS_MM]
+    rows, columns = np.unravel_index(places, seen.shape)
+    terms = np.column_stack([np.broadcast_to(t, seen.shape)[rows, columns] for t in lamp + flare])
+    change, weights = seen.ravel()[places] / level - 1, np.zeros(len(lamp + flare))
+    for scale in (0.08, 0.05, 0.03, 0.02, 0.02):
+        trust = np.maximum(1 - ((change - terms @ weights) / (2.5 * scale)) ** 2, 0) ** 2
+        damping = np.diag([1e-6] + [2e-3] * 5 + [2e-5] * len(flare)) * len(places)
+        weights = np.linalg.solve((terms.T * trust) @ terms + damping, terms.T @ (trust * change))
+    factors = weights.astype(np.float32)
+    shading = sum(w * term for w, term in zip(factors, lamp, strict=False))
+    taken = sum(w * term for w, term in zip(factors[len(lamp) :], flare, strict=True))
+    bounded = np.clip(shading, -_GREATEST_SHADING, _GREATEST_SHADING) + np.clip(taken, -0.3, 0.02)
+    return np.asarray(level * (1 + bounded), np.float32)

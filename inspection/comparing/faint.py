@@ -1,0 +1,140 @@
+"""What is too faint for any one pixel to show: streaks, ghosts and pale patches on even ground."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from scipy.ndimage import median, median_filter
+
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import Components, grow, local_max
+from ...imaging.units import Floats, Integers, Mask
+from .expectation import visible
+from .pair import blurred
+
+_SEGMENT_MM = 4.0
+_SEGMENTS = 5
+_LEAST_STREAK, _LEAST_PATCH = 1.2, 2.0  # in L*
+_LEAST_SPECK = 3.5
+_GREATEST_RISE = 4.0  # of those, on a noisy sheet
+_NOISE_FACTOR = 6.0
+_STRAY_SHARE = 0.05
+_SMALLEST_FIELD_MM2 = 30.0
+_SMALLEST_PATCH_MM2 = 2.0
+_NOISE_CLASSES = np.array([0.12, 0.4, 0.9])  # of tone, with paper as 1
+
+
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """How much lighter than its even ground each place is, in L*; 0 where it is not `even`."""
+
+    values: Floats
+    even: Mask
+    tone: Floats
+    pitch: Pitch
+
+    @classmethod
+    def of(
+        cls, seen: Floats, wanted: Floats, flat: Mask, rim_doubt: Floats, pitch: Pitch
+    ) -> "Residual":
+        """Each field's own offset and slow shading are taken away: they are the model's error."""
+        fields = Components.of(flat)
+        is_large = fields.area_px * pitch.area_um2 / 1e6 >= _SMALLEST_FIELD_MM2
+        even, values = fields.mask(is_large), visible(seen) - visible(wanted)
+        offsets = np.zeros(len(is_large), np.float32)
+        if labels := fields.which(is_large):
+            offsets[labels] = np.nan_to_num(
+                median(values[::3, ::3], fields.labels[::3, ::3], labels)
+            )
+        values = (values - fields.paint(offsets)).astype(np.float32) * even
+        weight = blurred(even.astype(np.float32), 8.0, pitch) + 0.02
+        for _ in range(2):
+            values -= blurred(np.clip(values, -0.7, 0.7), 8.0, pitch) / weight * even
+        # Beside another tone, stray light leaves a slope that no simple model takes out.
+        doubt = (
+            _STRAY_SHARE * np.abs(visible(blurred(wanted, 2.0, pitch)) - visible(wanted))
+            + rim_doubt
+        )
+        values -= np.clip(values, -doubt, doubt)
+        return cls(values, even, wanted, pitch)
+
+    def without(self, mask: Mask) -> "Residual":
+        return Residual(self.values * ~mask, self.even & ~mask, self.tone, self.pitch)
+
+
+def streaks(residual: Residual) -> list[Floats]:
+    """The step in L* along each upright streak, and along each level one; elsewhere 0."""
+    values, even, tone, pitch = residual.values, residual.even, residual.tone, residual.pitch
+    return [
+        _upright_streaks(values, even, tone, pitch),
+        _upright_streaks(values.T, even.T, tone.T, pitch).T,
+    ]
+
+
+def specks(residual: Residual) -> Mask:
+    size = np.abs(residual.values)
+    least = _thresholds(residual.values, residual.even, residual.tone, _LEAST_SPECK, 1.5)
+    # One field may be far grainier than others of its tone.
+    support = blurred(residual.even.astype(np.float32), 1.5, residual.pitch) + 1e-3
+    grain = blurred(np.minimum(size, _LEAST_SPECK), 1.5, residual.pitch) / support
+    return np.asarray((size > np.maximum(least, 10 * grain)) & (size > 0.5 * local_max(size, 2)))
+
+
+def pale_patches(residual: Residual) -> Mask:
+    pitch = residual.pitch
+    support = blurred(residual.even.astype(np.float32), 0.6, pitch)
+    values = blurred(residual.values, 0.6, pitch) / np.maximum(support, 0.7)
+    least = _thresholds(values, residual.even, residual.tone, _LEAST_PATCH)
+    patches = Components.of(residual.even & (np.abs(values) > least))
+    return patches.mask(patches.area_px * pitch.area_um2 / 1e6 >= _SMALLEST_PATCH_MM2)
+
+
+def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> Floats:
+    """A column is flagged where most of five segments in a row stand out from those beside them."""
+    length = pitch.pixels(_SEGMENT_MM)
+    if len(values) < 3 * length:
+        return np.zeros(values.shape, np.float32)
+    starts = np.arange(0, len(values), length)
+    count, total, tones = (
+        np.add.reduceat(each, starts, dtype=np.float32) for each in (even, values, tone * even)
+    )
+    is_seen = count >= 0.15 * length
+    means = np.where(is_seen, total / np.maximum(count, 1), 0)
+    means -= median_filter(means, (1, 2 * pitch.pixels(4.0) + 1), mode="reflect")
+    padded = np.pad(
+        np.where(is_seen, means, np.nan), ((_SEGMENTS // 2,) * 2, (0, 0)), constant_values=np.nan
+    )
+    windows = np.sort(np.lib.stride_tricks.sliding_window_view(padded, _SEGMENTS, axis=0))
+    seen: Integers = np.isfinite(windows).sum(axis=2, keepdims=True)
+    # Of an even count, the middle value that is nearer to nothing.
+    low, high = (
+        np.take_along_axis(windows, np.maximum(i, 0), 2)[..., 0]
+        for i in ((seen - 1) // 2, seen // 2)
+    )
+    is_known = is_seen & (seen[..., 0] >= 3)
+    steps = np.where(is_known, np.where(low > 0, low, np.minimum(high, 0)), 0).astype(np.float32)
+    least = _thresholds(steps, is_known, tones / np.maximum(count, 1), _LEAST_STREAK)
+    is_core = np.abs(steps) > least
+    runs = Components.of(np.abs(steps) > 0.6 * least)
+    is_streak = runs.touching(is_core) & (runs.boxes[:, 3] >= 4)
+    strongest = cv2.dilate(np.abs(steps), np.ones((1, 5), np.uint8))
+    found = runs.mask(is_streak) & grow(is_core, 3) & (np.abs(steps) > 0.5 * strongest)
+    return np.asarray((steps * found).repeat(length, axis=0)[: len(values)])
+
+
+def _thresholds(
+    values: Floats, known: Mask, tone: Floats, least: float, caution: float = 1
+) -> Floats:
+    """From the scatter of each class of tone on this sheet."""
+    stride = max(1, values.size // 200_000) | 1
+    sample = known.ravel()[::stride]
+    sizes = np.abs(values.ravel()[::stride][sample])
+    classes = np.searchsorted(_NOISE_CLASSES, tone.ravel()[::stride][sample])
+    noises = [
+        1.48 * np.median(sizes[classes == each]) if np.any(classes == each) else 0
+        for each in range(len(_NOISE_CLASSES) + 1)
+    ]
+    limits = np.clip(
+        caution * _NOISE_FACTOR * np.array(noises, np.float32), least, _GREATEST_RISE * least
+    )
+    return np.asarray(limits[np.searchsorted(_NOISE_CLASSES, tone)])

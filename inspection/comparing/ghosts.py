@@ -1,0 +1,89 @@
+"""Faint copies of the page's own content, found by correlation."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from ...imaging.morphology import Components, grow
+from ...imaging.units import Floats, Mask
+from .faint import Residual
+from .pair import blurred
+
+_LEAST_STEP = 1.4  # in L*, under full ink
+_LEAST_LIKENESS = 0.6
+_LEAST_SHIFT_MM = 2.0
+_LEAST_PEAK = 7.0  # times the correlation's own scatter
+_WINDOW_SIGMA_MM, _DETAIL_SIGMA_MM = 3.0, 0.8
+_SMALLEST_MM2 = 40.0
+_MOST_SHIFTS = 3
+
+
+def ghosts(residual: Residual, ink: Floats) -> Iterator[Floats]:
+    """Each ghost's step in L* over its ink, and elsewhere 0. All is on the reference's grid."""
+    pitch, found = residual.pitch, np.zeros(ink.shape, bool)
+    values = blurred(np.clip(residual.values, -12, 12), 0.15, pitch)
+    ink, even = blurred(ink, 0.2, pitch), residual.even.astype(np.float32)
+
+    def mean(image: Floats) -> Floats:
+        return np.asarray(blurred(image * even, _WINDOW_SIGMA_MM, pitch) / support)
+
+    support = blurred(even, _WINDOW_SIGMA_MM, pitch) + 1e-3
+
+    def detail(image: Floats) -> Floats:
+        """Any slope of light looks like the edge of a solid, until both are sharpened."""
+        return np.asarray(image - blurred(image * even, _DETAIL_SIGMA_MM, pitch) / near_support)
+
+    near_support = blurred(even, _DETAIL_SIGMA_MM, pitch) + 1e-3
+    own = detail(values)
+    for x, y in _shifts(values, ink, pitch.pixels(_LEAST_SHIFT_MM)):
+        copy = cv2.warpAffine(ink, np.array([[1.0, 0, x], [0, 1, y]]), ink.shape[::-1])
+        theirs = detail(copy)
+        spread, together = mean(theirs**2), mean(theirs * own)
+        step = together / (spread + 1e-5)
+        likeness = np.abs(together) / np.sqrt(spread * mean(own**2) + 1e-7)
+        is_copy: Mask = (np.abs(step) > _LEAST_STEP) & (likeness > _LEAST_LIKENESS)
+        places = Components.of(is_copy & (spread > 0.001) & (support > 0.1) & ~found)
+        is_large = places.area_px * pitch.area_um2 / 1e6 >= _SMALLEST_MM2
+        if not is_large.any():
+            continue
+        sure = places.mask(is_large)
+        usual = float(np.median(step[sure]))
+        # The ghost of a solid is known by its edges, and reaches as far as its tone does.
+        shapes = Components.of((copy > 0.2) & (sure | (values / usual > 0.3)))
+        mask = shapes.mask(shapes.touching(sure & residual.even))
+        found |= grow(mask | sure, pitch.pixels(2 * _WINDOW_SIGMA_MM))
+        yield mask * np.float32(usual)
+
+
+def _shifts(values: Floats, ink: Floats, least_px: int) -> Iterator[tuple[int, int]]:
+    """The offsets at which the residual is most like the ink. Large areas are played down."""
+    rows, columns = (cv2.getOptimalDFTSize(size + size // 2) for size in ink.shape)
+    spectra = [
+        cv2.dft(
+            np.pad(
+                cv2.Laplacian(each, cv2.CV_32F) if is_ink else each,
+                ((0, rows - len(each)), (0, columns - each.shape[1])),
+            )
+        )
+        for each, is_ink in (
+            (np.clip(values, -4, 4), False),
+            (cv2.GaussianBlur(ink, (0, 0), 1.0), True),
+        )
+    ]
+    score = np.abs(
+        cv2.idft(cv2.mulSpectrums(spectra[0], spectra[1], 0, conjB=True), None, cv2.DFT_REAL_OUTPUT)
+    )
+    scatter = float(np.sqrt(np.mean(score[::4, ::4] ** 2)))
+    near = np.arange(-least_px, least_px + 1)
+    x = y = 0
+    for _ in range(_MOST_SHIFTS):
+        score[np.ix_((y + near) % rows, (x + near) % columns)] = 0
+        _, peak, _, (x, y) = cv2.minMaxLoc(score)
+        if peak <= _LEAST_PEAK * scatter:
+            return
+        # The transform wraps round, so a peak stands for two shifts on each axis.
+        for across in (x, x - columns):
+            for down in (y, y - rows):
+                if abs(across) < ink.shape[1] and abs(down) < ink.shape[0]:
+                    yield across, down

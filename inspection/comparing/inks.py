@@ -1,0 +1,130 @@
+"""How this sheet's printer rendered each colour of the artwork.
+
+It is learnt from the sheet, which would hide a missing field or a sheet that is pale all over. So a
+colour that no working printer could have made of the artwork is not learnt, and shows as a defect.
+Values here are reflectance over that of the paper.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from ...imaging.oecf import Oecf
+from ...imaging.reflectance import LUMINANCE
+from ...imaging.units import Floats, Integers, Mask, lightness
+from ..references.design import BLACK_CODE, PAPER_CODE
+
+USUAL_BLACK, PALEST_BLACK = 0.05, 0.17
+_LEVELS = 33  # of each channel: steps of 8 codes, and paper
+_LEVEL_OF_CODE = np.where(np.arange(256) >= PAPER_CODE, 32, np.arange(256) // 8).astype(np.uint16)
+_LEVEL_CODES = np.append(np.arange(32) * 8 + 3.5, 255)
+# Full process inks as sRGB, in the order: black, blue, green, cyan, red, magenta, yellow, paper.
+_PROCESS_INKS = (
+    *((60, 60, 60), (50, 40, 130), (0, 125, 60), (0, 145, 220)),
+    *((205, 30, 30), (210, 20, 115), (250, 230, 25), (255, 255, 255)),
+)
+_OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
+_DOUBT_OF_UNSEEN = 22.0  # in L*
+
+
+@dataclass(frozen=True, eq=False)
+class Inks:
+    """`tones` is (channels of the scan, colours); `doubt` is how far each may be out, in L*."""
+
+    tones: Floats
+    doubt: Floats
+
+
+def colour_numbers(codes: Integers) -> Integers:
+    """Each pixel's place in the tables of `Inks`. `codes` has one channel or three, last."""
+    levels = _LEVEL_OF_CODE[codes]
+    if codes.shape[-1] == 1:
+        return np.asarray(levels[..., 0] * np.uint16(_LEVELS**2 + _LEVELS + 1))
+    return np.asarray((levels[..., 0] * _LEVELS + levels[..., 1]) * _LEVELS + levels[..., 2])
+
+
+def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
+    """From samples of flat places: each one's colour number, and (samples, channels) as scanned."""
+    count, channels = _LEVELS**3, seen.shape[1]
+    area_mm2 = np.bincount(numbers, minlength=count) * sample_mm2
+    usual, lightest, darkest = _expectations(channels)
+    medians = usual.copy()
+    present, first = np.unique(np.sort(numbers), return_index=True)
+    middle = (first + np.append(first[1:], len(numbers))) // 2
+    for channel in range(channels):
+        medians[present, channel] = seen[np.lexsort((seen[:, channel], numbers))[middle], channel]
+    is_plausible = ((medians <= lightest) & (medians >= darkest)).all(axis=1)
+    if channels == 3:
+        is_plausible &= _has_its_hue(medians, usual)
+    is_wrong = ~is_plausible & (area_mm2 >= _OWN_TONE_MM2)
+    weight = np.minimum(area_mm2 / _OWN_TONE_MM2, 1) * is_plausible
+    weight[-1] = 1
+    medians[-1] = 1
+    # Elsewhere, the correction to the usual tone is borrowed from similar colours.
+    correction = np.cbrt(medians) - np.cbrt(usual)
+    near, wide = (_spread(weight, sigma) for sigma in (0.8, 2.5))
+    borrowed = np.column_stack(
+        [
+            (_spread(weight * each, 0.8) + 0.1 * _spread(weight * each, 2.5))
+            / (near + 0.1 * wide + 1e-4)
+            for each in correction.T
+        ]
+    )
+    tones = np.where(weight[:, None] >= 1, medians, (np.cbrt(usual) + borrowed) ** 3)
+    tones[is_wrong] = usual[is_wrong]
+    doubt = np.where(weight >= 1, 0, 2 + _DOUBT_OF_UNSEEN * 0.01 / (near + 0.01))
+    doubt *= np.minimum((1 - usual.min(axis=1)) / 0.4, 1)
+    doubt[is_wrong] = 0
+    return Inks(np.clip(tones.T, 0.002, 1.05).astype(np.float32), doubt.astype(np.float32))
+
+
+def _spread(values: Floats, sigma: float) -> Floats:
+    return np.asarray(
+        gaussian_filter(values.reshape((_LEVELS,) * 3), sigma, mode="nearest").ravel()
+    )
+
+
+@cache
+def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
+    """Each colour's usual tone on paper, and the lightest and darkest that can be believed."""
+    codes = np.stack(np.meshgrid(*[_LEVEL_CODES] * 3, indexing="ij"), -1).reshape(-1, 3)
+    linear = Oecf.srgb().lookup(8)[1]
+    managed = USUAL_BLACK + (1 - USUAL_BLACK) * np.interp(codes, np.arange(256), linear)
+    cover = np.minimum((255 - codes) / (255 - BLACK_CODE), 1)
+    # Neugebauer's mixing of the process inks, after the grey part is given to black.
+    grey = cover.min(axis=1, keepdims=True)
+    colour = (cover - grey) / np.maximum(1 - grey, 1e-6)
+    corners = np.array([[(corner >> bit) & 1 for bit in (2, 1, 0)] for corner in range(8)])
+    shares = np.where(corners, 1 - colour[:, None], colour[:, None]).prod(axis=2)
+    by_area = shares @ linear[np.array(_PROCESS_INKS)] * (1 - grey * (1 - USUAL_BLACK))
+    candidates = [managed, by_area]
+    if channels == 1:
+        candidates = [
+            each @ np.array([weights]).T
+            for each in candidates
+            for weights in (LUMINANCE, (0, 1, 0))
+        ]
+    usual = np.mean(np.sqrt(candidates), axis=0) ** 2
+    is_grey = np.ptp(codes, axis=1, keepdims=True) <= 16
+    least_ink = 1 - np.max(candidates, axis=0)
+    full_share = (1 - PALEST_BLACK) / (1 - USUAL_BLACK)
+    kept = np.where(is_grey, 0.45 + (full_share - 0.45) * least_ink**4, 0.45)
+    lightest = 1 - kept * least_ink + np.where(is_grey, 0.02 * (1 - least_ink), 0.08)
+    leeway = 2 + np.where(is_grey, 20, 26) * np.minimum(cover.max(axis=1, keepdims=True) / 0.3, 1)
+    darkest = ((lightness(np.min(candidates, axis=0)) - leeway + 16) / 116) ** 3
+    return usual, lightest, np.where(darkest < 0.03, 0, darkest)
+
+
+def _has_its_hue(seen: Floats, usual: Floats) -> Mask:
+    """A colour keeps some of its hue, and a grey takes on little."""
+    got, wanted = (
+        lightness(each) - lightness(each).mean(axis=1, keepdims=True) for each in (seen, usual)
+    )
+    chroma = np.linalg.norm(wanted, axis=1)
+    along = (got * wanted).sum(axis=1) / np.maximum(chroma, 1e-6)
+    stray = np.linalg.norm(got - wanted, axis=1)
+    return np.asarray(
+        np.where(chroma > 10, along > 0.3 * chroma, True) & (stray < 14 + 0.7 * chroma)
+    )

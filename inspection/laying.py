@@ -1,0 +1,99 @@
+"""Laying a reference that has been recognised exactly over the scan."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..attributes.regions.page_map import SurveyedPage
+from ..imaging.geometry import Pitch, Rect
+from ..imaging.morphology import shrink
+from ..imaging.oecf import Oecf
+from ..imaging.units import Mask
+from .comparing.pair import Channels, Pair, reduced
+from .matching.mapping import Mapping
+from .matching.recognising import Match, compared_part
+from .matching.refining import FINE_LEVELS, Ink, refine
+from .references.design import MAP_PITCH_MM
+from .references.picture import Picture
+from .references.reference import paper_share
+
+_SURELY_SHEET_MM = 5.0  # this far inside the reference's page, whatever the search for edges says
+_RIM_MM = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Laid:
+    """Masks are on the survey's coarse image. `unscanned_ink` is a share of all the page's ink."""
+
+    pair: Pair
+    sheet: Mask
+    varying: Mask
+    unscanned_mm2: float
+    unscanned_ink: float
+
+
+def lay(channels: Channels, oecf: Oecf, surveyed: SurveyedPage, match: Match) -> Laid:
+    picture, design = match.reference.analysed(match.page)
+    zones = match.reference.zones_on(match.page)
+    mapping = _refined(channels, picture, zones, match.fit.mapping)
+    sheet, inspected, varying = _parts_of_scan(surveyed, picture, zones, mapping)
+    pair = Pair(channels, oecf, picture, design, mapping, inspected & ~varying)
+    grey = paper_share(picture, picture.at_pitch(4 * MAP_PITCH_MM))
+    ink = np.maximum(0.9 - grey / max(np.percentile(grey, 95), 100), 0)
+    scanned = np.ones(sheet.shape, np.float32)
+    unscanned = (
+        mapping.onto_reference(scanned, surveyed.survey.coarse_pitch, ink.shape, 4 * MAP_PITCH_MM)
+        == 0
+    )
+    unscanned_mm2 = float(unscanned.mean() * np.prod(picture.size_mm) * np.prod(mapping.scales))
+    return Laid(
+        pair,
+        sheet,
+        varying & inspected,
+        unscanned_mm2,
+        float(ink[unscanned].sum() / max(ink.sum(), 1e-6)),
+    )
+
+
+def _refined(channels: Channels, picture: Picture, zones: list[Rect], mapping: Mapping) -> Mapping:
+    """Yellow hardly shows in grey, so a colour scan is matched by its darkest channel."""
+    codes = picture.at_pitch(MAP_PITCH_MM)
+    if codes.ndim == 3:
+        codes = (
+            codes.min(axis=2)
+            if len(channels.planes) == 3
+            else cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY)
+        )
+    known = (
+        Oecf.srgb().lookup(8)[1][codes] if picture.kind == "approved" else codes / np.float32(255)
+    )
+    seen = reduced(np.min(channels.planes, axis=0), channels.coarse_step)
+    scan, reference = (
+        Ink(1 - each / np.float32(max(np.percentile(each[::4, ::4], 95), 0.4)), pitch)
+        for each, pitch in (
+            (seen, channels.survey.coarse_pitch),
+            (known, Pitch(MAP_PITCH_MM, MAP_PITCH_MM)),
+        )
+    )
+    compared = compared_part(known.shape, MAP_PITCH_MM, zones)
+    return refine(scan, reference, compared, mapping, FINE_LEVELS).mapping
+
+
+def _parts_of_scan(
+    surveyed: SurveyedPage, picture: Picture, zones: list[Rect], mapping: Mapping
+) -> tuple[Mask, Mask, Mask]:
+    """The coarse blocks that are sheet, those that are inspected, and those in variable zones."""
+    survey, pitch = surveyed.survey, Pitch(MAP_PITCH_MM, MAP_PITCH_MM)
+    window = pitch.window(Rect(0, 0, *picture.size_mm))
+    parts = np.ones((window.height, window.width), np.uint8)
+    for zone in zones:
+        parts[pitch.window(zone).clipped(parts.shape).slices] = 2
+    parts = mapping.onto_scan(
+        parts, MAP_PITCH_MM, survey.coarse.shape, survey.coarse_pitch, nearest=True
+    )
+    page = parts > 0
+    sheet = (
+        (page & surveyed.on_sheet) | shrink(page, survey.blocks(_SURELY_SHEET_MM))
+    ) & ~surveyed.hidden
+    return sheet, sheet & shrink(page, survey.blocks(_RIM_MM)), parts == 2

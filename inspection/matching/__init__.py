@@ -1,0 +1,1 @@
+"""Which reference a scan shows, and where each of its points lies."""

@@ -1,0 +1,156 @@
+"""Finding, among many references, the page that a scan shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ...attributes.regions.survey import Survey
+from ...imaging.geometry import Pitch, Rect
+from ...imaging.morphology import local_max, local_min, smooth
+from ...imaging.units import Floats, Mask
+from ..references.fingerprint import THUMBNAIL_PITCH_MM, Fingerprint
+from ..references.reference import Reference
+from .mapping import Mapping
+from .poses import (
+    GREATEST_SCALE,
+    GREATEST_SKEW_DEG,
+    LEAST_SCALE,
+    pose_by_features,
+    poses_by_correlation,
+)
+from .refining import ROUGH_LEVELS, Fit, Ink, refine
+
+LEAST_AGREEMENT = 0.4
+_SURE_AGREEMENT = 0.9
+_MOST_TRIED = 4
+_RIM_MM = 2.5  # a sheet's edge may lie this far inside the page
+_THUMBNAIL_PITCH = Pitch(THUMBNAIL_PITCH_MM, THUMBNAIL_PITCH_MM)
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    reference: Reference
+    page: int
+    fit: Fit
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    reference: Reference
+    page: int
+    known: Fingerprint
+    votes: int
+    pose: Floats | None
+
+
+def recognise(survey: Survey, references: Sequence[Reference]) -> Match | None:
+    grey = cv2.convertScaleAbs(survey.coarse, alpha=255)
+    seen = Fingerprint.of(grey, (survey.coarse_pitch.x_mm, survey.coarse_pitch.y_mm))
+    candidates = [
+        _Candidate(reference, page, known, *pose_by_features(seen, known))
+        for reference in references
+        for page, known in reference.fingerprints().items()
+    ]
+    candidates.sort(key=lambda each: -each.votes)
+    scan = Ink(seen.ink(), _THUMBNAIL_PITCH)
+    if len(candidates) == 1 and (plain := _plain_match(scan, candidates[0])):
+        return plain
+    likely = [each for each in candidates[:_MOST_TRIED] if each.votes >= 0.5 * candidates[0].votes]
+    matches = [_tried(scan, each, each.pose) for each in likely if each.pose is not None]
+    if not any(each.fit.agreement >= _SURE_AGREEMENT for each in matches):
+        for each in _worth_searching(scan, candidates):
+            poses = poses_by_correlation(scan.values, each.known.ink())
+            matches += [_tried(scan, each, pose) for pose in poses]
+    best = max(matches, key=lambda each: each.fit.agreement, default=None)
+    if best is None or best.fit.agreement < LEAST_AGREEMENT:
+        return None
+    return _closest_twin(scan, best, candidates)
+
+
+def compared_part(shape: tuple[int, ...], pitch_mm: float, zones: Sequence[Rect]) -> Mask:
+    """Of a reference's page: all but its rim and its variable zones."""
+    pitch, mask = Pitch(pitch_mm, pitch_mm), np.zeros(shape[:2], bool)
+    rim = pitch.pixels(min(_RIM_MM, 0.05 * min(shape[:2]) * pitch_mm))
+    mask[rim:-rim, rim:-rim] = True
+    for zone in zones:
+        mask[pitch.window(zone).clipped(shape).slices] = False
+    return mask
+
+
+def _tried(scan: Ink, candidate: _Candidate, pose: Floats) -> Match:
+    known = Ink(candidate.known.ink(), _THUMBNAIL_PITCH)
+    zones = candidate.reference.zones_on(candidate.page)
+    compared = compared_part(known.values.shape, THUMBNAIL_PITCH_MM, zones)
+    fit = refine(scan, known, compared, Mapping.rigid(pose, _size_mm(scan)), ROUGH_LEVELS)
+    scales = fit.mapping.scales
+    is_in_range = scales.min() >= LEAST_SCALE and scales.max() <= GREATEST_SCALE
+    if not is_in_range or abs(fit.mapping.skew_deg) > GREATEST_SKEW_DEG:
+        fit = replace(fit, agreement=0.0)
+    return Match(candidate.reference, candidate.page, fit)
+
+
+def _size_mm(ink: Ink) -> tuple[float, float]:
+    return ink.values.shape[1] * ink.pitch.x_mm, ink.values.shape[0] * ink.pitch.y_mm
+
+
+def _plain_match(scan: Ink, candidate: _Candidate) -> Match | None:
+    """A page of one tone has nothing to be found by. It is taken to fill a scan of its size."""
+    known = Ink(candidate.known.ink(), _THUMBNAIL_PITCH)
+    if (
+        np.ptp(smooth(known.values, 2)[compared_part(known.values.shape, THUMBNAIL_PITCH_MM, ())])
+        > 0.05
+    ):
+        return None
+    seen_mm, known_mm = np.array(_size_mm(scan)), np.array(_size_mm(known))
+    is_turned = (seen_mm[0] > seen_mm[1]) != (known_mm[0] > known_mm[1])
+    turn = np.array([[0.0, -1], [1, 0]]) if is_turned else np.eye(2)
+    pose = np.column_stack([turn, known_mm / 2 - turn @ seen_mm / 2])
+    return Match(candidate.reference, candidate.page, Fit(Mapping.rigid(pose, _size_mm(scan)), 1.0))
+
+
+def _worth_searching(scan: Ink, candidates: list[_Candidate]) -> list[_Candidate]:
+    """Those with most votes; and plain pages, which get none, with as much ink as the scan."""
+    if len(candidates) <= _MOST_TRIED:
+        return candidates
+    voted = [each for each in candidates[:2] if each.votes]
+    plain = [each for each in candidates if len(each.known.points_mm) < 150 and each not in voted]
+    plain.sort(key=lambda each: abs(float(each.known.ink().sum() - scan.values.sum())))
+    return voted + plain[: 2 * _MOST_TRIED]
+
+
+def _closest_twin(scan: Ink, best: Match, candidates: list[_Candidate]) -> Match:
+    """Pages of one form may differ in a single word, which neither votes nor agreement can see."""
+    own = next(c for c in candidates if c.reference is best.reference and c.page == best.page)
+    known = own.known.ink()
+    twins = [each for each in candidates if each is not own and each.votes >= 0.5 * own.votes]
+    if not twins:
+        return best
+    mapping, shape = best.fit.mapping, known.shape
+    laid = smooth(mapping.onto_reference(scan.values, scan.pitch, shape, THUMBNAIL_PITCH_MM), 0.6)
+    is_seen = mapping.onto_reference(
+        np.ones_like(scan.values), scan.pitch, shape, THUMBNAIL_PITCH_MM
+    )
+    gain = np.clip(
+        np.vdot(laid, known) / max(np.vdot(smooth(known, 0.6) * is_seen, known), 1e-6), 0.5, 2
+    )
+
+    def compared(candidate: _Candidate) -> Mask:
+        zones = candidate.reference.zones_on(candidate.page)
+        return compared_part(shape, THUMBNAIL_PITCH_MM, zones)
+
+    for twin in twins:
+        other = twin.known.ink()
+        if np.abs(np.subtract(other.shape, shape)).max() > 1:
+            continue
+        other = np.pad(other, (0, 1))[: shape[0], : shape[1]]
+        differs = (local_max(np.abs(other - known), 1) > 0.15) & compared(own) & compared(twin)
+        differs &= local_min(is_seen, 1) > 0.99
+        if differs.any():
+            errors = [
+                np.abs(gain * smooth(each, 0.6) - laid)[differs].sum() for each in (known, other)
+            ]
+            if errors[1] < errors[0]:
+                own, known = twin, other
+    return Match(own.reference, own.page, best.fit)

@@ -1,0 +1,158 @@
+"""From a rough pose to a map that follows the print's uneven stretch.
+
+It is Lucas and Kanade's method on a grid of nodes, coarse to fine. The grid resists bending, and
+pixels that disagree lose their weight, so that a defect does not pull the map towards itself.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import cv2
+import numpy as np
+from scipy import sparse
+from scipy.linalg import solveh_banded
+
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import smooth
+from ...imaging.units import Floats, Mask
+from .mapping import Mapping, node_weights
+
+# The pixel in mm, how hard the grid resists bending, and the count of steps.
+ROUGH_LEVELS = ((1.4, 1e4, 5), (0.7, 300.0, 4), (0.35, 10.0, 3))
+FINE_LEVELS = ((0.17, 0.7, 3),)
+_TEXTURED = 0.035  # the detail's r.m.s. round a node, of the range from paper to black
+
+
+@dataclass(frozen=True, eq=False)
+class Ink:
+    """An image that is 0 on paper and 1 on black."""
+
+    values: Floats
+    pitch: Pitch
+
+    def coarsened(self, pitch_mm: float) -> "Ink":
+        factor = max(1, round(pitch_mm / self.pitch.mean_mm))
+        padded = np.pad(self.values, [(0, -n % factor) for n in self.values.shape], "edge")
+        size = (padded.shape[1] // factor, padded.shape[0] // factor)
+        return Ink(cv2.resize(padded, size, interpolation=cv2.INTER_AREA), self.pitch.times(factor))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`agreement` is the share of the detailed places at which scan and reference look alike."""
+
+    mapping: Mapping
+    agreement: float
+
+
+def refine(
+    scan: Ink,
+    known: Ink,
+    compared: Mask,
+    mapping: Mapping,
+    levels: tuple[tuple[float, float, int], ...],
+) -> Fit:
+    """`compared` says, pixel by pixel, which parts of `known` the scan should show."""
+    for pitch_mm, stiffness, steps in levels:
+        level = _Level(scan.coarsened(pitch_mm), known, compared, mapping)
+        for _ in range(steps):
+            mapping = level.step(mapping, stiffness)
+    return level.fit(mapping)
+
+
+class _Level:
+    def __init__(self, scan: Ink, known: Ink, compared: Mask, mapping: Mapping) -> None:
+        self._pitch, self._seen = scan.pitch, _detail(scan.values)
+        self._known = known.coarsened(scan.pitch.mean_mm * 0.9)
+        self._compared = Ink(compared.astype(np.float32), known.pitch).coarsened(
+            scan.pitch.mean_mm * 0.9
+        )
+        (rows, columns), nodes = self._seen.shape, mapping.shift_mm.shape
+        self._down = node_weights(rows, self._pitch.y_mm, nodes[0]).T
+        self._across = node_weights(columns, self._pitch.x_mm, nodes[1])
+
+    def step(self, mapping: Mapping, stiffness: float) -> Mapping:
+        laid, usable = self._laid(mapping)
+        # Thin strokes print bolder, and colours darker or lighter, than the reference has them.
+        power, product = (self._at_nodes(laid * each * usable) for each in (laid, self._seen))
+        floor = 0.01**2 * self._at_nodes(np.ones_like(laid)).max()
+        gain = np.clip((product + floor) / (power + floor), 0.5, 2.5)
+        laid *= self._down.T @ gain @ self._across.T
+        error = self._seen - laid
+        scale = 2 * smooth(laid**2, 2) + 0.01**2
+        weight = usable / (1 + cv2.blur(error**2, (3, 3)) / scale) ** 2
+        x, y = (
+            cv2.Sobel(laid, cv2.CV_32F, *order, scale=1 / (8 * mm))
+            for order, mm in (((1, 0), self._pitch.x_mm), ((0, 1), self._pitch.y_mm))
+        )
+        weighted_x, weighted_y = x * weight, y * weight
+        pairs = (
+            (weighted_x, x),
+            (weighted_x, y),
+            (weighted_y, y),
+            (weighted_x, error),
+            (weighted_y, error),
+        )
+        sums = [self._at_nodes(a * b) * self._pitch.area_um2 / 1e6 for a, b in pairs]
+        change = _solved(sums, mapping.shift_mm, stiffness)
+        limit_mm = 1.5 * self._pitch.mean_mm
+        largest = float(np.abs(change[sums[0] + sums[2] >= 0.1 * (sums[0] + sums[2]).max()]).max())
+        change *= min(1.0, limit_mm / max(largest, 1e-9))
+        return Mapping(mapping.affine, mapping.shift_mm + change)
+
+    def fit(self, mapping: Mapping) -> Fit:
+        laid, usable = self._laid(mapping)
+        area = np.maximum(self._at_nodes(usable), 0.25 * self._at_nodes(np.ones_like(laid)).max())
+        known, seen, both = (
+            self._at_nodes(a * b * usable) / area
+            for a, b in ((laid, laid), (self._seen, self._seen), (laid, self._seen))
+        )
+        is_detailed = np.maximum(known, seen / 4) > (_TEXTURED / 2) ** 2
+        likeness = both / np.sqrt(known * seen + 1e-12)
+        agrees = is_detailed * np.clip((likeness - 0.6) / 0.3, 0, 1)
+        return Fit(mapping.straightened(agrees), float(agrees.sum() / max(is_detailed.sum(), 1)))
+
+    def _laid(self, mapping: Mapping) -> tuple[Floats, Floats]:
+        known, compared = (
+            mapping.onto_scan(each.values, each.pitch.mean_mm, self._seen.shape, self._pitch)
+            for each in (self._known, self._compared)
+        )
+        return _detail(known), cv2.erode(compared, np.ones((5, 5), np.uint8))
+
+    def _at_nodes(self, image: Floats) -> Floats:
+        return np.asarray(self._down @ image @ self._across)
+
+
+def _detail(ink: Floats) -> Floats:
+    return np.asarray(smooth(ink, 1.0) - cv2.blur(cv2.blur(ink, (7, 7)), (7, 7)))
+
+
+def _solved(sums: list[Floats], shift_mm: Floats, stiffness: float) -> Floats:
+    """The change of each node's shift. Nodes are numbered by rows, so the system is banded."""
+    xx, xy, yy, x_error, y_error = (each.ravel().astype(float) for each in sums)
+    bending, bands = _bending(*shift_mm.shape[:2])
+    system = stiffness * bands
+    system[0] += np.column_stack([xx, yy]).ravel() + 1e-5
+    system[1, ::2] += xy
+    pull = np.column_stack([x_error, y_error]) - stiffness * (bending @ shift_mm.reshape(-1, 2))
+    change = solveh_banded(system, pull.ravel(), overwrite_ab=True, lower=True, check_finite=False)
+    return np.asarray(change).reshape(shift_mm.shape)
+
+
+@lru_cache(maxsize=2)
+def _bending(rows: int, columns: int) -> tuple[Any, Floats]:
+    """A thin plate's energy as a sparse matrix; and its lower bands, for x and y interleaved."""
+
+    def difference(size: int, order: int) -> Any:
+        return sparse.csr_array(np.diff(np.eye(size), order, axis=0))
+
+    terms = [
+        sparse.kron(difference(rows, down), difference(columns, 2 - down)) for down in (0, 1, 1, 2)
+    ]
+    energy = sparse.csr_array(sum(each.T @ each for each in terms))
+    lower = sparse.coo_array(sparse.tril(sparse.kron(energy, sparse.identity(2))))
+    lower.eliminate_zeros()
+    bands = np.zeros((4 * columns + 1, 2 * rows * columns))
+    bands[lower.row - lower.col, lower.col] = lower.data
+    return energy, bands

@@ -1,0 +1,141 @@
+"""Inspecting one page: find its reference, take its regions from there, and list its defects."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..attributes.regions.page_map import PageMap, find_regions
+from ..attributes.results import PageResult, Progress
+from ..attributes.sampling.options import Options
+from ..attributes.sampling.page import ReadyScan, finding, sample_page
+from ..imaging.deviation import Deviation
+from ..imaging.parallel.threads import single_threaded_blas
+from ..imaging.scan import Scan
+from .approved import common_defects, speck_test
+from .comparing.compare import compare
+from .comparing.crisp import line_art
+from .comparing.expectation import expect
+from .comparing.pair import Channels
+from .coverage import coverage_of, unaided_coverage
+from .defects import MOST_LISTED, list_defects
+from .laying import Laid, lay
+from .matching.recognising import Match, recognise
+from .references.candidates import Candidates
+from .references.reference import Reference
+from .regions import NamedRegions, regions_from_reference
+from .results import Defect, Inspection, ReferenceUsed
+
+_MOST_UNSCANNED_INK = 0.02
+_MOST_APPROVED_SHEETS = 3
+
+
+def inspect_page(
+    scan: Scan, options: Options, candidates: Candidates, progress: Progress | None = None
+) -> tuple[PageResult, Inspection]:
+    tell = progress or (lambda stage, share: None)
+    with single_threaded_blas():
+        ready = ReadyScan.of(scan, options, tell)
+        match = (
+            recognise(ready.surveyed.survey, candidates.references)
+            if candidates.references
+            else None
+        )
+        if match:
+            finding(tell)("comparing with the reference", 0.6)
+            return _against_reference(ready, match, candidates.references, tell)
+        page = find_regions(ready.surveyed, finding(tell))
+        inspection = Inspection(_unmatched(candidates), unaided_coverage(page))
+        return sample_page(ready, page, tell), inspection
+
+
+def _unmatched(candidates: Candidates) -> ReferenceUsed | None:
+    references = candidates.references
+    if not references or not candidates.is_required:
+        return None
+    first = references[0]
+    if len({each.spec for each in references}) > 1:
+        return ReferenceUsed(None, None, None, False)
+    return ReferenceUsed(
+        first.name, first.sha256, first.page, False, None, first.spec, first.spec_version
+    )
+
+
+def _against_reference(
+    ready: ReadyScan, match: Match, references: Sequence[Reference], tell: Progress
+) -> tuple[PageResult, Inspection]:
+    channels = Channels.of(ready.scan, ready.options.oecf, ready.surveyed.survey)
+    laid = lay(channels, ready.options.oecf, ready.surveyed, match)
+    named, pair = NamedRegions(laid.pair), laid.pair
+    defects, page = _compared(laid, named)
+    for other in (
+        _other_approved_sheets(ready, match, references) if pair.is_approved and defects else ()
+    ):
+        again = lay(channels, ready.options.oecf, ready.surveyed, other)
+        defects = common_defects(defects, _compared(again, NamedRegions(again.pair))[0])
+    reference = match.reference
+    used = ReferenceUsed(
+        reference.name,
+        reference.sha256,
+        match.page,
+        True,
+        pair.picture.kind,
+        reference.spec,
+        reference.spec_version,
+        match.fit.agreement,
+        tuple(pair.mapping.affine.ravel().tolist()),
+    )
+    coverage = coverage_of(laid.sheet, pair.compared, pair.survey.coarse_pitch, laid.unscanned_mm2)
+    deviations = _deviations(laid, defects)
+    del channels, laid, pair  # sampling needs their memory
+    result = sample_page(ready, page, tell)
+    named.name(result)
+    result.deviations += deviations
+    result.sampling["regions_from"] = "the reference"
+    return result, Inspection(used, coverage, defects[:MOST_LISTED])
+
+
+def _compared(laid: Laid, named: NamedRegions) -> tuple[list[Defect], PageMap]:
+    pair = laid.pair
+    expected = expect(pair)
+    art = line_art(pair, expected)
+    found = compare(pair, expected, art)
+    defects = list_defects(
+        found, pair.seen.pitch, expected.black, pair.mapping.skew_deg, speck_test(pair, expected)
+    )
+    return defects, regions_from_reference(
+        pair, expected, art, found.flags, named, laid.varying, laid.sheet
+    )
+
+
+def _other_approved_sheets(
+    ready: ReadyScan, match: Match, references: Sequence[Reference]
+) -> list[Match]:
+    """Of the same spec, and of the same page."""
+    others = [
+        each
+        for each in references
+        if each.spec == match.reference.spec and each is not match.reference
+    ]
+    found: list[Match] = []
+    for reference in others:
+        if len(found) == _MOST_APPROVED_SHEETS - 1:
+            break
+        other = recognise(ready.surveyed.survey, [reference])
+        is_alike = other and other.fit.agreement > match.fit.agreement - 0.05
+        if other and is_alike and reference.analysed(other.page)[0].kind == "approved":
+            found.append(other)
+    return found
+
+
+def _deviations(laid: Laid, defects: list[Defect]) -> list[Deviation]:
+    found = []
+    if laid.unscanned_ink > _MOST_UNSCANNED_INK:
+        message = f"{laid.unscanned_ink:.0%} of the reference's print lies outside the scan"
+        found.append(Deviation("partly_scanned", message))
+    if not np.any(laid.pair.compared):
+        found.append(Deviation("nothing_compared", "variable zones cover all of the scan"))
+    if len(defects) > MOST_LISTED:
+        found.append(
+            Deviation("too_many_defects", f"only the worst {MOST_LISTED} defects are listed")
+        )
+    return found

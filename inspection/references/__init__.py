@@ -1,0 +1,1 @@
+"""Reading artwork and approved sheets, and what is worked out from each once."""

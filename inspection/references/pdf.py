@@ -1,0 +1,136 @@
+"""Rendering a PDF. It runs in a child process, since a file can crash or hang the renderer."""
+
+import ctypes
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ...imaging.errors import InputError
+from ...imaging.morphology import local_min
+from ...imaging.units import MM_PER_INCH, Integers
+from ..kinds import ReferenceKind
+from .picture import (
+    FINEST_PITCH_MM,
+    OTHER_PLACE,
+    OTHER_SHAPE,
+    Picture,
+    check_size,
+    kind_of,
+    without_needless_colour,
+)
+
+_MM_PER_POINT = MM_PER_INCH / 72
+_PLAIN_SEGMENTS = 8
+_LONGEST_MITRE = 10  # in widths of its stroke, by default
+
+
+class PdfRenderer:
+    def __init__(self, path: Path) -> None:
+        import pypdfium2
+
+        try:
+            self._pdf = pypdfium2.PdfDocument(path)
+        except pypdfium2.PdfiumError as error:
+            if "password" in str(error).lower() or "security" in str(error).lower():
+                raise InputError("it is locked; save it again without its password") from None
+            raise InputError("it is damaged, or has no page; export it again") from None
+        self._pdf.init_forms()
+
+    def count_pages(self) -> int:
+        return len(self._pdf)
+
+    def render(self, number: int, pitch_mm: float, kind: ReferenceKind | None) -> Picture:
+        import pypdfium2
+
+        try:
+            page = self._pdf[number - 1]
+        except pypdfium2.PdfiumError:
+            raise InputError(f"its page {number} is damaged; export it again") from None
+        size_mm = [each * _MM_PER_POINT for each in page.get_size()]
+        check_size(*size_mm)
+        objects = list(page.get_objects())
+        codes, kind = without_needless_colour(_drawn(page, pitch_mm)), kind or _kind(objects)
+        is_final = pitch_mm <= FINEST_PITCH_MM and kind == "artwork"
+        loose = _loose(page, objects, codes, pitch_mm) if is_final else None
+        return Picture(codes, pitch_mm, kind, loose)
+
+
+def _drawn(page: Any, pitch_mm: float) -> Integers:
+    """The library rounds a page up to whole pixels and stretches it to fit, by under a pixel."""
+    scale = _MM_PER_POINT / pitch_mm * (1 - 1e-9)
+    return np.array(
+        page.render(scale, optimize_mode="print", rev_byteorder=True).to_numpy()[..., :3]
+    )
+
+
+def _loose(page: Any, objects: list[Any], codes: Integers, pitch_mm: float) -> Integers | None:
+    """Printers differ in their fonts, in dashes, in the mitres of outlined type, and in slivers.
+
+    The page is drawn again with those changed, and whatever moved is marked.
+    """
+    if not sum(map(_change, objects)):
+        return None
+    first, second = (
+        cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) if each.ndim == 3 else each
+        for each in (codes, _drawn(page, pitch_mm))
+    )
+    lost, gained = cv2.subtract(second, first), cv2.subtract(local_min(first, 2), second)
+    return np.maximum((lost > 64) * np.uint8(OTHER_SHAPE), (gained > 24) * np.uint8(OTHER_PLACE))
+
+
+def _change(drawn: Any) -> bool:
+    from pypdfium2 import raw
+
+    if drawn.type == raw.FPDF_PAGEOBJ_TEXT and not _has_its_font(drawn):
+        return bool(raw.FPDFTextObj_SetTextRenderMode(drawn, raw.FPDF_TEXTRENDERMODE_INVISIBLE))
+    if drawn.type == raw.FPDF_PAGEOBJ_TEXT:
+        width = ctypes.c_float()
+        raw.FPDFPageObj_GetStrokeWidth(drawn, width)
+        outlined = (raw.FPDF_TEXTRENDERMODE_STROKE, raw.FPDF_TEXTRENDERMODE_FILL_STROKE)
+        is_outlined = raw.FPDFTextObj_GetTextRenderMode(drawn) in outlined
+        return is_outlined and bool(
+            raw.FPDFPageObj_SetStrokeWidth(drawn, _LONGEST_MITRE * width.value)
+        )
+    if drawn.type != raw.FPDF_PAGEOBJ_PATH:
+        return False
+    fill_mode, is_stroked = ctypes.c_int(), ctypes.c_int()
+    raw.FPDFPath_GetDrawMode(drawn, fill_mode, is_stroked)
+    if is_stroked.value:
+        is_dashed = raw.FPDFPageObj_GetDashCount(drawn) > 0
+        return is_dashed and bool(raw.FPDFPageObj_SetDashArray(drawn, None, 0, 0))
+    colour = [ctypes.c_uint() for _ in range(4)]
+    if raw.FPDFPath_CountSegments(drawn) <= _PLAIN_SEGMENTS or not fill_mode.value:
+        return False
+    if not raw.FPDFPageObj_GetFillColor(drawn, *colour) or min(c.value for c in colour[:3]) > 200:
+        return False
+    raw.FPDFPageObj_SetStrokeColor(drawn, *(each.value for each in colour))
+    raw.FPDFPageObj_SetStrokeWidth(drawn, 0)
+    return bool(raw.FPDFPath_SetDrawMode(drawn, fill_mode.value, True))
+
+
+def _kind(objects: list[Any]) -> ReferenceKind:
+    """A scan saved as PDF is one image, perhaps under hidden text, or a few strips."""
+    from pypdfium2 import raw
+
+    images = [each for each in objects if each.type == raw.FPDF_PAGEOBJ_IMAGE]
+    texts = [each for each in objects if each.type == raw.FPDF_PAGEOBJ_TEXT]
+    shows_text = any(
+        raw.FPDFTextObj_GetTextRenderMode(each) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+        for each in texts
+    )
+    if not images or shows_text or any(each.type == raw.FPDF_PAGEOBJ_PATH for each in objects):
+        return "artwork"
+    largest = max(images, key=lambda each: int(np.prod(each.get_px_size())))
+    codes = largest.get_bitmap().to_numpy()
+    return kind_of(codes[..., :3] if codes.ndim == 3 else codes)
+
+
+def _has_its_font(drawn: Any) -> bool:
+    from pypdfium2 import raw
+
+    font = raw.FPDFTextObj_GetFont(drawn)
+    # A font that is made of drawings has no name, and needs no file.
+    has_name = raw.FPDFFont_GetBaseFontName(font, None, 0) > 1
+    return bool(raw.FPDFFont_GetIsEmbedded(font)) or not has_name

@@ -1,0 +1,242 @@
+"""A reference file. Each page is analysed once, and kept in memory or in a cache folder."""
+
+import io
+import math
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, cast, get_args
+from uuid import uuid4
+
+import cv2
+import numpy as np
+
+from ...imaging.errors import InputError, ReferenceFileError
+from ...imaging.files import file_sha256
+from ...imaging.geometry import Rect
+from ...imaging.oecf import Oecf
+from ...imaging.parallel.child_process import Child, ChildError, ChildHungError
+from ...imaging.units import Integers
+from ..kinds import ReferenceKind
+from .design import MAP_PITCH_MM, Design, design_of
+from .fingerprint import Fingerprint
+from .images import image_pictures
+from .pdf import PdfRenderer
+from .picture import FINEST_PITCH_MM, Picture
+
+GREATEST_BYTES = 2**30
+MOST_PAGES_SEARCHED = 200
+RENDER_SECONDS = 120
+_CACHE_FORMAT = 1  # raise it when the analysis changes
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Content that varies from sheet to sheet, in mm on the reference; on one page, or on all."""
+
+    rect: Rect
+    page: int | None = None
+
+    def __str__(self) -> str:
+        return ",".join(f"{mm:.10g}" for mm in self.rect) + (f"@{self.page}" if self.page else "")
+
+    @classmethod
+    def parse(cls, text: str) -> "Zone":
+        """From `X,Y,W,H`, perhaps with `@PAGE` after it."""
+        place, _, page = text.partition("@")
+        try:
+            zone = cls(Rect(*map(float, place.split(","))), int(page) if page else None)
+        except (TypeError, ValueError):
+            zone = None
+        if zone is None or not math.isfinite(sum(zone.rect)) or min(zone.rect[2:]) <= 0:
+            raise InputError(f"variable zone {text!r}: write it as X,Y,W,H, in mm on the reference")
+        return zone
+
+
+def kind_named(name: str | None) -> ReferenceKind | None:
+    if name not in (None, *get_args(ReferenceKind)):
+        raise InputError(f"there is no kind of reference {name!r}; choose artwork or approved")
+    return cast(ReferenceKind | None, name)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """With no `page` every page is searched, and with no `kind` the file tells."""
+
+    path: Path
+    name: str
+    sha256: str
+    page: int | None = None
+    kind: ReferenceKind | None = None
+    zones: tuple[Zone, ...] = ()
+    spec: str | None = None
+    spec_version: int | None = None
+    cache: Path | None = None
+
+    @classmethod
+    def of_file(
+        cls,
+        path: Path,
+        page: int | None = None,
+        kind: ReferenceKind | None = None,
+        zones: Sequence[Zone] = (),
+    ) -> "Reference":
+        """It is read at once, so that a bad one is refused before any page is measured."""
+        with _named(path.name):
+            if path.stat().st_size > GREATEST_BYTES:
+                raise InputError("it is over 1 GiB; export only the pages that are printed")
+            found = cls(path.absolute(), path.name, file_sha256(path), page, kind, tuple(zones))
+        found.verify()
+        return found
+
+    def verify(self) -> None:
+        pages = self.fingerprints()
+        for zone in self.zones:
+            sizes = [each.size_mm for number, each in pages.items() if zone.page in (None, number)]
+            if not any(min(zone.rect.clipped(Rect(0, 0, *size))[2:]) > 0 for size in sizes):
+                raise ReferenceFileError(
+                    f"the variable zone {zone} lies on no page of {self.name}; "
+                    "give it in mm from the page's top left corner"
+                )
+
+    def fingerprints(self) -> dict[int, Fingerprint]:
+        """By page number."""
+        with _named(self.name):
+            return _fingerprints(_Source(self.path, self.sha256, self.kind, self.cache), self.page)
+
+    def analysed(self, page: int) -> tuple[Picture, Design]:
+        with _named(self.name):
+            return _analysed(_Source(self.path, self.sha256, self.kind, self.cache), page)
+
+    def zones_on(self, page: int) -> list[Rect]:
+        return [each.rect for each in self.zones if each.page in (None, page)]
+
+
+@dataclass(frozen=True)
+class _Source:
+    path: Path
+    sha256: str
+    kind: ReferenceKind | None
+    cache: Path | None
+
+    def pictures(self, page: int | None, pdf_pitch_mm: float) -> Iterator[tuple[int, Picture]]:
+        if file_sha256(self.path) != self.sha256:
+            raise InputError("it has changed since it was named; give it again")
+        with self.path.open("rb") as file:
+            is_pdf = b"%PDF-" in file.read(1024)
+        if is_pdf:
+            with closing(Child(partial(PdfRenderer, self.path))) as child:
+                call = partial(child.call, timeout_seconds=RENDER_SECONDS)
+                for number in _wanted(page, call(PdfRenderer.count_pages)):
+                    yield number, call(PdfRenderer.render, number, pdf_pitch_mm, self.kind)
+            return
+        count = 0
+        pictures = image_pictures(self.path, self.path.name, self.kind)
+        for count, picture in enumerate(islice(pictures, page), start=1):
+            if page in (None, count):
+                _wanted(page, count)
+                yield count, picture
+        _wanted(page, count)
+
+    def cached(self, what: str, make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+        """A cache file that is damaged or cannot be written only costs time."""
+        if self.cache is None:
+            return make()
+        file = self.cache / f"{self.sha256[:32]}-{self.kind}-{what}-{_CACHE_FORMAT}.npz"
+        with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(file) as kept:
+            return dict(kept)
+        arrays, content = make(), io.BytesIO()
+        np.savez(content, **arrays)
+        draft = file.with_name(f".{uuid4().hex}.part")
+        with suppress(OSError):
+            self.cache.mkdir(parents=True, exist_ok=True)
+            try:
+                draft.write_bytes(content.getvalue())
+                draft.replace(file)
+            finally:
+                draft.unlink(missing_ok=True)
+        return arrays
+
+
+def _wanted(page: int | None, count: int) -> Sequence[int]:
+    if page is not None and not 1 <= page <= count:
+        raise InputError(f"it has no page {page}; name one from 1 to {count}")
+    if page is None and count > MOST_PAGES_SEARCHED:
+        raise InputError(f"it has over {MOST_PAGES_SEARCHED} pages to search; name the page")
+    return [page] if page else range(1, count + 1)
+
+
+@lru_cache(maxsize=2000)
+def _fingerprints(source: _Source, page: int | None) -> dict[int, Fingerprint]:
+    def make() -> dict[str, Any]:
+        arrays: dict[str, Any] = {}
+        for number, picture in source.pictures(page, MAP_PITCH_MM):
+            found = Fingerprint.of(paper_share(picture, picture.codes), (picture.pitch_mm,) * 2)
+            arrays |= {f"{number} {key}": value for key, value in vars(found).items()}
+        return arrays
+
+    fields: dict[int, dict[str, Any]] = {}
+    for name, array in source.cached(f"fingerprints-{page}", make).items():
+        number, key = name.split()
+        fields.setdefault(int(number), {})[key] = array
+    return {number: Fingerprint(**each) for number, each in fields.items()}
+
+
+@lru_cache(maxsize=2)
+def _analysed(source: _Source, page: int) -> tuple[Picture, Design]:
+    def make() -> dict[str, Any]:
+        ((_, picture),) = source.pictures(page, FINEST_PITCH_MM)
+        design = design_of(picture)
+        images = {
+            "codes": picture.codes,
+            "areas": design.areas,
+            "line_art": design.line_art,
+            "toned": design.toned.view(np.uint8),
+        }
+        images |= {} if picture.loose is None else {"loose": picture.loose}
+        packed = {key: cv2.imencode(".png", each)[1] for key, each in images.items()}
+        return {
+            **packed,
+            "kind": picture.kind,
+            "pitch_mm": picture.pitch_mm,
+            "names": np.array(design.names),
+        }
+
+    kept = source.cached(f"page-{page}", make)
+    images = {
+        key: np.asarray(cv2.imdecode(kept[key], cv2.IMREAD_UNCHANGED))
+        for key in kept.keys() & {"codes", "loose", "areas", "line_art", "toned"}
+    }
+    kind: ReferenceKind = "artwork" if kept["kind"] == "artwork" else "approved"
+    return (
+        Picture(images["codes"], float(kept["pitch_mm"]), kind, images.get("loose")),
+        Design(images["areas"], images["line_art"], images["toned"] > 0, kept["names"].tolist()),
+    )
+
+
+def paper_share(picture: Picture, codes: Integers) -> Integers:
+    """Grey, and about proportional to reflectance. Artwork's codes count areas of ink already."""
+    if picture.kind == "approved":
+        codes = cv2.LUT(codes, np.rint(255 * Oecf.srgb().lookup(8)[1]).astype(np.uint8))
+    return cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY) if codes.ndim == 3 else codes
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except ChildHungError:
+        cause = f"a page takes over {RENDER_SECONDS} s to draw; flatten it, or give it as an image"
+    except ChildError as error:
+        cause = f"drawing it failed, since {error}; export it again"
+    except OSError as error:
+        cause = f"{error.strerror}; name a file that can be read"
+    except InputError as error:
+        cause = str(error)
+    else:
+        return
+    raise ReferenceFileError(f"the reference {name}: {cause}")

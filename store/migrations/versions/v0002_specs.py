@@ -1,0 +1,21 @@
+"""Specs."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    op.create_table(
+        "specs",
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("created_at", sa.DateTime, nullable=False),
+        sa.Column("created_by", sa.Text),
+        sa.Column("body", sa.JSON, nullable=False),
+        sa.UniqueConstraint("name", "version", name="one_row_a_version"),
+        sqlite_autoincrement=True,
+    )
