@@ -1,5 +1,6 @@
 """`printgauge check`."""
 
+import inspect
 import json
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ import typer
 from ..daemon.checks.inputs import IMPORTED
 from ..daemon.checks.kinds.calibration import CALIBRATION
 from ..daemon.checks.kinds.kind import Kind
-from ..daemon.checks.kinds.registry import KINDS, parse_result
+from ..daemon.checks.kinds.registry import LISTED_KINDS, parse_result
 from ..imaging.errors import InputError
 from .output.progress import progress_line
 from .station import ConfigOption, JsonOption, settings_from
@@ -74,9 +75,8 @@ def calibration(
 
 def _add_command(kind: Kind) -> None:
     switch = kind.switch
-    option = typer.Option(switch.flag, help=switch.help) if switch else typer.Option(hidden=True)
+    option = typer.Option(switch.flag, help=switch.help) if switch else None
 
-    @check.command(kind.name, help=kind.summary)
     def command(
         files: Files = None,
         is_switched: Annotated[bool, option] = False,
@@ -88,8 +88,14 @@ def _add_command(kind: Kind) -> None:
         choices = switch.choices if switch and is_switched else {}
         _run(kind, files, folder, spi, config, as_json, **choices)
 
+    if switch is None:  # Typer takes a command's flags from its signature
+        signature = inspect.signature(command)
+        kept = [each for each in signature.parameters.values() if each.name != "is_switched"]
+        vars(command)["__signature__"] = signature.replace(parameters=kept)
+    check.command(kind.name, help=kind.summary)(command)
 
-for each_kind in KINDS.values():
+
+for each_kind in LISTED_KINDS.values():
     if each_kind is not CALIBRATION:
         _add_command(each_kind)
 

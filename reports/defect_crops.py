@@ -37,7 +37,7 @@ def defect_crop(
     crop = _view(scan.pixels, scan.pitch, to_scan[:2], side_px)
     low, high = (
         tuple(np.rint((np.array(corner) - (left, top)) / pixel_mm + margin).astype(int).tolist())
-        for corner, margin in (((x, y), -5), ((x + width, y + height), 5))
+        for corner, margin in (((x, y), -side_px / 25), ((x + width, y + height), side_px / 25))
     )
     cv2.rectangle(crop, low, high, DEFECT_COLOUR, max(1, side_px // 150))
     if picture is None or record.reference is None or record.reference.to_reference is None:

@@ -27,7 +27,7 @@ _COLOURS = {
     "tint": (0, 114, 178),
     "mottle": (86, 180, 233),
     "banding": (204, 121, 167),
-    "rule or stroke": (255, 40, 0),
+    "rule or stroke": (160, 82, 0),
     "glyph": (0, 190, 190),
     "surround": (150, 110, 220),
     "mark or void": (213, 0, 120),

@@ -35,7 +35,23 @@ DOCUMENTS = {
         ("texlive-lang-arabic", "AlkalamiSample.pdf", "c1"),
         ("texlive-lang-other", "latex-mr.pdf", "20"),
     ),
-    "held-out": (),
+    "held-out": (
+        ("debian-reference-zh-cn", "debian-reference.zh-cn.pdf", "c1 35 c58 90"),
+        ("debian-faq-ko", "debian-faq.ko.pdf", "15 c30"),
+        ("maint-guide-ru", "maint-guide.ru.pdf", "12 c25"),
+        ("packaging-tutorial", "packaging-tutorial.pdf", "c1 c8 c12 30 c45"),
+        ("debian-refcard", "refcard-en-a4.pdf", "c1 2"),
+        ("gnuplot-doc", "gnuplot.pdf", "c64 70 c76 82"),
+        ("libtasn1-doc", "libtasn1.pdf", "1 9"),
+        ("texlive-lang-arabic", "lshort.pdf", "30 c60"),
+        ("texlive-lang-arabic", "exam_with_sexam_ar-DZ.pdf", "1"),
+        ("texlive-lang-arabic", "na-box_doc.pdf", "c2"),
+        ("texlive-lang-other", "lsh132.pdf", "40"),
+        ("texlive-lang-other", "sktdoc.pdf", "10"),
+        ("texlive-lang-other", "latexbangla.pdf", "c3"),
+        ("texlive-lang-other", "ethiodoc.pdf", "4"),
+        ("texlive-lang-other", "cjhebrew.pdf", "3"),
+    ),
 }
 SIZES_MM = (0.1, 0.15, 0.2, 0.3, 0.3, 0.3, 0.5, 1.0, 3.0)
 SPOT_ATTRIBUTES = (

@@ -28,6 +28,7 @@ from .rule_surround import sample_rule_surround
 
 SURROUND_SAMPLE_MM = 10.0
 _TRIMMED_MM = 0.35  # a line of just 10 mm is a little shorter without its ends
+_CLEARANCE_MM = 0.22
 _STROKE_EDGE_MM = 0.16  # how far outside R40 a stroke's R70 is looked for
 
 
@@ -53,10 +54,12 @@ class LineSampler:
         rules = Axes.joined([rules, strokes[is_underline]])
         pieces = strokes[~is_underline].pieces(SAMPLE_MM)
         if intent:
-            pieces = self._tracer.recentred(pieces, STROKE.reach_mm)
+            pieces = self._tracer.recentred(_standing_clear(pieces, intent), STROKE.reach_mm)
             yield from self._breaks(rules.pieces(SAMPLE_MM), intent)
         yield from self._sample(pieces, _STROKE_EDGE_MM, "stroke", elements)
-        pieces = self._tracer.recentred(rules.pieces(SAMPLE_MM), RULE.reach_mm)
+        pieces = self._tracer.recentred(
+            _standing_clear(rules.pieces(SAMPLE_MM), intent), RULE.reach_mm
+        )
         yield from self._sample(pieces, RULE.reach_mm, "rule", elements)
         pieces = self._long_enough(rules).pieces(SURROUND_SAMPLE_MM - _TRIMMED_MM)
         yield from self._surrounds(self._tracer.recentred(pieces, RULE.reach_mm), elements)
@@ -153,6 +156,23 @@ def _with_values(places: list[Sample], values: Floats, good: Mask) -> list[Sampl
         )
         for i in np.flatnonzero(good & np.isfinite(means))
     ]
+
+
+def _standing_clear(axes: Axes, intent: Intent | None) -> Axes:
+    """Without the lines that have designed holes, or design so near that it joins them."""
+    if intent is None:
+        return axes
+    mm, parts = intent.pitch.mean_mm, []
+    for normals in Normals.batches(axes, mm, _CLEARANCE_MM + 2 * mm):
+        is_ink = normals.read(ArrayPlane(intent.black, intent.pitch), cv2.INTER_LINEAR) > 127
+        beyond_mm = np.abs(normals.offsets_mm()) - normals.half_width_mm[:, None]
+        is_crowded = is_ink & (beyond_mm > 1.5 * mm) & (beyond_mm <= _CLEARANCE_MM)
+        is_holed = ~is_ink & (beyond_mm < -1.5 * mm)
+        is_known = normals.read(ArrayPlane(intent.varying.view(np.uint8), intent.pitch)) == 0
+        parts.append(
+            normals.axes[normals.lines.sum(((is_crowded | is_holed) & is_known).max(axis=1)) == 0]
+        )
+    return Axes.joined(parts)
 
 
 def _intended_widths_um(axes: Axes, intent: Intent) -> list[float | None]:

@@ -25,17 +25,17 @@ from .targets.target import Target
 _GREATEST_INTERRUPTIONS = 10
 
 
-def run_files_job(station: Station, measurer: MeasuringProcess, job: Job) -> None:
+def run_files_job(station: Station, process: MeasuringProcess, job: Job) -> None:
     store = station.store
     try:
         if job.interruptions >= _GREATEST_INTERRUPTIONS:
             raise InputError("the station stopped each time that it read them; check the memory")
         if not store.checks.history(job_id=job.id):
-            _check_files(station, measurer, job)
+            _check_files(station, process, job)
     except InputError as error:
         store.jobs.fail(job, str(error))
     except ChildError as error:
-        measurer.close()
+        process.close()
         store.jobs.fail(job, f"reading the files failed: {error}; check the memory and the log")
     else:
         store.jobs.finish(job)
@@ -48,7 +48,7 @@ def import_tables(run: Run, job: Job) -> None:
 
 def serve_target(
     station: Station,
-    measurer: MeasuringProcess,
+    process: MeasuringProcess,
     job: Job,
     scan: StoredScan,
     page: int,
@@ -68,7 +68,7 @@ def serve_target(
     unused = []
     for kind in _wanting_chart(station, source, setup) if target is CHART else kinds:
         gathers = bool(kind.gathers_days)
-        run = Run(station, measurer, job, kind, source, setup, gathers=gathers, page=page)
+        run = Run(station, process, job, kind, source, setup, gathers=gathers, page=page)
         if reason := run.hindrance() or run.add(scan, page):
             unused.append(run.stop(reason))
         elif (outcome := run.judge()).result.verdict == "not_run" and not outcome.wants_more:
@@ -100,16 +100,16 @@ def _wanting_chart(station: Station, source: str, setup: Setup) -> list[Kind]:
     return wanting or [CALIBRATION]
 
 
-def _check_files(station: Station, measurer: MeasuringProcess, job: Job) -> None:
+def _check_files(station: Station, process: MeasuringProcess, job: Job) -> None:
     kind, source, form = KINDS[job.payload["check"]], job.payload["source"], job.payload.get("form")
-    run = Run(station, measurer, job, kind, source, {}, form=form)
+    run = Run(station, process, job, kind, source, {}, form=form)
     if form == IMPORTED:
         import_tables(run, job)
         return
     scans = [scan for each in job.payload["scans"] if (scan := station.store.scans.get(each))]
     files = [scan_file(station, scan) for scan in scans]
     setup = run.call(kind.finest_setup, replace(run.given, files=files))
-    run = Run(station, measurer, job, kind, source, setup, form=form)
+    run = Run(station, process, job, kind, source, setup, form=form)
     reason = run.hindrance()
     for number, scan in enumerate(scans, start=1):
         station.store.jobs.tell(job, f"file {number} of {len(scans)}")

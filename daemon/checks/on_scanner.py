@@ -23,7 +23,6 @@ from .from_files import import_tables
 from .inputs import IMPORTED, STRIP
 from .kinds.document_scanner import DOCUMENT
 from .kinds.registry import KINDS
-from .kinds.repeatability import REPEATABILITY
 from .run import Run
 from .target_search import can_use_strip, expects_target, note_no_verdict, note_target
 from .targets.registry import recognise, targets_in_use
@@ -44,9 +43,9 @@ def run_check_job(station: Station, scanner_service: ScannerService, job: Job) -
     if store.checks.history(job_id=job.id):  # the station died just after storing it
         store.jobs.finish(job)
         return
-    with closing(MeasuringProcess(scanner_service.tick)) as measurer:
+    with closing(MeasuringProcess(scanner_service.tick)) as process:
         try:
-            is_over = _advance(station, scanner_service, measurer, job)
+            is_over = _advance(station, scanner_service, process, job)
         except InputError as error:
             _give_up(station, job, str(error))
         except ChildError as error:
@@ -92,7 +91,7 @@ def target_on_glass(
 
 
 def _advance(
-    station: Station, scanner_service: ScannerService, measurer: MeasuringProcess, job: Job
+    station: Station, scanner_service: ScannerService, process: MeasuringProcess, job: Job
 ) -> bool:
     """False if the job was put back, to go on later."""
     settings, kind = station.settings, KINDS[job.payload["check"]]
@@ -101,7 +100,7 @@ def _advance(
     setup = scanner_setup(described)
 
     def start(form: str | None, gathers: bool = kind.resumes) -> Run:
-        return Run(station, measurer, job, kind, SCANNER, setup, form=form, gathers=gathers)
+        return Run(station, process, job, kind, SCANNER, setup, form=form, gathers=gathers)
 
     form = job.payload.get("form")
     run = start(form)
@@ -117,7 +116,7 @@ def _advance(
     plan = run.call(kind.plan_from_preview, run.given, scanner_service.preview(request), origin_mm)
     station.store.database.set_fact("target_on_glass", plan is not None)
     if plan is None and job.cause == "schedule" and can_use_strip(settings, station.store, kind):
-        run, plan = start(STRIP), REPEATABILITY.plan_strip(settings)
+        run, plan = start(STRIP), kind.plan_strip(settings)
         request = replace(request, target=None)
     if plan is None:
         run.stop(f"{kind.target.title} is not on the glass; lay it there, within 5° of square")

@@ -32,7 +32,7 @@ class Run:
     def __init__(
         self,
         station: Station,
-        measurer: MeasuringProcess,
+        process: MeasuringProcess,
         job: Job,
         kind: Kind,
         source: str,
@@ -42,7 +42,7 @@ class Run:
         gathers: bool = False,
         page: int = 0,
     ) -> None:
-        self._station, self._measurer, self._job, self._page = station, measurer, job, page
+        self._station, self._process, self._job, self._page = station, process, job, page
         self._store, self._settings = station.store, station.settings
         self.kind, self.source = kind, source
         self.form = kind.form(self._settings, form)
@@ -76,8 +76,8 @@ class Run:
     def call(self, function: Callable[..., Result], *args: Any) -> Result:
         """In the measuring process."""
         seconds = self._settings.measure.timeout_seconds
-        child = self._measurer.get()
-        return cast(Result, child.call(_without_page, function, *args, timeout_seconds=seconds))
+        child = self._process.get()
+        return cast(Result, child.call(_call_function, function, *args, timeout_seconds=seconds))
 
     def parts(self) -> list[Part]:
         return self._store.checks.parts(self._key)
@@ -198,7 +198,8 @@ class Run:
         )
 
 
-def _without_page(_: object, function: Callable[..., Result], *args: Any) -> Result:
+def _call_function(_: object, function: Callable[..., Result], *args: Any) -> Result:
+    """A child process passes the object that it holds first, which a check has no use for."""
     return function(*args)
 
 

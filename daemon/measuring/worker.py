@@ -37,10 +37,10 @@ _ROOM_FOR_A_RECORD_BYTES = 32 * 2**20
 class Measuring(Worker):
     def __init__(self, station: Station) -> None:
         super().__init__(station, "measuring")
-        self._measurer = MeasuringProcess(self.tick)
+        self._process = MeasuringProcess(self.tick)
         self.handlers: dict[str, Callable[[Job], None]] = {
             "measure": self._measure,
-            "check": lambda job: run_files_job(station, self._measurer, job),
+            "check": lambda job: run_files_job(station, self._process, job),
         }
 
     def step(self) -> float:
@@ -48,9 +48,9 @@ class Measuring(Worker):
         self._release_held()
         job = jobs.next("measure")
         if job is None or self.station.disk.free_bytes() < _ROOM_FOR_A_RECORD_BYTES:
-            self._measurer.close_if_idle()
+            self._process.close_if_idle()
             return 2
-        self._measurer.get()
+        self._process.get()
         if jobs.start(job):
             try:
                 self.handlers[job.kind](job)
@@ -60,7 +60,7 @@ class Measuring(Worker):
         return 0
 
     def tidy(self) -> None:
-        self._measurer.close()
+        self._process.close()
 
     def _release_held(self) -> None:
         """Only when their fate may have changed, since each must be read again to tell."""
@@ -94,7 +94,7 @@ class Measuring(Worker):
         except InputError as error:
             self._give_up(job, scan, str(error))
         except ChildError as error:
-            self._measurer.close()
+            self._process.close()
             log.warning("measuring failed", name=scan.name, error=str(error))
             if job.failures + 1 < TRIES:
                 store.jobs.put_back(job, str(error), failed=True)
@@ -125,7 +125,7 @@ class Measuring(Worker):
         self._clear_tables_alert()
         folder = folder_of(scan, settings)
         deviations = tuple(Deviation(**each) for each in scan.origin.get("deviations", ()))
-        child, seconds = self._measurer.get(), settings.measure.timeout_seconds
+        child, seconds = self._process.get(), settings.measure.timeout_seconds
         spi = folder.spi if folder else scan.origin.get("spi")
         source = (store.scans.file(scan), scan.name, scan.sha256, spi)
         child.call(Measurer.open, *source, timeout_seconds=seconds)
@@ -150,9 +150,9 @@ class Measuring(Worker):
             except InputError as error:
                 raise _TablesError(error) from error
             if target:
-                with closing(MeasuringProcess(self.tick)) as measurer:
+                with closing(MeasuringProcess(self.tick)) as process:
                     unused = serve_target(
-                        self.station, measurer, job, scan, page.number, TARGETS[target], setup
+                        self.station, process, job, scan, page.number, TARGETS[target], setup
                     )
                 refusals += [unused] if unused else []
                 continue

@@ -32,7 +32,7 @@ class Intake(Worker):
     def __init__(self, station: Station) -> None:
         super().__init__(station, "intake")
         self._folders: dict[Path, WatchedFolder] = {}
-        self._measurer = MeasuringProcess(self.tick)
+        self._process = MeasuringProcess(self.tick)
         self._draft = station.store.folder / "incoming" / "from-folder.part"
 
     def step(self) -> float:
@@ -55,11 +55,11 @@ class Intake(Worker):
                     rest_seconds = min(rest_seconds, max(watch.settle_seconds / 4, 0.1))
             troubles = folder.troubles + [each.trouble for each in arrivals if each.trouble]
             self.station.alerts.report(f"watch:{path}", troubles[0] if troubles else None)
-        self._measurer.close_if_idle()
+        self._process.close_if_idle()
         return rest_seconds
 
     def tidy(self) -> None:
-        self._measurer.close()
+        self._process.close()
         while self._folders:
             self._folders.popitem()[1].close()
 
@@ -127,7 +127,7 @@ class Intake(Worker):
             return "it ends in zeros"
         seconds = self.station.settings.measure.timeout_seconds
         try:
-            return self._measurer.get().call(
+            return self._process.get().call(
                 Measurer.why_unreadable, self._draft, name, timeout_seconds=seconds
             )
         except ChildError as error:

@@ -55,7 +55,7 @@ def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
         streak_steps += streaks(on_scan)
         on_scan = _rest(on_scan, streak_steps)
     is_new = ~grow(reduced(flags.share, step) > 0, pitch.pixels(0.4))
-    for mask in (specks(on_scan) & is_new, pale_patches(on_scan)):
+    for mask in (specks(on_scan, seen) & is_new, pale_patches(on_scan)):
         if mask.any():
             difference = (
                 _as_difference(on_scan.values, wanted).repeat(step, axis=0).repeat(step, axis=1)

@@ -71,13 +71,14 @@ def streaks(residual: Residual) -> list[Floats]:
     ]
 
 
-def specks(residual: Residual) -> Mask:
+def specks(residual: Residual, seen: Floats) -> Mask:
     size = np.abs(residual.values)
     least = _thresholds(residual.values, residual.even, residual.tone, _LEAST_SPECK, 1.5)
     # One field may be far grainier than others of its tone.
     support = blurred(residual.even.astype(np.float32), 1.5, residual.pitch) + 1e-3
-    grain = blurred(np.minimum(size, _LEAST_SPECK), 1.5, residual.pitch) / support
-    return np.asarray((size > np.maximum(least, 10 * grain)) & (size > 0.5 * local_max(size, 2)))
+    detail = np.abs(visible(seen) - visible(cv2.blur(seen, (3, 3)))) * residual.even
+    grain = blurred(np.minimum(detail, _LEAST_SPECK), 1.5, residual.pitch) / support
+    return np.asarray((size > np.maximum(least, 12 * grain)) & (size > 0.5 * local_max(size, 2)))
 
 
 def pale_patches(residual: Residual) -> Mask:

@@ -23,7 +23,6 @@ from .picture import (
 
 _MM_PER_POINT = MM_PER_INCH / 72
 _PLAIN_SEGMENTS = 8
-_LONGEST_MITRE = 10  # in widths of its stroke, by default
 
 
 class PdfRenderer:
@@ -66,7 +65,7 @@ def _drawn(page: Any, pitch_mm: float) -> Integers:
 
 
 def _loose(page: Any, objects: list[Any], codes: Integers, pitch_mm: float) -> Integers | None:
-    """Printers differ in their fonts, in dashes, in the mitres of outlined type, and in slivers.
+    """Printers differ in their own fonts, in where dashes fall, and in slivers thinner than a dot.
 
     The page is drawn again with those changed, and whatever moved is marked.
     """
@@ -85,14 +84,6 @@ def _change(drawn: Any) -> bool:
 
     if drawn.type == raw.FPDF_PAGEOBJ_TEXT and not _has_its_font(drawn):
         return bool(raw.FPDFTextObj_SetTextRenderMode(drawn, raw.FPDF_TEXTRENDERMODE_INVISIBLE))
-    if drawn.type == raw.FPDF_PAGEOBJ_TEXT:
-        width = ctypes.c_float()
-        raw.FPDFPageObj_GetStrokeWidth(drawn, width)
-        outlined = (raw.FPDF_TEXTRENDERMODE_STROKE, raw.FPDF_TEXTRENDERMODE_FILL_STROKE)
-        is_outlined = raw.FPDFTextObj_GetTextRenderMode(drawn) in outlined
-        return is_outlined and bool(
-            raw.FPDFPageObj_SetStrokeWidth(drawn, _LONGEST_MITRE * width.value)
-        )
     if drawn.type != raw.FPDF_PAGEOBJ_PATH:
         return False
     fill_mode, is_stroked = ctypes.c_int(), ctypes.c_int()

@@ -27,7 +27,7 @@ class SharedChart:
 
 
 @dataclass(frozen=True)
-class ComparedStation:
+class Entrant:
     """One station's scanner, or one of its watch folders."""
 
     station_id: str
@@ -57,7 +57,7 @@ class ComparedRow:
 class StationComparison:
     kind: str
     chart: str
-    entrants: list[ComparedStation]
+    entrants: list[Entrant]
     warnings: list[str]
     rows: list[ComparedRow]
 
@@ -102,7 +102,7 @@ def compare_stations(
     runs = sorted(found[:MOST_COMPARED], key=lambda run: (labels[run.station_id], run.source))
     results = [json.loads(body_of(server, checks, run.id)) for run in runs]
     entrants = [
-        ComparedStation(
+        Entrant(
             run.station_id,
             labels[run.station_id] + ("" if run.source == SCANNER else f", {run.source}"),
             run.source,

@@ -6,24 +6,24 @@ from fastapi import APIRouter, Query
 from fastapi.responses import Response
 
 from ...daemon.check_client import queue_check
-from ...daemon.checks.kinds.registry import KINDS, find_check
+from ...daemon.checks.kinds.registry import LISTED_KINDS, find_check
 from ...store.checks import StoredCheck
 from ..viewer import Viewer
 from .common import API, Format, RequestBody, ThisSite, document_json, download
-from .station import JobState, queued, refuse_unless_scanner_is_free_of
+from .station import JobState, queued, refuse_repeated_request
 
 router = APIRouter(tags=["checks"])
 
-Kind = Literal[*KINDS]  # type: ignore[valid-type]
+KindName = Literal[*LISTED_KINDS]  # type: ignore[valid-type]
 
 
 class WantedCheck(RequestBody):
-    kind: Kind
+    kind: KindName
 
 
 @router.get(f"{API}/checks")
 def checks(
-    site: ThisSite, kind: Kind | None = None, last: Annotated[int, Query(ge=1, le=1000)] = 50
+    site: ThisSite, kind: KindName | None = None, last: Annotated[int, Query(ge=1, le=1000)] = 50
 ) -> list[StoredCheck]:
     """Newest first."""
     return site.store.checks.history(kind, limit=last)
@@ -32,7 +32,7 @@ def checks(
 @router.post(f"{API}/checks", status_code=202)
 def run_check(site: ThisSite, wanted: WantedCheck) -> JobState:
     """Run a check on the scanner."""
-    refuse_unless_scanner_is_free_of(site, wanted.kind)
+    refuse_repeated_request(site, wanted.kind)
     return queued(site, queue_check(site.store, wanted.kind, "dashboard"))
 
 

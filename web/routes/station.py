@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException, Path
 from fastapi.responses import Response
 
 from ...attributes.catalogue import ATTRIBUTES
-from ...daemon.checks.kinds.registry import KINDS
+from ...daemon.checks.kinds.registry import LISTED_KINDS
 from ...daemon.settings.section import Label
 from ...daemon.status import station_status
 from ...imaging.errors import InputError
@@ -50,7 +50,7 @@ def status(site: ThisSite) -> dict[str, Any]:
 @router.post(f"{API}/scans", status_code=202)
 def scan(site: ThisSite, labels: Labels | None = None) -> JobState:
     """Scan the sheet on the glass, or empty the feeder."""
-    refuse_unless_scanner_is_free_of(site, "scan")
+    refuse_repeated_request(site, "scan")
     given = (labels or Labels()).model_dump()
     if given["spec"]:
         site.store.specs.in_use(given["spec"])
@@ -87,13 +87,13 @@ def words(site: ThisSite) -> dict[str, Any]:
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
         "verdicts": VERDICT_WORDS,
         "defects": DEFECT_WORDS,
-        "checks": {name: kind.title for name, kind in KINDS.items()},
+        "checks": {name: kind.title for name, kind in LISTED_KINDS.items()},
         "has_fleet": site.station.settings.fleet.url is not None,
         "upload_limit_mib": site.station.settings.web.upload_limit_mib,
     }
 
 
-def refuse_unless_scanner_is_free_of(site: Site, kind: str) -> None:
+def refuse_repeated_request(site: Site, kind: str) -> None:
     """A second press of the button would put one sheet into its lot twice."""
     if site.station.settings.scanner.driver == "none":
         raise InputError("this station has no scanner; set scanner.driver")

@@ -1,4 +1,4 @@
-// Documents, as records/reports/document.py describes them.
+// Documents, as reports/document.py describes them.
 
 import { chart } from "./chart.js";
 import { badge, banner, h, panel, table, words } from "./dom.js";

@@ -1,4 +1,4 @@
-// Plots, as records/reports/plot.py describes them.
+// Plots, as reports/plot.py describes them.
 
 import { h } from "./dom.js";
 

@@ -1,7 +1,7 @@
 // Drawing samples on the scan, and finding the one under a finger.
 
 const KINDS = {
-  background: "#009e73", solid: "#e69f00", tint: "#0072b2", rule: "#ff2800", stroke: "#ff2800", character: "#00a5a5",
+  background: "#009e73", solid: "#e69f00", tint: "#0072b2", rule: "#a05200", stroke: "#a05200", character: "#00a5a5",
 };
 // Viridis, whose order survives colour blindness.
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];

@@ -32,8 +32,8 @@ class ConformanceCheck(Kind):
 
         return ConformanceResult
 
-    def verify_files(self, settings: Settings) -> object:
-        return _goals(settings)
+    def verify_files(self, settings: Settings) -> None:
+        _goals(settings)
 
     def fingerprint(self, given: CheckInput) -> str:
         return chart_of(given.settings).fingerprint

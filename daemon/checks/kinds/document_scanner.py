@@ -27,8 +27,8 @@ class DocumentScannerCheck(Kind):
 
         return DocumentResult
 
-    def verify_files(self, settings: Settings) -> object:
-        return document_layout_of(settings)
+    def verify_files(self, settings: Settings) -> None:
+        document_layout_of(settings)
 
     def read(self, given: CheckInput, file: ScanFile, scan: Scan) -> None:
         from ....calibration.qualification.document.check import check_document_scanner

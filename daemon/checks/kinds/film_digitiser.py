@@ -29,10 +29,11 @@ class FilmDigitiserCheck(Kind):
     def form(self, settings: Settings, asked: str | None) -> str:
         return settings.film_digitiser.form
 
-    def verify_files(self, settings: Settings) -> object:
+    def verify_files(self, settings: Settings) -> None:
         from ....calibration.qualification.film.classes import load_class_table
 
-        return film_of(settings), load_class_table(settings.film_digitiser.classes)
+        film_of(settings)
+        load_class_table(settings.film_digitiser.classes)
 
     def read(self, given: CheckInput, file: ScanFile, scan: Scan) -> None:
         from ....calibration.qualification.film.check import check_film_digitiser

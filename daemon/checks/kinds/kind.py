@@ -74,9 +74,8 @@ class Kind(ABC):
     def form(self, settings: Settings, asked: str | None) -> str | None:
         return asked
 
-    def verify_files(self, settings: Settings) -> object:
+    def verify_files(self, settings: Settings) -> None:  # noqa: B027 - a kind may name no file
         """Raises `InputError` unless every file that its settings name can be used."""
-        return None
 
     def fingerprint(self, given: CheckInput) -> str:
         """Stored readings count together only while this stays the same."""
@@ -85,6 +84,10 @@ class Kind(ABC):
     def plan(self, given: CheckInput, planner: Planner) -> Sequence[PlannedScan | None]:
         """None for a scan means the whole of the target's request."""
         return [None]
+
+    def plan_strip(self, settings: Settings) -> list[PlannedScan | None]:
+        """For a kind that `has_strip_form`."""
+        return []
 
     def plan_from_preview(
         self, given: CheckInput, preview: Scan, origin_mm: tuple[float, float]

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # In the order in which they run when several are due.
 KINDS = {each.name: each for each in (CALIBRATION, CONFORMANCE, REPEATABILITY, DOCUMENT, FILM)}
+# In the order in which a lab first does them, for menus and help.
+LISTED_KINDS = {each.name: each for each in (CALIBRATION, REPEATABILITY)} | KINDS
 CHART_KINDS = tuple(each for each in KINDS.values() if each.target is CHART)
 
 
@@ -36,6 +38,6 @@ def find_check(store: Store, kind_or_id: str) -> StoredCheck:
             raise NotFoundError(f"{kind_or_id}: never run; run `printgauge check {kind_or_id}`")
     elif len(found := store.checks.history(id_start=kind_or_id, limit=2)) != 1:
         raise NotFoundError(
-            f"{kind_or_id!r}: not the id of one check; give one, or {', '.join(KINDS)}"
+            f"{kind_or_id!r}: not the id of one check; give one, or {', '.join(LISTED_KINDS)}"
         )
     return found[0]
