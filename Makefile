@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
-.PHONY: run test wheel bench soak surface lint types imports installed-shape setup clean
+.PHONY: run test wheel bench trial soak surface lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -21,6 +21,9 @@ wheel: setup
 
 bench: setup
 	$(BIN)/python scripts/bench/run.py $(PARTS)
+
+trial: .venv/.test-tools
+	$(BIN)/python scripts/inspection_trial.py $(PART)
 
 soak: setup
 	$(BIN)/python scripts/soak.py --pages 1000 --kills 200

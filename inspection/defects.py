@@ -55,7 +55,7 @@ def list_defects(
     groups: list[_Group] = []
     for is_side in (difference < 0, difference > 0):
         groups += _groups(share * is_side, difference, wanted, pitch, step, JOINED_WITHIN_MM)
-    groups = [each for each in groups if not is_excused(_box(each))]
+    groups = [g for g in groups if _is_more_than_noise(g) and not is_excused(_box(g))]
     ghosts = [_whole("ghost", each, coarse) for each in found.ghosts]
     for image in found.streaks:
         pieces = _groups((image != 0).astype(np.float32), image, found.wanted, coarse, 1, 0.5)
@@ -81,6 +81,10 @@ def list_defects(
         )
         for each in groups
     ]
+
+
+def _is_more_than_noise(group: _Group) -> bool:
+    return abs(group.difference) > (0.04 if group.area_mm2 < 0.5 else 0.005)
 
 
 def _box(group: _Group) -> Rect:

@@ -7,6 +7,8 @@ from .page import DefectOutcome, DefectRecord, PageRecord, ReferenceRecord
 
 # Area times contrast: that of a black dot 0.2 mm wide.
 PLAINLY_VISIBLE_MM2 = 0.03
+# A blot in a tint has little contrast in reflectance, and yet is as plain.
+_SPOT_MM2, _SPOT_CONTRAST = 0.045, 0.2
 _BUILT_IN = "Plainly visible defects: none"
 _MATCHES = "The page matches its reference"
 
@@ -15,6 +17,7 @@ def is_plainly_visible(defect: DefectRecord) -> bool:
     """Streaks and ghosts are listed only when the eye would see them."""
     return (
         defect.kind in ("streak", "ghost")
+        or (defect.area_mm2 >= _SPOT_MM2 and defect.contrast >= _SPOT_CONTRAST)
         or defect.area_mm2 * defect.contrast >= PLAINLY_VISIBLE_MM2
     )
 

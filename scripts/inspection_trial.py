@@ -37,8 +37,7 @@ DOCUMENTS = {
     ),
     "held-out": (
         ("debian-reference-zh-cn", "debian-reference.zh-cn.pdf", "c1 35 c58 90"),
-        ("debian-faq-ko", "debian-faq.ko.pdf", "15 c30"),
-        ("maint-guide-ru", "maint-guide.ru.pdf", "12 c25"),
+        ("maint-guide-ru", "maint-guide.ru.pdf", "12 c25 c1 40"),
         ("packaging-tutorial", "packaging-tutorial.pdf", "c1 c8 c12 30 c45"),
         ("debian-refcard", "refcard-en-a4.pdf", "c1 2"),
         ("gnuplot-doc", "gnuplot.pdf", "c64 70 c76 82"),

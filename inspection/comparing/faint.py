@@ -86,7 +86,9 @@ def pale_patches(residual: Residual) -> Mask:
     support = blurred(residual.even.astype(np.float32), 0.6, pitch)
     values = blurred(residual.values, 0.6, pitch) / np.maximum(support, 0.7)
     least = _thresholds(values, residual.even, residual.tone, _LEAST_PATCH)
-    patches = Components.of(residual.even & (np.abs(values) > least))
+    size = np.abs(values)
+    least = np.maximum(least, 0.5 * local_max(size, pitch.pixels(1.2)))  # without its blurred rim
+    patches = Components.of(residual.even & (size > least))
     return patches.mask(patches.area_px * pitch.area_um2 / 1e6 >= _SMALLEST_PATCH_MM2)
 
 

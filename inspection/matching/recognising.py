@@ -8,7 +8,7 @@ import numpy as np
 
 from ...attributes.regions.survey import Survey
 from ...imaging.geometry import Pitch, Rect
-from ...imaging.morphology import local_max, local_min, smooth
+from ...imaging.morphology import local_max, local_min, local_range, smooth
 from ...imaging.units import Floats, Mask
 from ..references.fingerprint import THUMBNAIL_PITCH_MM, Fingerprint
 from ..references.reference import Reference
@@ -25,6 +25,7 @@ from .refining import ROUGH_LEVELS, Fit, Ink, refine
 LEAST_AGREEMENT = 0.4
 _SURE_AGREEMENT = 0.9
 _MOST_TRIED = 4
+_LEAST_OVERLAP = 0.6
 _RIM_MM = 2.5  # a sheet's edge may lie this far inside the page
 _THUMBNAIL_PITCH = Pitch(THUMBNAIL_PITCH_MM, THUMBNAIL_PITCH_MM)
 
@@ -86,9 +87,30 @@ def _tried(scan: Ink, candidate: _Candidate, pose: Floats) -> Match:
     fit = refine(scan, known, compared, Mapping.rigid(pose, _size_mm(scan)), ROUGH_LEVELS)
     scales = fit.mapping.scales
     is_in_range = scales.min() >= LEAST_SCALE and scales.max() <= GREATEST_SCALE
-    if not is_in_range or abs(fit.mapping.skew_deg) > GREATEST_SKEW_DEG:
+    is_in_range &= abs(fit.mapping.skew_deg) <= GREATEST_SKEW_DEG
+    if not is_in_range or not _overlaps_enough(scan, known, fit):
         fit = replace(fit, agreement=0.0)
     return Match(candidate.reference, candidate.page, fit)
+
+
+def _overlaps_enough(scan: Ink, known: Ink, fit: Fit) -> bool:
+    """A corner of any page is like a corner of another.
+
+    So the scan holds most of the page, or the page explains most of the scan, and then closely.
+    """
+    shape = known.values.shape
+    is_scanned = fit.mapping.onto_reference(
+        np.ones_like(scan.values), scan.pitch, shape, THUMBNAIL_PITCH_MM
+    )
+    is_page = fit.mapping.onto_scan(
+        np.ones_like(known.values), THUMBNAIL_PITCH_MM, scan.values.shape, scan.pitch
+    )
+    scanned, explained = (
+        float(np.average(inside, weights=(local_range(ink.values, 2) > 0.15) + 1e-6))
+        for inside, ink in ((is_scanned, known), (is_page, scan))
+    )
+    least_agreement = LEAST_AGREEMENT * (2 - scanned)
+    return max(scanned, explained) >= _LEAST_OVERLAP and fit.agreement >= least_agreement
 
 
 def _size_mm(ink: Ink) -> tuple[float, float]:

@@ -23,6 +23,7 @@ from .picture import (
 
 _MM_PER_POINT = MM_PER_INCH / 72
 _PLAIN_SEGMENTS = 8
+_LEAN = 2e-5
 
 
 class PdfRenderer:
@@ -50,6 +51,8 @@ class PdfRenderer:
         size_mm = [each * _MM_PER_POINT for each in page.get_size()]
         check_size(*size_mm)
         objects = list(page.get_objects())
+        for each in objects:
+            _keep_true_width(each)
         codes, kind = without_needless_colour(_drawn(page, pitch_mm)), kind or _kind(objects)
         is_final = pitch_mm <= FINEST_PITCH_MM and kind == "artwork"
         loose = _loose(page, objects, codes, pitch_mm) if is_final else None
@@ -62,6 +65,27 @@ def _drawn(page: Any, pitch_mm: float) -> Integers:
     return np.array(
         page.render(scale, optimize_mode="print", rev_byteorder=True).to_numpy()[..., :3]
     )
+
+
+def _keep_true_width(drawn: Any) -> None:
+    """The library widens an upright rectangle to whole pixels. One that leans a little is exact.
+
+    Only black rules lean, since fields that touch would then show a seam.
+    """
+    from pypdfium2 import raw
+
+    if drawn.type != raw.FPDF_PAGEOBJ_PATH or raw.FPDFPath_CountSegments(drawn) > 5:
+        return
+    colour, box = [ctypes.c_uint() for _ in range(4)], [ctypes.c_float() for _ in range(4)]
+    if not (
+        raw.FPDFPageObj_GetFillColor(drawn, *colour) and raw.FPDFPageObj_GetBounds(drawn, *box)
+    ):
+        return
+    left, bottom, right, top = (each.value for each in box)
+    width_mm, length_mm = sorted(each * _MM_PER_POINT for each in (right - left, top - bottom))
+    is_rule = 2 * FINEST_PITCH_MM < width_mm < 1.2 and length_mm > 3
+    if is_rule and max(each.value for each in colour[:3]) <= 64:
+        raw.FPDFPageObj_Transform(drawn, 1, _LEAN, _LEAN, 1, -_LEAN * bottom, -_LEAN * left)
 
 
 def _loose(page: Any, objects: list[Any], codes: Integers, pitch_mm: float) -> Integers | None:
