@@ -75,11 +75,14 @@ def show_archive(
         f"{tally.failed} failed. New records: {tally.records}.",
         file=sys.stderr,
     )
+    if output and order.candidates.references:
+        with output.open("rb") as file:  # a page that failed in an earlier run still fails
+            verdicts = Counter(json.loads(line)["judgement"]["verdict"] for line in file)
     if verdicts:
         counts = ", ".join(
             f"{count} {VERDICT_WORDS[key].lower()}" for key, count in verdicts.items()
         )
-        print(f"Verdicts of the new records: {counts}.", file=sys.stderr)
+        print(f"Verdicts: {counts}.", file=sys.stderr)
     if tally.failed:
         raise typer.Exit(2)
     if verdicts.keys() - {"pass"}:

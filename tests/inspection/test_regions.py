@@ -1,4 +1,4 @@
-"""Regions come from the reference, so a defect counts in the attribute of the cell that it spoils."""
+"""Regions come from the reference, so a defect counts in the cell that it spoils."""
 
 import math
 

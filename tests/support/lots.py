@@ -11,6 +11,13 @@ from printgauge.records.page import PageRecord
 
 from .station import store_scan
 
+MATCHED = {"name": "job.pdf", "sha256": "1" * 64, "page": 1, "matched": True, "spec": "job 47"}
+
+
+def defect(size_mm, kind="extra_ink", contrast=1.0, basis="reference"):
+    place = {"roi_mm": (5, 5, size_mm, size_mm), "area_mm2": 0.785 * size_mm**2}
+    return {"kind": kind, "basis": basis, "contrast": contrast, **place}
+
 
 def planted(values=None, rules=(), deviations=(), state="valid", name="p.tif", **fields):
     """`values` maps attributes to lists of numbers, or of samples' fields."""

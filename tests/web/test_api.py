@@ -260,3 +260,36 @@ def test_a_page_whose_scan_was_removed_still_has_its_report(connect):
     assert "no longer kept" in client.get(f"{base}/tiles").json()["detail"]
     pdf = pypdfium2.PdfDocument(client.get(f"{base}/report").content)
     assert "no longer kept" in "".join(each.get_textpage().get_text_bounded() for each in pdf)
+
+
+def test_a_defect_is_shown_beside_its_reference_in_the_api_and_the_reports(
+    connect, printgauge, job
+):
+    station, client = connect()
+    printgauge("spec", "add", "job 47", "--reference", job / "job.pdf")
+    assert [each["name"] for each in client.get(f"{API}/specs").json()] == ["job 47"]
+    content, about = (job / "spoilt.png").read_bytes(), {"name": "p.png", "lot": "L"}
+    assert (
+        client.post(
+            f"{API}/uploads", params=about | {"spec": "job 74"}, content=content
+        ).status_code
+        == 404
+    )
+    assert client.post(
+        f"{API}/uploads", params=about | {"spec": "job 47"}, content=content
+    ).is_success
+    drain(Measuring(station))
+    (listed,) = client.get(f"{API}/pages").json()
+    assert (listed["spec"], listed["defects"], listed["verdict"]) == ("job 47", 1, "fail")
+    address = f"{API}/pages/{listed['id']}"
+    picture = blocks(client.get(f"{address}/defects/0"))["pictures"]["pictures"][0]["content"]
+    grey = np.array(Image.open(io.BytesIO(base64.b64decode(picture))).convert("L"))
+    on_page, on_reference = (grey[len(grey) // 2, grey.shape[1] * n // 4] for n in (1, 3))
+    assert on_page < 80 < 200 < on_reference
+    assert client.get(f"{address}/defects/1").status_code == 404
+    for report in (
+        client.get(f"{address}/report"),
+        client.get(f"{API}/lots/report", params={"lot": "L"}),
+    ):
+        pages = pypdfium2.PdfDocument(report.content)
+        assert "Extra ink" in "".join(each.get_textpage().get_text_bounded() for each in pages)

@@ -73,3 +73,22 @@ def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_
     daemon.terminate()
     assert daemon.wait(60) == 0
     expect(tab.get_by_role("alert")).to_contain_text("does not answer")
+
+
+def test_a_spoilt_page_shows_its_defect_beside_the_reference(
+    start_daemon, browser, tmp_path, printgauge, job
+):
+    start_daemon('[watch]\nfolder = "inbox"\nsettle_seconds = 0.2')
+    printgauge("spec", "add", "job 47", "--reference", job / "job.pdf")
+    (tmp_path / "inbox" / "p.png").write_bytes((job / "spoilt.png").read_bytes())
+    tab, errors = browser.new_page(), []
+    tab.set_default_timeout(90_000)
+    expect.set_options(timeout=90_000)
+    tab.on("pageerror", lambda error: errors.append(error.message))
+    tab.goto(until(lambda: re.search(r"http://\S+", (tmp_path / "log").read_text()))[0])
+    tab.get_by_role("link", name="p.png").click()
+    expect(tab.locator(".banner")).to_contain_text("Plainly visible defects")
+    tab.get_by_role("button", name="1. Extra ink").click()
+    tab.get_by_role("button", name="Zoom to the defect").click()
+    expect(tab.get_by_text("the reference on the right")).to_be_visible()
+    assert errors == []

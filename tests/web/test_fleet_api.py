@@ -1,17 +1,19 @@
 import pytest
+from alembic import command
 from fastapi.testclient import TestClient
 from structlog.testing import capture_logs
 
 from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.upkeep.fleet_delivery import FleetDelivery
 from printgauge.imaging.errors import InputError
-from printgauge.store.fleet import comparison
+from printgauge.store.fleet import comparison, server
 from printgauge.store.fleet.sender import STATION_ID
+from printgauge.store.specs import StoredReference
 from printgauge.web.app import make_app
 from printgauge.web.guard import Rules
 from printgauge.web.viewer_process import ViewerProcess
 from support.fleet import deliver, stored_check
-from support.lots import stored
+from support.lots import MATCHED, defect, stored
 from support.postgres import PASSWORD
 from support.station import drain
 
@@ -139,3 +141,24 @@ def test_a_bad_url_is_explained_without_being_quoted(config, value):
     with pytest.raises(InputError, match=r"fleet\.url: write it as") as refusal:
         load_settings(config(f"[fleet]\nurl = {value}"))
     assert "kettle" not in str(refusal.value)
+
+
+def test_specs_and_defects_reach_a_server_of_the_first_release(get, url, sql, open_store):
+    upgrade = command.upgrade
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(command, "upgrade", lambda setup, _: upgrade(setup, "0001"))
+        with server.Server(url).writing():
+            pass
+    assert sql("SELECT version_num FROM fleet_version") == [("0001",)]
+    store = open_store("a")
+    for zones in ([], ["1,2,3,4"]):
+        store.specs.add("job 47", [StoredReference("job.pdf", "1" * 64)], zones, None)
+    page = stored(store, reference=MATCHED, defects=[defect(2)])
+    deliver(store, url)
+    deliver(store, url)
+    assert [(each["version"], each["body"]["variable_zones"]) for each in get("specs")] == [
+        (2, ["1,2,3,4"]),
+        (1, []),
+    ]
+    assert sql("SELECT spec, defects, verdict FROM pages") == [("job 47", 1, "fail")]
+    assert get(f"pages/{page.id}/record")["defects"][0]["roi_mm"] == [5, 5, 2, 2]
