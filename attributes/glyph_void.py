@@ -3,17 +3,32 @@
 import cv2
 import numpy as np
 
-from ..imaging.morphology import Components, as_bytes, depth_in, holes_in, local_max
+from ..imaging.morphology import Components, as_bytes, depth_in, distance_to, holes_in, local_max
 from ..imaging.units import Mask
 
 # The standard sets no least size here. Four pixels at 1200 spi is more than noise makes.
 LEAST_VOID_UM2 = 1750.0
+COARSE_PITCH_MM = 0.05  # with larger pixels, the counters of small type close up
+LONGEST_VOID_MM = 0.7  # unaided, a longer slot is taken for design
+_FEWEST_PIXELS_OF_PEN = 6
 _WIDEST_VOID_OF_GLYPH = 0.16
 _DEEPEST_VOID_OF_HALF_STEM = 1.3
 
 
 def least_void_px(pitch_mm: float) -> float:
     return max(LEAST_VOID_UM2 / (1000 * pitch_mm) ** 2, 3)
+
+
+def can_tell_voids(ink: Mask, pitch_mm: float) -> bool:
+    """Not in small type on a coarse scan, nor in a block of a code, whose holes are design."""
+    outlines, tree = cv2.findContours(as_bytes(ink), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    if pitch_mm > COARSE_PITCH_MM and 2 * depth_in(ink).max() - 1 < _FEWEST_PIXELS_OF_PEN:
+        return False
+    areas_px = np.array([cv2.contourArea(each) for each in outlines])
+    wide_holes = np.count_nonzero((tree[0, :, 3] >= 0) & (areas_px * pitch_mm**2 > 0.1))
+    short, long = sorted(cv2.minAreaRect(outlines[int(areas_px.argmax())])[1])
+    is_block = areas_px.max() > 0.92 * short * long and long < 1.5 * short
+    return not (wide_holes > 4 or (is_block and wide_holes > 1))
 
 
 def character_void(ink: Mask, pitch_mm: float) -> float:
@@ -55,13 +70,20 @@ def _voids(ink: Mask, widest_px: float, pitch_mm: float) -> Mask:
     holes = holes_in(ink)
     groups = Components.of(holes)
     narrow = ~groups.touching(2 * depth_in(holes) - 1 > widest_px)
-    candidates = narrow & (groups.area_px >= least_void_px(pitch_mm))
+    # A slot is the counter between two strokes that lie side by side.
+    is_slot = (groups.extent_px * pitch_mm > LONGEST_VOID_MM) & (
+        groups.extent_px**2 > 3 * groups.area_px
+    )
+    candidates = narrow & ~is_slot & (groups.area_px >= least_void_px(pitch_mm))
     if not candidates.any():
         return np.zeros_like(ink)
     filled = ink | groups.mask(narrow)
     depth = depth_in(filled)
     ridge = filled & (depth >= local_max(depth, 1))
-    stems = ridge & ~holes
+    # Between two filled counters the ridge is deep too, so the pen is read well clear of them.
+    stems = ridge & (distance_to(groups.mask(narrow)) >= depth)
+    if stems.sum() < 0.2 * ridge.sum():
+        stems = ridge & ~holes
     half_stem = float(np.percentile(depth[stems if stems.any() else ridge], 75))
     is_lump = groups.touching(depth > _DEEPEST_VOID_OF_HALF_STEM * half_stem + 0.5)
     return groups.mask(candidates & ~is_lump)

@@ -8,12 +8,13 @@ import numpy as np
 from ..imaging.morphology import Components, holes_in
 from ..imaging.reflectance import Plane
 from ..imaging.units import LEAST_REFLECTANCE, Floats, Mask
-from .glyph_void import least_void_px
+from .glyph_void import LONGEST_VOID_MM, least_void_px
 from .normals import Normals, both_seen, ink_groups, outermost_crossings, own_ink
 from .slit import slit_means, slit_px, upper_peaks
 from .spots import LEAST_SPOT_UM2
 
 OVERSAMPLING = 4
+_COARSEST_SCREEN_MM, _LEAST_RIPPLE = 0.38, 0.06
 PAPER_SEEN_MM = 1.0  # the recommended ROI is the line's width + 2 mm
 
 
@@ -55,6 +56,32 @@ class LineProfiles:
         return np.asarray(
             crossing & (self.r_min < 0.65 * self.r_max) & (self.line_image_density > 0)
         )
+
+    @property
+    def is_single(self) -> Mask:
+        """No gap runs along inside it, as between close bars or the stems of a letter."""
+        low, high = self._boundary(25)[..., None]
+        inside = (self._columns > low) & (self._columns < high)
+        is_split = (inside & (self._values > self._level(25)[:, None])).any(axis=1)
+        first, counts = self._lines.runs(is_split)
+        longest = np.zeros(len(self._lines))
+        np.maximum.at(longest, self._lines.owner[first], counts)
+        lines, pitch_mm = self._lines, self._pitch_mm
+        is_mostly_split = (2 * lines.sum(is_split) > lines.counts) & (lines.counts * pitch_mm < 4)
+        return np.asarray((longest * pitch_mm < LONGEST_VOID_MM) & ~is_mostly_split)
+
+    @property
+    def is_screened(self) -> Mask:
+        """Its ink rises and falls along it, strongly, and with the period of a screen."""
+        lines, rows = self._lines, round(_COARSEST_SCREEN_MM / self._pitch_mm)
+        ink = np.maximum(lines.spread(self.r_max) - self._values.T, 0).sum(axis=0)
+        ink /= lines.spread(np.maximum(lines.sum(ink) / lines.counts, 1e-6))
+        ripple = ink - cv2.blur(ink[None], (rows | 1, 1))[0]
+        power = lines.sum(ripple**2) + 1e-9
+        echoes = [lines.sum(ripple * np.roll(ripple, lag)) / power for lag in range(3, 2 * rows)]
+        is_strong = power / lines.counts > _LEAST_RIPPLE**2
+        is_long = lines.counts >= 3 * rows
+        return np.asarray(is_strong & is_long & (np.max([0 * power, *echoes], axis=0) > 0.5))
 
     @property
     def is_broken(self) -> Mask:

@@ -84,7 +84,8 @@ def list_defects(
 
 
 def _is_more_than_noise(group: _Group) -> bool:
-    return abs(group.difference) > (0.04 if group.area_mm2 < 0.5 else 0.005)
+    is_darker_speck = group.difference < 0 and group.area_mm2 < 0.5
+    return abs(group.difference) > (0.04 if is_darker_speck else 0.005)
 
 
 def _box(group: _Group) -> Rect:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..attributes.regions.page_map import PageMap, find_regions
+from ..attributes.regions.page_map import PageMap
 from ..attributes.results import PageResult, Progress
 from ..attributes.sampling.options import Options
 from ..attributes.sampling.page import ReadyScan, finding, sample_page
@@ -24,8 +24,11 @@ from .references.candidates import Candidates
 from .references.reference import Reference
 from .regions import NamedRegions, regions_from_reference
 from .results import Defect, Inspection, ReferenceUsed
+from .unaided.spots import find_spots
+from .unaided.streaks import find_streaks
 
-_MOST_UNSCANNED_INK = 0.02
+_MOST_UNSCANNED_INK, _MOST_UNSCANNED_AREA = 0.02, 0.1
+_DARKEST_WHITE = 0.62
 _MOST_APPROVED_SHEETS = 3
 
 
@@ -36,16 +39,19 @@ def inspect_page(
     with single_threaded_blas():
         ready = ReadyScan.of(scan, options, tell)
         match = (
-            recognise(ready.surveyed.survey, candidates.references)
+            recognise(ready.surveyed.survey, candidates.references, ready.hue)
             if candidates.references
             else None
         )
         if match:
             finding(tell)("comparing with the reference", 0.6)
             return _against_reference(ready, match, candidates.references, tell)
-        page = find_regions(ready.surveyed, finding(tell))
-        inspection = Inspection(_unmatched(candidates), unaided_coverage(page))
-        return sample_page(ready, page, tell), inspection
+        page = ready.unaided_regions(tell)
+        defects = find_streaks(page) + find_spots(page)
+        defects.sort(key=lambda each: -each.area_mm2 * each.contrast)
+        result = sample_page(ready, page, tell)
+        coverage = unaided_coverage(page, result)
+        return result, Inspection(_unmatched(candidates), coverage, defects[:MOST_LISTED])
 
 
 def _unmatched(candidates: Candidates) -> ReferenceUsed | None:
@@ -85,7 +91,7 @@ def _against_reference(
         tuple(pair.mapping.affine.ravel().tolist()),
     )
     coverage = coverage_of(laid.sheet, pair.compared, pair.survey.coarse_pitch, laid.unscanned_mm2)
-    deviations = _deviations(laid, defects)
+    deviations = _deviations(laid, page, defects)
     del channels, laid, pair  # sampling needs their memory
     result = sample_page(ready, page, tell)
     named.name(result)
@@ -127,11 +133,20 @@ def _other_approved_sheets(
     return found
 
 
-def _deviations(laid: Laid, defects: list[Defect]) -> list[Deviation]:
+def _deviations(laid: Laid, page: PageMap, defects: list[Defect]) -> list[Deviation]:
     found = []
     if laid.unscanned_ink > _MOST_UNSCANNED_INK:
         message = f"{laid.unscanned_ink:.0%} of the reference's print lies outside the scan"
         found.append(Deviation("partly_scanned", message))
+    elif laid.unscanned_mm2 > _MOST_UNSCANNED_AREA * np.prod(laid.pair.picture.size_mm):
+        message = f"{laid.unscanned_mm2:.0f} mm² of the page lie outside the scan"
+        found.append(Deviation("partly_scanned", message))
+    if page.paper and page.paper.reflectance < _DARKEST_WHITE and not laid.pair.is_approved:
+        message = (
+            f"the paper reflects only {page.paper.reflectance:.2f}, so it may be fogged; "
+            "for a dark stock, compare with an approved sheet"
+        )
+        found.append(Deviation("dark_sheet", message))
     if not np.any(laid.pair.compared):
         found.append(Deviation("nothing_compared", "variable zones cover all of the scan"))
     if len(defects) > MOST_LISTED:

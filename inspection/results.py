@@ -26,6 +26,7 @@ class Coverage:
     sheet_mm2: float
     inspected_mm2: float
     uninspected_mm: list[list[list[float]]] = field(default_factory=list)
+    unsampled_mm2: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Sequence
 
 from ..attributes.catalogue import ATTRIBUTES
-from .judging_defects import defect_outcomes
+from .judging_defects import defect_outcomes, unjudged_defects
 from .limits import DefectLimit, Limit
 from .page import DeviationNote, Judgement, LimitOutcome, PageRecord, SampleRecord
 from .verdicts import doubted, worst
@@ -41,7 +41,9 @@ _REACH: dict[str, set[str]] = {
     "assumed_solid": {"background_extraneous_mark"},
     "assumed_paper": {"large_area_void"},
 }
-
+_PART_WORDS = {"tones": "tints, solids or pictures", "line_art": "type or rules", "paper": "paper"}
+_OF_TONES = set(ATTRIBUTES) - _OF_LINES - {"background_darkness", "background_extraneous_mark"}
+_FIELDS_LOST = {"uneven tone", "no room for a cell"}
 
 # Defects are found by the sheet's own paper and inks, so these cast no doubt on them.
 _OF_ATTRIBUTES_ALONE = {
@@ -58,6 +60,10 @@ def judge(
     outcomes = [_outcome(record, each) for each in applying]
     of_defects = defect_outcomes(record, defect_limits)
     doubts = _doubts(record, outcomes) if outcomes or not of_defects else _inspection_doubts(record)
+    if not record.reference and (unjudged := unjudged_defects(record, defect_limits)):
+        doubts["unaided_defects"] = (
+            f"streaks, holes or blots that are unlikely to be design: {len(unjudged)}; look at them"
+        )
     verdicts = [each.verdict for each in outcomes] + [each.verdict for each in of_defects]
     verdict = worst(verdicts) if verdicts else "no_limits"
     return Judgement(
@@ -101,7 +107,17 @@ def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
         uncertainty=uncertainty,
         margin=margin,
         roi_mm=place_mm,
+        unsampled=_unsampled(record, limit),
     )
+
+
+def _unsampled(record: PageRecord, limit: Limit) -> str | None:
+    if record.coverage is None or record.sampling.get("scheme") == "discretionary":
+        return None
+    part = "paper" if limit.attribute.startswith("background") else "tones"
+    part = "line_art" if limit.attribute in _OF_LINES else part
+    area_mm2 = record.coverage.unsampled_mm2.get(part, 0)
+    return f"{area_mm2:.0f} mm² of {_PART_WORDS[part]} gave no sample" if area_mm2 >= 10 else None
 
 
 def _is_chosen(sample: SampleRecord, limit: Limit) -> bool:
@@ -161,6 +177,13 @@ def _doubts(record: PageRecord, outcomes: list[LimitOutcome]) -> dict[str, str]:
     if bare:
         doubts["no_uncertainty"] = (
             f"no uncertainty is known for {_titles(bare)}, so the bare value was judged"
+        )
+    lost = [each for each in record.sampling.get("left_out", []) if each["why"] in _FIELDS_LOST]
+    if lost and (
+        of_tones := [e for e in measured if e.unsampled and e.limit.attribute in _OF_TONES]
+    ):
+        doubts["partly_inspected"] = (
+            f"a field that is uneven or broken gave no sample of {_titles(of_tones)}"
         )
     is_random = record.sampling.get("scheme") == "random"
     is_picked = bool(record.sampling.get("choice", {}).get("picks"))

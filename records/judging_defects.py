@@ -9,7 +9,7 @@ from .page import DefectOutcome, DefectRecord, PageRecord, ReferenceRecord
 PLAINLY_VISIBLE_MM2 = 0.03
 # A blot in a tint has little contrast in reflectance, and yet is as plain.
 _SPOT_MM2, _SPOT_CONTRAST = 0.045, 0.2
-_BUILT_IN = "Plainly visible defects: none"
+_BUILT_IN = "Plainly visible defects: none allowed"
 _MATCHES = "The page matches its reference"
 
 

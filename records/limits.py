@@ -89,4 +89,4 @@ class DefectLimit(BaseModel):
         which += [f"from {self.min_size_mm:g} mm"] * bool(self.min_size_mm)
         which += [f"from contrast {self.min_contrast:g}"] * bool(self.min_contrast)
         most = [f"at most {count:g}"] * math.isfinite(count) + [f"none over {size_mm:g} mm"]
-        return f"{', '.join(which)}: {', '.join(most) if count else 'none'}"
+        return f"{', '.join(which)}: {', '.join(most) if count else 'none allowed'}"

@@ -145,6 +145,7 @@ class LimitOutcome(Model):
     margin: float | None = None
     roi_mm: tuple[float, float, float, float] | None = None
     reason: str | None = None
+    unsampled: str | None = None  # what of the sheet might have given it further samples
 
 
 class ReferenceRecord(Model):
@@ -170,6 +171,7 @@ class CoverageRecord(Model):
     sheet_mm2: float
     inspected_mm2: float
     uninspected_mm: list[list[tuple[float, float]]] = []
+    unsampled_mm2: dict[str, float] = {}  # with no reference: of `tones`, `line_art` and `paper`
 
 
 class DefectRecord(Model):

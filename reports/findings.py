@@ -30,6 +30,7 @@ def page_findings(
             if each.verdict != "pass"
         ]
         lines += [_missed(each) for each in judgement.limits if each.verdict != "pass"]
+        lines += [f"{each.text}: {each.unsampled}." for each in judgement.limits if each.unsampled]
         lines += [f"Doubt: {each.message}." for each in judgement.doubts]
     if CHECK_FAILED in page.doubts:
         lines.append(f"Doubt: {CHECK_FAILED_WORDS}.")

@@ -32,7 +32,7 @@ _COLOURS = {
     "surround": (150, 110, 220),
     "mark or void": (213, 0, 120),
     "left out": (120, 120, 120),
-    "not inspected": (255, 200, 0),
+    "not inspected": (150, 135, 95),
     "defect": DEFECT_COLOUR,
 }
 
@@ -90,8 +90,12 @@ class _Pen:
             cv2.fillPoly(
                 mask,
                 [np.rint(np.array(e) * self._per_mm).astype(np.int32) for e in outlines_mm],
-                (80,),
+                (70,),
             )
+            # Hatched, so that it is not taken for a printed tone.
+            rows, columns = np.ogrid[: mask.shape[0], : mask.shape[1]]
+            stripes = (rows.astype(np.int16) + columns.astype(np.int16)) // self.unit % 8 < 2
+            mask[stripes & (mask > 0)] = 170
             self.image.paste(_COLOURS["not inspected"], mask=Image.fromarray(mask))
 
     def defect(self, roi_mm: tuple[float, ...], number: int | None, is_plain: bool) -> None:

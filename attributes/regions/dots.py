@@ -11,6 +11,7 @@ from ...imaging.units import Floats, Mask
 
 _NEAREST_GLYPHS = 8
 _BULLET_MM = 0.7
+_FEWEST_IN_SCREEN = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,9 @@ def deliberate_dots(
     is_letter = is_type & (blobs.length_mm >= 3.5 * blobs.stroke_mm)
     is_type |= _beside_type(blobs, is_letter, could_be_dot & ~is_type, is_bar)
     is_rule = is_bar & ~is_type & (blobs.length_mm >= 3)
-    return is_type, _in_patterns(blobs, could_be_dot & (blobs.length_mm < 1.5), is_type, is_rule)
+    is_small = could_be_dot & (blobs.length_mm < 1.5)
+    is_pattern = _in_screens(blobs, is_small) | _in_rows(blobs, is_small, is_rule)
+    return is_type, is_pattern | (_in_colons(blobs, is_small) & (is_glyph.sum() >= 10))
 
 
 def _beside_type(blobs: Blobs, is_glyph: Mask, could_be_dot: Mask, is_bar: Mask) -> Mask:
@@ -62,20 +65,18 @@ def _beside_type(blobs: Blobs, is_glyph: Mask, could_be_dot: Mask, is_bar: Mask)
     is_close = gap <= np.maximum(1.1 * size, np.where(is_bullet, 6 * diameter, 0))
     length, pen = blobs.length_mm[dots][:, None], blobs.stroke_mm[near]
     is_to_scale = ((diameter >= 0.9 * pen) | (length >= 1.3 * pen)) & (length <= 2.5 * size)
-    flags[dots] = (is_close & is_to_scale).any(axis=1)
+    flags[dots] = (is_close & is_to_scale & (diameter < np.maximum(size, 3))).any(axis=1)
     return flags
 
 
-def _in_patterns(blobs: Blobs, could_be_dot: Mask, is_type: Mask, is_rule: Mask) -> Mask:
-    """Like dots at even steps: a leader that starts in type, a dotted rule, or a screen."""
-    flags = np.zeros(len(is_type), bool)
+def _in_screens(blobs: Blobs, could_be_dot: Mask) -> Mask:
+    """Many like dots at even steps, over an area."""
+    flags = np.zeros(len(could_be_dot), bool)
     dots = np.flatnonzero(could_be_dot)
-    if dots.size < 3:
+    if dots.size < _FEWEST_IN_SCREEN:
         return flags
     centres, diameter = blobs.centres_mm[dots], blobs.diameter_mm[dots]
-    distance, neighbour = (
-        each[:, 1:] for each in KDTree(centres).query(centres, k=min(5, dots.size))
-    )
+    distance, neighbour = (each[:, 1:] for each in KDTree(centres).query(centres, k=5))
     spacing = distance[:, 0]
     linked = (
         (np.abs(np.log(diameter[neighbour] / diameter[:, None])) < 0.25)
@@ -84,23 +85,64 @@ def _in_patterns(blobs: Blobs, could_be_dot: Mask, is_type: Mask, is_rule: Mask)
     )
     pairs = (np.nonzero(linked)[0], neighbour[linked])
     _, group = connected_components(coo_array((np.ones(len(pairs[0])), pairs), (dots.size,) * 2))
-    order = np.argsort(group, kind="stable")
-    sizes = np.bincount(group)
-    for stop, size in zip(np.cumsum(sizes)[sizes >= 3], sizes[sizes >= 3], strict=True):
-        members = order[stop - size : stop]
-        step, dot = float(np.median(spacing[members])), float(np.median(diameter[members]))
-        spread = np.sqrt(np.maximum(np.linalg.eigvalsh(np.cov(centres[members].T)), 0))
-        if spread[0] >= 0.3 * dot:
-            flags[dots[members]] = size >= 50 and step <= 0.9 and spread[0] > 0.7
-        elif is_type[dots[members]].any():
-            flags[dots[members]] = True
-        elif size >= 6 and step <= 3.5 * dot:
-            flags[dots[members]] = not _is_beside(centres[members], blobs.boxes_mm[is_rule])
+    for members in map(group.__eq__, np.flatnonzero(np.bincount(group) >= _FEWEST_IN_SCREEN)):
+        spread = np.sqrt(max(np.linalg.eigvalsh(np.cov(centres[members].T))[0], 0))
+        flags[dots[members]] = np.median(spacing[members]) <= 0.9 and spread > 0.7
     return flags
 
 
-def _is_beside(centres_mm: Floats, boxes_mm: Floats) -> bool:
+def _in_rows(blobs: Blobs, could_be_dot: Mask, is_rule: Mask) -> Mask:
+    """Five or more like dots in a line at even steps: a leader, or a dotted rule."""
+    flags = np.zeros(len(could_be_dot), bool)
+    dots = np.flatnonzero(could_be_dot)
+    if dots.size < 5:
+        return flags
+    centres, diameter = blobs.centres_mm[dots], blobs.diameter_mm[dots]
+    tree = KDTree(centres)
+    first = np.repeat(np.arange(dots.size), 2)
+    row = [first, tree.query(centres, k=[2, 3])[1].ravel()]
+    step = centres[row[1]] - centres[first]
+    length = np.hypot(*step.T) + 1e-9
+    is_row = length < 10 * diameter[first]
+    for count in (2, 3, 4):
+        row.append(tree.query(centres[row[-1]] + step)[1])
+        error = centres[row[-1]] - centres[first] - count * step
+        along = np.abs((error * step).sum(axis=1)) / length
+        across = np.abs(error[:, 0] * step[:, 1] - error[:, 1] * step[:, 0]) / length
+        is_row &= (along < 0.15 * count * length) & (across < 0.03 * count + 0.02 * length)
+    # In a field of spatter, some dots line up by chance.
+    crowd = tree.query_ball_point(
+        (centres[row[1]] + centres[row[2]]) / 2, 1.3 * length, return_length=True
+    )
+    is_row &= crowd <= 3
+    sizes = diameter[np.array(row)]
+    is_row &= sizes.max(axis=0) < 1.5 * sizes.min(axis=0)
+    flags[dots[np.array(row)[:, is_row]]] = True
+    # A dot that a printer's grid has thinned or shifted is vouched for by the row beside it.
+    if flags.any():
+        ends = np.concatenate([(centres[first] - step)[is_row], (centres[row[-1]] + step)[is_row]])
+        miss, nearest = tree.query(ends)
+        flags[dots[nearest[miss < 0.3 * np.tile(length[is_row], 2)]]] = True
+    return np.asarray(flags & ~_is_beside(blobs, flags, blobs.boxes_mm[is_rule]))
+
+
+def _in_colons(blobs: Blobs, could_be_dot: Mask) -> Mask:
+    """Two round dots of one size, one above or beside the other."""
+    flags = np.zeros(len(could_be_dot), bool)
+    is_round = blobs.length_mm < 1.4 * blobs.diameter_mm
+    dots = np.flatnonzero(could_be_dot & is_round & (blobs.diameter_mm > 0.2))
+    if dots.size >= 2:
+        centres, diameter = blobs.centres_mm[dots], blobs.diameter_mm[dots]
+        other = KDTree(centres).query(centres, k=[2])[1][:, 0]
+        aside, apart = np.sort(np.abs(centres[other] - centres), axis=1).T
+        is_alike = np.abs(np.log(diameter[other] / diameter)) < 0.2
+        flags[dots] = is_alike & (aside < 0.25 * apart) & (apart < 7 * diameter)
+    return flags
+
+
+def _is_beside(blobs: Blobs, members: Mask, boxes_mm: Floats) -> Mask:
     """A row of dots in a rule's surround is its spatter."""
-    middle = centres_mm.mean(axis=0)
+    flags, centres = np.zeros_like(members), blobs.centres_mm[members][:, None]
     low, high = boxes_mm[:, :2] - 0.6, boxes_mm[:, :2] + boxes_mm[:, 2:] + 0.6
-    return bool(((low <= middle) & (middle <= high)).all(axis=1).any())
+    flags[members] = ((low <= centres) & (centres <= high)).all(axis=2).any(axis=1)
+    return flags

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from ...imaging.geometry import Pitch, Rect, Window
 from ...imaging.morphology import Components, as_bytes, enlarged, grow
 from ...imaging.units import Floats, Integers, Mask
+from ..glyph_void import COARSE_PITCH_MM
 from ..spots import large_enough
 from .breaks import LARGEST_SPOT_MM
 from .cells import LARGE_AREA_MM
@@ -59,11 +60,16 @@ class Elements:
 
 
 def find_elements(
-    survey: Survey, paper: Paper, excluded: Mask, meant: Mask | None = None
+    survey: Survey,
+    paper: Paper,
+    excluded: Mask,
+    meant: Mask | None = None,
+    unsure: Mask | None = None,
 ) -> Elements:
     """`excluded` holds the coarse blocks that are toned or off the sheet.
 
-    In the fine pixels of `meant`, all ink is known to be design.
+    In the fine pixels of `meant`, all ink is known to be design. The coarse blocks of `unsure`
+    hold colour or screens: print that reaches into them is not measured.
     """
     pitch, step = survey.fine_pitch, survey.coarse_factor // survey.fine_factor
     levels = np.where(excluded, 0, paper.surface * 255 * _OUTER_BOUNDARY).astype(np.uint8)
@@ -73,6 +79,9 @@ def find_elements(
     kinds = _sort(ink, outlines, is_cut, pitch)
     if meant is not None:
         kinds[(kinds == BARE) & ink.touching(meant)] = GLYPH
+    if unsure is not None and unsure.any():
+        unsure = _with_its_ink(ink, kinds, unsure, step, pitch)
+        excluded = excluded | unsure
     image = ink.paint(kinds)
     shapes = [
         Shape(int(kinds[label]), ink.window(label), each)
@@ -82,6 +91,19 @@ def find_elements(
     del ink
     image[enlarged(excluded, step, image.shape)] = OTHER
     return Elements(image, pitch, survey.fine_factor, shapes)
+
+
+def _with_its_ink(ink: Components, kinds: Integers, unsure: Mask, step: int, pitch: Pitch) -> Mask:
+    """Changes `kinds`. A lone coloured speck stays a mark."""
+    zones = Components.of(grow(unsure, 2))
+    unsure = unsure & zones.mask(zones.extent_px * step * pitch.mean_mm > 2.0)
+    fine = enlarged(unsure, step, ink.labels.shape)
+    inside_px = np.bincount(ink.labels[fine], minlength=len(kinds))
+    # One coloured word must not take a whole table with it.
+    kinds[(inside_px > 0.05 * ink.area_px) & (ink.area_px > 0)] = OTHER
+    near = enlarged(grow(unsure, pitch.times(step).pixels(0.8)), step, ink.labels.shape)
+    kinds[ink.touching(near) & (ink.extent_px * pitch.mean_mm < 1.2) & (ink.area_px > 0)] = OTHER
+    return unsure
 
 
 def _outlines(ink: Components, wanted: Mask) -> dict[int, list[Integers]]:
@@ -120,6 +142,10 @@ def _sort(
     is_bar = (
         is_drawn & (length >= 4 * breadth) & ((body >= 0.4 * breadth) | (length > 25 * breadth))
     )
+    is_upright = ink.boxes[:, 2:].min(axis=1) * mm < breadth + 0.06 * length + mm
+    is_ruled = (
+        is_bar & is_upright & (breadth < 0.45) & (area > 0.7 * (length - mm) * (breadth - mm))
+    )
     is_open = (length > 8) & (area < 0.12 * length * breadth)
     could_be_glyph = is_drawn & ~is_bar & ~is_open & ~is_cut & (breadth <= _LARGEST_GLYPH_MM)
 
@@ -137,14 +163,22 @@ def _sort(
     )
     kinds[is_cut & (length < 5)] = OTHER
     kinds[is_glyph | is_type] = GLYPH
+    if mm > COARSE_PITCH_MM:  # small letters fall into pieces
+        kinds[(kinds == BARE) & _is_in_a_word(ink, is_glyph & (stroke < 4.5 * mm), pitch)] = GLYPH
     kinds[(kinds == BARE) & _is_cut_letter(ink, blobs, is_glyph)] = OTHER
     if min(ink.labels.shape) * mm >= LARGE_AREA_MM:
         # Alone on open paper, a short dash is a smudge sooner than a line or a letter.
         is_dash = (kinds != BARE) & ~is_pattern & ~is_cut & (length <= LARGEST_SPOT_MM)
         is_dash &= (is_bar | (solidity > 0.85)) & (area > 0)
+        # But among pages of type, a crisp level one is a dash.
+        is_dash &= ~(is_glyph.sum() >= 10) | ~is_ruled
         kinds[is_dash & _is_alone(blobs, is_dash, (kinds != BARE) & ~is_dash)] = BARE
     kinds[0] = BARE
     return kinds
+
+
+def _is_in_a_word(ink: Components, is_letter: Mask, pitch: Pitch) -> Mask:
+    return ink.touching(grow(ink.mask(is_letter), pitch.pixels(0.45)))
 
 
 def _has_company(blobs: Blobs, members: Mask) -> Mask:

@@ -7,13 +7,15 @@ import numpy as np
 
 from ...imaging.errors import InputError
 from ...imaging.geometry import Rect, Window
-from ...imaging.morphology import as_bytes, distance_to, grow
+from ...imaging.morphology import as_bytes, distance_to, grow, shrink
 from ...imaging.reflectance import Plane
 from ...imaging.units import Mask
 from ..results import Progress
 from ..surround import SURROUND_MM
 from .elements import Elements, find_elements
+from .hue import Hue
 from .paper import Paper, find_paper
+from .screened import find_screened
 from .sheet import find_sheet
 from .survey import Survey, survey_page
 from .toned import find_toned
@@ -77,15 +79,25 @@ def map_page(plane: Plane, ignored: tuple[Rect, ...], progress: Progress) -> Pag
     return find_regions(SurveyedPage.of(plane, ignored, progress), progress)
 
 
-def find_regions(surveyed: SurveyedPage, progress: Progress) -> PageMap:
+def find_regions(surveyed: SurveyedPage, progress: Progress, hue: Hue | None = None) -> PageMap:
     survey, on_sheet = surveyed.survey, surveyed.on_sheet
     paper = find_paper(survey, on_sheet)
+    coloured = np.zeros_like(on_sheet)
+    hue_steps = hue.steps() if hue else coloured
     if paper is None:
-        return PageMap(survey, on_sheet, None, find_areas(survey, on_sheet, ASSUMED_PAPER), None)
-    areas = find_areas(survey, find_toned(survey, paper, on_sheet), paper.reflectance)
+        areas = find_areas(survey, on_sheet, hue_steps, ASSUMED_PAPER)
+        return PageMap(survey, on_sheet, None, areas, None)
+    if hue:
+        coloured = on_sheet & hue.coloured(on_sheet & (survey.coarse > 0.97 * paper.surface))
+    toned = find_toned(survey, paper, on_sheet) | grow(
+        shrink(coloured, survey.blocks(1.5)), survey.blocks(1.5)
+    )
+    areas = find_areas(survey, toned, hue_steps, paper.reflectance)
     progress("finding regions", 0.75)
     excluded = grow(areas.covered, survey.blocks(_RIM_MM)) | ~on_sheet
-    return PageMap(survey, on_sheet, paper, areas, find_elements(survey, paper, excluded))
+    unsure = grow(coloured, 1) | find_screened(survey, paper, excluded)
+    elements = find_elements(survey, paper, excluded, unsure=unsure)
+    return PageMap(survey, on_sheet, paper, areas, elements)
 
 
 def _paint_over(survey: Survey, rect: Rect) -> Window:

@@ -14,6 +14,7 @@ from .survey import Survey
 _GREATEST_SLOPE = 0.2
 _LEAST_EDGE_MM = 15.0
 _CLEAR_OF_EDGE_MM = 0.7
+_CORNER_MM = 8.0  # a corner may be rounded, or its shadow faint
 _NARROW_MM = 12.0  # a strip this narrow holds no large area, whatever it is
 _WHOLE_GLASS_MM = 200.0
 
@@ -32,6 +33,9 @@ class _Edge:
     start: float
     slope: float
     evidence: _Evidence
+    first_row: int  # it is seen from here to there
+    last_row: int
+    is_between_like_tones: bool
 
     def columns(self, rows: int) -> Floats:
         return self.start + self.slope * np.arange(rows)
@@ -51,6 +55,10 @@ def find_sheet(survey: Survey) -> Mask:
             and columns - near.columns(rows).mean() - far.columns(rows).mean() < survey.blocks(5)
         ):
             edges[side if near.evidence < far.evidence else side + 2] = None
+    for _ in range(2):
+        edges = [
+            edge if _is_whole(survey, edges, side) else None for side, edge in enumerate(edges)
+        ]
     on_sheet = np.ones(survey.coarse.shape, bool)
     for side, edge in enumerate(edges):
         if edge and (
@@ -61,6 +69,31 @@ def find_sheet(survey: Survey) -> Mask:
             view &= np.arange(view.shape[1]) >= limit[:, None]
     is_sliver = on_sheet.sum() * survey.coarse_pitch.mean_mm**2 < _LEAST_EDGE_MM**2
     return np.ones_like(on_sheet) if is_sliver else on_sheet
+
+
+def _is_whole(survey: Survey, edges: list[_Edge | None], side: int) -> bool:
+    """An edge runs to a corner or to the scan's border at each end. A line of type does not.
+
+    A streak does, so a line between like tones must make a corner, unless it cuts off little.
+    """
+    if (edge := edges[side]) is None:
+        return False
+    rows, columns = np.rot90(survey.coarse, side).shape
+    depth, slack = edge.columns(rows), survey.blocks(_CORNER_MM)
+    corners = 0
+    # The side at the top of this view has its rows running the other way.
+    for other, own_gap, is_top in (
+        (edges[(side + 1) % 4], edge.first_row, True),
+        (edges[side - 1], rows - edge.last_row, False),
+    ):
+        column = int(np.clip(depth[edge.first_row if is_top else edge.last_row], 0, columns - 1))
+        reach = other.columns(columns)[-1 - column if is_top else column] if other else 0
+        if own_gap > max(reach, 0) + slack:
+            return False
+        if other:
+            corners += (columns - other.last_row if is_top else other.first_row) > column - slack
+    is_shallow = depth.max() < survey.blocks(_NARROW_MM / 2)
+    return bool(corners or is_shallow or not edge.is_between_like_tones)
 
 
 def _edge_on_side(survey: Survey, tone: Floats, side: int) -> _Edge | None:
@@ -115,12 +148,17 @@ def _first_edge(survey: Survey, tone: Floats, side: int, skipped: int) -> _Edge 
         return None
     start += seen.shift_mm / survey.coarse_pitch.mean_mm
     if seen.has_shadow:
-        return _Edge(start, slope, _Evidence.SHADOW)
-    if seen.is_on_white_lid:
-        return _Edge(start, slope, _Evidence.WHITE_LID)
-    if not seen.is_on_dark_lid:
-        return _Edge(start, slope, _Evidence.ONE_SIDE) if seen.is_faint_line else None
-    return _Edge(start, slope, _Evidence.DARK_LID if is_narrow or is_long else _Evidence.ONE_SIDE)
+        evidence = _Evidence.SHADOW
+    elif seen.is_on_white_lid:
+        evidence = _Evidence.WHITE_LID
+    elif seen.is_on_dark_lid:
+        evidence = _Evidence.DARK_LID if is_narrow or is_long else _Evidence.ONE_SIDE
+    elif seen.is_faint_line:
+        evidence = _Evidence.ONE_SIDE
+    else:
+        return None
+    is_alike = abs(seen.outside - seen.inside) < 0.015 * seen.inside
+    return _Edge(start, slope, evidence, int(rows.min()), int(rows.max()), is_alike)
 
 
 def _straight_run(

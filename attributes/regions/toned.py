@@ -34,24 +34,37 @@ def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
     close = _covered(smooth(darkening, 0.1 / pitch_mm), survey.blocks(0.75), 0.25)
     even = smooth(darkening, 0.3 / pitch_mm)
     blurred = _covered(even, survey.blocks(1.5), 0.65)
-    patches = Components.of(close | blurred)
+    free = ~grow(_paper_between_bars(survey, darkening), 2)
+    covered = (close | blurred) & free
+    patches = Components.of(covered)
     side = survey.blocks(WIDEST_LINE_MM) + 3
-    is_wide = patches.touching(fitting_corners(close | blurred, side, side))
+    is_wide = patches.touching(fitting_corners(covered, side, side))
     # What is narrow and reaches full ink is a bold stroke or rule, not a strip of tint.
     is_ink = patches.touching(local_min(darkening, 1) > 0.6)
     # What is small and faint is the paper's own unevenness.
     is_plain = patches.touching(local_min(even, survey.blocks(0.75)) > 1.5 * LIGHTEST_TINT)
-    is_large = patches.touching(fitting_corners(close | blurred, 2 * side, 2 * side))
+    is_large = patches.touching(fitting_corners(covered, 2 * side, 2 * side))
     toned = patches.mask(is_large | (is_plain & (is_wide | ~is_ink)))
     toned |= _pale_screens(survey, smooth(even, 0.5 / pitch_mm))
     # The palest blotches of a light tint are still tint.
     bridged = shrink(grow(toned, survey.blocks(3)), survey.blocks(3))
     toned |= bridged & (local_min(even, 1) > 0.01) & (local_max(even, survey.blocks(0.5)) < 0.2)
+    toned &= free
     # A large void is bare paper too, but belongs to its solid.
     holes = Components.of(holes_in(toned))
     is_small = holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5)
     is_thin = ~holes.touching(shrink(holes.labels > 0, survey.blocks(0.7)))
     return (toned | holes.mask(is_small | is_thin)) & on_sheet
+
+
+def _paper_between_bars(survey: Survey, darkening: Floats) -> Mask:
+    """Flare darkens it like a tint, which would join the bars into one picture."""
+    is_ink, radius = darkening > 0.6, survey.blocks(0.6)
+    if not is_ink.any():
+        return is_ink
+    between = shrink(grow(is_ink, survey.blocks(3.0)), survey.blocks(3.0)) & (darkening < 0.25)
+    gaps = Components.of(grow(shrink(between, radius), radius))
+    return gaps.mask(gaps.extent_px >= survey.blocks(15))
 
 
 def _pale_screens(survey: Survey, darkening: Floats) -> Mask:

@@ -23,7 +23,7 @@ from ...imaging.morphology import (
     smooth,
     turned_box,
 )
-from ...imaging.units import Mask
+from ...imaging.units import Mask, lightness
 from ..banding import ALONG_MM
 from ..results import SampleKind
 from .breaks import Tones, find_overprint
@@ -38,6 +38,7 @@ _SCREENED_INK = (
     0.045  # a grainy solid has less fine contrast, and a screen of void-sized holes more
 )
 _CLEAR_OF_EDGE_MM = 0.35
+_LIGHTEST_INK = 40.0  # in L*; the voids of a solid come in clusters too
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,21 +67,21 @@ class TonedAreas:
             taken[area.window.slices] |= area.mask
 
 
-def find_areas(survey: Survey, toned: Mask, paper: float) -> TonedAreas:
+def find_areas(survey: Survey, toned: Mask, hue_steps: Mask, paper: float) -> TonedAreas:
     found = TonedAreas(toned.copy())
     patches = Components.of(toned)
     large = patches.which(patches.boxes[:, 2:].min(axis=1) >= survey.blocks(8))
     if not large:
         return found
-    finder = _Finder(survey, toned, paper)
+    finder = _Finder(survey, toned, hue_steps, paper)
     for label in large:
         finder.sort(*patches.crop(label), found)
     return found
 
 
 class _Finder:
-    def __init__(self, survey: Survey, toned: Mask, paper: float) -> None:
-        self._survey, self._tones = survey, Tones(survey)
+    def __init__(self, survey: Survey, toned: Mask, hue_steps: Mask, paper: float) -> None:
+        self._survey, self._tones, self._hue_steps = survey, Tones(survey), hue_steps
         self._clear = survey.blocks(_CLEAR_OF_EDGE_MM)
         self._inside = shrink(toned, self._clear + 1)
         self._steps = self._tones.steps(LEAST_STEP)
@@ -139,7 +140,7 @@ class _Finder:
 
     def _spaces(self, window: Window, patch: Mask, steps: Mask) -> Iterator[tuple[Window, Mask]]:
         """Each stretch in which a 12.7 mm square can move without meeting a break."""
-        breaks = grow(steps[window.slices], self._clear)
+        breaks = grow(steps[window.slices], self._clear) | self._hue_steps[window.slices]
         breaks |= grow(self._overprint[window.slices], 2 * self._clear)
         free = patch & self._inside[window.slices] & ~breaks
         corners = Components.of(fitting_corners(free, self._side, self._side))
@@ -154,7 +155,19 @@ class _Finder:
         slow = local_mean(tone, mask, self._survey.blocks(8))
         darkest, lightest = np.percentile(slow[mask], [2, 98])
         texture = 1.48 * np.median(np.abs(tone - slow)[mask])
-        return bool(lightest - darkest <= GREATEST_DRIFT and texture <= GREATEST_TEXTURE)
+        is_even = lightest - darkest <= GREATEST_DRIFT and texture <= GREATEST_TEXTURE
+        return bool(is_even and not self._is_engraved(window, mask))
+
+    def _is_engraved(self, window: Window, mask: Mask) -> bool:
+        """A tint is as grainy in one place as in another. A drawing has calm and busy parts."""
+        survey = self._survey
+        tone, sigma = (
+            lightness(survey.coarse[window.slices] + 0.01),
+            0.15 / survey.coarse_pitch.mean_mm,
+        )
+        detail = np.abs(smooth(tone, sigma) - smooth(tone, 2 * sigma))
+        calm, busy = np.percentile(local_median(detail, survey.blocks(1.0), 10.0)[mask], [10, 70])
+        return bool(busy > max(1.0, 2.5 * calm) and np.median(tone[mask]) > _LIGHTEST_INK)
 
     def _is_picture(
         self,

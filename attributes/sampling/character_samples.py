@@ -7,7 +7,7 @@ from ...imaging.geometry import Window
 from ...imaging.morphology import Components, as_bytes, enlarged, grow
 from ...imaging.reflectance import Plane
 from ...imaging.units import Floats, Integers, Mask
-from ..glyph_void import character_void, known_character_void
+from ..glyph_void import can_tell_voids, character_void, known_character_void
 from ..regions.elements import BARE, GLYPH, Elements, Shape
 from ..results import Found, Levels, Sample, Spot
 from ..slit import slit_px, upper_peaks
@@ -121,7 +121,7 @@ def _sample_glyph(
         )
         ink &= reflectance < _PALEST_INK * r_max
         void = known_character_void(ink, black < _FULL_INK, lost & inside, pitch_mm)
-    elif ink.any():
+    elif ink.any() and can_tell_voids(ink, pitch_mm):
         void = character_void(ink, pitch_mm)
     else:
         return None

@@ -8,6 +8,7 @@ import numpy as np
 from ...imaging.geometry import Rect
 from ...imaging.reflectance import ArrayPlane, Plane
 from ...imaging.units import Floats, Mask
+from ..glyph_void import COARSE_PITCH_MM
 from ..line_profiles import (
     PAPER_SEEN_MM,
     LineProfiles,
@@ -99,7 +100,9 @@ class LineSampler:
             lines = LineProfiles(
                 self._plane, normals, None if masks_marks else _unprinted(normals, elements)
             )
-            good = lines.is_measurable
+            good = _is_good(lines, elements)
+            if elements and kind == "stroke" and self._plane.pitch.mean_mm > COARSE_PITCH_MM:
+                good &= normals.axes.length_mm > 3 * lines.width_mm  # or it is a blurred letter
             self.ink_levels += lines.r_min[good].tolist()
             values = {
                 "line_width": line_width_um(lines),
@@ -121,7 +124,7 @@ class LineSampler:
         for normals in Normals.batches(axes, self._plane.pitch.mean_mm, RULE.reach_mm):
             lines = LineProfiles(self._plane, normals)
             places = self._places(normals.axes, lines, SURROUND_MM, "rule")
-            for i in np.flatnonzero(lines.is_measurable):
+            for i in np.flatnonzero(_is_good(lines, elements)):
                 levels = Levels(float(lines.r_max[i]), float(lines.r_min[i]))
                 axis = normals.axes[np.array([i])]
                 yield from sample_rule_surround(
@@ -145,6 +148,13 @@ class LineSampler:
             Sample(box, math.nan, kind, angle_deg=angle, width_um=width, axis_mm=tuple(ends))
             for box, angle, width, ends in rows
         ]
+
+
+def _is_good(lines: LineProfiles, elements: Elements | None) -> Mask:
+    """A person or a reference knows that it is one solid line. The finder may be wrong."""
+    if elements is None or elements.intent:
+        return lines.is_measurable
+    return np.asarray(lines.is_measurable & lines.is_single & ~lines.is_screened)
 
 
 def _with_values(places: list[Sample], values: Floats, good: Mask) -> list[Sample]:

@@ -9,6 +9,7 @@ from ...imaging.scan import Scan
 from ...imaging.units import Integers
 from ..banding import ALONG_MM
 from ..regions.following import follow, likeness
+from ..regions.hue import Hue
 from ..regions.page_map import PageMap, SurveyedPage, find_regions
 from ..results import PageResult, Progress
 from ..texture import WORKING_SPI, working_spi
@@ -40,6 +41,12 @@ class ReadyScan:
         plane = Reflectance(scan, options.oecf, options.edition.weights)
         return cls(scan, options, SurveyedPage.of(plane, options.ignored, finding(progress)))
 
+    def hue(self) -> Hue | None:
+        return Hue.of(self.scan, self.options.oecf, self.surveyed.survey)
+
+    def unaided_regions(self, progress: Progress) -> PageMap:
+        return find_regions(self.surveyed, finding(progress), self.hue())
+
 
 def finding(progress: Progress) -> Progress:
     return lambda stage, share: progress(stage, FINDING_SHARE * share)
@@ -50,7 +57,7 @@ def measure_page(scan: Scan, options: Options, progress: Progress | None = None)
     tell = progress or (lambda stage, share: None)
     with single_threaded_blas():
         ready = ReadyScan.of(scan, options, tell)
-        return sample_page(ready, find_regions(ready.surveyed, finding(tell)), tell)
+        return sample_page(ready, ready.unaided_regions(tell), tell)
 
 
 def sample_page(ready: ReadyScan, page: PageMap, tell: Progress) -> PageResult:
@@ -64,7 +71,8 @@ def sample_page(ready: ReadyScan, page: PageMap, tell: Progress) -> PageResult:
         result,
         lambda stage, share: tell(stage, FINDING_SHARE + (1 - FINDING_SHARE) * share),
     )
-    result.deviations += level_deviations(result)
+    said = {each.code for each in result.deviations}
+    result.deviations += [each for each in level_deviations(result) if each.code not in said]
     reasons = _reasons(result, options, min(scan.spi))
     lacking = {key: reasons[key] for key, samples in result.samples.items() if not samples}
     result.reasons = lacking | result.reasons
@@ -112,7 +120,7 @@ def _reasons(result: PageResult, options: Options, spi: float) -> dict[str, str]
 def page_likeness(scan: Scan, options: Options) -> Integers:
     """What a saved set of regions keeps of the page that it was drawn on."""
     ready = ReadyScan.of(scan, replace(options, rois=()), lambda *_: None)
-    found = likeness(find_regions(ready.surveyed, lambda *_: None))
+    found = likeness(ready.unaided_regions(lambda *_: None))
     if follow(found, found) is None or found.std() < 2:
         raise InputError("the page has too little print to be found again; use --roi alone")
     return found

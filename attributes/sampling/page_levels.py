@@ -76,6 +76,12 @@ def level_deviations(result: PageResult) -> list[Deviation]:
     if levels.r_max_from == "assumed" and samples["large_area_void"]:
         message = f"no bare paper in sight; for voids, it is taken as reflectance {ASSUMED_PAPER}"
         found.append(Deviation("assumed_paper", message))
+    if levels.r_min < LEAST_REFLECTANCE and levels.r_min_from in ("solid", "strokes"):
+        message = (
+            "the darkest ink reads as no light at all, so densities and edges read wrong; "
+            "switch off the scanner's contrast enhancement"
+        )
+        found.append(Deviation("clipped_blacks", message))
     is_guess = result.sampling["scheme"] == "whole-page" and not samples["character_void"]
     if is_guess and samples["background_darkness"] and levels.r_max < _DARKEST_USUAL_PAPER:
         message = f"reflectance {levels.r_max:.2f} was taken for paper; if it is a tint, use --roi"

@@ -74,7 +74,9 @@ def _parts(
     """The line itself out to R70, other elements, and the marks."""
     ink = Components.of(values < levels.at(40))
     is_own, foreign = ink.touching(on_axis), (kinds == GLYPH) | (kinds == OTHER)
-    is_long = ink.extent_px * pitch.mean_mm >= _LONGEST_MARK_MM
+    border = np.ones(values.shape, bool)
+    border[1:-1, 1:-1] = False
+    is_long = (ink.extent_px * pitch.mean_mm >= _LONGEST_MARK_MM) | ink.touching(border)
     is_other = ~is_own & (ink.touching(foreign) | (is_long & ink.touching(kinds == LINEWORK)))
     line, marks = ink.mask(is_own), ink.mask(~is_own & ~is_other & large_enough(ink, pitch))
     own = (

@@ -60,6 +60,8 @@ def print_judgement(judgement: Judgement) -> None:
     _print_line(f"Verdict: {VERDICT_WORDS[judgement.verdict]}", "bold")
     for outcome in (each for each in judgement.defect_limits if each.reason):
         _print_line(f"Cause: {outcome.reason}", "red")
+    for limit in (each for each in judgement.limits if each.unsampled):
+        _print_line(f"{limit.text}: {limit.unsampled}", "dim")
     for each in judgement.doubts:
         _print_line(f"Doubt: {each.message}", "yellow")
     print()

@@ -1,9 +1,11 @@
 """What a PDF page draws: a scan's images and where they lie, or something that is no scan."""
 
+import io
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from functools import cache, partial
+from typing import Any, Literal
 
 import pikepdf
 from pikepdf import Matrix, Rectangle
@@ -33,8 +35,11 @@ class Placed:
 def placed_images(page: pikepdf.Page) -> list[Placed]:
     images: list[Placed] = []
     has_marks_beneath = False
+    has_ink = cache(partial(_text_has_ink, page))
     for mark in _marks(page, page.obj.get("/Resources", {}), Matrix(), 0, 0):
-        if mark is not None:
+        if mark == "text" and not has_ink():
+            continue
+        if isinstance(mark, Placed):
             images.append(mark)
         elif images:
             raise InputError(_VECTOR)
@@ -56,10 +61,27 @@ def placed_images(page: pikepdf.Page) -> list[Placed]:
     return images
 
 
+def _text_has_ink(page: pikepdf.Page) -> bool:
+    """Word processors put a blank glyph beside a picture. Only its font says that it is."""
+    import pypdfium2
+    from pypdfium2 import raw
+
+    alone, content = pikepdf.new(), io.BytesIO()
+    alone.pages.append(page)
+    alone.save(content, compress_streams=False)
+    with pypdfium2.PdfDocument(content) as document:
+        for text in document[0].get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+            left, bottom, right, top = text.get_bounds()
+            is_hidden = raw.FPDFTextObj_GetTextRenderMode(text) in _INVISIBLE_TEXT_MODES
+            if min(right - left, top - bottom) > 0.05 and not is_hidden:
+                return True
+    return False
+
+
 def _marks(
     content: Any, resources: Any, matrix: Matrix, text_mode: int, depth: int
-) -> Iterator[Placed | None]:
-    """In drawing order; None for visible text or a painted path."""
+) -> Iterator[Placed | Literal["text", "path"]]:
+    """In drawing order, without hidden text."""
     if depth > _DEEPEST_FORM:
         raise InputError(_VECTOR)
     with warnings.catch_warnings(action="ignore"):
@@ -77,10 +99,10 @@ def _marks(
             text_mode = int(operands[0])
         elif operator == "INLINE IMAGE":
             raise InputError(LAYERED)
-        elif operator in _PAINTING or (
-            operator in _SHOWING_TEXT and text_mode not in _INVISIBLE_TEXT_MODES
-        ):
-            yield None
+        elif operator in _PAINTING:
+            yield "path"
+        elif operator in _SHOWING_TEXT and text_mode not in _INVISIBLE_TEXT_MODES:
+            yield "text"
         elif operator == "Do":
             drawn = resources["/XObject"][operands[0]]
             if drawn.Subtype == "/Image":

@@ -10,6 +10,7 @@ from ...imaging.units import Floats, Mask
 from ..references.design import MAP_PITCH_MM
 from .blurred import blurred_flags
 from .crisp import LineArt, crisp_flags
+from .details import detail_flags, pale_type_flags
 from .expectation import Expectation, luminance
 from .faint import Residual, pale_patches, specks, streaks
 from .flags import Flags
@@ -36,6 +37,8 @@ def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
     flags = Flags.none(channels.planes[0].shape)
     crisp_flags(pair, expected, art, flags)
     blurred_flags(pair, expected, art.outward_mm, flags)
+    detail_flags(pair, expected, flags)
+    pale_type_flags(pair, expected, art, flags)
 
     seen, wanted = (
         reduced(blurred(luminance(each), _FAINT_SIGMA_MM, channels.pitch), step)

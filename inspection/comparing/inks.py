@@ -26,6 +26,7 @@ _PROCESS_INKS = (
     *((205, 30, 30), (210, 20, 115), (250, 230, 25), (255, 255, 255)),
 )
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
+_GREATEST_HUE_SHIFT_DEG = 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
 
 
@@ -57,7 +58,7 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
         medians[present, channel] = seen[np.lexsort((seen[:, channel], numbers))[middle], channel]
     is_plausible = ((medians <= lightest) & (medians >= darkest)).all(axis=1)
     if channels == 3:
-        is_plausible &= _has_its_hue(medians, usual)
+        is_plausible &= _has_its_hue(medians, usual) & _is_of_its_family(medians)
     is_wrong = ~is_plausible & (area_mm2 >= _OWN_TONE_MM2)
     weight = np.minimum(area_mm2 / _OWN_TONE_MM2, 1) * is_plausible
     weight[-1] = 1
@@ -86,10 +87,14 @@ def _spread(values: Floats, sigma: float) -> Floats:
     )
 
 
+def _all_codes() -> Floats:
+    return np.stack(np.meshgrid(*[_LEVEL_CODES] * 3, indexing="ij"), -1).reshape(-1, 3)
+
+
 @cache
-def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
-    """Each colour's usual tone on paper, and the lightest and darkest that can be believed."""
-    codes = np.stack(np.meshgrid(*[_LEVEL_CODES] * 3, indexing="ij"), -1).reshape(-1, 3)
+def _renderings() -> list[Floats]:
+    """Each colour as a colour-managed printer makes it, and as one that only lays down ink."""
+    codes = _all_codes()
     linear = Oecf.srgb().lookup(8)[1]
     managed = USUAL_BLACK + (1 - USUAL_BLACK) * np.interp(codes, np.arange(256), linear)
     cover = np.minimum((255 - codes) / (255 - BLACK_CODE), 1)
@@ -99,7 +104,14 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
     corners = np.array([[(corner >> bit) & 1 for bit in (2, 1, 0)] for corner in range(8)])
     shares = np.where(corners, 1 - colour[:, None], colour[:, None]).prod(axis=2)
     by_area = shares @ linear[np.array(_PROCESS_INKS)] * (1 - grey * (1 - USUAL_BLACK))
-    candidates = [managed, by_area]
+    return [managed, by_area]
+
+
+@cache
+def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
+    """Each colour's usual tone on paper, and the lightest and darkest that can be believed."""
+    codes, candidates = _all_codes(), _renderings()
+    cover = np.minimum((255 - codes) / (255 - BLACK_CODE), 1)
     if channels == 1:
         candidates = [
             each @ np.array([weights]).T
@@ -128,3 +140,16 @@ def _has_its_hue(seen: Floats, usual: Floats) -> Mask:
     return np.asarray(
         np.where(chroma > 10, along > 0.3 * chroma, True) & (stray < 14 + 0.7 * chroma)
     )
+
+
+def _is_of_its_family(seen: Floats) -> Mask:
+    """A strong colour's hue lies near that of one rendering: red is not magenta."""
+    got, *wanted = (
+        (tone := lightness(each + 0.03)) - tone.mean(axis=1, keepdims=True)
+        for each in (seen, *_renderings())
+    )
+    size, chroma = np.linalg.norm(got, axis=1), np.linalg.norm(wanted, axis=2)
+    cosines = (got * wanted).sum(axis=2) / np.maximum(size * chroma, 1e-6)
+    # A screen's greens lie far outside what ink can do, and printers differ widely on them.
+    is_weak = (np.minimum(size, chroma.min(axis=0)) < 22) | (_all_codes().argmax(axis=1) == 1)
+    return np.asarray(is_weak | (cosines.max(axis=0) > np.cos(np.radians(_GREATEST_HUE_SHIFT_DEG))))

@@ -1,16 +1,18 @@
 """Finding, among many references, the page that a scan shows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
+from ...attributes.regions.hue import Hue
 from ...attributes.regions.survey import Survey
 from ...imaging.geometry import Pitch, Rect
 from ...imaging.morphology import local_max, local_min, local_range, smooth
 from ...imaging.units import Floats, Mask
-from ..references.fingerprint import THUMBNAIL_PITCH_MM, Fingerprint
+from ..references.fingerprint import HUE_PITCH_MM, THUMBNAIL_PITCH_MM, Fingerprint
+from ..references.picture import resampled
 from ..references.reference import Reference
 from .mapping import Mapping
 from .poses import (
@@ -25,6 +27,7 @@ from .refining import ROUGH_LEVELS, Fit, Ink, refine
 LEAST_AGREEMENT = 0.4
 _SURE_AGREEMENT = 0.9
 _MOST_TRIED = 4
+_LEAST_HUE_ERROR = 100.0  # a few blocks of quite another colour
 _LEAST_OVERLAP = 0.6
 _RIM_MM = 2.5  # a sheet's edge may lie this far inside the page
 _THUMBNAIL_PITCH = Pitch(THUMBNAIL_PITCH_MM, THUMBNAIL_PITCH_MM)
@@ -46,7 +49,9 @@ class _Candidate:
     pose: Floats | None
 
 
-def recognise(survey: Survey, references: Sequence[Reference]) -> Match | None:
+def recognise(
+    survey: Survey, references: Sequence[Reference], hue: Callable[[], Hue | None] = lambda: None
+) -> Match | None:
     grey = cv2.convertScaleAbs(survey.coarse, alpha=255)
     seen = Fingerprint.of(grey, (survey.coarse_pitch.x_mm, survey.coarse_pitch.y_mm))
     candidates = [
@@ -67,17 +72,18 @@ def recognise(survey: Survey, references: Sequence[Reference]) -> Match | None:
     best = max(matches, key=lambda each: each.fit.agreement, default=None)
     if best is None or best.fit.agreement < LEAST_AGREEMENT:
         return None
-    return _closest_twin(scan, best, candidates)
+    return _closest_twin(scan, best, candidates, hue)
 
 
 def compared_part(shape: tuple[int, ...], pitch_mm: float, zones: Sequence[Rect]) -> Mask:
-    """Of a reference's page: all but its rim and its variable zones."""
+    """Of a reference's page: all but its rim and its variable zones, unless those leave nothing."""
     pitch, mask = Pitch(pitch_mm, pitch_mm), np.zeros(shape[:2], bool)
     rim = pitch.pixels(min(_RIM_MM, 0.05 * min(shape[:2]) * pitch_mm))
     mask[rim:-rim, rim:-rim] = True
+    fixed = mask.copy()
     for zone in zones:
-        mask[pitch.window(zone).clipped(shape).slices] = False
-    return mask
+        fixed[pitch.window(zone).clipped(shape).slices] = False
+    return fixed if fixed.mean() > 0.1 else mask
 
 
 def _tried(scan: Ink, candidate: _Candidate, pose: Floats) -> Match:
@@ -142,8 +148,10 @@ def _worth_searching(scan: Ink, candidates: list[_Candidate]) -> list[_Candidate
     return voted + plain[: 2 * _MOST_TRIED]
 
 
-def _closest_twin(scan: Ink, best: Match, candidates: list[_Candidate]) -> Match:
-    """Pages of one form may differ in a single word, which neither votes nor agreement can see."""
+def _closest_twin(
+    scan: Ink, best: Match, candidates: list[_Candidate], hue: Callable[[], Hue | None]
+) -> Match:
+    """Pages may differ in one word or colour, which neither votes nor agreement can see."""
     own = next(c for c in candidates if c.reference is best.reference and c.page == best.page)
     known = own.known.ink()
     twins = [each for each in candidates if each is not own and each.votes >= 0.5 * own.votes]
@@ -162,6 +170,9 @@ def _closest_twin(scan: Ink, best: Match, candidates: list[_Candidate]) -> Match
         zones = candidate.reference.zones_on(candidate.page)
         return compared_part(shape, THUMBNAIL_PITCH_MM, zones)
 
+    hue_error = _hue_errors(
+        hue() if any(each.known.hue_codes.size for each in twins) else None, mapping, shape
+    )
     for twin in twins:
         other = twin.known.ink()
         if np.abs(np.subtract(other.shape, shape)).max() > 1:
@@ -169,10 +180,37 @@ def _closest_twin(scan: Ink, best: Match, candidates: list[_Candidate]) -> Match
         other = np.pad(other, (0, 1))[: shape[0], : shape[1]]
         differs = (local_max(np.abs(other - known), 1) > 0.15) & compared(own) & compared(twin)
         differs &= local_min(is_seen, 1) > 0.99
-        if differs.any():
+        theirs, ours = hue_error(twin.known), hue_error(own.known)
+        if abs(theirs - ours) > 0.2 * max(theirs, ours) + _LEAST_HUE_ERROR:
+            own, known = (twin, other) if theirs < ours else (own, known)
+        elif differs.any():
             errors = [
                 np.abs(gain * smooth(each, 0.6) - laid)[differs].sum() for each in (known, other)
             ]
             if errors[1] < errors[0]:
                 own, known = twin, other
     return Match(own.reference, own.page, best.fit)
+
+
+def _hue_errors(
+    hue: Hue | None, mapping: Mapping, shape: tuple[int, ...]
+) -> Callable[[Fingerprint], float]:
+    """How far a page's hues are from the scan's. Strong colours all count alike."""
+    if hue is None:
+        return lambda _: 0.0
+    laid = [
+        mapping.onto_reference(each, hue.survey.coarse_pitch, shape, THUMBNAIL_PITCH_MM)
+        for each in hue.planes
+    ]
+    seen = resampled(np.dstack(laid), (THUMBNAIL_PITCH_MM,) * 2, HUE_PITCH_MM)
+
+    def limited(hues: Floats) -> Floats:
+        return np.asarray(25 * hues / np.maximum(np.linalg.norm(hues, axis=2, keepdims=True), 25))
+
+    def error(known: Fingerprint) -> float:
+        wanted, codes = np.zeros_like(seen), known.hue_codes[: len(seen), : seen.shape[1]]
+        wanted[: len(codes), : codes.shape[1]] = codes / 2.55
+        distances = np.linalg.norm(limited(seen) - limited(wanted), axis=2)
+        return float(distances[distances > 12].sum())
+
+    return error

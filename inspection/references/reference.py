@@ -175,7 +175,9 @@ def _fingerprints(source: _Source, page: int | None) -> dict[int, Fingerprint]:
     def make() -> dict[str, Any]:
         arrays: dict[str, Any] = {}
         for number, picture in source.pictures(page, MAP_PITCH_MM):
-            found = Fingerprint.of(paper_share(picture, picture.codes), (picture.pitch_mm,) * 2)
+            found = Fingerprint.of(
+                paper_share(picture, picture.codes), (picture.pitch_mm,) * 2, picture.codes
+            )
             arrays |= {f"{number} {key}": value for key, value in vars(found).items()}
         return arrays
 

@@ -71,7 +71,7 @@ def test_the_table_tells_unlike_lines_apart_and_the_overlay_shows_them(page, tmp
     widths = {int(each) for each in re.findall(r"rules of (\d+) µm, upright", done.stdout)}
     assert sorted(widths) == pytest.approx([290, 590], abs=2)
     with Image.open(tmp_path / "o.png") as image:
-        red = np.flatnonzero((np.asarray(image)[image.width // 3] == (255, 40, 0)).all(axis=1))
+        red = np.flatnonzero((np.asarray(image)[image.width // 3] == (160, 82, 0)).all(axis=1))
         assert set(np.rint(red / image.width * 31)) == {22, 27}
 
 

@@ -7,7 +7,7 @@ const KINDS = {
 const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
 const SPOT = "#d50078";
 const DEFECT = "#e60000";
-const UNINSPECTED = "#ffc800";
+const UNINSPECTED = "#96875f";
 const DUST = "#b36b00";
 
 export const rampGradient = `linear-gradient(to right, ${RAMP.map((each) => `rgb(${each})`)})`;

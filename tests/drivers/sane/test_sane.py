@@ -27,9 +27,9 @@ SOUND = {
 }
 
 
-@pytest.fixture(scope="module", params=[SaneScanner, WiaScanner])
+@pytest.fixture(params=[SaneScanner, WiaScanner])
 def test_device(request):
-    with ScannerSession(request.param, 60) as session:
+    with ScannerSession(request.param, 20) as session:
         session.open("test:0")
         yield session
 
@@ -65,6 +65,8 @@ def test_sixteen_bit_pixels_are_those_that_scanimage_gets():
     ],
     ids=str,
 )
+# On a busy machine the test backend may hang as it cancels its reading thread.
+@pytest.mark.flaky(reruns=2, only_rerun=["hung"])
 def test_each_fault_has_its_name_and_the_next_scan_is_sound(test_device, option, fault):
     test_device.configure(replace(REQUEST, options=SOUND | option))
     with pytest.raises(ScannerError) as caught:

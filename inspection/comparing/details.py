@@ -1,0 +1,124 @@
+"""Small design of any colour on any ground: type on a tint, a coloured stop, a code's module.
+
+Its tone depends too much on the printer to be compared. Its contrast with its own ground is asked
+for instead: most of that must be there, and none where the reference has next to none.
+"""
+
+import numpy as np
+
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import (
+    Components,
+    closed,
+    grow,
+    local_max,
+    local_min,
+    local_range,
+    shrink,
+)
+from ...imaging.parallel.threads import in_parallel
+from ...imaging.units import Floats, Mask
+from .crisp import LineArt
+from .expectation import Expectation, visible
+from .flags import Flags
+from .pair import Pair, blurred, reduced
+
+_SIGMA_MM, _GROUND_MM = 0.12, 0.5
+_LEAST_KEPT = 0.3
+_SIZES = ((9.0, 0.05), (4.0, 2.0))  # a step in L*, and the area in mm² from which it counts
+_LEAST_ADDED = 14.0  # in L*
+_WORD_MM = 1.5
+_SMALLEST_PALE_MM2 = 12.0
+
+
+def detail_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
+    pitch, step = pair.seen.pitch, pair.seen.fine_step
+    compared = pair.seen.from_coarse(pair.compared) & (pair.loose[::step, ::step] == 0)
+    compared &= ~grow(flags.share > 0, 2)
+
+    def in_channel(channel: int) -> tuple[Mask, Floats]:
+        seen, wanted = (
+            blurred(each[channel], _SIGMA_MM, pitch) for each in (expected.seen, expected.wanted)
+        )
+        found = _lost_or_added(seen, wanted, compared, pitch)
+        found |= compared & _swapped(expected.seen[channel], expected.wanted[channel], pitch)
+        return found, local_max(
+            np.abs(expected.seen[channel] - expected.wanted[channel]), 1
+        ) * np.sign(seen - wanted) if found.any() else seen
+
+    for found, difference in in_parallel(in_channel, range(len(expected.seen))):
+        flags.add(found, difference)
+
+
+def _lost_or_added(seen: Floats, wanted: Floats, compared: Mask, pitch: Pitch) -> Mask:
+    radius, found = pitch.pixels(_GROUND_MM), np.zeros_like(compared)
+    # As bytes, for speed: 2.5 to a unit of L*.
+    got, meant = (
+        (2.5 * np.minimum(visible(each), 102)).astype(np.uint8) for each in (seen, wanted)
+    )
+    # The gaps of black type close as toner spreads, so light detail needs a dark ground.
+    is_reversed = blurred(wanted, 1.0, pitch) < 0.55 * local_max(wanted, radius)
+    for page, known, where in (
+        (got, meant, compared),
+        (255 - got, 255 - meant, compared & is_reversed),
+    ):
+        depth = closed(known, radius) - known
+        is_lost = where & (_relief(page, radius, 1) < np.float32(_LEAST_KEPT) * depth)
+        for least, area_mm2 in _SIZES:
+            found |= _large(is_lost & (depth > 2.5 * least), area_mm2, pitch)
+    for page, known in ((got, meant), (255 - got, 255 - meant)):
+        depth = closed(page, radius) - page
+        is_added = (depth > 2.5 * _LEAST_ADDED) & (
+            _relief(known, radius, 1) < np.float32(0.2) * depth
+        )
+        found |= _large(compared & is_added, _SIZES[0][1], pitch)
+    return found
+
+
+def _swapped(seen: Floats, wanted: Floats, pitch: Pitch) -> Mask:
+    """Ink for ground, or ground for ink, over more than planes or edges ever miss by."""
+    contrast = local_range(wanted, pitch.pixels(0.3))
+    difference, reach = seen - wanted, pitch.pixels(0.085)
+    found = np.zeros(seen.shape, bool)
+    for side in (difference, -difference):
+        found |= grow(shrink((side > 0.6 * contrast) & (contrast > 0.3), reach), reach)
+    return found
+
+
+def _relief(tone: Floats, radius: int, slack: int) -> Floats:
+    """The most by which a place could be said to be darker than its ground."""
+    return np.asarray(local_max(tone, radius) - local_min(tone, slack))
+
+
+def _large(mask: Mask, area_mm2: float, pitch: Pitch) -> Mask:
+    if not mask.any():
+        return mask
+    spots = Components.of(mask)
+    return spots.mask(spots.area_px * pitch.area_um2 / 1e6 >= area_mm2)
+
+
+def pale_type_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -> None:
+    """Words whose black is weak in any channel, both at its darkest and in all its ink.
+
+    Blur lowers only the first, and thin printing mostly the second.
+    """
+    pitch, step = pair.survey.coarse_pitch, pair.seen.coarse_step
+    radius, least_peak = pitch.pixels(_WORD_MM), 0.86 if pair.is_approved else 0.8
+    black = reduced(art.black, pair.seen.fine_step) > 128
+    coarse_black, colour = (
+        reduced(each * np.uint8(255), factor) > 0
+        for each, factor in (
+            (black, step),
+            (art.is_colour | (pair.loose > 0), step * pair.seen.fine_step),
+        )
+    )
+    where = grow(coarse_black, radius // 2) & ~grow(colour | ~pair.compared, radius)
+    where &= ~grow(reduced(flags.share, step) > 0, radius)
+    for seen, wanted in zip(expected.seen, expected.wanted, strict=True):
+        sharp = (seen, wanted if pair.is_approved else blurred(wanted, 0.05, pair.seen.pitch))
+        got, meant = (1 - local_min(local_min(each, 1)[::step, ::step], radius) for each in sharp)
+        ink, due = (blurred(1 - reduced(each, step), _WORD_MM, pitch) for each in (seen, wanted))
+        is_pale = where & (meant > 0.6) & (got < least_peak * meant) & (ink < 0.9 * due)
+        if (is_pale := _large(is_pale, _SMALLEST_PALE_MM2, pitch)).any():
+            weakness = (meant - got).repeat(step, axis=0).repeat(step, axis=1)
+            flags.add(pair.seen.from_coarse(is_pale) & black, weakness)

@@ -1,0 +1,1 @@
+"""With no reference: what is unlikely to be design."""
