@@ -76,7 +76,7 @@ def _refined(channels: Channels, picture: Picture, zones: list[Rect], mapping: M
             (known, Pitch(MAP_PITCH_MM, MAP_PITCH_MM)),
         )
     )
-    compared = compared_part(known.shape, MAP_PITCH_MM, zones)
+    compared = compared_part(known.shape, MAP_PITCH_MM, zones, _RIM_MM / 3)
     return refine(scan, reference, compared, mapping, FINE_LEVELS).mapping
 
 

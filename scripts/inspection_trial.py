@@ -34,8 +34,6 @@ DOCUMENTS = {
         ("r-doc-pdf", "R-intro.pdf", "44 45"),
         ("texlive-lang-arabic", "AlkalamiSample.pdf", "c1"),
         ("texlive-lang-other", "latex-mr.pdf", "20"),
-    ),
-    "held-out": (
         ("debian-reference-zh-cn", "debian-reference.zh-cn.pdf", "c1 35 c58 90"),
         ("maint-guide-ru", "maint-guide.ru.pdf", "12 c25 c1 40"),
         ("packaging-tutorial", "packaging-tutorial.pdf", "c1 c8 c12 30 c45"),
@@ -50,6 +48,28 @@ DOCUMENTS = {
         ("texlive-lang-other", "latexbangla.pdf", "c3"),
         ("texlive-lang-other", "ethiodoc.pdf", "4"),
         ("texlive-lang-other", "cjhebrew.pdf", "3"),
+    ),
+    "held-out": (
+        ("maint-guide-zh-tw", "maint-guide.zh-tw.pdf", "c14 31 c50"),
+        ("debian-refcard", "refcard-ko-a4.pdf", "1"),
+        ("debian-refcard", "refcard-bg-a4.pdf", "c2"),
+        ("r-doc-pdf", "R-data.pdf", "12 c20"),
+        ("asymptote-doc", "CAD.pdf", "c4 6"),
+        ("asymptote-doc", "asy-latex.pdf", "c3"),
+        ("cups-filters", "form_russian.pdf", "1"),
+        ("cups-filters", "secret.pdf", "c1"),
+        ("texlive-lang-greek", "teubner-doc.pdf", "9 c20"),
+        ("texlive-lang-greek", "greektexdoc.pdf", "3"),
+        ("texlive-lang-arabic", "sexam_wexam_doc_ar.pdf", "c2 c5"),
+        ("texlive-lang-arabic", "dad-user-guide.pdf", "4"),
+        ("texlive-lang-arabic", "arabic-book.pdf", "c3"),
+        ("texlive-lang-arabic", "quran-doc.pdf", "c6 12"),
+        ("texlive-lang-arabic", "user_guide.pdf", "c1 c30 55"),
+        ("texlive-lang-other", "hindi.pdf", "1"),
+        ("texlive-lang-other", "sertodoc.pdf", "5"),
+        ("texlive-lang-other", "wnri.pdf", "2"),
+        ("texlive-lang-other", "ntheorem-doc-vn.pdf", "c15"),
+        ("texlive-lang-other", "vntex-print.pdf", "c2 7"),
     ),
 }
 SIZES_MM = (0.1, 0.15, 0.2, 0.3, 0.3, 0.3, 0.5, 1.0, 3.0)
@@ -106,6 +126,8 @@ class Planter:
             self._in_black > 0
         )
         in_stroke = ridge & (self._in_black < 0.15) & self._near(self._in_paper > 0.2, 0.4)
+        in_stroke &= self._near_long_stroke(1)
+        is_solid = self._near(self._near_long_stroke(3), 0.04)
         for size in SIZES_MM:
             radius = size / 2
             clear = self._in_paper >= radius + 0.02
@@ -121,9 +143,9 @@ class Planter:
             is_dark_tone = self._is_tint & (self._melted < 0.6)
             self._spot("void in a tint", size, ~self._near(~is_dark_tone, radius), press.PAPER)
             if size >= 0.3:
-                self._spot(
-                    "gap in a stroke", size, in_stroke & self._near_long_stroke(), press.PAPER
-                )
+                self._spot("gap in a stroke", size, in_stroke & is_solid, press.PAPER)
+            if size >= 0.5:
+                self._spot("gap in a hairline or screen", size, in_stroke & ~is_solid, press.PAPER)
 
     def streak(self, width_mm: float, is_upright: bool) -> None:
         length_mm, side_mm = (np.array(self._tone.shape) / press.PER_MM)[:: 1 if is_upright else -1]
@@ -158,9 +180,9 @@ class Planter:
         self._free[max(top + shift - 100, 0) : top + shift + band + 100] = False
         self.planted.append(Planted("ghost of 3 L*", None, list(map(tuple, places))))
 
-    def _near_long_stroke(self) -> np.ndarray:
+    def _near_long_stroke(self, dots: int) -> np.ndarray:
         ink = (self._in_black > 0).astype(np.uint8)
-        lines = (np.ones(size, np.uint8) for size in ((17, 1), (1, 17)))
+        lines = (np.ones(size, np.uint8) for size in ((17, dots), (dots, 17)))
         return np.any([cv2.erode(ink, line) for line in lines], axis=0)
 
     @staticmethod
@@ -234,8 +256,14 @@ def main() -> None:
         started = time.monotonic()
         sheet, scanner = printed_and_scanner(pdf, page, is_colour, seed)
         about = {"spi": scanner.spi, "reference": pdf, "reference_page": page}
-        record = measure_pixels(scanner.scan(sheet), **about)
-        false = sum(s.value > 0 for key in SPOT_ATTRIBUTES for s in record.attributes[key].samples)
+        pixels = scanner.scan(sheet)
+        record, unaided = measure_pixels(pixels, **about), measure_pixels(pixels, spi=scanner.spi)
+        false, false_unaided = (
+            sum(s.value > 0 for key in SPOT_ATTRIBUTES for s in each.attributes[key].samples)
+            for each in (record, unaided)
+        )
+        clean.update(failed=record.judgement.verdict == "fail")
+        clean.update(unaided_defects=bool(unaided.defects), unaided_marks=bool(false_unaided))
         clean.update(sheets=1, with_defects=bool(record.defects), with_marks=bool(false))
         wanted = spoil(sheet, seed)
         defects = measure_pixels(scanner.scan(sheet), **about).defects
@@ -249,7 +277,7 @@ def main() -> None:
                 missed.append(f"{each.what} {each.size_mm or ''}".strip())
         print(
             f"{name}: clean, {len(record.defects)} defects and {false} marks or voids; "
-            f"spoilt, missed {missed or 'none'} ({time.monotonic() - started:.0f} s)",
+            f"unaided, {len(unaided.defects)} and {false_unaided}; spoilt, missed {missed or 'none'} ({time.monotonic() - started:.0f} s)",
             flush=True,
         )
     print(f"\nClean: {dict(clean)}\n")

@@ -37,7 +37,7 @@ def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
     flags = Flags.none(channels.planes[0].shape)
     crisp_flags(pair, expected, art, flags)
     blurred_flags(pair, expected, art.outward_mm, flags)
-    detail_flags(pair, expected, flags)
+    detail_flags(pair, expected, art, flags)
     pale_type_flags(pair, expected, art, flags)
 
     seen, wanted = (

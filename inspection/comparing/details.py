@@ -31,8 +31,9 @@ _WORD_MM = 1.5
 _SMALLEST_PALE_MM2 = 12.0
 
 
-def detail_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
+def detail_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -> None:
     pitch, step = pair.seen.pitch, pair.seen.fine_step
+    is_black = grow(reduced(art.black, step) > 50, 1)
     compared = pair.seen.from_coarse(pair.compared) & (pair.loose[::step, ::step] == 0)
     compared &= ~grow(flags.share > 0, 2)
 
@@ -40,7 +41,7 @@ def detail_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
         seen, wanted = (
             blurred(each[channel], _SIGMA_MM, pitch) for each in (expected.seen, expected.wanted)
         )
-        found = _lost_or_added(seen, wanted, compared, pitch)
+        found = _lost_or_added(seen, wanted, compared, is_black, pitch)
         found |= compared & _swapped(expected.seen[channel], expected.wanted[channel], pitch)
         return found, local_max(
             np.abs(expected.seen[channel] - expected.wanted[channel]), 1
@@ -50,7 +51,9 @@ def detail_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
         flags.add(found, difference)
 
 
-def _lost_or_added(seen: Floats, wanted: Floats, compared: Mask, pitch: Pitch) -> Mask:
+def _lost_or_added(
+    seen: Floats, wanted: Floats, compared: Mask, is_black: Mask, pitch: Pitch
+) -> Mask:
     radius, found = pitch.pixels(_GROUND_MM), np.zeros_like(compared)
     # As bytes, for speed: 2.5 to a unit of L*.
     got, meant = (
@@ -66,6 +69,8 @@ def _lost_or_added(seen: Floats, wanted: Floats, compared: Mask, pitch: Pitch) -
         is_lost = where & (_relief(page, radius, 1) < np.float32(_LEAST_KEPT) * depth)
         for least, area_mm2 in _SIZES:
             found |= _large(is_lost & (depth > 2.5 * least), area_mm2, pitch)
+        # A screen may drop a faint stroke, but the finest black one is always printed.
+        found |= _large(is_lost & is_black & (depth > 2.5 * _SIZES[1][0]), _SIZES[0][1], pitch)
     for page, known in ((got, meant), (255 - got, 255 - meant)):
         depth = closed(page, radius) - page
         is_added = (depth > 2.5 * _LEAST_ADDED) & (
@@ -78,10 +83,11 @@ def _lost_or_added(seen: Floats, wanted: Floats, compared: Mask, pitch: Pitch) -
 def _swapped(seen: Floats, wanted: Floats, pitch: Pitch) -> Mask:
     """Ink for ground, or ground for ink, over more than planes or edges ever miss by."""
     contrast = local_range(wanted, pitch.pixels(0.3))
+    contrast[contrast < 0.3] = 2  # on even ground, the tones are compared
     difference, reach = seen - wanted, pitch.pixels(0.085)
     found = np.zeros(seen.shape, bool)
     for side in (difference, -difference):
-        found |= grow(shrink((side > 0.6 * contrast) & (contrast > 0.3), reach), reach)
+        found |= grow(shrink((side > 0.6 * contrast) & (side > 0.4), reach), reach)
     return found
 
 

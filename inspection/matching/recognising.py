@@ -75,10 +75,12 @@ def recognise(
     return _closest_twin(scan, best, candidates, hue)
 
 
-def compared_part(shape: tuple[int, ...], pitch_mm: float, zones: Sequence[Rect]) -> Mask:
+def compared_part(
+    shape: tuple[int, ...], pitch_mm: float, zones: Sequence[Rect], rim_mm: float = _RIM_MM
+) -> Mask:
     """Of a reference's page: all but its rim and its variable zones, unless those leave nothing."""
     pitch, mask = Pitch(pitch_mm, pitch_mm), np.zeros(shape[:2], bool)
-    rim = pitch.pixels(min(_RIM_MM, 0.05 * min(shape[:2]) * pitch_mm))
+    rim = pitch.pixels(min(rim_mm, 0.05 * min(shape[:2]) * pitch_mm))
     mask[rim:-rim, rim:-rim] = True
     fixed = mask.copy()
     for zone in zones:
