@@ -39,6 +39,7 @@ class LineProfiles:
         offsets_mm = np.abs(self._columns - self._columns.mean()) * np.float32(self._step_mm)
         half_mm = normals.half_width_mm[:, None].astype(np.float32)
         self.r_min, self.r_max = self._levels(pixels, offsets_mm <= half_mm + self._step_mm)
+        self._near = offsets_mm <= half_mm + 0.06
         self._ink = self._values < self._level(40)[:, None]
         self._line = own_ink(self._ink, self._lines, offsets_mm <= half_mm / 2 + self._step_mm)
         if unprinted is not None:
@@ -74,7 +75,9 @@ class LineProfiles:
     def is_screened(self) -> Mask:
         """Its ink rises and falls along it, strongly, and with the period of a screen."""
         lines, rows = self._lines, round(_COARSEST_SCREEN_MM / self._pitch_mm)
-        ink = np.maximum(lines.spread(self.r_max) - self._values.T, 0).sum(axis=0)
+        ink = np.maximum(lines.spread(self.r_max) - self._values.T, 0).sum(
+            axis=0, where=self._near.T
+        )
         ink /= lines.spread(np.maximum(lines.sum(ink) / lines.counts, 1e-6))
         ripple = ink - cv2.blur(ink[None], (rows | 1, 1))[0]
         power = lines.sum(ripple**2) + 1e-9

@@ -29,6 +29,7 @@ from .unaided.streaks import find_streaks
 
 _MOST_UNSCANNED_INK, _MOST_UNSCANNED_AREA = 0.02, 0.1
 _DARKEST_WHITE = 0.62
+_LEAST_COMPARED = 0.2
 _MOST_APPROVED_SHEETS = 3
 
 
@@ -147,8 +148,8 @@ def _deviations(laid: Laid, page: PageMap, defects: list[Defect]) -> list[Deviat
             "for a dark stock, compare with an approved sheet"
         )
         found.append(Deviation("dark_sheet", message))
-    if not np.any(laid.pair.compared):
-        found.append(Deviation("nothing_compared", "variable zones cover all of the scan"))
+    if laid.pair.compared.sum() < _LEAST_COMPARED * laid.sheet.sum():
+        found.append(Deviation("nothing_compared", "variable zones cover nearly all of the sheet"))
     if len(defects) > MOST_LISTED:
         found.append(
             Deviation("too_many_defects", f"only the worst {MOST_LISTED} defects are listed")

@@ -277,7 +277,8 @@ def main() -> None:
                 missed.append(f"{each.what} {each.size_mm or ''}".strip())
         print(
             f"{name}: clean, {len(record.defects)} defects and {false} marks or voids; "
-            f"unaided, {len(unaided.defects)} and {false_unaided}; spoilt, missed {missed or 'none'} ({time.monotonic() - started:.0f} s)",
+            f"unaided, {len(unaided.defects)} and {false_unaided}; "
+            f"spoilt, missed {missed or 'none'} ({time.monotonic() - started:.0f} s)",
             flush=True,
         )
     print(f"\nClean: {dict(clean)}\n")

@@ -112,9 +112,11 @@ def _in_rows(blobs: Blobs, could_be_dot: Mask, is_rule: Mask) -> Mask:
         is_row &= (along < 0.15 * count * length) & (across < 0.03 * count + 0.02 * length)
     # In a field of spatter, some dots line up by chance.
     crowd = tree.query_ball_point(
-        (centres[row[1]] + centres[row[2]]) / 2, 1.3 * length, return_length=True
+        (centres[row[1]] + centres[row[2]]) / 2,
+        np.where(diameter[first] < 0.22, 2.1, 1.3) * length,
+        return_length=True,
     )
-    is_row &= crowd <= 3
+    is_row &= crowd <= 4
     sizes = diameter[np.array(row)]
     is_row &= sizes.max(axis=0) < 1.5 * sizes.min(axis=0)
     flags[dots[np.array(row)[:, is_row]]] = True

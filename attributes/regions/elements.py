@@ -97,12 +97,23 @@ def _with_its_ink(ink: Components, kinds: Integers, unsure: Mask, step: int, pit
     """Changes `kinds`. A lone coloured speck stays a mark."""
     zones = Components.of(grow(unsure, 2))
     unsure = unsure & zones.mask(zones.extent_px * step * pitch.mean_mm > 2.0)
+    if not unsure.any():
+        return unsure
     fine = enlarged(unsure, step, ink.labels.shape)
     inside_px = np.bincount(ink.labels[fine], minlength=len(kinds))
     # One coloured word must not take a whole table with it.
     kinds[(inside_px > 0.05 * ink.area_px) & (ink.area_px > 0)] = OTHER
-    near = enlarged(grow(unsure, pitch.times(step).pixels(0.8)), step, ink.labels.shape)
-    kinds[ink.touching(near) & (ink.extent_px * pitch.mean_mm < 1.2) & (ink.area_px > 0)] = OTHER
+    # A screen does not show in every letter, so a word or a line goes by its majority.
+    is_small = (ink.extent_px * pitch.mean_mm < 5) & (ink.area_px > 0)
+    small = ink.mask(is_small)[::2, ::2]
+    columns, rows = (ink.boxes[is_small, :2] + ink.boxes[is_small, 2:] // 2).T // 2
+    for reach_mm, share in ((0.35, 0.2), (0.8, 0.4)):
+        groups = Components.of(grow(small, pitch.times(2).pixels(reach_mm))).labels[rows, columns]
+        area_px, is_unsure = ink.area_px[is_small], kinds[is_small] == OTHER
+        is_screened = np.bincount(groups, area_px * is_unsure) > share * np.bincount(
+            groups, area_px
+        )
+        kinds[np.flatnonzero(is_small)[is_screened[groups] & (groups > 0)]] = OTHER
     return unsure
 
 

@@ -25,7 +25,7 @@ def find_screened(survey: Survey, paper: Paper, excluded: Mask) -> Mask:
     step = survey.coarse_factor // survey.fine_factor
     darkest, lightest = local_min(survey.fine, 1), local_max(survey.fine, 1)
     most_points, places = 3.2 * _LARGEST_BEAD_MM / pitch_mm, []
-    for share in (0.25, 0.5):
+    for share in (0.22, 0.36, 0.5):
         levels = np.where(excluded, 0, paper.surface * 255 * share).astype(np.uint8)
         is_dark = cv2.compare(survey.fine, enlarged(levels, step, survey.fine.shape), cv2.CMP_LT)
         outlines, _ = cv2.findContours(is_dark, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
@@ -58,4 +58,10 @@ def _chained(centres_mm: Floats) -> Floats:
     count = np.bincount(chain)
     mean, square = (np.bincount(chain, steps**power) / count for power in (1, 2))
     is_screen = (count >= _FEWEST_BEADS) & (square - mean**2 < (_GREATEST_SCATTER * mean) ** 2)
-    return np.asarray(centres_mm[is_screen[chain]])
+    chained = centres_mm[is_screen[chain]]
+    # In a field of spatter a few dots chain by chance, among many that do not.
+    linked, every = (
+        KDTree(each).query_ball_point(chained, 2.5, return_length=True)
+        for each in (centres_mm[count[chain] >= 3], centres_mm)
+    )
+    return np.asarray(chained[linked > 0.65 * every])

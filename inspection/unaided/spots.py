@@ -25,7 +25,7 @@ from ..results import Defect
 _SMALLEST_MM, _LARGEST_MM = 0.7, 40.0
 _LEAST_STEP = 10.0  # in L*
 _CLEAR_MM = 5.0  # of other print
-_SMALLEST_FIELD_MM = 5.0
+_SMALLEST_FIELD_MM = 6.0
 _FEWEST_IN_PATTERN = 4
 
 
@@ -55,7 +55,7 @@ def _fields(page: PageMap, tone: Floats) -> Iterator[_Field]:
     melted = smooth(tone, 0.3 / survey.coarse_pitch.mean_mm)
     flat = page.areas.covered & (local_range(melted, survey.blocks(0.35)) < 4)
     parts = Components.of(flat)
-    for label in parts.which(parts.touching(shrink(flat, survey.blocks(_SMALLEST_FIELD_MM / 2)))):
+    for label in parts.which(parts.boxes[:, 2:].min(axis=1) >= survey.blocks(_SMALLEST_FIELD_MM)):
         window, mask = parts.crop(label)
         low, usual, high = np.percentile(melted[window.slices][mask], [5, 50, 95])
         whole = mask | holes_in(mask)
@@ -63,7 +63,9 @@ def _fields(page: PageMap, tone: Floats) -> Iterator[_Field]:
             cv2.findNonZero(as_bytes(whole & ~shrink(np.pad(whole, 1), 1)[1:-1, 1:-1]))
         )
         # A picture's sky is uneven, and the ink of a code is full of bays.
-        if high - low < _LEAST_STEP and whole.sum() > 0.8 * cv2.contourArea(hull):
+        if high - low < _LEAST_STEP and whole.sum() > max(
+            0.8 * cv2.contourArea(hull), 0.5 * mask.size
+        ):
             yield _Field(window, whole, float(usual), False)
 
 
@@ -124,6 +126,10 @@ def _as_spot(page: PageMap, field: _Field, blobs: Components, label: int) -> Def
         return None
     if field.is_paper and breadth * pitch.mean_mm < 1.5 and length > 2 * breadth:
         return None  # a small word, or a dash
+    if field.is_paper and _has_strokes(
+        survey.coarse[top : top + box.height, left : left + box.width], core
+    ):
+        return None
     x, y, width, height = cv2.boundingRect(as_bytes(core))
     rect = pitch.rect(Window(left + x, top + y, left + x + width, top + y + height))
     contrast = peak / 0.95 / (page.paper.reflectance if page.paper else ASSUMED_PAPER)
@@ -131,3 +137,9 @@ def _as_spot(page: PageMap, field: _Field, blobs: Components, label: int) -> Def
     return Defect(
         kind, "unaided", rect, area_px * pitch.area_um2 / 1e6, min(contrast, 1.0), is_darker
     )
+
+
+def _has_strokes(reflectance: Floats, core: Mask) -> bool:
+    """Blurred, a dense glyph or a small picture is a blot too."""
+    inside = shrink(np.pad(core, 1), 1)[1:-1, 1:-1]
+    return bool(inside.any() and np.ptp(np.percentile(reflectance[inside], [10, 90])) > 0.35)

@@ -17,7 +17,7 @@ _WIDEST_DARK_MM, _WIDEST_LIGHT_MM = 3.0, 1.4
 _LEAST_ON_PAPER, _LEAST_ON_TONE = 2.0, 4.0  # in L*
 _TONE_BELOW_PAPER = 6.0
 _GREATEST_SLOPE = 0.09
-_MARGIN_MM = 6.0  # most printers leave this much of the sheet bare
+_MARGIN_MM = 4.5  # with the rim that is left out, what most printers leave bare
 _WHOLE_SHEET_MM = 140.0  # a rule may well run off both ends of a smaller crop
 _MOST_TRIED = 400
 
@@ -78,43 +78,58 @@ def find_streaks(page: PageMap) -> list[Defect]:
 
 def _dark_streaks(view: _View) -> Iterator[_Line]:
     ground = view.across(view.tone, cv2.MORPH_CLOSE, _WIDEST_DARK_MM + 0.4)
-    is_toned = ground < view.paper - _TONE_BELOW_PAPER
-    depth = ground - view.tone
+    is_toned, depth = ground < view.paper - _TONE_BELOW_PAPER, ground - view.tone
     # Type is full of ridges; beside it a faint streak cannot show.
     is_busy = _usual(view, depth) > _LEAST_ON_PAPER
     is_ridge = _ridges(view, depth, np.where(is_toned, _LEAST_ON_TONE, _LEAST_ON_PAPER))
+    darkest = view.across(view.tone, cv2.MORPH_ERODE, 0.8)
+    is_whole_sheet = len(view.tone) * view.segment_mm >= _WHOLE_SHEET_MM or _has_margins(view)
     for line, seed in _lines(view, is_ridge):
-        own = float(np.median(line.of(view.across(view.tone, cv2.MORPH_ERODE, 0.8))[seed]))
-        is_hidden = (line.of(ground) < own + 8) & line.of(is_toned) | line.of(is_busy)
+        own, toned, busy = (
+            float(np.median(line.of(darkest)[seed])),
+            line.of(is_toned),
+            line.of(is_busy),
+        )
         on_sheet = line.of(view.on_sheet)
-        run = _run_through(line.hits, is_hidden & on_sheet, seed)
-        seen, sheet = np.flatnonzero(run), np.flatnonzero(on_sheet)
-        gaps_mm = np.array([seen[0] - sheet[0], sheet[-1] - seen[-1]]) * view.segment_mm
-        ends_off = int(np.count_nonzero(gaps_mm <= _MARGIN_MM - _SEGMENT_MM))
-        hits = line.hits & run
-        toned, busy = (np.count_nonzero(line.of(each) & run) for each in (is_toned, is_busy))
-        bare = np.count_nonzero(hits & ~line.of(is_toned) & ~line.of(is_busy))
-        is_long = len(sheet) * view.segment_mm >= _WHOLE_SHEET_MM
+        is_hidden = toned & on_sheet & (line.of(ground) < own + 8)
+        run = _run_through(line.hits, is_hidden | (busy & on_sheet), seed)
+        hits, sheet = line.hits & run, np.flatnonzero(on_sheet)
         is_faint = own > float(np.median(line.of(ground)[seed])) - 15
-        is_faint &= 2 * np.count_nonzero(hits & ~line.of(is_busy)) > hits.sum()
-        if (
-            hits.sum() >= 6
-            and (is_faint or _is_unbroken(view, line, hits))
-            and (
-                (ends_off == 2 and (is_long or is_faint or toned >= 3 or busy >= 2))
-                or (ends_off == 1 and bare >= 3 and np.count_nonzero(line.of(is_toned) & hits) >= 3)
-            )
+        if hits.sum() < 6 or not _is_unbroken(view, line, hits, is_faint):
+            continue
+        seen = np.flatnonzero(hits | (is_hidden & run))
+        near_mm, far_mm = np.sort([seen[0] - sheet[0], sheet[-1] - seen[-1]]) * view.segment_mm
+        # A table's rule has tone on one side only, and a tint's moiré is no darker than the streak.
+        beside = [line.of(is_toned, each * view.columns(2.0)) for each in (-1, 1)]
+        is_in_tone, is_bare = toned & beside[0] & beside[1], ~(toned | busy | beside[0] | beside[1])
+        is_on_unlike = (
+            min((hits & is_in_tone & (line.of(darkest) < own + 5)).sum(), (hits & is_bare).sum())
+            >= 3
+        )
+        is_on_unlike &= hits.sum() >= 0.85 * (run & ~is_hidden & ~(busy & ~toned)).sum()
+        is_through_print = (run & toned).sum() >= 3 or (run & busy).sum() >= 2
+        if (far_mm == 0 and (is_whole_sheet or is_faint or is_through_print)) or (
+            is_on_unlike and (near_mm == 0 or far_mm <= _MARGIN_MM)
         ):
             yield _Line(line.columns, hits)
 
 
-def _is_unbroken(view: _View, line: _Line, hits: Mask) -> bool:
-    """A line of type is dark and straight too, but has spaces."""
+def _has_margins(view: _View) -> bool:
+    """Both ends of the view are almost bare, and there is print between them."""
+    rows = np.flatnonzero(view.on_sheet.any(axis=1))
+    printed = (view.on_sheet & (view.tone < view.paper - 10)).mean(axis=1)[rows]
+    return bool(rows.size and printed[[0, -1]].max() < min(0.06, printed.max() / 4))
+
+
+def _is_unbroken(view: _View, line: _Line, hits: Mask, is_faint: bool) -> bool:
+    """A row or a margin of type is dark and straight too, but has spaces."""
     length = view.columns(view.segment_mm)
     rows = np.flatnonzero(hits)[1:-1, None, None] * length + np.arange(length)[:, None]
     columns = line.columns[hits][1:-1, None, None] + np.arange(-3, 4)
-    darkest = view.coarse[rows, np.clip(columns, 0, view.coarse.shape[1] - 1)].min(axis=2)
-    paper = ((view.paper + 16) / 116) ** 3
+    strip = view.coarse[rows, np.clip(columns, 0, view.coarse.shape[1] - 1)]
+    if is_faint:
+        return bool(np.median(strip.mean(axis=2).std(axis=1)) < 0.04)
+    darkest, paper = strip.min(axis=2), ((view.paper + 16) / 116) ** 3
     return bool(np.mean(darkest > (paper + np.median(darkest)) / 2) < 0.02)
 
 

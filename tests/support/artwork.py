@@ -80,3 +80,23 @@ def centre(box):
 
 def kinds(record):
     return [each.kind for each in record.defects]
+
+
+def drawn_pdf(path, draw):
+    """`draw` gets two pens, in mm from the top left corner and sRGB: `box` and `text`."""
+    write_pdf(path)  # for its font
+    canvas = Canvas(str(path), (WIDTH_MM * mm, HEIGHT_MM * mm), invariant=True)
+
+    def box(x, y, width, height, colour=(0, 0, 0)):
+        canvas.setFillColorRGB(*colour) if any(colour) else canvas.setFillGray(0)
+        canvas.rect(x * mm, (HEIGHT_MM - y - height) * mm, width * mm, height * mm, 0, 1)
+
+    def text(x, y, words, colour=(0, 0, 0), points=10):
+        canvas.setFillColorRGB(*colour) if any(colour) else canvas.setFillGray(0)
+        canvas.setFont("Serif", points)
+        canvas.drawString(x * mm, (HEIGHT_MM - y) * mm, words)
+
+    text(5, 8, PROSE)
+    draw(box, text)
+    canvas.save()
+    return path
