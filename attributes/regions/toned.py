@@ -49,7 +49,7 @@ def find_toned(survey: Survey, paper: Paper, on_sheet: Mask) -> Mask:
     # The palest blotches of a light tint are still tint.
     bridged = shrink(grow(toned, survey.blocks(3)), survey.blocks(3))
     toned |= bridged & (local_min(even, 1) > 0.01) & (local_max(even, survey.blocks(0.5)) < 0.2)
-    toned &= free
+    toned &= free & ~_bars_on_paper(survey, darkening, toned)
     # A large void is bare paper too, but belongs to its solid.
     holes = Components.of(holes_in(toned))
     is_small = holes.extent_px <= survey.blocks(LARGEST_SPOT_MM + 0.5)
@@ -65,6 +65,22 @@ def _paper_between_bars(survey: Survey, darkening: Floats) -> Mask:
     between = shrink(grow(is_ink, survey.blocks(3.0)), survey.blocks(3.0)) & (darkening < 0.25)
     gaps = Components.of(grow(shrink(between, radius), radius))
     return gaps.mask(gaps.extent_px >= survey.blocks(15))
+
+
+def _bars_on_paper(survey: Survey, darkening: Floats, toned: Mask) -> Mask:
+    """A shadow that touches a long bar in one place must not make all of it a tone."""
+    ink, side = toned & (darkening > 0.6), survey.blocks(WIDEST_LINE_MM) + 3
+    bars, found = Components.of(ink), np.zeros_like(toned)
+    is_long = bars.extent_px >= survey.blocks(30)
+    for label in bars.which(is_long & ~bars.touching(fitting_corners(ink, side, side))):
+        window = bars.window(label).grown(survey.blocks(1.2)).clipped(ink.shape)
+        near = grow(bars.labels[window.slices] == label, survey.blocks(0.9))
+        ring = grow(near, 2) & ~near
+        if ring.any() and np.mean(
+            darkening[window.slices][ring] < 2 * LIGHTEST_TINT
+        ) > 0.9 > 2 * np.mean(toned[window.slices][ring]):
+            found[window.slices] |= near
+    return found
 
 
 def _pale_screens(survey: Survey, darkening: Floats) -> Mask:

@@ -26,6 +26,7 @@ _SMALLEST_MM, _LARGEST_MM = 0.7, 40.0
 _LEAST_STEP = 10.0  # in L*
 _CLEAR_MM = 5.0  # of other print
 _SMALLEST_FIELD_MM = 6.0
+_LARGEST_LETTER_MM = 40.0
 _FEWEST_IN_PATTERN = 4
 
 
@@ -62,6 +63,9 @@ def _fields(page: PageMap, tone: Floats) -> Iterator[_Field]:
         hull = cv2.convexHull(
             cv2.findNonZero(as_bytes(whole & ~shrink(np.pad(whole, 1), 1)[1:-1, 1:-1]))
         )
+        length, breadth, _ = turned_box(whole)
+        if breadth < survey.blocks(_LARGEST_LETTER_MM) and whole.sum() < 0.92 * length * breadth:
+            continue  # its hole may be a letter's counter
         # A picture's sky is uneven, and the ink of a code is full of bays.
         if high - low < _LEAST_STEP and whole.sum() > max(
             0.8 * cv2.contourArea(hull), 0.5 * mask.size
