@@ -71,6 +71,7 @@ class PageResult:
     deviations: list[Deviation] = field(default_factory=list)
     sampling: dict[str, Any] = field(default_factory=dict)
     levels: Levels | None = None
+    undrawn: dict[str, list[Sample]] = field(default_factory=dict)  # by random sampling
 
     def add(self, found: Iterable[tuple[str, Sample]], region: str | None = None) -> None:
         for key, sample in found:

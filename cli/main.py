@@ -2,13 +2,14 @@
 
 import atexit
 import gc
+import io
 import sys
 from typing import Annotated
 
 import typer
 
 from ..drivers.errors import ScannerError
-from ..imaging.errors import PrintgaugeError
+from ..imaging.errors import OUT_OF_MEMORY, PrintgaugeError, is_out_of_memory
 from .chart import chart
 from .check import check
 from .colour import colour
@@ -21,7 +22,7 @@ from .report import report
 from .scan import scan
 from .sfr import sfr
 from .spec import spec
-from .station import backup, init, run
+from .station import backup, init, rebuild, run
 
 EXIT_BAD_INPUT = 2
 EXIT_SCANNER_TROUBLE = 3
@@ -59,7 +60,7 @@ app.command()(measure)
 app.command()(sfr)
 app.command()(colour)
 app.command()(chart)
-for command in (init, run, scan, records, report, status, doctor, backup):
+for command in (init, run, scan, records, report, status, doctor, backup, rebuild):
     app.command()(command)
 app.add_typer(spec, name="spec")
 app.add_typer(check, name="check")
@@ -71,10 +72,25 @@ def main() -> None:
     if sys.argv[1:2] in _BRIEF_COMMANDS:
         gc.disable()
         atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a name's letters
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="printgauge")
     except PrintgaugeError as error:
         print(f"printgauge: {error}", file=sys.stderr)
         sys.exit(EXIT_SCANNER_TROUBLE if isinstance(error, ScannerError) else EXIT_BAD_INPUT)
+    except Exception as error:
+        if not (trouble := _machine_trouble(error)):
+            raise
+        print(f"printgauge: {trouble}", file=sys.stderr)
+        sys.exit(EXIT_BAD_INPUT)
     finally:
         gc.enable()
+
+
+def _machine_trouble(error: Exception) -> str | None:
+    """What may strike any command at any step."""
+    from ..store.errors import database_trouble
+
+    return OUT_OF_MEMORY if is_out_of_memory(error) else database_trouble(error)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from ..imaging.errors import InputError
+from ..imaging.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from . import measure_flags as flags
 from .records import exit_unless_passed
 
@@ -115,9 +115,12 @@ def _show_files(
                     verdicts += [record.judgement.verdict] if record.judgement else []
                     extras.write(scan, record, options, candidates)
                     del scan  # before the next page is read
-        except InputError as error:
+        except Exception as error:
+            if not isinstance(error, InputError) and not is_out_of_memory(error):
+                raise
+            cause = str(error) if isinstance(error, InputError) else f"{path.name}: {OUT_OF_MEMORY}"
             has_failed = True
-            print(f"printgauge: {plain(str(error))}", file=sys.stderr)
+            print(f"printgauge: {plain(cause)}", file=sys.stderr)
     if has_failed:
         raise typer.Exit(2)
     exit_unless_passed(*verdicts)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..imaging.errors import InputError
+from ..records.label_text import is_label_text
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def records(
     from ..store.store import Store
 
     start = parse_moment(since) if since else None
-    if not (lot or "").isprintable() or not (record_id or "").isprintable():
+    if not is_label_text(f"{record_id}{lot}"):
         raise InputError("the lot or id has characters that cannot be printed; type it again")
     check_labels(set_aside=set_aside, restore=restore)
     if (set_aside or restore) and (record_id is None or (set_aside and restore)):

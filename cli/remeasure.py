@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..imaging.errors import InputError
+from ..records.label_text import is_label_text
 from .output.progress import progress_line
 from .station import ConfigOption, JsonOption, settings_from
 
@@ -18,10 +19,13 @@ def remeasure(
     since: Annotated[
         str | None, typer.Option(metavar="TIME", help="Those measured from this time on, in UTC.")
     ] = None,
+    spi: Annotated[
+        float | None, typer.Option(min=50, max=20_000, metavar="N", help="Their true resolution.")
+    ] = None,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Measure stored scans again under the valid calibration. The earlier records stay."""
+    """Measure stored scans again, as they would be today. The earlier records stay."""
     from itertools import islice
 
     from ..daemon.check_client import outdated_scans, remeasure_now
@@ -30,7 +34,7 @@ def remeasure(
 
     if not (record_id or lot or since):
         raise InputError("no scans were chosen; give a record's ID, --lot or --since")
-    if not f"{record_id}{lot}".isprintable():
+    if not is_label_text(f"{record_id}{lot}"):
         raise InputError("the lot or id has characters that cannot be printed; type it again")
     settings = settings_from(config)
     chosen: dict[str, Any] = {
@@ -43,8 +47,8 @@ def remeasure(
         if count == 0 or (record_id and count > 1):
             cause = "several records start so" if count else "there is no such record"
             raise InputError(f"{record_id or lot or since!r}: {cause}; see `printgauge records`")
-        kept, removed = outdated_scans(settings, store, store.records(**chosen))
-        for record in remeasure_now(settings, store, kept, tell):
+        kept, removed = outdated_scans(settings, store, store.records(**chosen), spi)
+        for record in remeasure_now(settings, store, kept, tell, spi):
             quiet()
             show_record(record.body, as_json)
     if removed:
@@ -54,4 +58,5 @@ def remeasure(
         )
     if not kept:
         cause = "no later calibration is valid for them (see `printgauge status`)"
+        cause += ", and their limits, spec and resolution are the same"
         print(f"Nothing was measured again: {cause}.", file=sys.stderr)

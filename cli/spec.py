@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..imaging.errors import InputError
+from ..records import label_text
 from . import measure_flags as flags
 from .records import check_labels
 from .station import ConfigOption, JsonOption, settings_from
@@ -138,7 +139,7 @@ def _json(shown: "Spec") -> str:
 
 
 def _say(text: str) -> None:
-    print("".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text))
+    print(label_text.shown(text))
 
 
 def _user() -> str | None:

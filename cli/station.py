@@ -1,4 +1,4 @@
-"""Commands that set a station up and run it: `init`, `run`, `backup`."""
+"""Commands that set a station up and run it: `init`, `run`, `backup`, `rebuild`."""
 
 from __future__ import annotations
 
@@ -135,3 +135,23 @@ def backup(
             f"stored references are missing or have changed ({names}); "
             "check the disk, and add them to their specs again"
         )
+
+
+def rebuild(
+    backup: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Start from this backup's database.")
+    ] = None,
+    config: ConfigOption = None,
+) -> None:
+    """Make a lost or damaged database anew, from a backup, the JSON Lines and the scans."""
+    from ..daemon import recovery
+
+    found, kept = recovery.rebuild(settings_from(config), backup)
+    print(f"Records from JSON Lines: {found.records}. Scans to be measured: {found.queued_scans}.")
+    if found.unreadable_lines:
+        print(f"Lines that could not be read: {found.unreadable_lines}.")
+    if kept:
+        print(f"The old database is in {kept}.")
+    if kept or backup or found.records:
+        since = "since the backup" if backup else "in the old database"
+        print(f"Checks, specs and settings aside {since} are lost; see `printgauge doctor`.")

@@ -19,6 +19,7 @@ from .checks.calibration_state import calibration_state
 from .client import with_workers
 from .settings.model import Settings
 from .shared.disk import GIB
+from .shared.measure_options import folder_of
 from .shared.setups import file_setup, scanner_setup, source_of
 
 ShowProgress = Callable[[str], None]
@@ -65,9 +66,9 @@ def check_now(
 
 
 def outdated_scans(
-    settings: Settings, store: Store, records: Iterable[StoredRecord]
+    settings: Settings, store: Store, records: Iterable[StoredRecord], spi: float | None = None
 ) -> tuple[list[StoredScan], list[StoredScan]]:
-    """Those whose records a later calibration would change: the kept ones, and the removed."""
+    """Those whose records would now be different: the kept ones, and the removed."""
     superseded, found = store.checks.superseded(), {}
     for record in (json.loads(each.body) for each in records):
         scan, page = store.scans.get(record["scan_id"]), record["source"]
@@ -80,12 +81,37 @@ def outdated_scans(
         then = record["calibration"]["id"], record["calibration"]["state"]
         if now.state == "valid" and now.calibration and then != (now.calibration.id, now.state):
             found[scan.id] = scan
+        if spi or _has_other_terms(settings, store, scan, record):
+            found[scan.id] = scan
     scans = found.values()
     return [s for s in scans if not s.removed_at], [s for s in scans if s.removed_at]
 
 
+def _has_other_terms(
+    settings: Settings, store: Store, scan: StoredScan, record: dict[str, Any]
+) -> bool:
+    """Other limits, another version of its spec, or another resolution for its folder."""
+    judgement, used = record.get("judgement") or {}, record.get("reference") or {}
+    for key, limits in (
+        ("limits", settings.limits.rules),
+        ("defect_limits", settings.limits.defects),
+    ):
+        now = [e.model_dump(mode="json") for e in limits if e.printer in (None, record["printer"])]
+        if now != [each["limit"] for each in judgement.get(key, ()) if each["limit"]]:
+            return True
+    specs = {each.name: each.version for each in store.specs.newest() if each.references}
+    if specs.get(used["spec"]) != used["spec_version"] if used.get("matched") else specs or used:
+        return True
+    folder, spi = folder_of(scan, settings), record["source"]["spi"][0]
+    return bool(folder and folder.spi and folder.spi != spi == scan.origin["watch"].get("spi"))
+
+
 def remeasure_now(
-    settings: Settings, store: Store, scans: Sequence[StoredScan], on_progress: ShowProgress
+    settings: Settings,
+    store: Store,
+    scans: Sequence[StoredScan],
+    on_progress: ShowProgress,
+    spi: float | None = None,
 ) -> Iterator[StoredRecord]:
     """One scan at a time, so that new pages go in between. Trouble is raised after the last."""
     troubles = []
@@ -93,7 +119,7 @@ def remeasure_now(
         for number, scan in enumerate(scans, start=1):
             on_progress(f"scan {number} of {len(scans)}")
             after = max(each.number for each in store.records(scan_id=scan.id, last=1))
-            job_id = store.jobs.measure_again(scan.id, "remeasure")
+            job_id = store.jobs.measure_again(scan.id, "remeasure", **({"spi": spi} if spi else {}))
             while (job := store.jobs.get(job_id)).state in UNFINISHED:
                 pause()
             yield from store.records(after=after, scan_id=scan.id)

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -10,15 +11,19 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
+from sqlalchemy.exc import DBAPIError
+
 from ..drivers.errors import Fault, ScannerError
 from ..drivers.host import scanner_hindrances
 from ..drivers.registry import DRIVERS, DriverName, make_scanner
 from ..drivers.session import ScannerSession
 from ..imaging.errors import InputError
-from ..store.store import DATABASE_NAME, Store
+from ..store.errors import REBUILD
+from ..store.store import DATABASE_NAME, Store, has_lost_its_database
 from .checks.health import CONDITIONS, calibration_states, check_troubles
 from .checks.named_files import verify_named_files
 from .services.scanner import SCANNER_LOCK
+from .settings.dead_limits import why_never_sampled
 from .settings.model import ScannerSettings, Settings
 from .shared.disk import GIB
 from .shared.lock import is_running
@@ -42,6 +47,7 @@ def examine(settings: Settings) -> Iterator[Finding]:
     yield from _disk(settings)
     yield from _database(settings)
     yield from _calibration(settings)
+    yield from _limits(settings)
     yield from _alerts(settings)
 
 
@@ -118,15 +124,16 @@ def _disk(settings: Settings) -> Iterator[Finding]:
 
 def _database(settings: Settings) -> Iterator[Finding]:
     folder = settings.station.data_dir
-    if not os.access(folder / DATABASE_NAME, os.F_OK):
+    if not os.access(folder / DATABASE_NAME, os.F_OK) and not has_lost_its_database(folder):
         return
     try:
         with Store(folder, create=False) as store:
             if damage := store.database.damage():
-                yield Finding("database", "problem", f"damaged ({damage[0]}); restore a backup")
+                yield Finding("database", "problem", f"damaged ({damage[0]}); {REBUILD}")
                 return
             state = "is running" if is_running(folder) else "is not running"
             yield Finding("database", "ok", f"sound, {store.count_records()} records; it {state}")
+            yield from _scans(store)
             yield from _specs(settings, store)
             for alert in active_alerts(store):
                 if alert["condition"].partition(":")[0] not in CONDITIONS:  # found afresh below
@@ -137,6 +144,43 @@ def _database(settings: Settings) -> Iterator[Finding]:
                     yield Finding("alerts", "problem", message.format(**each))
     except InputError as error:
         yield Finding("database", "problem", str(error))
+
+
+def _scans(store: Store) -> Iterator[Finding]:
+    """By their sizes; a backup checks their content."""
+    from ..store.rebuilding import unknown_scans
+
+    files = {store.scans.file(each): each for each in store.scans.kept()}
+    lost = [s.name for f, s in files.items() if not f.is_file() or f.stat().st_size != s.size_bytes]
+    if lost:
+        message = f"{len(lost)} are missing or have changed, {lost[0]} first"
+        yield Finding(
+            "scans", "problem", f"{message}; copy them from a backup into {store.folder / 'scans'}"
+        )
+    # A running station lists a scan a moment after it has stored it.
+    if strays := [e for e in unknown_scans(store) if e.stat().st_mtime < time.time() - 60]:
+        yield Finding(
+            "scans", "problem", f"the database does not know {len(strays)} of them; {REBUILD}"
+        )
+
+
+def _limits(settings: Settings) -> Iterator[Finding]:
+    for rule in settings.limits.rules:
+        if cause := why_never_sampled(rule, settings):
+            yield Finding("limits", "problem", f"{rule}: no sample can match, since {cause}")
+    named_ones = {
+        settings.scanner.printer,
+        *(e.printer for e in settings.watch.by_folder().values()),
+    }
+    for name in sorted(
+        {e.printer for e in settings.limits.rules + settings.limits.defects if e.printer}
+        - named_ones,
+        key=str,
+    ):
+        message = f"no folder or scanner is set to the printer {name!r}"
+        yield Finding(
+            "limits", "note", f"{message}, so its limits hold only for scans that name it"
+        )
 
 
 def _specs(settings: Settings, store: Store) -> Iterator[Finding]:
@@ -174,7 +218,7 @@ def _calibration(settings: Settings) -> Iterator[Finding]:
     yield from _chart(settings)
     states: list[dict[str, Any]] = []
     if os.access(settings.station.data_dir / DATABASE_NAME, os.F_OK):
-        with contextlib.suppress(InputError), Store(settings.station.data_dir) as store:
+        with contextlib.suppress(InputError, DBAPIError), Store(settings.station.data_dir) as store:
             states = calibration_states(settings, store)
             for condition, message in check_troubles(settings, store).items():
                 is_note = condition.startswith("check_due")

@@ -8,11 +8,14 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..imaging.errors import InputError
+from ..store.errors import REBUILD
 from ..store.json_lines import export_new_records
 from ..store.store import Store
 from .checks.named_files import verify_named_files
 from .measuring.worker import Measuring
+from .recovery import prepare
 from .scanning.worker import STOP_GRACE_SECONDS, Scanning
+from .settings.edits import Edits
 from .settings.file import load_settings
 from .settings.model import Settings
 from .shared.lock import sole_station
@@ -36,14 +39,17 @@ _LOOP_SECONDS = 0.25
 def run_station(settings_file: Path, make_web: Callable[[Station], Worker]) -> None:
     """Returns when told to stop."""
     signals = _Signals()
+    edits = Edits(settings_file)
     settings = load_settings(settings_file)
     verify_named_files(settings)
     configure_log(settings.log)
     notifier = Notifier()
     # `status` holds the lock for an instant, to see whether it is free.
     with Store(settings.station.data_dir) as store, sole_station(store.folder, wait_seconds=1):
+        prepare(settings, store)
         station = Station(settings, store)
-        station.alerts.report("settings", None)
+        for condition in ("settings", "database"):
+            station.alerts.report(condition, None)
         workers = [
             Intake(station),
             Scanning(station),
@@ -65,7 +71,7 @@ def run_station(settings_file: Path, make_web: Callable[[Station], Worker]) -> N
                 notifier.send("READY=1", "STATUS=running")
                 watchdog = Watchdog(station, workers, notifier)
                 while not signals.stop:
-                    if signals.reload:
+                    if edits.have_settled() or signals.reload:
                         signals.reload = False
                         notifier.send("RELOADING=1")
                         reload_settings(station, settings_file)
@@ -91,7 +97,7 @@ def working(station: Station, workers: Sequence[Worker]) -> Iterator[None]:
         deadline = time.monotonic() + max(STOP_GRACE_SECONDS.values()) + 15
         for worker in workers:
             worker.join(max(deadline - time.monotonic(), 0))
-        if not any(worker.is_alive() for worker in workers):
+        if not any(each.is_alive() for each in workers) and not station.store.database.damage_met:
             export_new_records(station.store, limit=50)
 
 
@@ -128,6 +134,9 @@ class Watchdog:
         ]
         message = f"no progress in: {', '.join(stalled)}; check the disks and shares, and restart"
         self._station.alerts.report("stalled", message if stalled else None)
+        if damage := self._station.store.database.damage_met:
+            message = f"the database is damaged ({damage}), so no page is taken in; {REBUILD}"
+            self._station.alerts.report("database", message)
         kinds = sorted({each.partition(":")[0] for each in self._station.alerts.active()})
         status = f"running, with alerts: {', '.join(kinds)}" if kinds else "running"
         if status != self._status:

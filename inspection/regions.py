@@ -38,7 +38,7 @@ class NamedRegions:
     def name(self, result: PageResult) -> None:
         """A region that a person chose keeps that person's name."""
         known: dict[tuple[str, Rect], str | None] = {}
-        for samples in result.samples.values():
+        for samples in (*result.samples.values(), *result.undrawn.values()):
             for index, sample in enumerate(samples):
                 if sample.region is None:
                     key = (sample.kind, sample.roi_mm)

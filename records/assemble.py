@@ -101,6 +101,7 @@ def _attribute(key: str, result: PageResult) -> AttributeRecord:
         min=min(values),
         max=max(values),
         samples=samples,
+        undrawn=[_sample(each) for each in result.undrawn.get(key, ())],
     )
 
 

@@ -6,6 +6,10 @@ from datetime import UTC, datetime
 from ..attributes.catalogue import ATTRIBUTES
 
 NO_FIGURE = "–"
+BANDING_NOTE = (
+    "Banding follows the standard's formula, which gives 12.6 for the standard's own chart, whose "
+    "goal is 3.46. Compare it only with values from this program."
+)
 DEFECTS = "defects"  # stands for the attribute of a limit on defects, whose value is a count
 VERDICT_WORDS = {
     "pass": "Pass",

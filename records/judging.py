@@ -64,6 +64,8 @@ def judge(
         doubts["unaided_defects"] = (
             f"streaks, holes or blots that are unlikely to be design: {len(unjudged)}; look at them"
         )
+    if of_defects and not record.reference and _has_lost_a_field(record):
+        doubts.setdefault("partly_inspected", "a field that is uneven or broken was left out")
     verdicts = [each.verdict for each in outcomes] + [each.verdict for each in of_defects]
     verdict = worst(verdicts) if verdicts else "no_limits"
     return Judgement(
@@ -85,7 +87,7 @@ def _inspection_doubts(record: PageRecord) -> dict[str, str]:
 
 def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
     attribute = record.attributes[limit.attribute]
-    samples = [each for each in attribute.samples if _is_chosen(each, limit)]
+    samples = [each for each in attribute.samples + attribute.undrawn if _is_chosen(each, limit)]
     if not samples:
         reason = attribute.reason or "no sample is of that tone, kind or region"
         return LimitOutcome(limit=limit, text=str(limit), verdict="not_measured", reason=reason)
@@ -96,7 +98,7 @@ def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
     else:
         nearest = min(samples, key=lambda each: _margin(each.value, limit))
         value, place_mm = nearest.value, nearest.roi_mm
-    uncertainty = _expanded_uncertainty(record, limit, values)
+    uncertainty = _instrument_uncertainty(record, limit)
     margin, band = _margin(value, limit), uncertainty or 0
     return LimitOutcome(
         limit=limit,
@@ -142,20 +144,14 @@ def _instrument_uncertainty(record: PageRecord, limit: Limit) -> float | None:
     known = record.uncertainty
     if known is None or limit.attribute not in known.standard:
         return None
-    return _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
+    expanded = (
+        _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
+    )
+    return float(f"{expanded:.6g}")
 
 
 def _coverage(degrees_of_freedom: int) -> float:
     return _COVERAGE[min(degrees_of_freedom, len(_COVERAGE)) - 1]
-
-
-def _expanded_uncertainty(record: PageRecord, limit: Limit, values: list[float]) -> float | None:
-    parts = [_instrument_uncertainty(record, limit)]
-    if limit.of == "mean" and record.sampling.get("scheme") == "random" and len(values) > 1:
-        error = statistics.stdev(values) / math.sqrt(len(values))
-        parts.append(_coverage(len(values) - 1) * error)
-    known = [each for each in parts if each is not None]
-    return float(f"{math.hypot(*known):.6g}") if known else None
 
 
 def _doubts(record: PageRecord, outcomes: list[LimitOutcome]) -> dict[str, str]:
@@ -178,24 +174,21 @@ def _doubts(record: PageRecord, outcomes: list[LimitOutcome]) -> dict[str, str]:
         doubts["no_uncertainty"] = (
             f"no uncertainty is known for {_titles(bare)}, so the bare value was judged"
         )
-    lost = [each for each in record.sampling.get("left_out", []) if each["why"] in _FIELDS_LOST]
-    if lost and (
+    if _has_lost_a_field(record) and (
         of_tones := [e for e in measured if e.unsampled and e.limit.attribute in _OF_TONES]
     ):
         doubts["partly_inspected"] = (
             f"a field that is uneven or broken gave no sample of {_titles(of_tones)}"
         )
-    is_random = record.sampling.get("scheme") == "random"
     is_picked = bool(record.sampling.get("choice", {}).get("picks"))
-    partial = [
-        each
-        for each in measured
-        if (is_picked and each.limit.region is None)
-        or (is_random and (each.limit.of == "each" or each.n == 1))
-    ]
+    partial = [each for each in measured if is_picked and each.limit.region is None]
     if partial:
         doubts["partly_sampled"] = f"only some cells of the page were judged for {_titles(partial)}"
     return doubts
+
+
+def _has_lost_a_field(record: PageRecord) -> bool:
+    return any(each["why"] in _FIELDS_LOST for each in record.sampling.get("left_out", []))
 
 
 def _titles(outcomes: list[LimitOutcome]) -> str:

@@ -118,6 +118,7 @@ class AttributeRecord(Model):
     max: float | None = None
     reason: str | None = None
     samples: list[SampleRecord] = []
+    undrawn: list[SampleRecord] = []  # measured, and left out of a random draw; limits judge them
 
 
 class ScannerUsed(Model):
@@ -229,6 +230,7 @@ class PageRecord(Model):
     sampling: dict[str, Any]
     deviations: list[DeviationNote]
     attributes: dict[str, AttributeRecord]
+    folder_scanner: str | None = None  # as its watch folder's settings name it
     reference: ReferenceRecord | None = None
     coverage: CoverageRecord | None = None  # null only in records of 0.1.0
     defects: list[DefectRecord] = []  # the worst first

@@ -8,7 +8,7 @@ from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
 from .defect_words import failure_words
 
-CHECK_FAILED_WORDS = "the scanner failed its check after this page's batch"
+CHECK_FAILED_WORDS = "the scanner failed its next check after this page was scanned"
 _DUST_NAMED = 5
 
 

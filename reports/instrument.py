@@ -4,10 +4,12 @@ import json
 from collections.abc import Sequence
 from datetime import datetime
 
-from ..records.figures import utc_text
+from ..records.figures import BANDING_NOTE, utc_text
 from ..records.page import PageRecord, TableUsed
 from ..store.checks import DECIDED, StoredCheck
+from ..store.errors import NotFoundError
 from ..store.store import Store
+from ..store.summaries import PageSummary
 from .certificate import reference_words
 from .check_plots import Result
 from .document import Badge, Block, Cell, Grid, Notes
@@ -20,7 +22,7 @@ _GROUPS = {
     "line": ("line_width", "character_darkness", "blurriness", "raggedness"),
 }
 _OTHERS = "spatial and others"
-_NOT_RULES = ("scheme", "choice", "sheet_mm")
+_NOT_RULES = ("scheme", "choice", "sheet_mm", "region_rule", "page_rule")
 
 
 def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
@@ -31,7 +33,7 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
             "Scanner",
             f"{scanner.vendor} {scanner.model} ({scanner.driver}: {scanner.device})"
             if scanner
-            else "not known: the scan came as a file",
+            else record.folder_scanner or "not stated: the scan came as a file",
         ),
         *([("Its settings", in_words(scanner.settings))] if scanner else []),
         ("Scan", f"{spi} spi, {source.bits} bits, {'colour' if source.channels > 1 else 'grey'}"),
@@ -43,11 +45,41 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
     if not used.id:
         note = "No conformance results: no calibration of this station was used."
         return [facts(*rows), Notes([note])]
-    made = json.loads(store.checks.calibration_body(used.id))
+    try:
+        made = json.loads(store.checks.calibration_body(used.id))
+    except NotFoundError as error:
+        return [facts(*rows), Notes([f"No conformance results: {error}."])]
     span = made["dynamic_range"]
     rows.append(("Dynamic range", span and f"{span[0]:.2f} to {span[1]:.2f} D"))
     rows.append(("Reference densities", reference_words(made["reference"]) or made["source"]))
     return [facts(*rows), _proofs(store, used.id, record.measured_at)]
+
+
+def standing_deviations(store: Store, pages: Sequence[PageSummary]) -> list[str]:
+    """Those of the station and of the method, which no record lists."""
+    sources = {each.calibration_id: each.source for each in store.checks.history("calibration")}
+    last = {
+        page.calibration_id: page
+        for page in sorted(pages, key=lambda e: e.measured_at, reverse=True)
+    }
+    notes = []
+    if not all(
+        _has_conformed(store, sources.get(key) if key else None, page.measured_at)
+        for key, page in last.items()
+    ):
+        notes.append(
+            "The instrument has not passed the conformance test of clause 6 on the standard's own "
+            "chart. A check on any other chart shows only that it has not changed."
+        )
+    return notes + [BANDING_NOTE] * any("banding" in each.figures for each in pages)
+
+
+def _has_conformed(store: Store, source: str | None, moment: datetime) -> bool:
+    for run in store.checks.history("conformance", source, verdicts=DECIDED) if source else ():
+        basis = json.loads(store.checks.body(run.id))["basis"]
+        if run.finished_at <= moment and basis.startswith("the goal values of ISO/IEC 24790"):
+            return run.verdict == "pass" and "own goal" not in basis
+    return False
 
 
 def _table(table: TableUsed | None) -> str:
@@ -92,6 +124,9 @@ def sampling_blocks(record: PageRecord, leave_out: Sequence[str] = ()) -> list[B
     """Whatever the record says of its sampling; its lists become tables."""
     sampling = record.sampling
     rows = [("Scheme", sampling["scheme"]), ("Repeated by", in_words(sampling.get("choice", {})))]
+    if sampling["scheme"] == "discretionary" or "region_rule" in sampling:
+        rows.append(("Regions chosen by", sampling.get("region_rule", "not stated")))
+    rows.append(("Pages chosen by", sampling.get("page_rule", "not stated")))
     grids: list[Block] = []
     for key, value in sampling.items():
         if key in _NOT_RULES or key in leave_out or value in ([], {}):

@@ -197,7 +197,9 @@ def _set_aside(store: Store, every_page: Sequence[PageSummary]) -> list[Block]:
 
 
 def _deviations(store: Store, pages: Sequence[PageSummary]) -> list[str]:
-    lines = []
+    from .instrument import standing_deviations
+
+    lines = standing_deviations(store, pages)
     for code, count in Counter(code for each in pages for code in each.deviations).items():
         message = store.summaries.message(next(p for p in pages if code in p.deviations), code)
         lines.append(f"{sentence(message)} ({code}, on {count} of {len(pages)})")

@@ -16,7 +16,7 @@ from .defect_blocks import defect_pictures, defect_table
 from .defect_words import inspection_words
 from .document import Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
 from .findings import page_findings
-from .instrument import instrument_blocks, sampling_blocks
+from .instrument import instrument_blocks, sampling_blocks, standing_deviations
 from .overlay import draw_overlay
 from .parts import facts, footer, histogram, limit_grid, sentence
 
@@ -64,7 +64,10 @@ def page_report(
                 is_gist=True,
             ),
             Section("Attributes", _attributes(record), is_gist=True),
-            Section("Deviations from the standard", [Notes(deviations or ["None."])]),
+            Section(
+                "Deviations from the standard",
+                [Notes(standing_deviations(store, [page]) + deviations or ["None."])],
+            ),
             Section("Instrument and conformance", instrument_blocks(store, record)),
             Section("Sampling", sampling_blocks(record)),
             Section("What was measured where", overlay),

@@ -2,12 +2,16 @@
 
 import hashlib
 import shutil
+import sqlite3
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from sqlalchemy.exc import OperationalError
+
 from ..imaging.errors import InputError
 from .durable import make_folder, put_in_place
+from .errors import REBUILD
 from .json_lines import EXPORTED
 from .scans import StoredScan
 from .schema import facts, outbox, scans
@@ -27,13 +31,16 @@ def back_up(
     target: Path,
     track: Callable[[list[StoredScan]], Iterable[StoredScan]] = iter,
 ) -> Backup:
-    """Safe while the station runs. The folder gets its name only when it is complete."""
+    """Safe while the station runs. The folder has a database only when it is complete."""
     target = target.resolve()
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise InputError(f"{target}: it exists already; name a new or empty folder")
     if target.is_relative_to(store.folder.resolve()):
         raise InputError(f"{target}: it is inside the data folder; back up to another disk")
-    draft = target.with_name(f"{target.name}.unfinished")
+    # A folder that is there may be a mount point, which can be neither replaced nor stood beside.
+    draft = (
+        target / "unfinished" if target.exists() else target.with_name(f"{target.name}.unfinished")
+    )
     try:
         make_folder(draft.parent)
         draft.mkdir()
@@ -43,11 +50,14 @@ def back_up(
         raise InputError(f"{target}: {error.strerror}; name a folder that can be made") from error
     try:
         backup = _copy(store, draft, track)
-        if target.exists():
-            target.rmdir()
-        draft.rename(target)
-    except OSError as error:
-        raise InputError(f"{target}: the backup failed: {error}; make room, or mend it") from error
+        if draft.parent == target:
+            for each in sorted(draft.iterdir(), key=lambda each: each.name == DATABASE_NAME):
+                each.rename(target / each.name)
+        else:
+            draft.rename(target)
+    except (OSError, sqlite3.OperationalError, OperationalError) as error:
+        cause = getattr(error, "strerror", None) or getattr(error, "orig", error)
+        raise InputError(f"{target}: the backup failed: {cause}; make room, or mend it") from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)
     return backup
@@ -59,7 +69,7 @@ def _copy(
     store.database.copy_to(folder / DATABASE_NAME)
     with Store(folder) as copy:
         if damage := copy.database.damage():
-            raise InputError(f"{store.database.path}: damaged ({damage[0]}); restore a backup")
+            raise InputError(f"{store.database.path}: damaged ({damage[0]}); {REBUILD}")
         kept, damaged, removed = copy.scans.kept(), [], 0
         for scan in track(kept):
             if _copy_file(store.scans.file(scan), copy.scans.file(scan), scan.sha256):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from .database import Database
+from .errors import NotFoundError
 from .schema import calibrations, checks, flags, parts, pins, records
 
 Verdict = Literal["pass", "fail", "not_run"]
@@ -132,6 +133,10 @@ class Checks:
         with self._database.reading() as connection:
             return [StoredCalibration(*row) for row in connection.execute(query)]
 
+    def calibrated_sources(self) -> set[str]:
+        with self._database.reading() as connection:
+            return set(connection.scalars(select(calibrations.c.source).distinct()))
+
     def count_calibrations(self) -> int:
         with self._database.reading() as connection:
             return connection.execute(select(func.count()).select_from(calibrations)).scalar_one()
@@ -139,7 +144,12 @@ class Checks:
     def calibration_body(self, calibration_id: str) -> str:
         query = select(calibrations.c.body).filter_by(id=calibration_id)
         with self._database.reading() as connection:
-            return str(connection.scalars(query).one())
+            body = connection.scalar(query)
+        if body is None:
+            raise NotFoundError(
+                f"calibration {calibration_id} was lost when the station was rebuilt"
+            )
+        return str(body)
 
     def flags(self, scan_ids: Sequence[str] | None = None) -> dict[str, str]:
         """For each scan of a batch after which a check failed, that check's id."""

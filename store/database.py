@@ -7,11 +7,21 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, create_engine, event, inspect, select, text
+from sqlalchemy import (
+    URL,
+    Connection,
+    ExceptionContext,
+    create_engine,
+    event,
+    inspect,
+    select,
+    text,
+)
 from sqlalchemy.exc import DBAPIError
 
 from ..imaging.errors import InputError
 from . import schema
+from .errors import REBUILD, database_trouble, is_damage
 
 Clock = Callable[[], datetime]
 
@@ -29,14 +39,18 @@ class Database:
             URL.create("sqlite", database=str(path)), connect_args={"timeout": _BUSY_SECONDS}
         )
         event.listen(self._engine, "connect", _prepare)
+        event.listen(self._engine, "handle_error", self._note_damage)
+        self.damage_met: str | None = None
         try:
             self._migrate()
         except DBAPIError as error:
             self.close()
-            raise InputError(
-                f"{path}: the database cannot be used ({error.orig}); check its permissions and "
-                "the free space, or restore it from a backup"
-            ) from error
+            trouble = database_trouble(error) or f"it is no station's ({error.orig}); {REBUILD}"
+            raise InputError(f"{path}: {trouble}") from error
+
+    def _note_damage(self, context: ExceptionContext) -> None:
+        if is_damage(context.original_exception):
+            self.damage_met = str(context.original_exception)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -65,11 +79,16 @@ class Database:
                 connection.execute(schema.facts.insert().values(key=key, value=value))
 
     def damage(self) -> list[str]:
-        """What SQLite finds wrong; empty if the file is sound."""
-        with self.reading() as connection:
-            found = list(connection.exec_driver_sql("PRAGMA integrity_check").scalars())
-            found += map(str, connection.exec_driver_sql("PRAGMA foreign_key_check"))
-        return [each for each in found if each != "ok"]
+        """What SQLite finds wrong; empty if the file is sound. It reads all of it."""
+        try:
+            with self.reading() as connection:
+                found = list(connection.exec_driver_sql("PRAGMA integrity_check").scalars())
+                found += map(str, connection.exec_driver_sql("PRAGMA foreign_key_check"))
+        except DBAPIError as error:
+            if not is_damage(error):
+                raise
+            return [str(error.orig)]
+        return [" ".join(each.split())[:100] for each in found if each != "ok"]
 
     def copy_to(self, path: Path) -> None:
         """A consistent copy, also while the station writes."""

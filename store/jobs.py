@@ -14,8 +14,10 @@ State = Literal["queued", "running", "held", "done", "failed", "cancelled"]
 
 UNFINISHED = ("queued", "running")
 NOT_A_PAGE = "not_a_page"  # the fault of a scan that found a chart on the glass
+DISMISSED = "dismissed"  # that of a refused scan which no longer puts its lot in doubt
 # No wait is this long, so a later time means that the clock was set back.
 _LONGEST_WAIT = timedelta(hours=2)
+IS_REFUSAL = (jobs.c.state == "failed") & jobs.c.fault.is_distinct_from(DISMISSED)
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,17 @@ class Jobs:
         )
         return int(connection.execute(added.returning(jobs.c.id)).scalar_one())
 
-    def measure_again(self, scan_id: str, cause: str) -> int:
+    def measure_again(self, scan_id: str, cause: str, **payload: Any) -> int:
         with self._database.writing() as connection:
-            return self.add_within(connection, "measure", "measure", cause, {}, scan_id)
+            return self.add_within(connection, "measure", "measure", cause, payload, scan_id)
+
+    def refused(self) -> list[Job]:
+        return self._select(IS_REFUSAL, jobs.c.kind == "measure")
+
+    def dismiss(self, scan_id: str) -> None:
+        with self._database.writing() as connection:
+            change = jobs.update().where(IS_REFUSAL, jobs.c.scan_id == scan_id)
+            connection.execute(change.values(fault=DISMISSED))
 
     def get(self, job_id: int) -> Job:
         return self._select(jobs.c.id == job_id)[0]

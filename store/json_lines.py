@@ -12,7 +12,7 @@ EXPORTED = "json_lines_exported"
 
 
 def export_new_records(store: Store, limit: int | None = None) -> int:
-    """Each record is written once, wherever an earlier call was cut off. Returns how many."""
+    """Each record is written once, also after a kill or a restore. Returns how many."""
     count = 0
     for record in islice(store.records(after=store.database.fact(EXPORTED) or 0), limit):
         path = store.folder / "records" / f"{record.measured_at:%Y-%m-%d}.jsonl"
@@ -29,7 +29,7 @@ def _append_once(path: Path, line: bytes) -> None:
         if size:
             with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
                 whole = content.rfind(b"\n") + 1
-                is_written = content[max(0, whole - len(line)) : whole] == line
+                is_written = content.rfind(line, 0, whole) >= 0
             if whole < size:
                 file.truncate(whole)
         if not is_written:

@@ -66,6 +66,9 @@ class Scans:
         is_page = exists().where(jobs.c.scan_id == scans.c.id, jobs.c.kind == "measure")
         return self._select(scans.c.received_at.between(start, end), is_page)
 
+    def like(self, sha256: str) -> list[StoredScan]:
+        return self._select(scans.c.sha256 == sha256)
+
     def set_aside_like(self, sha256: str) -> list[StoredScan]:
         failed = select(jobs.c.scan_id).where(jobs.c.state == "failed")
         return self._select(scans.c.id.in_(failed), scans.c.sha256 == sha256)

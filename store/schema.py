@@ -49,6 +49,7 @@ scans = Table(
     Column("origin", JSON, nullable=False),
     Column("job_id", Integer, index=True),  # the scanner job that made it
     Column("removed_at", Moment),  # by retention
+    Index("ix_scans_sha256", "sha256"),
     Index("ix_scans_kept", "removed_at", "received_at"),
 )
 
@@ -188,6 +189,14 @@ flags = Table(
     metadata,
     Column("scan_id", Text, ForeignKey("scans.id"), primary_key=True),
     Column("check_id", Text, ForeignKey("checks.id"), primary_key=True),
+)
+
+sheets = Table(
+    "sheets",  # each page that came as a file, by its pixels
+    metadata,
+    Column("scan_id", Text, ForeignKey("scans.id"), primary_key=True),
+    Column("page", Integer, primary_key=True),
+    Column("pixels_sha256", Text, nullable=False, index=True),
 )
 
 specs = Table(

@@ -14,9 +14,11 @@ from ..imaging.errors import InputError
 from .checks import Checks
 from .database import Clock, Database, utc_now
 from .durable import make_folder
+from .errors import REBUILD
 from .jobs import Jobs
 from .scans import Scans
 from .schema import records
+from .sheets import Sheets, add_sheet
 from .specs import Specs
 from .summaries import Summaries, add_summary
 
@@ -34,10 +36,22 @@ class StoredRecord:
     body: str  # one line of JSON
 
 
+def has_lost_its_database(folder: Path) -> bool:
+    file = folder / DATABASE_NAME
+    if file.is_file() and file.stat().st_size:
+        return False
+    return any(folder.glob("scans/*/*")) or any(folder.glob("records/*.jsonl"))
+
+
 class Store:
     def __init__(self, folder: Path, *, create: bool = True, clock: Clock = utc_now) -> None:
         self.folder = folder
         try:
+            if has_lost_its_database(folder):
+                raise InputError(
+                    f"{folder / DATABASE_NAME}: it is missing or empty, "
+                    f"though scans are stored; {REBUILD}"
+                )
             if create:
                 make_folder(folder)
             elif not (folder / DATABASE_NAME).is_file():
@@ -53,6 +67,7 @@ class Store:
         self.jobs = Jobs(self.database)
         self.checks = Checks(self.database)
         self.scans = Scans(self.database, folder)
+        self.sheets = Sheets(self.database)
         self.specs = Specs(self.database, folder)
         self.summaries = Summaries(self.database)
 
@@ -62,7 +77,7 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.database.close()
 
-    def add_record(self, record: PageRecord, job_id: int) -> bool:
+    def add_record(self, record: PageRecord, job_id: int, pixels_sha256: str | None = None) -> bool:
         """False, and nothing written, if this job has already given that page's record."""
         with self.database.writing() as connection:
             page = record.source.page
@@ -81,6 +96,8 @@ class Store:
                 )
             )
             add_summary(connection, added.lastrowid, record)
+            if pixels_sha256:
+                add_sheet(connection, record, pixels_sha256)
             return True
 
     def body(self, number: int) -> str:

@@ -6,13 +6,14 @@ from pathlib import Path
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
+from sqlalchemy.exc import DBAPIError
 from starlette.types import ASGIApp
 
 from ..daemon.shared.log import log
 from ..daemon.shared.station import Station
 from ..imaging.errors import InputError
 from ..imaging.parallel.child_process import ChildError
-from ..store.errors import NotFoundError
+from ..store.errors import NotFoundError, database_trouble
 from ..store.fleet.errors import FleetError
 from .guard import Guard, Rules
 from .routes import checks as check_routes
@@ -51,6 +52,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
         app.include_router(module.router)
     for kind in (InputError, ChildError, StoppingError, FleetError, RequestValidationError):
         app.add_exception_handler(kind, _explain)
+    app.add_exception_handler(DBAPIError, _explain)
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
 
     @app.get("/", include_in_schema=False)
@@ -72,6 +74,10 @@ def _explain(request: Request, error: Exception) -> Response:
         first = error.errors()[0]
         name = ".".join(map(str, first["loc"][1:])) or "the body"
         status, detail = 422, f"{name}: {first['msg'].removeprefix('Value error, ')}"
+    elif isinstance(error, DBAPIError):
+        if not (trouble := database_trouble(error)):
+            raise error
+        status, detail = 503, trouble
     elif isinstance(error, ChildError):
         log.warning("viewing failed", error=str(error))
         status, detail = 500, f"the work failed: {error}; check the memory and the log"

@@ -153,10 +153,8 @@ def _sort(
     is_bar = (
         is_drawn & (length >= 4 * breadth) & ((body >= 0.4 * breadth) | (length > 25 * breadth))
     )
-    is_upright = ink.boxes[:, 2:].min(axis=1) * mm < breadth + 0.06 * length + mm
-    is_ruled = (
-        is_bar & is_upright & (breadth < 0.45) & (area > 0.7 * (length - mm) * (breadth - mm))
-    )
+    is_ruled = (length > np.maximum(2.5 * breadth, 0.7)) & (breadth < 0.45)
+    is_ruled &= area > 0.75 * (length - mm) * (breadth - mm)
     is_open = (length > 8) & (area < 0.12 * length * breadth)
     could_be_glyph = is_drawn & ~is_bar & ~is_open & ~is_cut & (breadth <= _LARGEST_GLYPH_MM)
 
@@ -181,9 +179,9 @@ def _sort(
         # Alone on open paper, a short dash is a smudge sooner than a line or a letter.
         is_dash = (kinds != BARE) & ~is_pattern & ~is_cut & (length <= LARGEST_SPOT_MM)
         is_dash &= (is_bar | (solidity > 0.85)) & (area > 0)
-        # But among pages of type, a crisp level one is a dash.
-        is_dash &= ~(is_glyph.sum() >= 10) | ~is_ruled
         kinds[is_dash & _is_alone(blobs, is_dash, (kinds != BARE) & ~is_dash)] = BARE
+    if is_glyph.sum() >= 5:  # but on a page of type, a crisp one may be a hyphen or a slash
+        kinds[(kinds == BARE) & is_ruled] = OTHER
     kinds[0] = BARE
     return kinds
 

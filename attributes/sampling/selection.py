@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from difflib import get_close_matches
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -40,18 +41,18 @@ class RandomDraw:
         draws: dict[str, Any] = {}
         for key, cells in result.samples.items():
             ordered = self._shuffled(key, cells, size_mm)
-            count = self._enough([sample.value for sample in ordered])
-            result.samples[key] = ordered[:count]
-            draws[key] = {"cells": len(cells), "drawn": count}
+            count, half_width = self._enough([sample.value for sample in ordered])
+            result.samples[key], result.undrawn[key] = ordered[:count], ordered[count:]
+            draws[key] = {"cells": len(cells), "drawn": count, "half_width": half_width}
         result.sampling |= {
             "scheme": "random",
             "seed": self.seed,
             "generator": "the cells that apply, numbered from 0 in whole-page order, are drawn in "
             "the order of the SHA-256 of 'seed:attribute:number'; strata take turns in proportion",
             "strata": self.strata,
-            "stopping_rule": f"after at least {FEWEST_DRAWS} cells that are not all equal, when "
-            f"the {self.confidence_percent:g} % interval of the page's mean is within "
-            f"{self.accuracy_percent:g} % of it; or when no cell is left",
+            "stopping_rule": f"after at least {FEWEST_DRAWS} cells, when the "
+            f"{self.confidence_percent:g} % interval, from the scatter of all the page's cells, is "
+            f"within {self.accuracy_percent:g} % of their mean and holds it; or when none is left",
             "draws": draws,
         }
 
@@ -78,20 +79,19 @@ class RandomDraw:
         places = zip(sample.roi_mm.centre_mm, size_mm, self.strata.split("x"), strict=True)
         return tuple(math.floor(mm / size * int(parts)) for mm, size, parts in places)
 
-    def _enough(self, values: list[float]) -> int:
-        """Ten clean cells say nothing of a rare mark, so equal values never end the draw."""
-        from scipy.special import stdtrit
-
+    def _enough(self, values: list[float]) -> tuple[int, float]:
+        """The count, and its interval's half width. A draw cannot see a rare bad cell; this can."""
         if len(values) <= FEWEST_DRAWS:
-            return len(values)
-        count, shifted = np.arange(1, len(values) + 1), np.array(values) - values[0]
-        mean = np.cumsum(shifted) / count
-        variance = (np.cumsum(shifted**2) - count * mean**2) / np.maximum(count - 1, 1)
-        error = np.sqrt(np.maximum(variance, 0) / count * (1 - count / len(values)))
-        half_width = stdtrit(np.maximum(count - 1, 1), 0.5 + self.confidence_percent / 200) * error
-        is_close = half_width <= self.accuracy_percent / 100 * np.abs(mean + values[0])
-        enough = np.flatnonzero((count >= FEWEST_DRAWS) & (variance > 0) & is_close)
-        return int(count[enough[0]]) if enough.size else len(values)
+            return len(values), 0.0
+        count, mean = np.arange(1, len(values) + 1), float(np.mean(values))
+        error = np.std(values, ddof=1) * np.sqrt(1 / count - 1 / len(values))
+        half_width = NormalDist().inv_cdf(0.5 + self.confidence_percent / 200) * error
+        is_enough = (count >= FEWEST_DRAWS) & (
+            half_width <= self.accuracy_percent / 100 * abs(mean)
+        )
+        is_enough &= np.abs(np.cumsum(np.subtract(values, mean))) / count <= half_width
+        is_enough[-1] = True
+        return int(count[is_enough][0]), float(half_width[is_enough][0])
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ...attributes.catalogue import ATTRIBUTES
+from ...records import label_text
 from ...records.figures import VERDICT_WORDS
 
 if TYPE_CHECKING:
@@ -118,4 +119,4 @@ def _print_line(text: str, style: str = "") -> None:
 
 
 def _plain(text: str) -> Text:
-    return Text("".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text))
+    return Text(label_text.shown(text))

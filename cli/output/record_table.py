@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ...attributes.catalogue import ATTRIBUTES
+from ...records import label_text
 from ...records.page import AttributeRecord, PageRecord, SampleRecord
 from ...reports.defect_words import defect_words, inspection_words
 from .lot_tables import print_judgement
@@ -22,7 +23,7 @@ _MOST_GROUPS = 16
 
 def plain(text: str, style: str = "") -> Text:
     """Users' text, with no markup or terminal codes in it."""
-    return Text("".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text), style)
+    return Text(label_text.shown(text), style)
 
 
 def print_record(record: PageRecord) -> None:

@@ -8,6 +8,8 @@ from ...store.checks import DECIDED, StoredCalibration, StoredCheck
 from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.setups import Setup, differences, named
+from .chart_densities import has_other_densities
+from .clock_mark import latest_time
 from .due import due
 from .inputs import IMPORTED
 from .kinds.calibration import CALIBRATION
@@ -37,6 +39,9 @@ def calibration_state(
         return CalibrationState(
             "other_settings", newest, f"it was made for other settings: {changes}"
         )
+    if has_other_densities(settings, store, calibration):
+        reason = "it was made with other reference densities than checks.densities now gives"
+        return CalibrationState("other_settings", calibration, reason)
     if failures := open_failures(store, calibration):
         failed = failures[0]
         reason = f"the {failed.kind} check of {failed.finished_at:%Y-%m-%d} {failed.reason}"
@@ -44,7 +49,7 @@ def calibration_state(
     for kind in CHART_KINDS:
         next_run = due(settings, store, kind, source)
         if next_run and next_run.overdue_at <= store.database.clock():
-            reason = f"the {kind.name} check has been due since {next_run.at:%Y-%m-%d}"
+            reason = f"the {kind.name} check has been due since {next_run.since:%Y-%m-%d}"
             return CalibrationState("overdue", calibration, reason)
     if since := _why_too_old(settings, store, calibration):
         return CalibrationState("overdue", calibration, since)
@@ -81,7 +86,8 @@ def _why_too_old(settings: Settings, store: Store, calibration: StoredCalibratio
     if schedule is None:
         return None
     expiry = schedule.next_after(calibration.made_at)
-    late_days = (store.database.clock() - expiry).total_seconds() / 86_400
+    (made,) = store.checks.history(id_start=calibration.check_id)
+    late_days = (latest_time(store, made.number) - expiry).total_seconds() / 86_400
     if late_days < settings.checks.grace_days:
         return None
     return f"a calibration at these settings has been due since {expiry:%Y-%m-%d}"

@@ -15,6 +15,7 @@ from ..services.measurer import Measurer
 from ..settings.model import Settings
 from ..shared.setups import Setup, differences, has_strip, origin_mm, source_of
 from .calibration_state import CalibrationState, calibration_state
+from .clock_mark import mark_time
 from .due import want_calibration
 from .kinds.repeatability import REPEATABILITY
 from .targets.chart import limits_of, strip_of
@@ -58,6 +59,7 @@ def correction_for(
 ) -> Correction:
     """Worked out for each page, so a new calibration applies from the next."""
     source = source_of(scan)
+    mark_time(store)
     validity = calibration_state(settings, store, source, setup)
     if with_strip := has_strip(settings, source):
         options = ignoring_strip(options, settings, origin_mm(scan))

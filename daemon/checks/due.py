@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from ...store.checks import DECIDED, SCANNER, StoredCheck
+from ...store.checks import DECIDED, SCANNER, StoredCalibration, StoredCheck
 from ...store.store import Store
 from ..settings.model import Settings
 from ..settings.schedule import Schedule
 from ..shared.scheduler import CLOCK_ERROR, first_seen
 from ..shared.setups import sources
 from . import batches
-from .inputs import IMPORTED, POWER_CYCLE
+from .chart_densities import has_other_densities
+from .clock_mark import latest_time
+from .inputs import IMPORTED, POWER_CYCLE, STRIP
 from .kinds.calibration import CALIBRATION
 from .kinds.kind import Kind
 from .kinds.registry import KINDS
@@ -26,6 +28,7 @@ class Due:
     source: str
     at: datetime
     overdue_at: datetime
+    since: datetime  # before `at`, if only the strip has been checked since
     why: str | None = None  # if not by the schedule
 
     @property
@@ -46,12 +49,22 @@ def due(settings: Settings, store: Store, kind: Kind, source: str) -> Due | None
         times += _by_schedule(store, kind, source, schedule)
     if kind.makes_calibration and (wanted := _calibration_wanted(store, source)):
         times.append(wanted)
+    made = store.checks.calibrations(source)[:1] if kind.makes_calibration else []
+    if made and has_other_densities(settings, store, made[0]):
+        times.append(_for_new_densities(store, source, made[0]))
     if kind.guards_batches and (ended := batches.unchecked_end(settings, store, source)):
         times.append((ended, "a batch has ended"))
     if not times:
         return None
     at, why = min(times, key=lambda each: each[0])
-    return Due(kind, source, at, at + timedelta(days=settings.checks.grace_days), why)
+    since, runs = at, _runs(store, kind, source)
+    if schedule and runs and runs[0].form == STRIP:  # it says nothing of most attributes
+        on_chart = [each.finished_at for each in runs if each.form not in (STRIP, POWER_CYCLE)]
+        since = min(at, schedule.next_after(on_chart[0] if on_chart else runs[-1].finished_at))
+    overdue_at, now = since + timedelta(days=settings.checks.grace_days), store.database.clock()
+    if now < overdue_at <= latest_time(store, runs[0].number if runs else 0) and runs:
+        at, overdue_at, why = min(at, now), now, "it was overdue before the clock was set back"
+    return Due(kind, source, at, overdue_at, since, why)
 
 
 def want_calibration(store: Store, source: str, scanned_at: datetime, why: str) -> None:
@@ -60,6 +73,13 @@ def want_calibration(store: Store, source: str, scanned_at: datetime, why: str) 
     if not _calibration_wanted(store, source) and all(r.finished_at <= scanned_at for r in last):
         wanted = {"at": scanned_at.isoformat(), "why": why, "after": last[0].number if last else 0}
         store.database.set_fact(f"calibration_wanted:{source}", wanted)
+
+
+def _for_new_densities(store: Store, source: str, made: StoredCalibration) -> tuple[datetime, str]:
+    """At once; or a day after a try that failed, or it would be tried without end."""
+    last, now = _runs(store, CALIBRATION, source)[0], store.database.clock()
+    at = now if last.id == made.check_id else max(now, last.finished_at + timedelta(days=1))
+    return at, "the reference densities have changed"
 
 
 def _calibration_wanted(store: Store, source: str) -> tuple[datetime, str] | None:

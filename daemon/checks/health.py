@@ -10,6 +10,7 @@ from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.setups import FILES, named, sources
 from .calibration_state import calibration_state
+from .clock_mark import mark_time
 from .due import Due, all_due
 from .inputs import IMPORTED
 from .kinds.registry import KINDS
@@ -18,7 +19,7 @@ from .target_search import starts_by_itself
 if TYPE_CHECKING:
     from ..shared.station import Station
 
-CONDITIONS = ("check_failed", "check_due", "check_overdue", "held")
+CONDITIONS = ("check_failed", "check_due", "check_overdue", "held", "calibration_left")
 
 
 def calibration_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
@@ -82,14 +83,26 @@ def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
             found[_condition("check_due", kind, due.source)] = f"{about} is due{why}: {cure}"
         if due.overdue_at <= now:
             found[_condition("check_overdue", kind, due.source)] = (
-                f"{about} has been due since {due.at:%Y-%m-%d}; run `printgauge check {kind}`"
+                f"{about} has been due since {due.since:%Y-%m-%d}; run `printgauge check {kind}`"
             )
+    lacking = [
+        each
+        for each in sources(settings)
+        if each != SCANNER and not store.checks.calibrations(each)
+    ]
+    left = store.checks.calibrated_sources() - {SCANNER, FILES, *sources(settings)}
+    if lacking and left:
+        found["calibration_left"] = (
+            f"{named(lacking[0])} has no calibration, but {min(left)}, which is no longer watched, "
+            "has; if the folder has moved, put a new scan of the chart there"
+        )
     if held := store.jobs.held():
         found["held"] = f"scans held: {len(held)}; {held[0].note}"
     return found
 
 
 def review_alerts(station: Station) -> None:
+    mark_time(station.store)
     found = check_troubles(station.settings, station.store)
     for condition in station.alerts.active().keys() | found.keys():
         if condition.partition(":")[0] in CONDITIONS:

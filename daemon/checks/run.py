@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any, TypeVar, cast
@@ -20,8 +20,10 @@ from ..shared.setups import FILES, Setup, differences, has_strip, named, origin_
 from ..shared.station import Station
 from . import batches
 from .calibration_state import calibration_for
+from .earlier_runs import first_use, pages_in_doubt, why_stale
 from .inputs import STRIP, CheckInput, Outcome, ScanFile
 from .kinds.kind import Kind
+from .targets.chart import CHART
 
 Result = TypeVar("Result")
 
@@ -96,6 +98,8 @@ class Run:
         """Returns why the scan is of no use, if so."""
         if any((part.scan_id, part.page) == (scan.id, page) for part in self.parts()):
             return None
+        if stale := why_stale(self._store, self.source, scan):
+            return stale
         readings = self.call(self.kind.read_file, self.given, scan_file(self._station, scan, page))
         if isinstance(readings, str):
             return readings
@@ -114,6 +118,8 @@ class Run:
     def finish(self, outcome: Outcome) -> StoredCheck:
         store, result, parts = self._store, outcome.result, self.parts()
         now, scans = store.database.clock(), self._scans(parts)
+        uses = (first_use(store, self.source, scan) for scan in scans)
+        now = min([now, *(each.finished_at for each in uses if each)])
         check = StoredCheck(
             id=uuid.uuid4().hex,
             kind=self.kind.name,
@@ -133,9 +139,11 @@ class Run:
         if self._repeats_the_last(check):
             return check
         about = {"id": check.id, "source": self.source, "finished_at": now.isoformat()}
-        flagged = []
+        flagged: Sequence[str] = []
         if self.kind.guards_batches and result.verdict == "fail":
             flagged = batches.in_doubt(self._settings, store, self.source, check.scanned_at)
+        elif self.kind.target is CHART and result.verdict == "fail":
+            flagged = pages_in_doubt(store, self.kind.name, self.source, check.scanned_at)
         keeps_parts = outcome.wants_more and self._key.endswith("gathered")
         # Such a check may pass many times a day, and its scans would fill the disk.
         is_routine = (

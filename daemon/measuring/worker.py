@@ -8,7 +8,7 @@ from ...imaging.deviation import Deviation
 from ...imaging.errors import InputError
 from ...imaging.parallel.child_process import ChildError
 from ...records.page import PageRecord, ScannerUsed
-from ...store.jobs import Job
+from ...store.jobs import DISMISSED, Job
 from ...store.scans import StoredScan
 from ..checks import batches
 from ..checks.correcting import correction_for
@@ -16,14 +16,16 @@ from ..checks.from_files import run_files_job, serve_target
 from ..checks.named_files import verify_named_files
 from ..checks.targets.registry import TARGETS, recognise_page, targets_in_use
 from ..services.measurer import Measurer, MeasuringProcess
+from ..shared.disk import ROOM_FOR_A_RECORD_BYTES
 from ..shared.labels import judged
 from ..shared.log import log
 from ..shared.measure_options import folder_of, options_for
-from ..shared.set_aside import set_aside, take_back
+from ..shared.set_aside import is_text_file, set_aside, take_back
 from ..shared.setups import scanner_setup
 from ..shared.station import Station
 from ..shared.worker import Stopping, Worker
 from .references import candidates_for
+from .repeats import Repeats
 
 Result = TypeVar("Result")
 
@@ -31,10 +33,11 @@ TRIES = 3
 # A page may be what brings the whole station down, but a few power cuts are not its fault.
 GREATEST_INTERRUPTIONS = 10
 _WAIT_FOR_TABLES_SECONDS = 10
-_ROOM_FOR_A_RECORD_BYTES = 32 * 2**20
 
 
 class Measuring(Worker):
+    takes_pages = True
+
     def __init__(self, station: Station) -> None:
         super().__init__(station, "measuring")
         self._process = MeasuringProcess(self.tick)
@@ -47,7 +50,7 @@ class Measuring(Worker):
         jobs = self.station.store.jobs
         self._release_held()
         job = jobs.next("measure")
-        if job is None or self.station.disk.free_bytes() < _ROOM_FOR_A_RECORD_BYTES:
+        if job is None or self.station.disk.free_bytes() < ROOM_FOR_A_RECORD_BYTES:
             self._process.close_if_idle()
             return 2
         self._process.get()
@@ -128,7 +131,10 @@ class Measuring(Worker):
         child, seconds = self._process.get(), settings.measure.timeout_seconds
         spi = folder.spi if folder else scan.origin.get("spi")
         source = (store.scans.file(scan), scan.name, scan.sha256, spi)
-        child.call(Measurer.open, *source, timeout_seconds=seconds)
+        stated = [
+            each.payload["spi"] for each in store.jobs.of_scan(scan.id) if "spi" in each.payload
+        ]
+        child.call(Measurer.open, *source, stated[-1] if stated else None, timeout_seconds=seconds)
 
         def in_measurer(function: Callable[..., Result], *args: Any) -> Result:
             return child.call(function, *args, timeout_seconds=seconds)
@@ -136,6 +142,7 @@ class Measuring(Worker):
         done, refusals, why_held = store.pages_recorded(job.id), [], None
         is_new, targets = job.cause != "remeasure", targets_in_use(settings)
         earlier = store.checks.newest_records(scan.id)
+        repeats = Repeats(store, scan)
         while page := in_measurer(Measurer.next_page, done):
             if isinstance(page, str):
                 refusals.append(page)
@@ -156,6 +163,12 @@ class Measuring(Worker):
                     )
                 refusals += [unused] if unused else []
                 continue
+            pixels_sha256 = (
+                None if "scanner" in scan.origin else in_measurer(Measurer.pixels_sha256)
+            )
+            if is_new and pixels_sha256 and repeats.is_counted(page, pixels_sha256):
+                log.info("page known already", name=scan.name, page=page.number)
+                continue
             in_batch = batches.note_page(settings, store, scan, is_new)
             correction = correction_for(settings, store, scan, setup, options, in_measurer)
             if (
@@ -174,9 +187,12 @@ class Measuring(Worker):
                 refusals.append(record)
                 continue
             record = _with_origin(correction.noted_in(record), scan, earlier.get(page.number))
-            if store.add_record(judged(record, scan, settings), job.id):
+            repeats.make_way(page)
+            if store.add_record(judged(record, scan, settings), job.id, pixels_sha256):
                 log.info("record", id=record.id[:8], name=scan.name, **_summary(record))
                 self.station.wake("housekeeping")
+        if not refusals:
+            repeats.dismiss_mended()
         return refusals, why_held
 
     def _clear_tables_alert(self) -> None:
@@ -190,7 +206,8 @@ class Measuring(Worker):
     def _give_up(self, job: Job, scan: StoredScan, reason: str) -> None:
         log.warning("set aside", reason=reason)
         set_aside(self.station.store, scan, reason)
-        self.station.store.jobs.fail(job, reason)
+        is_stray = is_text_file(self.station.store.scans.file(scan))
+        self.station.store.jobs.fail(job, reason, DISMISSED if is_stray else None)
         self.station.wake("housekeeping")
 
 

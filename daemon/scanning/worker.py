@@ -36,6 +36,8 @@ STOP_GRACE_SECONDS = {"feeder": 60, "flatbed": 5, "transparency": 5}
 
 
 class Scanning(Worker):
+    takes_pages = True
+
     def __init__(self, station: Station, *, keeps_watch: bool = True) -> None:
         super().__init__(station, "scanning")
         self._keeps_watch = keeps_watch

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -28,6 +29,7 @@ GREATEST_USES = 500
 class PageSeen:
     number: int
     setup: dict[str, Any]  # as far as its file tells
+    spi: tuple[float, float]
 
 
 class Measurer:
@@ -46,13 +48,20 @@ class Measurer:
             return str(error)
         return None
 
-    def open(self, path: Path, name: str, sha256: str, fallback_spi: float | None) -> None:
+    def open(
+        self,
+        path: Path,
+        name: str,
+        sha256: str,
+        fallback_spi: float | None,
+        spi: float | None = None,
+    ) -> None:
         from ...imaging.files import file_sha256, read_scans
 
         if not path.is_file() or file_sha256(path) != sha256:
             raise InputError(f"{name}: its stored copy is missing or has changed; check the disk")
         self._name, self._sha256 = name, sha256
-        self._pages = read_scans(path, fallback_spi=fallback_spi, name=name)
+        self._pages = read_scans(path, spi, fallback_spi=fallback_spi, name=name)
 
     def next_page(self, skip: set[int]) -> PageSeen | str | None:
         """None at the end; text for a page that is refused, since the next may be sound."""
@@ -66,7 +75,18 @@ class Measurer:
         if scan is None:
             return None
         self.page = scan
-        return PageSeen(scan.page, file_setup(scan.spi, scan.bits, 3 if scan.is_rgb else 1))
+        return PageSeen(
+            scan.page, file_setup(scan.spi, scan.bits, 3 if scan.is_rgb else 1), scan.spi
+        )
+
+    def pixels_sha256(self) -> str | None:
+        """None for a page of one value: two blank sheets may scan alike."""
+        if self.page.pixels[::8].min() == self.page.pixels[::8].max():
+            return None
+        digest = hashlib.sha256(str(self.page.pixels.shape).encode())
+        for row in self.page.pixels:
+            digest.update(row.tobytes())
+        return digest.hexdigest()
 
     def record(
         self, options: Options, deviations: tuple[Deviation, ...], candidates: Candidates

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Literal
 
 from ...imaging.errors import InputError
 from ...records.limits import DefectLimit, Limit
-from .section import Place, Section, setting
+from .section import Label, Place, Section, setting
 
 if TYPE_CHECKING:
     from ...attributes.sampling.options import Options
 
 
 class SamplingSettings(Section):
-    """The fields of `records.sampling.Sampling`."""
+    """The fields of `records.sampling.Sampling`, and what reports say of the choice."""
 
     scheme: Literal["whole-page", "random", "discretionary"] | None = setting(
         None, 'By default "whole-page"; "discretionary" with rois, picks or regions.', "random"
@@ -32,11 +32,18 @@ class SamplingSettings(Section):
         None, "Or a saved set of regions, which follows the page.", "job47-regions.toml"
     )
 
+    region_rule: Label | None = setting(
+        None, "For reports: by what rule the regions were chosen.", "the two darkest tints"
+    )
+    page_rule: Label | None = setting(None, "And the pages.", "every 500th sheet")
+
     def applied_to(self, options: Options) -> Options:
         from ...records.sampling import Sampling
 
         try:
-            return Sampling(**dict(self)).applied_to(options)
+            return Sampling(**self.model_dump(exclude={"region_rule", "page_rule"})).applied_to(
+                options
+            )
         except InputError as error:
             advice = str(error).replace("--sampling random", 'scheme = "random"')
             advice = advice.replace("--roi, --pick or --regions", "rois, picks or regions")

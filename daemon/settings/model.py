@@ -153,6 +153,7 @@ class FolderSettings(Section):
     operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
     printer: Label | None = _setting(None, "", "press 1")
     spec: Label | None = _setting(None, "And their spec. By default, it is recognised.", "job 47")
+    scanner: Label | None = _setting(None, "For reports: the scanner that feeds it.", "Epson V850")
     oecf: OecfChoice | None = _setting(
         None,
         "With either of these two, the folder uses neither measure.oecf nor measure.mtf.",

@@ -16,12 +16,13 @@ from pydantic import (
 )
 
 from ...imaging.text.toml_file import in_known_case
+from ...records.label_text import is_label_text
 
 GREATEST_LABEL = 200
 
 
 def check_label(text: str) -> str:
-    if not text.strip() or len(text) > GREATEST_LABEL or not text.isprintable():
+    if not text.strip() or len(text) > GREATEST_LABEL or not is_label_text(text):
         raise ValueError(f"give 1 to {GREATEST_LABEL} printable characters on one line")
     return text
 

@@ -2,7 +2,7 @@
 
 import threading
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -71,13 +71,19 @@ class Alerts:
                     alerts.update().filter_by(condition=condition).values(message=message), []
                 )
 
-    def next_message(self, channel: Channel) -> OutboxMessage | None:
-        query = select(outbox).filter_by(channel=channel).order_by(outbox.c.number).limit(1)
+    def next_message(
+        self, channel: Channel, but: Sequence[OutboxMessage] = ()
+    ) -> OutboxMessage | None:
+        query = select(outbox).filter_by(channel=channel).order_by(outbox.c.number)
+        query = query.limit(1 + len(but))
         with self._lock, self._database.reading() as connection:
             if self._sent_but_stored:
                 query = query.where(outbox.c.number.not_in(self._sent_but_stored))
-            waiting = [OutboxMessage(*row) for row in connection.execute(query)]
+            waiting = []
+            if not self._database.damage_met:  # then only what is held in memory can be trusted
+                waiting += [OutboxMessage(*row) for row in connection.execute(query)]
             waiting += [each for each in self._unstored if each.channel == channel]
+        waiting = [each for each in waiting if each not in but]
         return min(waiting, key=lambda each: str(each.notice["at"]), default=None)
 
     def delivered(self, outgoing: OutboxMessage) -> None:
@@ -111,15 +117,17 @@ class Alerts:
         ]
 
     def _store(self, change: Executable, messages: list[OutboxMessage]) -> None:
+        if self._database.damage_met:
+            self._unstored += messages
         try:
             with self._database.writing() as connection:
                 connection.execute(change)
-                for each in messages:
+                for each in () if self._database.damage_met else messages:
                     connection.execute(
                         outbox.insert().values(channel=each.channel, notice=each.notice)
                     )
         except DBAPIError as error:
             log.error("alert not stored", error=str(error.orig))
-            self._unstored += messages
+            self._unstored += [each for each in messages if each not in self._unstored]
         for each in messages:
             self._wake(each.channel)

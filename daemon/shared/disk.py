@@ -8,6 +8,7 @@ from pathlib import Path
 from .alerts import Alerts
 
 GIB = 2**30
+ROOM_FOR_A_RECORD_BYTES = 32 * 2**20
 # Whoever was refused asks again well within this time, if the scan is still wanted.
 _REFUSAL_SECONDS = 30
 # So that the alert does not come and go with each record.
@@ -24,7 +25,7 @@ class Disk:
 
     def has_room(self, size_bytes: int) -> bool:
         """If not, the alert is raised."""
-        needed_bytes = size_bytes + self._min_free_gib() * GIB
+        needed_bytes = size_bytes + max(self._min_free_gib() * GIB, ROOM_FOR_A_RECORD_BYTES)
         if self.free_bytes() >= needed_bytes:
             return True
         if size_bytes:

@@ -31,7 +31,9 @@ def labels_of(scan: StoredScan) -> dict[str, Any]:
 def judged(record: PageRecord, scan: StoredScan, settings: Settings) -> PageRecord:
     """The labels are those of the scan's arrival; the limits are those of now."""
     labels = labels_of(scan)
-    record = record.model_copy(update={key: labels.get(key) for key in _LABELS})
+    rules = settings.sampling.model_dump(include={"region_rule", "page_rule"}, exclude_none=True)
+    stated = {"folder_scanner": labels.get("scanner"), "sampling": record.sampling | rules}
+    record = record.model_copy(update={key: labels.get(key) for key in _LABELS} | stated)
     return record.model_copy(
         update={"judgement": judge(record, settings.limits.rules, settings.limits.defects)}
     )

@@ -1,5 +1,6 @@
 """The folder of what gave no record, each with its reason. It raises an alert until emptied."""
 
+import codecs
 import contextlib
 import re
 import shutil
@@ -29,6 +30,26 @@ def take_back(store: Store, scan: StoredScan) -> None:
     copy = _place(store, scan)
     copy.unlink(missing_ok=True)
     copy.with_name(copy.name + _REASON).unlink(missing_ok=True)
+
+
+def dismiss_cleared(store: Store) -> None:
+    """Whoever removes a reason has dealt with its scan."""
+    for job in store.jobs.refused():
+        scan = store.scans.get(job.scan_id or "")
+        if scan and not Path(f"{_place(store, scan)}{_REASON}").exists():
+            store.jobs.dismiss(scan.id)
+
+
+def is_text_file(path: Path) -> bool:
+    """Scanning programs leave logs and XML beside their scans. Such a file is no lost page."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(2048)
+    except OSError:
+        return False
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return True
+    return len(start) > 8 and not re.search(rb"^P[1-7]\s|%PDF|[\0-\x08]", start)
 
 
 def reason_files(store: Store) -> list[Path]:

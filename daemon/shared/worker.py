@@ -17,6 +17,8 @@ class Stopping(BaseException):
 
 
 class Worker(threading.Thread, ABC):
+    takes_pages = False  # then it rests once the database has shown damage
+
     def __init__(self, station: Station, name: str) -> None:
         super().__init__(name=name, daemon=True)
         self.station = station
@@ -42,7 +44,8 @@ class Worker(threading.Thread, ABC):
             while not self.station.stopping.is_set():
                 self._wake_event.clear()
                 try:
-                    rest_seconds = self.step()
+                    is_halted = self.takes_pages and self.station.store.database.damage_met
+                    rest_seconds = _LONGEST_SLEEP_SECONDS if is_halted else self.step()
                     self.last_beat = time.monotonic()  # a worker that only fails has stalled
                     if self.last_beat > clear_from:
                         self.station.alerts.report(condition, None)

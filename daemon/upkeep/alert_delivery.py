@@ -1,4 +1,7 @@
-"""Sending alerts to the webhook and by e-mail, in order, until each is accepted."""
+"""Sending alerts to the webhook and by e-mail, in order.
+
+One that is refused for good is passed over, and given up once a later one has been accepted.
+"""
 
 import json
 import math
@@ -11,10 +14,11 @@ from email.message import EmailMessage
 from email.utils import format_datetime
 from http.client import HTTPException
 from typing import Any
+from urllib.error import HTTPError
 
 from ..settings.model import AlertSettings
 from ..settings.section import split_address
-from ..shared.alerts import Channel
+from ..shared.alerts import Channel, OutboxMessage
 from ..shared.log import log
 from ..shared.station import Station
 from ..shared.worker import Worker
@@ -30,28 +34,45 @@ class AlertDelivery(Worker):
         super().__init__(station, channel)
         self._channel = channel
         self._pause_seconds, self._not_before = 1, 0.0
+        self._refused: list[OutboxMessage] = []
 
     def step(self) -> float:
         alerts, store = self.station.alerts, self.station.store
-        outgoing = (
-            alerts.next_message(self._channel) if time.monotonic() >= self._not_before else None
-        )
+        if time.monotonic() < self._not_before:
+            return self._pause_seconds
+        outgoing = alerts.next_message(self._channel, but=self._refused)
+        if outgoing is None and self._refused:  # all were, so the fault may be in the settings
+            self._refused.clear()
+            outgoing = alerts.next_message(self._channel)
         if outgoing is None:
-            return self._pause_seconds if time.monotonic() < self._not_before else math.inf
+            return math.inf
         send = post if self._channel == "webhook" else mail
         try:
             send(self.station.settings.alerts, outgoing.notice)
         except (OSError, HTTPException, UnicodeError) as error:
             log.warning("alert not sent", channel=self._channel, error=str(error))
+            self._refused += [outgoing] * _is_for_good(error)
             self._not_before = time.monotonic() + self._pause_seconds
             self._pause_seconds = min(2 * self._pause_seconds, _LONGEST_PAUSE_SECONDS)
             store.database.set_fact(f"undelivered:{self._channel}", str(error))
             return 1
         self._pause_seconds = 1
         alerts.delivered(outgoing)
+        while self._refused:
+            log.error(
+                "alert given up", channel=self._channel, message=self._refused[0].notice["message"]
+            )
+            alerts.delivered(self._refused.pop(0))
         if outgoing.number is not None:
             store.database.set_fact(f"undelivered:{self._channel}", None)
         return 0
+
+
+def _is_for_good(error: Exception) -> bool:
+    """The server has read the message, and will not have it."""
+    if isinstance(error, HTTPError):
+        return 400 <= error.code < 500 and error.code not in (408, 425, 429)
+    return isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
 
 
 class _NoRedirect(urllib.request.HTTPRedirectHandler):

@@ -9,7 +9,7 @@ from ..checks.health import review_alerts
 from ..settings.model import StorageSettings
 from ..shared.disk import GIB
 from ..shared.log import log
-from ..shared.set_aside import reason_files
+from ..shared.set_aside import dismiss_cleared, reason_files
 from ..shared.station import Station
 from ..shared.worker import Worker
 
@@ -29,6 +29,7 @@ class Housekeeping(Worker):
             apply_retention(station.store, station.settings.storage)
         station.disk.review()
         review_alerts(station)
+        dismiss_cleared(station.store)
         count, folder = len(reason_files(station.store)), station.store.folder / "set-aside"
         message = f"{count} set aside with no record; read the reasons in {folder}, then empty it"
         station.alerts.report("set_aside", message if count else None)

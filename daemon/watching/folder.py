@@ -16,9 +16,15 @@ from watchdog.events import FileSystemEvent, FileSystemEventHandler
 from watchdog.observers import Observer
 from watchdog.observers.api import BaseObserver
 
-_TEMPORARY_STARTS = (".", "~")
+_TEMPORARY_STARTS = (".", "~", "@gmt-", "@__")
 _TEMPORARY_ENDS = ("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".lock")
-_SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "lost+found", "@eadir", "#recycle", "$recycle.bin")
+# With the bins and snapshots of Windows, macOS, Synology, QNAP and NetApp.
+_SYSTEM_NAMES = (
+    *("thumbs.db", "desktop.ini", "lost+found", "system volume information", "__macosx"),
+    *("$recycle.bin", "recycler", "#recycle", "@recycle", "network trash folder", "trashbox"),
+    *("#snapshot", "@snapshot", "@snapshots", "@recently-snapshot", "@sharesnap", "_snapshot"),
+    *("@eadir", "@tmp", "@sharebin", "@transcode", "temporary items"),
+)
 
 
 class Signature(NamedTuple):

@@ -5,6 +5,7 @@ import hashlib
 import json
 import re
 from pathlib import Path
+from typing import Any
 
 from ...imaging.parallel.child_process import ChildError
 from ...store.durable import make_folder, put_in_place
@@ -12,9 +13,11 @@ from ...store.scans import StoredScan, place_for
 from ..services.measurer import Measurer, MeasuringProcess
 from ..settings.model import FolderSettings
 from ..shared.log import log
+from ..shared.set_aside import is_text_file
 from ..shared.station import Station
 from ..shared.worker import Worker
 from .folder import Arrival, WatchedFolder
+from .parking import park, review_parked
 
 # A file that looks unfinished gets this many settling times for its writer to come back.
 PATIENCE = 20
@@ -28,7 +31,19 @@ _ENDS_IN_ZEROS = {
 }
 
 
+def origin_of_folder(settings: FolderSettings) -> dict[str, Any]:
+    return {"watch": settings.model_dump(mode="json", include=set(FolderSettings.model_fields))}
+
+
+def scan_id_of(sha256: str, settings: FolderSettings) -> str:
+    """The same content in the same folder and lot is the same scan, whatever its name."""
+    identity = json.dumps([sha256, str(settings.folder), settings.lot])
+    return hashlib.sha256(identity.encode()).hexdigest()[:32]
+
+
 class Intake(Worker):
+    takes_pages = True
+
     def __init__(self, station: Station) -> None:
         super().__init__(station, "intake")
         self._folders: dict[Path, WatchedFolder] = {}
@@ -43,11 +58,17 @@ class Intake(Worker):
             if path not in self._folders:
                 self._folders[path] = WatchedFolder(path, lambda: self.station.wake(self.name))
             folder = self._folders[path]
+            review_parked(path)
             arrivals = folder.arrivals()
             for arrival in arrivals:
                 self.tick()
                 quiet_seconds = watch.settle_seconds * (PATIENCE if arrival.looks_unfinished else 1)
-                if arrival.quiet_seconds >= quiet_seconds:
+                if not arrival.signature.size_bytes:  # a scanner may open its file long before
+                    if arrival.quiet_seconds >= watch.settle_seconds * PATIENCE:
+                        arrival.trouble = (
+                            f"{arrival.path}: it is still empty; scan it again, or remove it"
+                        )
+                elif arrival.quiet_seconds >= quiet_seconds:
                     self._take(arrival, path, settings)
                 elif arrival.changing_seconds > _LONGEST_WRITE_SECONDS:
                     arrival.trouble = f"{arrival.path}: it never stops changing; see what writes it"
@@ -77,7 +98,8 @@ class Intake(Worker):
             if not arrival.is_stored and self.station.disk.has_room(arrival.signature.size_bytes):
                 arrival.is_stored = self._store(arrival, name, settings)
             if arrival.is_stored and arrival.is_unchanged():
-                arrival.path.unlink()
+                may_grow = arrival.looks_unfinished and not is_text_file(arrival.path)
+                park(arrival.path, folder) if may_grow else arrival.path.unlink()
             arrival.trouble = None
         except FileNotFoundError:
             pass  # renamed or removed; the next listing will tell
@@ -136,11 +158,8 @@ class Intake(Worker):
     def _identify(
         self, arrival: Arrival, name: str, sha256: str, settings: FolderSettings
     ) -> StoredScan:
-        """The same content in the same folder and lot is the same scan, whatever its name."""
         store = self.station.store
-        watch = settings.model_dump(mode="json", include=set(FolderSettings.model_fields))
-        identity = json.dumps([sha256, watch["folder"], settings.lot])
-        scan_id = hashlib.sha256(identity.encode()).hexdigest()[:32]
+        scan_id = scan_id_of(sha256, settings)
         # One of the scanner's own, brought back from the set-aside folder, keeps its history.
         returned = [each for each in store.scans.set_aside_like(sha256) if "scanner" in each.origin]
         if known := next(iter(returned), None) or store.scans.get(scan_id):
@@ -154,5 +173,5 @@ class Intake(Worker):
             size_bytes=arrival.signature.size_bytes,
             received_at=store.database.clock(),
             lot=settings.lot,
-            origin={"watch": watch},
+            origin=origin_of_folder(settings),
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import cv2
 import numpy as np
@@ -22,7 +23,7 @@ from ...imaging.units import Floats, Mask, lightness
 from ..kinds import DefectKind
 from ..results import Defect
 
-_SMALLEST_MM, _LARGEST_MM = 0.7, 40.0
+_SMALLEST_MM, _LARGEST_ON_PAPER_MM = 0.7, 40.0
 _LEAST_STEP = 10.0  # in L*
 _CLEAR_MM = 5.0  # of other print
 _SMALLEST_FIELD_MM = 6.0
@@ -74,76 +75,71 @@ def _fields(page: PageMap, tone: Floats) -> Iterator[_Field]:
 
 
 def _spots(page: PageMap, field: _Field, tone: Floats) -> list[Defect]:
-    survey, pitch = page.survey, page.survey.coarse_pitch
+    survey, mm = page.survey, page.survey.coarse_pitch.mean_mm
     step = tone[field.window.slices] - field.tone
-    blobs = Components.of(
-        field.mask & ((step if not field.is_paper else np.minimum(step, 0)) ** 2 > _LEAST_STEP**2)
-    )
-    sizes_mm = blobs.boxes[:, 2:] * pitch.mean_mm
-    is_print = blobs.extent_px * pitch.mean_mm >= _SMALLEST_MM
+    blobs = Components.of(field.mask & ((-step if field.is_paper else np.abs(step)) > _LEAST_STEP))
+    is_print = blobs.extent_px * mm >= _SMALLEST_MM
     is_cut = blobs.touching(~shrink(np.pad(field.mask, 1), 1)[1:-1, 1:-1])
-    could_be = (
-        (sizes_mm.min(axis=1) >= _SMALLEST_MM) & (sizes_mm.max(axis=1) <= _LARGEST_MM) & ~is_cut
-    )
-    could_be &= blobs.area_px > 0.3 * blobs.boxes[:, 2:].prod(axis=1)
+    could_be = is_print & ~is_cut
+    if field.is_paper:
+        could_be &= blobs.extent_px * mm <= _LARGEST_ON_PAPER_MM
+        could_be &= blobs.area_px > 0.3 * blobs.boxes[:, 2:].prod(axis=1)
+    else:
+        is_print &= ~is_cut  # that is the field's own rim
     areas = np.log(blobs.area_px[could_be])
-    is_large = areas > np.log(7 / pitch.mean_mm**2)
-    alike = np.searchsorted(np.sort(areas), areas + 0.2) - np.searchsorted(
-        np.sort(areas), areas - 0.2
-    )
-    could_be[could_be] = ~is_large | (alike < _FEWEST_IN_PATTERN)
+    ranks = [np.searchsorted(np.sort(areas), areas + each) for each in (-0.2, 0.2)]
+    could_be[could_be] = (areas < np.log(7 / mm**2)) | (ranks[1] - ranks[0] < _FEWEST_IN_PATTERN)
+    spot_of = cache(partial(_as_spot, page, field, blobs))
     found = []
     for label in blobs.which(could_be):
         around = blobs.window(label).grown(survey.blocks(_CLEAR_MM)).clipped(step.shape)
-        others = blobs.labels[around.slices]
         # A blot throws off spatter, so only print of some size is company.
-        least_px = min(blobs.area_px[label] / 8, 1 / pitch.mean_mm**2)
-        is_company = is_print & (blobs.area_px > least_px) & ~(is_cut & (not field.is_paper))
-        is_company[label] = False
-        if not is_company[others].any() and (defect := _as_spot(page, field, blobs, label)):
-            found.append(defect)
-    return found
+        is_company = is_print & (blobs.area_px > min(blobs.area_px[label] / 8, 1 / mm**2))
+        near = blobs.labels[around.slices]
+        company = np.unique(near[is_company[near] & (near != label)]).tolist()
+        if len(company) < 3 and all(could_be[each] and spot_of(each) for each in [label, *company]):
+            found.append(spot_of(label))
+    return [each for each in found if each]
 
 
 def _as_spot(page: PageMap, field: _Field, blobs: Components, label: int) -> Defect | None:
-    """None for what is drawn with a pen, or is a dark rectangle, as a patch is."""
+    """None for what is drawn with a pen, or is a rectangle such as a patch or a window."""
     survey, pitch = page.survey, page.survey.coarse_pitch
     box, shape = blobs.crop(label)
     left, top = box.left + field.window.left, box.top + field.window.top
-    seen = smooth(survey.coarse[top : top + box.height, left : left + box.width], 0.7)
-    difference = seen - (((field.tone + 16) / 116) ** 3 - 0.02)
+    sharp = survey.coarse[top : top + box.height, left : left + box.width]
+    difference = smooth(sharp, 0.7) - (((field.tone + 16) / 116) ** 3 - 0.02)
     peak = float(np.percentile(np.abs(difference[shape]), 90))
     core = shape & (np.abs(difference) > 0.45 * peak)
-    length, breadth, _ = turned_box(core)
-    area_px, radius_px = int(core.sum()), float(depth_in(core).max())
-    row, column = np.argwhere(shape).mean(axis=0).astype(int)
-    is_drawn = area_px > 6 * np.pi * radius_px**2 or not shape[row, column]
-    is_drawn |= holes_in(shape).sum() > 0.05 * area_px
-    is_darker = bool(difference[core].mean() < 0)
-    is_patch = is_darker and area_px > 0.88 * length * breadth and breadth * pitch.mean_mm > 2
-    if (
-        is_drawn
-        or is_patch
-        or breadth * pitch.mean_mm < _SMALLEST_MM
-        or area_px > 0.6 * field.mask.sum()
-    ):
-        return None
-    if field.is_paper and breadth * pitch.mean_mm < 1.5 and length > 2 * breadth:
-        return None  # a small word, or a dash
-    if field.is_paper and _has_strokes(
-        survey.coarse[top : top + box.height, left : left + box.width], core
+    length_mm, breadth_mm = (each * pitch.mean_mm for each in turned_box(core)[:2])
+    area_mm2, is_darker = core.sum() * pitch.area_um2 / 1e6, bool(difference[core].mean() < 0)
+    fill = area_mm2 / (length_mm * breadth_mm)
+    is_scratch = not is_darker and breadth_mm < 1.6 and length_mm > 5 and fill > 0.45
+    is_rectangle = fill > 0.88 and breadth_mm > (2 if is_darker else 12)
+    is_dash = field.is_paper and breadth_mm < 1.5 and length_mm > 2 * breadth_mm
+    if not is_scratch and (
+        is_rectangle
+        or is_dash
+        or breadth_mm < _SMALLEST_MM
+        or core.sum() > 0.6 * field.mask.sum()
+        or _is_drawn(sharp, shape, core)
     ):
         return None
     x, y, width, height = cv2.boundingRect(as_bytes(core))
     rect = pitch.rect(Window(left + x, top + y, left + x + width, top + y + height))
     contrast = peak / 0.95 / (page.paper.reflectance if page.paper else ASSUMED_PAPER)
     kind: DefectKind = "extra_ink" if is_darker else "missing_ink"
-    return Defect(
-        kind, "unaided", rect, area_px * pitch.area_um2 / 1e6, min(contrast, 1.0), is_darker
-    )
+    kind = "streak" if is_scratch and length_mm >= 10 else kind
+    return Defect(kind, "unaided", rect, float(area_mm2), min(contrast, 1.0), is_darker)
 
 
-def _has_strokes(reflectance: Floats, core: Mask) -> bool:
-    """Blurred, a dense glyph or a small picture is a blot too."""
+def _is_drawn(reflectance: Floats, shape: Mask, core: Mask) -> bool:
+    """It is thin, hollow, or made of strokes: blurred, a dense glyph is a blot too."""
+    row, column = np.argwhere(shape).mean(axis=0).astype(int)
     inside = shrink(np.pad(core, 1), 1)[1:-1, 1:-1]
-    return bool(inside.any() and np.ptp(np.percentile(reflectance[inside], [10, 90])) > 0.35)
+    return bool(
+        core.sum() > 6 * np.pi * float(depth_in(core).max()) ** 2
+        or not core[row, column]
+        or holes_in(shape).sum() > 0.05 * core.sum()
+        or (inside.any() and np.ptp(np.percentile(reflectance[inside], [10, 90])) > 0.35)
+    )

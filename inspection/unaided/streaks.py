@@ -14,6 +14,7 @@ from ..results import Defect
 
 _SEGMENT_MM = 2.0
 _WIDEST_DARK_MM, _WIDEST_LIGHT_MM = 3.0, 1.4
+_IN_FIELDS = ((_WIDEST_LIGHT_MM, False), (4.0, False), (4.0, True))  # width, and whether darker
 _LEAST_ON_PAPER, _LEAST_ON_TONE = 2.0, 4.0  # in L*
 _TONE_BELOW_PAPER = 6.0
 _GREATEST_SLOPE = 0.09
@@ -58,7 +59,7 @@ class _Line:
 
 
 def find_streaks(page: PageMap) -> list[Defect]:
-    survey, dark, light = page.survey, list[Defect](), list[list[Defect]]()
+    survey, dark, in_fields = page.survey, list[Defect](), list[list[Defect]]()
     paper = float(lightness(np.array(page.paper.reflectance if page.paper else ASSUMED_PAPER)))
     # The sheet's own edge is a streak too, where it was not found.
     inside = shrink(np.pad(page.on_sheet, 1), survey.blocks(2.0))[1:-1, 1:-1]
@@ -66,14 +67,34 @@ def find_streaks(page: PageMap) -> list[Defect]:
     for is_level in (False, True):
         image, mask = (each.T if is_level else each for each in (survey.coarse, inside))
         if (count := len(image) // length) < 6:
-            light.append([])
+            in_fields.append([])
             continue
         means = image[: count * length].reshape(count, length, -1).mean(axis=1)
         on_sheet = mask[length // 2 : count * length : length]
         view = _View(image, lightness(means + 0.01), on_sheet, paper, pitch_mm, length * pitch_mm)
         dark += [_defect(view, each, True, is_level) for each in _dark_streaks(view)]
-        light.append([_defect(view, each, False, is_level) for each in _light_streaks(view)])
-    return dark + _without_grids(*light)
+        in_fields.append(
+            [
+                _defect(view, each, is_darker, is_level)
+                for width_mm, is_darker in _IN_FIELDS
+                for each in _streaks_in_fields(view, width_mm, is_darker)
+            ]
+        )
+    found: list[Defect] = []
+    for each in dark + _without_grids(
+        *in_fields
+    ):  # a wide one is found at several places across it
+        if not any(
+            other.roi_mm.grown(0.7).holds(*each.roi_mm.centre_mm)
+            and _is_level(other) == _is_level(each)
+            for other in found
+        ):
+            found.append(each)
+    return found
+
+
+def _is_level(streak: Defect) -> bool:
+    return streak.roi_mm.width_mm > streak.roi_mm.height_mm
 
 
 def _dark_streaks(view: _View) -> Iterator[_Line]:
@@ -133,18 +154,27 @@ def _is_unbroken(view: _View, line: _Line, hits: Mask, is_faint: bool) -> bool:
     return bool(np.mean(darkest > (paper + np.median(darkest)) / 2) < 0.02)
 
 
-def _light_streaks(view: _View) -> Iterator[_Line]:
-    """They show only within even tone, and there they must cut all of it."""
-    ground = view.across(view.tone, cv2.MORPH_OPEN, _WIDEST_LIGHT_MM + 0.3)
+def _streaks_in_fields(view: _View, width_mm: float, is_darker: bool) -> Iterator[_Line]:
+    """Lines within even tone, which cut all such tone in their way."""
+    ground = view.across(
+        view.tone, cv2.MORPH_CLOSE if is_darker else cv2.MORPH_OPEN, width_mm + 0.3
+    )
     smoothed = cv2.blur(ground, (view.columns(0.7) | 1, 1))
-    is_even = view.across(smoothed, cv2.MORPH_GRADIENT, 7.0) < 5
-    is_field = is_even & (ground < view.paper - _TONE_BELOW_PAPER) & view.on_sheet
-    height = view.tone - ground
+    is_even = view.across(smoothed, cv2.MORPH_GRADIENT, 5.6 + width_mm) < 5
+    is_toned = ground < view.paper - _TONE_BELOW_PAPER
+    height, least = np.abs(view.tone - ground), np.where(ground < 30, 8, _LEAST_ON_TONE)
     # Bars and rules that stand close together are no field.
-    is_field &= _usual(view, height, 80) < 8
-    is_ridge = _ridges(view, height, np.where(ground < 30, 8, _LEAST_ON_TONE)) & is_field
-    for line, _ in _lines(view, is_ridge):
-        if line.hits.sum() >= max(5, 0.8 * line.of(is_field).sum()):
+    is_field = is_even & is_toned & view.on_sheet & (_usual(view, height, 60) < 6)
+    if width_mm > _WIDEST_LIGHT_MM:  # a wide band of bare paper, or of full ink, is design
+        is_band = (view.tone < view.paper - 3) & (view.tone > 30)
+        height, least = view.across(height * is_band, cv2.MORPH_OPEN, 1.0), least + 2
+    for line, _ in _lines(view, _ridges(view, height, least) & is_field):
+        if line.hits.sum() < max(5, 0.8 * line.of(is_field).sum()):
+            continue
+        # The gap between two bars of a chart ends where only one of them does.
+        ends = np.clip(np.flatnonzero(line.hits)[[0, -1]] + (-2, 2), 0, len(line.hits) - 1)
+        left, right = (line.of(is_toned, each * view.columns(2.5))[ends] for each in (-1, 1))
+        if (left == right).all():
             yield line
 
 

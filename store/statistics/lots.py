@@ -12,6 +12,7 @@ from sqlalchemy import func, select
 from ...attributes.catalogue import ATTRIBUTES
 from ...records.verdicts import Verdict, doubted, worst
 from ..database import Database
+from ..jobs import IS_REFUSAL
 from ..schema import jobs, scans, summaries
 from ..summaries import IS_FLAGGED, Figures, LimitSummary, PageSummary
 
@@ -157,7 +158,7 @@ def _limits(pages: Sequence[PageSummary]) -> list[LotLimit]:
 
 def _unmeasured(database: Database) -> dict[str, int]:
     unfinished = select(jobs.c.scan_id).where(
-        jobs.c.state.in_(("queued", "running", "held", "failed")), jobs.c.lane == "measure"
+        jobs.c.state.in_(("queued", "running", "held")) | IS_REFUSAL, jobs.c.lane == "measure"
     )
     query = select(scans.c.lot).where(scans.c.id.in_(unfinished))
     with database.reading() as connection:

@@ -42,6 +42,7 @@ def samples_below(record, key, y_mm):
         ((32, 30, 0.1, 60), PAPER, "streak"),
         ((32, 30, 0.4, 60), PAPER, "streak"),
         ((13, 30, 1.0, 60), PAPER, "streak"),
+        ((*centre(TINT), 0.5, 11), PAPER, "streak"),
         ((*centre(SOLID), 1, 1), PAPER, "missing_ink"),
         ((*centre(SOLID), 6, 6), PAPER, "missing_ink"),
         ((*centre(TINT), 2, 2), INK, "extra_ink"),
@@ -64,9 +65,29 @@ def test_what_is_unlikely_to_be_design_is_listed_and_doubted(sheet, box, reflect
     assert judge(record, [LENIENT], [DefectLimit(kind=kind)]).verdict == "fail"
 
 
+def test_a_pale_band_through_a_solid_is_a_streak(sheet):
+    paint(sheet, 35, 49, 40, 18, INK, is_round=False)
+    paint(sheet, 35, 49, 2.2, 18, 0.2, is_round=False)
+    assert kinds(inspected(sheet, None)) == ["streak"]
+
+
+def test_two_holes_do_not_hide_each_other(sheet):
+    for x_mm in (30, 34):
+        paint(sheet, x_mm, 13, 2, 2.5, PAPER)
+    assert kinds(inspected(sheet, None)) == ["missing_ink"] * 2
+
+
+def bar_chart(box, text):
+    for x, height in ((5, 30), (15, 22), (25, 35)):
+        box(x, 55 - height, 9, height, (0.4,) * 3)
+    box(45, 20, 18, 18)
+    text(52, 31, "A", (1, 1, 1), points=14)
+
+
 def dots_and_dashes(box, text):
     text(40, 20, ":")
     text(55, 30, "–")
+    text(10, 22, "-" + " " * 12 + "/")
     text(5, 42, "Name " + ". " * 22)
     text(20, 52, "." * 12)
 
@@ -96,7 +117,7 @@ def links(box, text):
 
 
 @pytest.mark.parametrize("colour", [False, True])
-@pytest.mark.parametrize("draw", [dots_and_dashes, close_strokes, table, links])
+@pytest.mark.parametrize("draw", [dots_and_dashes, close_strokes, table, links, bar_chart])
 def test_design_is_no_defect_mark_or_void(unaided, draw, colour):
     record = unaided(draw, colour)
     assert (record.defects, [record.attributes[key].max or 0 for key in SPOTS]) == ([], [0] * 4)

@@ -1,8 +1,8 @@
-import math
-
 import pytest
 from scipy import stats
 
+from printgauge.records.judging import judge
+from printgauge.records.limits import Limit
 from support.lots import planted
 
 AT_MOST = {"attribute": "graininess", "max": 1.5, "uncertainty": 0.1}
@@ -42,11 +42,18 @@ def test_the_stations_uncertainty_is_expanded_by_students_t(freedom):
     assert found.verdict == "pass"
 
 
-def test_a_random_draw_adds_its_standard_error():
-    values = [1.2, 1.5] * 5  # s / √n = 0.05
-    found = judged(values, sampling={"scheme": "random"})
-    assert found.limits[0].uncertainty == pytest.approx(math.hypot(0.1, 2.262 * 0.05), 0.001)
-    assert (found.verdict, judged(values).verdict) == ("too_close", "pass")
+@pytest.mark.parametrize("of", ["mean", "each"])
+def test_a_random_draw_is_judged_by_every_cell_of_the_page(of):
+    record = planted({"graininess": [1.0] * 19 + [30.0]})
+    every = record.attributes["graininess"].samples
+    drawn = record.attributes["graininess"].model_copy(
+        update={"samples": every[:10], "undrawn": every[10:]}
+    )
+    record = record.model_copy(
+        update={"attributes": {"graininess": drawn}, "sampling": {"scheme": "random"}}
+    )
+    (outcome,) = judge(record, [Limit(**AT_MOST, of=of)]).limits
+    assert (outcome.verdict, outcome.n, outcome.uncertainty) == ("fail", 20, 0.1)
 
 
 def test_each_sample_is_judged_by_the_worst():
@@ -82,7 +89,6 @@ def test_nothing_measured_and_no_limit_are_no_pass():
         (AT_MOST, {"state": "overdue"}, "calibration_overdue"),
         (AT_MOST, {"deviations": ["of_a_later_release"]}, "of_a_later_release"),
         (AT_MOST | {"uncertainty": None}, {}, "no_uncertainty"),
-        (AT_MOST | {"of": "each"}, {"sampling": {"scheme": "random"}}, "partly_sampled"),
         (AT_MOST, {"sampling": {"scheme": "", "choice": {"picks": ["x"]}}}, "partly_sampled"),
     ],
 )

@@ -52,7 +52,7 @@ def test_a_later_releases_database_is_left_alone(store):
 
 def test_a_file_that_is_no_database_is_a_clear_error(tmp_path):
     (tmp_path / "station.db").write_bytes(b"junk" * 1000)
-    with pytest.raises(InputError, match="restore it from a backup"):
+    with pytest.raises(InputError, match="printgauge rebuild"):
         Store(tmp_path)
     assert (tmp_path / "station.db").read_bytes() == b"junk" * 1000
 

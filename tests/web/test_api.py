@@ -23,7 +23,7 @@ from printgauge.web.app import make_app
 from printgauge.web.guard import Rules
 from printgauge.web.server import Web
 from support.lots import stored
-from support.station import ANY_PORT, SIMULATOR, InProcess, drain, page, records_of
+from support.station import ANY_PORT, SIMULATOR, InProcess, drain, page, records_of, store_scan
 
 API = "/api/v1"
 TOKEN = "sixteen letters!"
@@ -293,3 +293,16 @@ def test_a_defect_is_shown_beside_its_reference_in_the_api_and_the_reports(
     ):
         pages = pypdfium2.PdfDocument(report.content)
         assert "Extra ink" in "".join(each.get_textpage().get_text_bounded() for each in pages)
+
+
+def test_a_file_that_came_by_folder_and_by_upload_counts_once(connect, tmp_path):
+    station, client = connect()
+    store_scan(station.store, page(), lot="L", origin={"watch": {"folder": str(tmp_path)}})
+    client.post(f"{API}/uploads", params={"name": "p.tif", "lot": "L"}, content=page())
+    drain(Measuring(station))
+    assert station.store.count_records() == 1
+
+
+@pytest.mark.parametrize("since", ["0001-01-01T00:00+14:00", "9999-12-31T23:59-14:00"])
+def test_a_time_outside_the_calendar_is_refused(connect, since):
+    assert connect()[1].get(f"{API}/export", params={"since": since}).status_code == 400

@@ -8,6 +8,7 @@ from fastapi.responses import Response, StreamingResponse
 
 from ...daemon.settings.section import Label
 from ...daemon.upkeep.drift import review_drift
+from ...imaging.errors import InputError
 from ...reports.exports import as_csv, as_json_lines
 from ...reports.lot_report import comparison_report, lot_gist
 from ...store.statistics.comparison import Comparison, compare
@@ -74,7 +75,10 @@ def export(
     """`since` is in UTC unless it has a zone."""
     if lot:
         site.store.summaries.of_lot(lot)  # a misspelt name must not give an empty file
-    start = since and since.replace(tzinfo=since.tzinfo or UTC)
+    try:
+        start = since and since.replace(tzinfo=since.tzinfo or UTC).astimezone(UTC)
+    except OverflowError:
+        raise InputError("since: it lies outside the calendar; give a nearer time") from None
     pages = site.store.summaries.every(lot, start)
     chunks = as_csv(pages) if format == "csv" else as_json_lines(site.store, pages)
     headers = saved_as(f"lot-{lot}" if lot else "pages", format)

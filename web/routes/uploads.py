@@ -17,6 +17,7 @@ from ...daemon.settings.section import Label
 from ...daemon.shared.log import log
 from ...imaging.errors import InputError
 from ...store.durable import make_folder, put_in_place
+from ...store.errors import REBUILD
 from ...store.scans import StoredScan, place_for
 from ...store.store import Store
 from ..guard import UPLOAD_PATH
@@ -74,6 +75,8 @@ def drop_unfinished(store: Store) -> None:
 def _store(site: Site, draft: Path, sha256: str, about: Upload) -> Received:
     """The same content in the same lot is the same scan, whatever its name."""
     store = site.store
+    if store.database.damage_met:
+        raise HTTPException(503, f"{about.name}: the database is damaged; {REBUILD}")
     site.viewer_process.call(Viewer.try_upload, draft, about.name, about.spi)
     scan_id = hashlib.sha256(json.dumps([sha256, "upload", about.lot]).encode()).hexdigest()[:32]
     suffix = PurePosixPath(about.name).suffix.lower()

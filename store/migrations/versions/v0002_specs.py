@@ -1,4 +1,4 @@
-"""Specs."""
+"""Specs, and pages known by their pixels."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -19,3 +19,10 @@ def upgrade() -> None:
         sa.UniqueConstraint("name", "version", name="one_row_a_version"),
         sqlite_autoincrement=True,
     )
+    op.create_table(
+        "sheets",
+        sa.Column("scan_id", sa.Text, sa.ForeignKey("scans.id"), primary_key=True),
+        sa.Column("page", sa.Integer, primary_key=True),
+        sa.Column("pixels_sha256", sa.Text, nullable=False, index=True),
+    )
+    op.create_index("ix_scans_sha256", "scans", ["sha256"])

@@ -40,16 +40,18 @@ def drawn(values, **choice):
 
 
 def test_the_draw_stops_at_the_first_count_that_reaches_the_accuracy():
-    values = [s.value for s in drawn(np.random.default_rng(0).normal(10, 2, 400).tolist(), seed=7)]
+    every = np.random.default_rng(0).normal(10, 2, 400)
+    # Cochran's sample size for a finite population.
+    unlimited = (stats.norm.ppf(0.975) * every.std(ddof=1) / (0.05 * every.mean())) ** 2
+    counts = [len(drawn(every.tolist(), seed=seed)) for seed in range(40)]
+    assert min(counts) == np.median(counts) == np.ceil(unlimited / (1 + unlimited / 400))
 
-    def is_accurate(some):
-        error = stats.sem(some) * np.sqrt(1 - len(some) / 400)
-        return stats.t.ppf(0.975, len(some) - 1) * error <= 0.05 * np.mean(some)
 
-    assert 10 < len(values) < 400
-    assert [is_accurate(values[:n]) for n in range(10, len(values) + 1)].index(True) == len(
-        values
-    ) - 10
+def test_one_bad_cell_in_twenty_is_within_the_interval_for_every_seed():
+    every = np.append(np.random.default_rng(0).normal(2, 0.02, 19), 40)
+    for seed in range(400):
+        values = [each.value for each in drawn(every.tolist(), seed=seed)]
+        assert np.mean(values) == pytest.approx(every.mean(), rel=0.05)
 
 
 def test_draws_are_fair_and_as_accurate_as_asked():

@@ -183,7 +183,7 @@ def test_a_scan_waits_for_disk_space(scanner, in_process, monkeypatch):
     station = scanner(SIMULATOR)
     station.ask()
     assert (station.work(3), list(station.alerts.active())) == (0, ["disk_full"])
-    disk.free = 10**6
+    disk.free = 10**8
     assert station.work() == 1
 
 

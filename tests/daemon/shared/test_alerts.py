@@ -2,12 +2,15 @@
 
 import email
 import email.policy
+import itertools
 import json
 import socket
 import ssl
 import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+from urllib.error import HTTPError
 
 import pytest
 from aiosmtpd.controller import Controller
@@ -15,6 +18,7 @@ from aiosmtpd.smtp import AuthResult
 from sqlalchemy.exc import OperationalError
 
 from printgauge.daemon.status import unsent_alerts
+from printgauge.daemon.upkeep import alert_delivery
 from printgauge.daemon.upkeep.alert_delivery import AlertDelivery
 from support.station import drain
 
@@ -149,3 +153,22 @@ def test_mail_logs_in_only_over_tls_that_it_can_verify(
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "cert.pem"))
     drain(AlertDelivery(station, "email"))
     assert len(box) == 1
+
+
+def test_an_alert_that_is_refused_for_good_holds_up_no_other(make_station, monkeypatch):
+    sent, now = [], itertools.count(0, 1000)
+
+    def post(_, notice):
+        if notice["condition"] == "odd":
+            raise HTTPError("", 422, "Unprocessable", None, None)
+        sent.append(notice["condition"])
+
+    monkeypatch.setattr(alert_delivery, "post", post)
+    monkeypatch.setattr(alert_delivery, "time", SimpleNamespace(monotonic=lambda: next(now)))
+    station = make_station('[alerts]\nwebhook = "http://127.0.0.1/"')
+    for condition in ("odd", "scanner", "disk_full"):
+        station.alerts.report(condition, "trouble")
+    worker = AlertDelivery(station, "webhook")
+    for _ in range(4):
+        worker.step()
+    assert (sent, station.alerts.next_message("webhook")) == (["scanner", "disk_full"], None)

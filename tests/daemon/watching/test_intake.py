@@ -9,10 +9,11 @@ import pytest
 from PIL import Image
 
 from printgauge.daemon.measuring.worker import Measuring
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.set_aside import dismiss_cleared, reason_files
 from printgauge.daemon.watching import folder
 from printgauge.daemon.watching import worker as intake
 from printgauge.daemon.watching.worker import PATIENCE, Intake
+from printgauge.store.statistics.lots import lot_of
 from support.station import codes, drain, page, records_of
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -275,3 +276,69 @@ def test_a_pdf_and_a_jpeg_2000_are_taken_like_any_scan(watch, inbox):
     paper.save(inbox / "a.PDF", resolution=600, save_all=True, append_images=[paper])
     paper.save(inbox / "b.jp2")
     assert sorted(watch(WATCH + "spi = 600").wait()) == ["a.PDF", "a.PDF", "b.jp2"]
+
+
+@pytest.mark.parametrize("written", [0, 3000])
+def test_what_a_writer_adds_after_a_very_long_pause_is_not_lost(watch, inbox, written):
+    station = watch()
+    with (inbox / "a.tif").open("wb", buffering=0) as file:
+        file.write(page()[:written])
+        station.wait()
+        assert station.wait(2 * PATIENCE * SETTLE_SECONDS) == []
+        station = watch()
+        file.write(page()[written:])
+    assert station.wait() == ["a.tif"]
+
+
+@pytest.mark.parametrize("name", ["@Recycle", "#snapshot", "@Recently-Snapshot", "@GMT-2026.01.01"])
+def test_a_file_servers_bins_and_snapshots_are_left_alone(watch, inbox, name):
+    for each in (name, "#47"):
+        (inbox / each).mkdir()
+        (inbox / each / "a.tif").write_bytes(page(len(each)))
+    assert (watch().wait(), (inbox / name / "a.tif").exists()) == (["#47/a.tif"], True)
+
+
+def test_a_mended_file_counts_its_pages_once_and_ends_its_lots_doubt(watch, inbox, shared_data):
+    station = watch(WATCH + 'lot = "L"')
+    for name, pages, unmeasured in (("second-bilevel", 2, 1), ("mended", 3, 0)):
+        shutil.copyfile(
+            shared_data / "cases" / "station" / f"three-pages-{name}.tif", inbox / f"{name}.tif"
+        )
+        station.wait()
+        station.wait(PATIENCE * SETTLE_SECONDS)
+        lot = lot_of(station.store.database, station.store.summaries.of_lot("L"))
+        assert (lot.pages, lot.unmeasured, len(reason_files(station.store))) == (
+            pages,
+            unmeasured,
+            unmeasured,
+        )
+
+
+def test_a_stray_text_file_is_no_doubt_and_a_bad_scan_is_one_until_it_is_dealt_with(watch, inbox):
+    station = watch(WATCH + 'lot = "L"')
+    for name, content in (
+        ("a.tif", page()),
+        ("a.xml", b"<scan>1</scan>"),
+        ("b.tif", page(1)[:3000]),
+    ):
+        (inbox / name).write_bytes(content)
+    station.wait()
+    station.wait(PATIENCE * SETTLE_SECONDS)
+    for unmeasured in (1, 0):
+        dismiss_cleared(station.store)
+        assert (
+            lot_of(station.store.database, station.store.summaries.of_lot("L")).unmeasured
+            == unmeasured
+        )
+        shutil.rmtree(station.store.folder / "set-aside", ignore_errors=True)
+
+
+def test_with_no_room_for_a_record_a_file_stays_and_there_is_an_alert(watch, inbox, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=2**24))
+    station = watch()
+    (inbox / "a.tif").write_bytes(page())
+    assert (station.wait(), list(station.alerts.active()), (inbox / "a.tif").exists()) == (
+        [],
+        ["disk_full"],
+        True,
+    )

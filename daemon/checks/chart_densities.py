@@ -1,0 +1,36 @@
+"""Whether the chart's reference densities are still those that a calibration was made with."""
+
+import json
+from functools import lru_cache
+from pathlib import Path
+
+from ...imaging.errors import InputError
+from ...store.checks import StoredCalibration
+from ...store.store import Store
+from ..settings.model import Settings
+
+
+def has_other_densities(settings: Settings, store: Store, calibration: StoredCalibration) -> bool:
+    """Imported tables rest on none. A file that cannot be read has an alert of its own."""
+    then, file = _made_with(store, calibration.id), settings.checks.densities
+    if then is None or file is None:
+        return False
+    try:
+        now = _named(settings.checks.layout, file, file.read_bytes())
+    except (InputError, OSError):
+        return False
+    return any(abs(now[name] - then[name]) > 1e-6 for name in now.keys() & then.keys())
+
+
+@lru_cache(maxsize=16)
+def _made_with(store: Store, calibration_id: str) -> dict[str, float] | None:
+    reference = json.loads(store.checks.calibration_body(calibration_id)).get("reference")
+    return dict(reference["densities"]) if reference else None
+
+
+@lru_cache(maxsize=4)
+def _named(layout: Path | None, file: Path, _content: bytes) -> dict[str, float]:
+    from ...charts.station.loading import load_chart
+
+    reference = load_chart(layout, file).reference
+    return dict(reference.densities) if reference else {}
