@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.fft
+from scipy.ndimage import median_filter
 
 from ..imaging.geometry import Window
 from ..imaging.reflectance import Plane
@@ -16,6 +17,9 @@ _HIGHEST_CY_MM = 0.5
 _WIDTHS_MM = (50.0, 5.0, 0.5)
 _DROPPED_MM = 5.0
 _STRIP_MM = 2.0
+_BLOCKS = 5  # along the bands; each is longer than the blotches of mottle
+_NOISE_BINS = 15
+_LEAST_GAIN_SIGMAS = 3.5
 
 
 @dataclass(frozen=True)
@@ -113,5 +117,22 @@ def _band_slope(strips: Floats, offsets_px: Floats, pitch_mm: float) -> float:
         [(np.abs((spectra * np.exp(turns * s)).sum(axis=0)) ** 2).sum() for s in slopes]
     )
     best = int(power.argmax())
-    # Without a clear gain there are no skewed bands, and the best angle is only the noisiest.
-    return float(slopes[best]) if power[best] > 1.01 * power[len(slopes) // 2] + 1e-12 else 0.0
+    gain = power[best] - power[len(slopes) // 2]
+    shears = np.exp(turns * slopes[best])
+    # Among so many angles one always suits the mottle best, so its gain must be beyond chance.
+    least = max(0.01 * power[len(slopes) // 2], _LEAST_GAIN_SIGMAS * _chance_gain(spectra, shears))
+    return float(slopes[best]) if gain > least + 1e-12 else 0.0
+
+
+def _chance_gain(spectra: Floats, shears: Floats) -> float:
+    """The standard deviation of the power that a shear gains from mottle and noise alone."""
+    blocks = np.array([part.mean(axis=0) for part in np.array_split(spectra * shears, _BLOCKS)])
+    # Bands are alike in all blocks, and mottle is not. The median over frequency keeps a band
+    # that fades along its length from counting as mottle.
+    noise = median_filter(blocks.var(axis=0, ddof=1) / _BLOCKS, _NOISE_BINS, mode="nearest")
+    signal = np.abs(spectra.mean(axis=0)) ** 2
+    # At low frequencies a shear changes little: the two profiles hold much the same noise.
+    shared = shears.mean(axis=0).real
+    variance = 2 * noise**2 * (1 - shared**2) + 4 * signal * noise * (1 - shared)
+    # Under the taper, each frequency is counted about twice.
+    return len(spectra) ** 2 * math.sqrt(2 * max(float(variance.sum()), 0))

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
-from printgauge.attributes.banding import banding
+from printgauge.attributes.banding import band_profile, banding
 from printgauge.drivers.simulator.pages import bands
 from printgauge.imaging.artwork import Patch
-from printgauge.imaging.geometry import Rect
+from printgauge.imaging.geometry import Pitch, Rect, Window
+from printgauge.imaging.reflectance import ArrayPlane
 from support.pages import centres_mm, measured, measured_exactly, scanned, values
 
 CHECK_VALUES = [(2.5, 2.893), (10, 2.861), (40, 2.118)]
@@ -73,3 +75,32 @@ def test_the_2012_specification_needs_160_mm():
     assert values(measured_exactly(image, spi=150), "banding").size == 1
     result = measured_exactly(image, spi=150, edition="2012")
     assert result.reasons["banding"] == "no uniform area of 160 x 100 mm"
+
+
+def mottle(seed, blotch_mm):
+    """160 × 100 mm in pixels of 0.5 mm, with σ = 0.01 and no direction."""
+    noise = np.random.default_rng(seed).standard_normal((200, 320))
+    noise = gaussian_filter(noise, blotch_mm / 0.5, mode="wrap")
+    return 0.01 * noise / noise.std()
+
+
+def upright_profile(image):
+    return band_profile(ArrayPlane(image, Pitch(0.5, 0.5)), Window(0, 0, 320, 200), upright=True)
+
+
+@pytest.mark.parametrize("blotch_mm", [0.3, 1, 4])
+@pytest.mark.parametrize("shading_per_mm", [0, 0.0003])
+def test_mottle_alone_has_no_angle(blotch_mm, shading_per_mm):
+    for seed in range(100, 108):
+        image = 0.3 + mottle(seed, blotch_mm) + shading_per_mm * np.linspace(-80, 80, 320)
+        profile, _, angle_deg = upright_profile(image)
+        assert angle_deg == 90
+        assert profile == pytest.approx(image.mean(axis=0))
+
+
+@pytest.mark.parametrize("length_mm", [100, 50])
+def test_skewed_bands_are_found_amid_stronger_mottle(length_mm):
+    x, y = centres_mm(160, 100, 50.8)
+    across_mm = x * np.cos(np.radians(2)) - y * np.sin(np.radians(2))
+    bands = 0.008 * np.cos(2 * np.pi * across_mm / 2.5) * (y < length_mm)
+    assert upright_profile(0.3 + mottle(0, 1) + bands)[2] == pytest.approx(92, abs=0.2)
