@@ -14,7 +14,7 @@ from ....imaging.text.tables import Row, read_rows
 from .results import Certificate
 
 _LABELS = ("serial", "expires")
-_GREATEST_DEPARTURE = 0.3  # from the nominal density; more is a row under the wrong name
+_GREATEST_DEPARTURE = 0.15  # from the nominal density (ISO 14096-1, 5.3)
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,12 @@ def load_film(layout_file: Path | None = None, certificate_file: Path | None = N
             raise InputError(f"{certificate_file.name}: no row {label!r}; copy it from the film's")
     reference = read_densities(certificate_file, wedge, others)
     for patch in wedge.patches:
-        if abs(reference.densities[patch.name] - (patch.density or 0)) > _GREATEST_DEPARTURE:
+        departure = abs(reference.densities[patch.name] - (patch.density or 0))
+        if round(departure, 6) > _GREATEST_DEPARTURE:
             raise InputError(
                 f"{certificate_file.name}: {patch.name} is {reference.densities[patch.name]:g}, "
-                f"far from the layout's {patch.density:g}; check the two"
+                f"far from the layout's {patch.density:g}; a reference film is within "
+                f"{_GREATEST_DEPARTURE:g} of it, so check the two"
             )
     if reference.origin == "unstated":  # a certificate is of this very copy
         reference = reference.model_copy(update={"origin": "measured"})

@@ -18,7 +18,10 @@ class Certificate(Frozen):
 
 
 class Step(Frozen):
-    """`code` runs from 0 to 1. A step that is not told apart has no figures in density."""
+    """`code` runs from 0 to 1. A step outside the density range has no figures in density.
+
+    One inside it is still not `told_apart` if it reads like the step 0.02 D beside it.
+    """
 
     name: str
     density: float
@@ -27,6 +30,10 @@ class Step(Frozen):
     noise_density: float | None = None
     contrast_sensitivity: float | None = None
     sampling_pitch: float | None = None
+
+    @property
+    def is_in_range(self) -> bool:
+        return self.contrast_sensitivity is not None
 
 
 class Transfer(Frozen):

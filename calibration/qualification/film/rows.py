@@ -118,8 +118,8 @@ class Examiner:
         self._collector.plot(curve("Transfer curve", self.transfer.direction, x, y))
         self._collector.show(self._shown, "steps", regions)
         alike = [each for each in earlier if each.direction == self.transfer.direction] or earlier
-        now = {step.name for step in self._steps if step.told_apart}
-        then = [s for each in alike[:1] for s in each.steps if s.told_apart and s.name in now]
+        now = {step.name for step in self._steps if step.is_in_range}
+        then = [s for each in alike[:1] for s in each.steps if s.is_in_range and s.name in now]
         if then:
             # Both runs' codes go through this run's curve, so its own misfit cancels.
             codes = {step.name: step.code for step in self._steps}
@@ -165,7 +165,7 @@ class Examiner:
         window = sorted((true / 2, 1.5 * true)) if is_wanted else [None, None]
         self._collector.add(block.name, "contrast", contrast, "D", low=window[0], high=window[1])
         nearest = min(
-            (step for step in self._steps if step.told_apart), key=lambda s: abs(s.density - inner)
+            (step for step in self._steps if step.is_in_range), key=lambda s: abs(s.density - inner)
         )
         visibility = abs(contrast) / (nearest.contrast_sensitivity or 1)
         self._collector.add(
@@ -251,11 +251,11 @@ class Examiner:
         self._collector.show(self._shown, "gauge", bars)
 
     def _sensitivity(self, bits: int) -> None:
-        limits, told = self._limits, [step for step in self._steps if step.told_apart]
+        limits, in_range = self._limits, [step for step in self._steps if step.is_in_range]
         self._collector.add("converter", "depth", bits, "bits")
         self._range("working_range", self._steps, limits.contrast_sensitivity)
         low, high = limits.density_range
-        for step in told:
+        for step in in_range:
             is_wanted = low - DENSITY_ALLOWANCE <= step.density <= high + DENSITY_ALLOWANCE
             self._collector.add(
                 step.name,
@@ -265,10 +265,10 @@ class Examiner:
                 high=limits.contrast_sensitivity if is_wanted else None,
                 limit="contrast_sensitivity",
             )
-        for step in told:
+        for step in in_range:
             self._collector.add(step.name, "sampling_pitch", step.sampling_pitch, "D/level")
-        x = "Density", np.array([step.density for step in told])
-        y = "ΔD", np.array([step.contrast_sensitivity for step in told])
+        x = "Density", np.array([step.density for step in in_range])
+        y = "ΔD", np.array([step.contrast_sensitivity for step in in_range])
         self._collector.plot(curve("Contrast sensitivity", "", x, y))
 
     def _edges(self) -> float | None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -115,17 +115,21 @@ def read_wedge(
     usable = _without_saturated_end(_without_saturated_end(usable)[::-1])[::-1]
     curve = _fit(usable) if len(usable) >= 3 else None
     names = {reading.name for node in usable for reading in node}
-    return Wedge(
-        curve,
-        tuple(_step(r, curve if r.name in names else None, level, pixel_um) for r in readings),
-    )
+    found = [_step(r, curve if r.name in names else None, level, pixel_um) for r in readings]
+    return Wedge(curve, _with_close_steps_judged(found, curve) if curve else tuple(found))
 
 
 def working_range(steps: Sequence[Step], sensitivity: float) -> tuple[float, float] | None:
-    """The longest run of steps that are told apart and have this contrast sensitivity."""
-    good = [
-        s.contrast_sensitivity is not None and s.contrast_sensitivity <= sensitivity for s in steps
-    ]
+    """The longest run of steps in the density range that have this contrast sensitivity."""
+
+    def is_good(step: Step) -> bool:
+        if step.contrast_sensitivity is None or step.contrast_sensitivity > sensitivity:
+            return False
+        # However low the noise, a difference of this size that was missed disproves it.
+        gap = min(abs(other.density - step.density) for other in steps if other is not step)
+        return step.told_apart or gap < sensitivity - 1e-9
+
+    good = [is_good(step) for step in steps]
     run = _longest_run(good)
     return (steps[run[0]].density, steps[run[-1]].density) if run else None
 
@@ -198,3 +202,17 @@ def _step(reading: _Reading, curve: TransferCurve | None, level: float, pixel_um
         "sampling_pitch": pitch,
     }
     return step.model_copy(update=figures)
+
+
+def _with_close_steps_judged(steps: list[Step], curve: TransferCurve) -> tuple[Step, ...]:
+    """Steps that share a point of the curve are told apart if read a contrast sensitivity apart."""
+    confused: set[str] = set()
+    for light, dark in pairwise(step for step in steps if step.is_in_range):
+        if 0 < dark.density - light.density < _SAME_NODE:
+            read = curve.density(np.array([light.code, dark.code]))
+            if read[1] - read[0] < max(each.contrast_sensitivity or 0 for each in (light, dark)):
+                confused |= {light.name, dark.name}
+    return tuple(
+        step.model_copy(update={"told_apart": False}) if step.name in confused else step
+        for step in steps
+    )

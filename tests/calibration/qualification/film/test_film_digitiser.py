@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -220,6 +221,7 @@ def test_the_certificate_gives_the_densities_and_expires(tmp_path):
     [
         ({"expires": "05/06/2029"}, "line 2: '05/06/2029' is not a date"),
         ({"serial": ""}, "no row 'serial'"),
+        ({"offset": -0.16}, "within 0.15 of it"),
         ({"offset": 0.4}, "step_0.50 is 0.9, far from"),
     ],
 )
@@ -252,3 +254,21 @@ def test_a_scan_of_something_else_is_not_run():
         result = check_film_digitiser([scan])
         assert (result.verdict, result.tests, result.classes) == ("not_run", (), ())
         assert "was not found" in result.reason
+
+
+def test_a_certificate_may_depart_by_just_the_standards_tolerance(tmp_path):
+    assert load_film(None, certificate(tmp_path, offset=0.15)).densities["step_2.00"] == 2.15
+
+
+def test_close_steps_with_the_same_code_are_not_told_apart():
+    assert all(step.told_apart for step in checked_film().transfers[0].steps)
+    # One level of this converter is 5/127 = 0.039 D, so some pairs 0.02 D apart fall on one.
+    result = checked_film(converter_bits=7, noise=0.0)
+    steps = result.transfers[0].steps
+    close = [(a, b) for a, b in pairwise(steps) if b.density - a.density < 0.1]
+    assert {a.code == b.code for a, b in close} == {True, False}
+    for a, b in close:
+        assert a.told_apart == b.told_apart == (a.code != b.code)
+    got = values(result)
+    assert (got["density_range least"], got["density_range greatest"]) == (0.5, 4.5)
+    assert any(name.startswith("working_range") for name in failed(result))
