@@ -29,6 +29,9 @@ class DocumentLimits(BaseModel):
         (0.3, 0.9), description="Where a bilevel scan may turn black"
     )
     halftone_steps: PositiveInt = Field(3, description="Steps told apart in each screen")
+    halftone_lines_cm: PositiveFloat = Field(
+        25, description="Screens up to this ruling must show their dots in as many steps"
+    )
     lost_signs: int = Field(0, ge=0, description="Small signs that may be unrecognisable")
     colours_kept: tuple[str, ...] = Field((), description="Colours that must show")
     colours_dropped: tuple[str, ...] = Field((), description="Colours that must drop out")

@@ -10,7 +10,7 @@ from ..marks import finest_bars
 from ..results import curve
 from ..row_collector import RowCollector, grouped, one_rung
 from ..view import View
-from . import detail, geometry, legibility, tones
+from . import detail, dots, geometry, legibility, tones
 from .limits import DocumentLimits
 
 DROPPED_BELOW_PERCENT = 10.0
@@ -256,11 +256,28 @@ class Examiner:
             patches.sort(key=lambda each: each.tone_percent or 0)
             count, moire, ink = tones.measure_screen(self.ink, patches)
             object = f"12 halftone_{patches[0].lines_cm:g}"
+            self._dots(object, patches)
             self._count(object, count, "halftone_steps")
             self._at_most(object, "moire", moire, "%", "moire_percent")
             x = "Dot area, %", np.array([each.tone_percent for each in patches])
             label = f"{patches[0].lines_cm:g} lines/cm"
             self.collector.plot(curve("12 halftones", label, x, ("Darkness, %", 100 * ink)))
+
+    def _dots(self, object: str, patches: list[Region]) -> None:
+        resolved = [each for each in patches if dots.dots_are_resolved(self.ink, each)]
+        steps = ", ".join(f"{each.tone_percent:g}" for each in resolved)
+        is_wanted = (patches[0].lines_cm or 0) <= self.limits.halftone_lines_cm
+        limits_set = self.collector.limits_set
+        self.collector.add(
+            object,
+            "dots_resolved",
+            len(resolved),
+            "count",
+            low=self.limits.halftone_steps if is_wanted else None,
+            limit="halftone_lines_cm" if "halftone_lines_cm" in limits_set else "halftone_steps",
+            floor=lambda first: max(first - 1, 0),
+            note=f"in the steps of {steps} %" if resolved else "no step shows its dots",
+        )
 
     def _signs(self) -> None:
         signs = self._regions("13 signs", "sign")

@@ -127,7 +127,7 @@ def test_resolution_and_legibility_fall_steadily_as_blur_rises():
         sizes = [run[name] for run in runs]
         assert sizes == sorted(sizes), name
         assert sizes[-1] > sizes[0], name
-    assert failed_tests(blurred(250)) == {"5", "6", "7", "8", "13"}
+    assert failed_tests(blurred(250)) == {"5", "6", "7", "8", "12", "13"}
 
 
 @pytest.mark.parametrize("sigma_um", BLURS_UM[1:])
@@ -247,3 +247,50 @@ def test_a_scan_of_something_else_is_not_run():
         result = check_document_scanner(scans)
         assert (result.verdict, result.tests, result.scans) == ("not_run", (), len(scans))
         assert ("was not found" if scans else "no scan") in result.reason
+
+
+def dots_resolved(result):
+    return [values(result)[f"12 halftone_{ruling} dots_resolved"] for ruling in (25, 33, 40, 60)]
+
+
+def test_dots_count_only_where_blur_and_pixels_leave_them():
+    # At 45°, 60 lines/cm is 4.24 lp/mm along each axis, and 200 dpi holds 3.94.
+    assert dots_resolved(checked_target()) == [9, 9, 9, 0]
+    # A Gaussian of 170 µm keeps 2.8 % of 25 lines/cm, and 400 µm nothing; the tones survive.
+    for sigma_um in (170, 400):
+        scan = scan_target(blur_um=(sigma_um, sigma_um))
+        result = check_document_scanner([scan], only("halftone"))
+        assert dots_resolved(result) == [0] * 4
+        assert failed(result) == {"12 halftone_25 dots_resolved"}
+    # One of 100 µm keeps 29 % of 25 lines/cm, and 4 % of 40.
+    coarse, _, fine, _ = dots_resolved(checked_target(blur_um=(100, 100)))
+    assert (coarse, fine) == (9, 0)
+
+
+def test_dots_smeared_one_way_are_not_resolved_and_a_finer_screen_can_be_required():
+    smeared = check_document_scanner([scan_target(blur_um=(20, 400))], only("halftone"))
+    assert dots_resolved(smeared) == [0] * 4
+    limits = DocumentLimits(halftone_lines_cm=60)
+    result = check_document_scanner([scan_target()], only("halftone"), limits)
+    assert failed(result) == {"12 halftone_60 dots_resolved"}
+
+
+def test_dithering_noise_is_not_taken_for_dots():
+    grey = scan_target(blur_um=(400, 400)).pixels
+    white = np.random.default_rng(0).uniform(0, 255, grey.shape) < grey
+    pixels = scan_target().pixels.copy()
+    rows = slice(*(round(mm * 200 / 25.4) for mm in (225, 258)))
+    columns = slice(*(round(mm * 200 / 25.4) for mm in (25, 117)))
+    pixels[rows, columns] = 255 * white[rows, columns]
+    result = check_document_scanner([Scan(pixels, (200, 200))], only("halftone"))
+    assert dots_resolved(result) == [0] * 4
+
+
+@pytest.mark.parametrize("angle_deg", [0, 15])
+def test_a_bought_screen_may_have_another_angle_and_be_65_lines_per_inch(angle_deg):
+    pixels = scan_target().pixels.copy()
+    y, x = np.mgrid[1775:1840, 200:920]  # the row of 25 lines/cm
+    turned = (x + 1j * y) * np.exp(1j * math.radians(angle_deg)) * 2 * np.pi * 65 / 200
+    pixels[y, x] = 150 + 40 * (np.cos(turned.real) + np.cos(turned.imag))
+    result = check_document_scanner([Scan(pixels, (200, 200))], only("halftone"))
+    assert dots_resolved(result)[0] == 9
