@@ -40,17 +40,22 @@ def test_the_value_is_the_root_of_the_mean_tile_variance():
 
 
 @pytest.mark.parametrize(
-    ("band", "passed_cy_mm", "expected"), [(GRAININESS, (0.2, 4.0), 1.88), (MOTTLE, (0, 0.6), 2.81)]
+    ("band", "passed_cy_mm", "without_dot_gain", "with_dot_gain"),
+    [(GRAININESS, (0.2, 4.0), 1.88, 1.14), (MOTTLE, (0, 0.6), 2.81, 1.79)],
 )
-def test_the_charts_recipes(band, passed_cy_mm, expected):
+def test_the_charts_recipes(band, passed_cy_mm, without_dot_gain, with_dot_gain):
+    """The expected values are the method sheet's; Table E.1's tone curve lowers both."""
+    densities = [0.080, 0.198, 0.334, 0.470, 0.628, 0.786, 0.956, 1.132, 1.326, 1.506, 1.806]
     side = round(band.side_mm / 25.4 * 1200)
     frequency = np.hypot(*np.meshgrid(np.fft.rfftfreq(side), np.fft.fftfreq(side))) * 1200 / 25.4
     kept = (frequency > passed_cy_mm[0]) & (frequency <= passed_cy_mm[1])
     random, found = np.random.default_rng(0), []
     for _ in range(20):
         noise = scipy.fft.irfft2(scipy.fft.rfft2(random.standard_normal((side, side), "f")) * kept)
-        found.append(texture((127 + 12 * noise / noise.std()) / 255, band, 1200))
-    assert np.mean(found) == pytest.approx(expected, rel=0.03)
+        level = (127 + 12 * noise / noise.std()) / 255
+        printed = 10 ** -np.interp(1 - level, np.linspace(0, 1, 11), densities)
+        found.append([texture(each, band, 1200) for each in (level, printed)])
+    assert np.mean(found, axis=0) == pytest.approx([without_dot_gain, with_dot_gain], rel=0.03)
 
 
 @pytest.mark.parametrize("spi", [2400, 800, 600, 300, 200])
