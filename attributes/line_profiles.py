@@ -9,9 +9,8 @@ from ..imaging.morphology import Components, holes_in
 from ..imaging.reflectance import Plane
 from ..imaging.units import LEAST_REFLECTANCE, Floats, Mask
 from .glyph_void import LONGEST_VOID_MM, least_void_px
-from .normals import Normals, both_seen, ink_groups, outermost_crossings, own_ink
+from .normals import Normals, both_seen, outermost_crossings, own_ink
 from .slit import slit_means, slit_px, upper_peaks
-from .spots import LEAST_SPOT_UM2
 
 OVERSAMPLING = 4
 _COARSEST_SCREEN_MM, _LEAST_RIPPLE = 0.38, 0.06
@@ -19,13 +18,9 @@ PAPER_SEEN_MM = 1.0  # the recommended ROI is the line's width + 2 mm
 
 
 class LineProfiles:
-    """Reflectance along the normals of some lines. Results have one entry for each line.
+    """Reflectance along the normals of some lines. Results have one entry for each line."""
 
-    Where `unprinted` is given, detached marks in it count as part of the line, as in the 2012
-    specification; it has the shape of what the normals read.
-    """
-
-    def __init__(self, plane: Plane, normals: Normals, unprinted: Mask | None = None) -> None:
+    def __init__(self, plane: Plane, normals: Normals) -> None:
         self._lines, self._pitch_mm = normals.lines, normals.pitch_mm
         self._step_mm = normals.pitch_mm / OVERSAMPLING
         paper_px = round(PAPER_SEEN_MM / normals.pitch_mm)
@@ -40,10 +35,8 @@ class LineProfiles:
         half_mm = normals.half_width_mm[:, None].astype(np.float32)
         self.r_min, self.r_max = self._levels(pixels, offsets_mm <= half_mm + self._step_mm)
         self._near = offsets_mm <= half_mm + 0.06
-        self._ink = self._values < self._level(40)[:, None]
-        self._line = own_ink(self._ink, self._lines, offsets_mm <= half_mm / 2 + self._step_mm)
-        if unprinted is not None:
-            self._line = self._line | self._marks(unprinted.repeat(OVERSAMPLING, axis=1))
+        ink = self._values < self._level(40)[:, None]
+        self._line = own_ink(ink, self._lines, offsets_mm <= half_mm / 2 + self._step_mm)
         self._edges = outermost_crossings(self._values, self._line, self._level(40))
         self._whole: Mask = both_seen(self._edges)
         fits, self._residuals_mm = self._lines.fit(self._edges * self._step_mm, self._whole)
@@ -165,15 +158,6 @@ class LineProfiles:
     def _level(self, percent: float) -> Floats:
         level = self.r_min + percent / 100 * (self.r_max - self.r_min)
         return self._lines.spread(level.astype(np.float32))
-
-    def _marks(self, unprinted: Mask) -> Mask:
-        count, labels = ink_groups(self._ink, self._lines)
-        area_um2 = (
-            np.bincount(labels.ravel(), minlength=count) * self._pitch_mm * self._step_mm * 1e6
-        )
-        is_mark = area_um2 >= LEAST_SPOT_UM2
-        is_mark[labels[~unprinted]] = is_mark[labels[:, [0, -1]]] = is_mark[0] = False
-        return np.asarray(is_mark[labels])
 
     def _boundary(self, percent: float) -> Floats:
         level = self._level(percent)

@@ -138,7 +138,7 @@ def both_seen(edges: Floats) -> Mask:
     return np.asarray(np.isfinite(edges[0] + edges[1]))
 
 
-def ink_groups(ink: Mask, lines: Segments) -> tuple[int, Integers]:
+def _ink_groups(ink: Mask, lines: Segments) -> tuple[int, Integers]:
     """The count and labels of the 8-connected groups; none reaches from one line to the next."""
     rows = np.arange(len(ink)) + lines.owner
     apart = np.zeros((len(ink) + len(lines), ink.shape[1]), np.uint8)
@@ -149,7 +149,7 @@ def ink_groups(ink: Mask, lines: Segments) -> tuple[int, Integers]:
 
 def own_ink(ink: Mask, lines: Segments, core: Mask) -> Mask:
     """The ink that is joined to the core of its line; detached marks drop out."""
-    count, labels = ink_groups(ink, lines)
+    count, labels = _ink_groups(ink, lines)
     columns = np.flatnonzero(core.any(axis=0))
     middle = slice(columns[0], columns[-1] + 1)
     joined = np.zeros(count, bool)

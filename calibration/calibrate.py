@@ -81,6 +81,7 @@ class _Parts:
 class _Tone:
     wedge: dict[str, PatchCodes]
     oecf: Oecf
+    unweighted_table: Floats
     noise: float
     span: tuple[float, float] | None
     rows: list[Row]
@@ -156,6 +157,7 @@ def check_calibration(
         reference=chart.reference,
         spi=finest[0].spi,
         oecf_table=tone.oecf.table.tolist(),
+        unweighted_oecf_table=tone.unweighted_table.tolist(),
         sharpness=sharpness.axes,
         spi_scale=(x, y),
         solid_density=max(chart.reference.densities.values()),
@@ -199,6 +201,8 @@ def _tone(wedges: list[dict[str, Scan]], references: dict[str, float], limits: L
     histograms = np.mean([[histogram(wedge[name]) for name in names] for wedge in wedges], axis=0)
     first_fit = fit_oecf(codes, densities)
     oecf = Oecf("fitted", refit_to_pixels(first_fit, histograms, densities).round(7))
+    unweighted = fit_oecf(codes, densities, weighted=False)
+    unweighted = refit_to_pixels(unweighted, histograms, densities, weighted=False)
     snr = incremental_snr(first_fit, codes, spread)
     span = dynamic_range(densities, snr, clipped > GREATEST_CLIPPED_SHARE)
     lightest = next(iter(wedges[0]))
@@ -225,7 +229,7 @@ def _tone(wedges: list[dict[str, Scan]], references: dict[str, float], limits: L
         name: PatchCodes(mean=codes[i].tolist(), std=spread[i].tolist(), clipped_share=clipped[i])
         for i, name in enumerate(names)
     }
-    return _Tone(wedge, oecf, noise, span, rows)
+    return _Tone(wedge, oecf, unweighted.round(7), noise, span, rows)
 
 
 def _order_row(names: list[str], densities: Floats, codes: Floats) -> Row:

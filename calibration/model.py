@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import AwareDatetime, Field
 
+from ..attributes.compensation import AimTable
 from ..attributes.sampling.options import Options
 from ..charts.densities import Reference
 from ..charts.strip import Strip
@@ -57,7 +58,9 @@ class Calibration(Frozen):
     reference: Reference | None = None
     spi: tuple[float, float] | None = None
     oecf_table: tuple[Triple, ...]
+    unweighted_oecf_table: tuple[Triple, ...] | None = None  # for the 2012 specification
     sharpness: dict[Axis, AxisMtf] = Field(default_factory=dict)
+    aim_mtf: AxisMtf | None = None  # imported; without it the aim is the standard's polynomial
     spi_scale: tuple[float, float] = (1.0, 1.0)
     solid_density: float | None = None
     dynamic_range: tuple[float, float] | None = None
@@ -89,11 +92,29 @@ class Calibration(Frozen):
         name = f"calibration {self.id}"
         return ScannerMtf(name, frequency, green_x, green_y, luminance_x, luminance_y)
 
+    @property
+    def aim(self) -> AimTable | None:
+        if self.aim_mtf is None:
+            return None
+        frequency = np.array(self.aim_mtf.frequency_cy_mm)
+        return AimTable(frequency, self.aim_mtf.at(frequency, "G"), self.aim_mtf.at(frequency, "Y"))
+
     def applied_to(self, options: Options) -> Options:
         return replace(
             options,
-            oecf=self.oecf,
+            oecf=self.oecf if options.edition.weighted_oecf_fit else self._unweighted_oecf(),
             mtf=self.mtf,
+            aim=self.aim,
             spi_scale=self.spi_scale,
             solid_density=self.solid_density,
+        )
+
+    def _unweighted_oecf(self) -> Oecf:
+        if self.unweighted_oecf_table:
+            return replace(self.oecf, table=np.array(self.unweighted_oecf_table))
+        if self.reference is None:  # imported: its table is the user's choice
+            return self.oecf
+        message = "the OECF was fitted with weights, which edition 2012 has not; calibrate again"
+        return replace(
+            self.oecf, deviations=(*self.deviations, Deviation("weighted_oecf", message))
         )

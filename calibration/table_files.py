@@ -4,18 +4,24 @@ from pathlib import Path
 
 import numpy as np
 
+from ..attributes.compensation import AimTable
 from ..imaging.deviation import Deviation
 from ..imaging.errors import InputError
-from ..imaging.mtf import read_mtf
+from ..imaging.files import file_sha256
+from ..imaging.mtf import check_curves, read_mtf
 from ..imaging.oecf import read_oecf
+from ..imaging.text.tables import number_rows, read_rows
 from ..imaging.units import Floats
 from .measurements.sharpness import Axis, AxisMtf
 from .model import Calibration, Setup
 
 NO_MTF = Deviation("no_mtf", "the calibration has no MTF, so lines are not compensated")
+_AIM_COLUMNS = ("SF", "G", "Y")
 
 
-def import_calibration(oecf_file: Path, mtf_file: Path | None, setup: Setup) -> Calibration:
+def import_calibration(
+    oecf_file: Path, mtf_file: Path | None, setup: Setup, aim_file: Path | None = None
+) -> Calibration:
     """The files are taken on trust: only a conformance run can prove them."""
     oecf, mtf = read_oecf(oecf_file), read_mtf(mtf_file) if mtf_file else None
     sharpness: dict[Axis, AxisMtf] = {}
@@ -24,11 +30,17 @@ def import_calibration(oecf_file: Path, mtf_file: Path | None, setup: Setup) -> 
         sharpness["horizontal"] = _axis(frequency, mtf.green_horizontal, mtf.luminance_horizontal)
         sharpness["vertical"] = _axis(frequency, mtf.green_vertical, mtf.luminance_vertical)
     message = "the calibration was imported; its reference densities and pixel pitch are unknown"
+    sources = [f"{each.name} (SHA-256 {each.sha256})" for each in (oecf, mtf) if each]
+    aim = _read_aim(aim_file) if aim_file else None
+    if aim_file:
+        sources.append(f"{aim_file.name} (SHA-256 {file_sha256(aim_file)})")
+        message += f"; the aim MTF is that of {aim_file.name}, not the standard's polynomial"
     return Calibration.new(
         setup=setup,
-        source=", ".join(f"{each.name} (SHA-256 {each.sha256})" for each in (oecf, mtf) if each),
+        source=", ".join(sources),
         oecf_table=oecf.table.tolist(),
         sharpness=sharpness,
+        aim_mtf=aim,
         deviations=(
             Deviation("imported_calibration", message),
             *oecf.deviations,
@@ -53,6 +65,26 @@ def write_mtf(path: Path, calibration: Calibration) -> None:
     _write(
         path, np.column_stack([mtf.frequency_cy_mm, *green, *luminance]), "SF\tG H\tG V\tY H\tY V"
     )
+
+
+def write_aim(path: Path, aim: AimTable) -> None:
+    _write(path, np.column_stack([aim.frequency_cy_mm, aim.green, aim.luminance]), "SF\tG\tY")
+
+
+def _read_aim(path: Path) -> AxisMtf:
+    every_row = read_rows(path)
+    rows = number_rows(every_row)
+    if len(rows) < 4:
+        raise InputError(
+            f"{path.name}: {len(rows)} rows of numbers; an aim MTF has at least 4, of SF, G, Y"
+        )
+    if odd := next((row for row in rows if len(row.cells) != len(_AIM_COLUMNS)), None):
+        raise InputError(f"{odd.place}: {len(odd.cells)} columns; an aim MTF has SF, G, Y")
+    headings = ([cell.upper() for cell in row.cells] for row in every_row)
+    names = next((each for each in headings if sorted(each) == sorted(_AIM_COLUMNS)), _AIM_COLUMNS)
+    table = np.array([[row.number(names.index(name)) for name in _AIM_COLUMNS] for row in rows])
+    check_curves(table, rows)
+    return _axis(*table.T)
 
 
 def _axis(frequency_cy_mm: Floats, green: Floats, luminance: Floats) -> AxisMtf:

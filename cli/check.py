@@ -51,6 +51,7 @@ def calibration(
     files: Files = None,
     import_oecf: Annotated[Path | None, _table("Take this table on trust; scan nothing.")] = None,
     import_mtf: Annotated[Path | None, _table("And this one with it.")] = None,
+    import_aim: Annotated[Path | None, _table("And this aim MTF, not the standard's.")] = None,
     export: Annotated[
         Path | None,
         typer.Option(metavar="FOLDER", help="Write the tables in force there; scan nothing."),
@@ -63,12 +64,14 @@ def calibration(
     """Unlike the other kinds, it also imports and exports tables."""
     if import_mtf and not import_oecf:
         raise InputError("--import-mtf: an MTF alone is no calibration; give --import-oecf too")
+    if import_aim and not import_mtf:
+        raise InputError("--import-aim: an aim needs the scanner's MTF; give --import-mtf too")
     if sum(map(bool, (files, import_oecf, export))) > 1:
         raise InputError("scans, --import-oecf and --export exclude each other; give one of them")
     if export:
         _export(settings_from(config), export, folder, as_json)
     elif import_oecf:
-        _import(settings_from(config), import_oecf, import_mtf, folder, as_json)
+        _import(settings_from(config), import_oecf, import_mtf, import_aim, folder, as_json)
     else:
         _run(CALIBRATION, files, folder, spi, config, as_json)
 
@@ -153,7 +156,12 @@ def _own_source(settings: "Settings", folder: Path | None) -> str:
 
 
 def _import(
-    settings: "Settings", oecf: Path, mtf: Path | None, folder: Path | None, as_json: bool
+    settings: "Settings",
+    oecf: Path,
+    mtf: Path | None,
+    aim: Path | None,
+    folder: Path | None,
+    as_json: bool,
 ) -> None:
     from ..calibration.model import Setup
     from ..calibration.table_files import import_calibration
@@ -162,7 +170,7 @@ def _import(
     from ..store.store import Store
 
     # Read here, since the station may not be able to see the files. It adds the device's settings.
-    tables = import_calibration(oecf, mtf, Setup()).model_dump(
+    tables = import_calibration(oecf, mtf, Setup(), aim).model_dump(
         mode="json", exclude={"id", "made_at", "setup"}
     )
     source = _own_source(settings, folder)
@@ -179,13 +187,13 @@ def _import(
 
 def _export(settings: "Settings", target: Path, folder: Path | None, as_json: bool) -> None:
     from ..calibration.model import Calibration
-    from ..calibration.table_files import write_mtf, write_oecf
+    from ..calibration.table_files import write_aim, write_mtf, write_oecf
     from ..store.store import Store
 
     source = _own_source(settings, folder)
     with Store(settings.station.data_dir, create=False) as store:
         made = Calibration.model_validate_json(_in_force(settings, store, source))
-    oecf, mtf = (target / f"{name}-{made.id}.txt" for name in ("oecf", "mtf"))
+    oecf, mtf, aim = (target / f"{name}-{made.id}.txt" for name in ("oecf", "mtf", "aim"))
     try:
         target.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -193,9 +201,17 @@ def _export(settings: "Settings", target: Path, folder: Path | None, as_json: bo
     write_oecf(oecf, made)
     if made.mtf:
         write_mtf(mtf, made)
+    if made.aim:
+        write_aim(aim, made.aim)
     if as_json:
         written = {"oecf": str(oecf), "mtf": str(mtf) if made.mtf else None}
-        print(json.dumps({"calibration_id": made.id, **written}))
+        print(
+            json.dumps(
+                {"calibration_id": made.id, **written, "aim": str(aim) if made.aim else None}
+            )
+        )
+    elif made.aim:
+        print(f"Wrote {oecf}, {mtf} and {aim}.")
     else:
         print(f"Wrote {oecf} and {mtf}." if made.mtf else f"Wrote {oecf}; there is no MTF.")
 

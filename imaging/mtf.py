@@ -51,7 +51,7 @@ def read_mtf(path: Path) -> ScannerMtf:
         )
     table = np.array([[row.number(column) for column in order] for row in rows])
     table[:, np.isin(order, per_cent_columns(every_row, rows))] /= 100
-    _check_curves(table, rows)
+    check_curves(table, rows)
     frequency, green_x, green_y, luminance_x, luminance_y = table.T
     return ScannerMtf(
         path.name, frequency, green_x, green_y, luminance_x, luminance_y, file_sha256(path)
@@ -67,7 +67,7 @@ def _header(rows: list[Row]) -> tuple[list[int] | None, int]:
     return None, 0
 
 
-def _check_curves(table: Floats, rows: list[Row]) -> None:
+def check_curves(table: Floats, rows: list[Row]) -> None:
     frequency, curves = table[:, 0], table[:, 1:]
     unordered = np.flatnonzero(np.diff(frequency) <= 0)
     if unordered.size:

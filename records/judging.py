@@ -34,6 +34,7 @@ _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("
 _REACH: dict[str, set[str]] = {
     "drift_corrected": set(),
     "mtf_not_used": set(),
+    "oecf_not_used": set(),
     "oecf_second_table": set(),
     "profile_ignored": set(),
     "no_mtf": _OF_LINES,

@@ -46,7 +46,9 @@ def sample_tone(plane: Plane, roi: Window, kind: SampleKind, levels: Levels) -> 
         yield "large_area_void", _spot_sample(plane, light, window, roi, kind, tone)
 
 
-def sample_texture(plane: Plane, roi: Window, kind: SampleKind, key: str) -> Found:
+def sample_texture(
+    plane: Plane, roi: Window, kind: SampleKind, key: str, density_plane: Plane | None = None
+) -> Found:
     """Graininess or mottle of the whole cells that fit in the middle of a region, pooled."""
     spi, band = MM_PER_INCH / plane.pitch.mean_mm, BANDS[key]
     side = cell_px(band, spi)
@@ -65,21 +67,26 @@ def sample_texture(plane: Plane, roi: Window, kind: SampleKind, key: str) -> Fou
     variances, means = [], []
     for y in range(block.top, block.bottom, side):
         for x in range(block.left, block.right, side):
-            cell = plane.read(Window(x, y, x + side, y + side))
+            window = Window(x, y, x + side, y + side)
+            cell = plane.read(window)
             variances.append(texture(cell, band, spi) ** 2)
-            means.append(cv2.mean(cell)[0])
+            means.append(cv2.mean(density_plane.read(window) if density_plane else cell)[0])
     value = math.sqrt(sum(variances) / len(variances))
     yield key, Sample(plane.pitch.rect(block), value, kind, density=_density(np.array(means)))
 
 
-def sample_banding(plane: Plane, roi: Window, kind: SampleKind, upright: bool) -> Found:
+def sample_banding(
+    plane: Plane, roi: Window, kind: SampleKind, upright: bool, density_plane: Plane | None = None
+) -> Found:
     profile, pitch_mm, angle_deg = band_profile(plane, roi, upright)
     found = banding(profile, pitch_mm)
     sample = Sample(
         plane.pitch.rect(roi),
         found.value,
         kind,
-        density=_density(profile),
+        density=_density(
+            band_profile(density_plane, roi, upright)[0] if density_plane else profile
+        ),
         angle_deg=angle_deg,
         pooled_lightness=found.pooled_lightness,
         periods_mm=found.periods_mm,

@@ -121,7 +121,9 @@ def _sample(prepared: PreparedPage, roi: Roi, levels: Levels) -> Found:
     elif roi.kind == "banding":
         for upright, across, along in ((True, width, height), (False, height, width)):
             if across >= prepared.options.edition.banding_across_mm and along >= ALONG_MM:
-                yield from sample_banding(prepared.luminance, window, "tint", upright)
+                yield from sample_banding(
+                    prepared.luminance, window, "tint", upright, prepared.density_plane
+                )
     elif min(width, height) < LARGE_AREA_MM:
         return
     elif roi.kind == "background":
@@ -130,7 +132,9 @@ def _sample(prepared: PreparedPage, roi: Roi, levels: Levels) -> Found:
         kind: SampleKind = "solid" if roi.kind == "solid" else "tint"
         yield from sample_tone(prepared.plane, window, kind, levels)
         for key in BANDS:
-            yield from sample_texture(prepared.texture_plane, window, kind, key)
+            yield from sample_texture(
+                prepared.texture_plane, window, kind, key, prepared.density_plane
+            )
 
 
 def _sample_line_art(prepared: PreparedPage, roi: Roi) -> Found:

@@ -60,6 +60,12 @@ def instrument_deviations(scan: Scan, options: Options) -> list[Deviation]:
     if not options.edition.compensates_mtf and options.mtf is not None:
         message = f"edition {options.edition.name} has no MTF compensation; the table was not used"
         found.append(Deviation("mtf_not_used", message))
+    if options.sets_oecf_aside:
+        message = (
+            f"edition {options.edition.name} uses no OECF for graininess, mottle and banding; "
+            "for those, code values are taken as sRGB"
+        )
+        found.append(Deviation("oecf_not_used", message))
     return [*scan.deviations, *options.oecf.deviations, *found]
 
 

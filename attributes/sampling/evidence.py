@@ -38,7 +38,7 @@ def edge_profile(
 ) -> EdgeProfile:
     plane: Plane = Reflectance(scan, options.oecf, options.edition.weights)
     if options.mtf and options.edition.compensates_mtf:
-        plane = FilteredPlane(plane, compensation_gain(options.mtf, scan.is_rgb))
+        plane = FilteredPlane(plane, compensation_gain(options.mtf, scan.is_rgb, options.aim))
     start, end = np.reshape(axis_mm, (2, 1, 2))
     axes = Axes.through((start + end) / 2, end - start, np.hypot(*(end - start).T), np.r_[width_mm])
     normals = next(Normals.batches(axes, plane.pitch.mean_mm, _BESIDE_MM))
@@ -55,7 +55,7 @@ def edge_profile(
 
 def band_passed_cell(scan: Scan, options: Options, roi_mm: Rect, band: Band) -> Floats:
     """The first cell of a region, in per cent reflectance, as graininess or mottle sees it."""
-    plane = Reflectance(scan, options.oecf, options.edition.texture_weights)
+    plane = Reflectance(scan, options.texture_oecf, options.edition.texture_weights)
     spi = MM_PER_INCH / plane.pitch.mean_mm
     working, side = working_spi(spi), cell_px(band, spi)
     assert working is not None  # or there would be no sample
@@ -70,7 +70,7 @@ def lightness_profile(
     scan: Scan, options: Options, roi_mm: Rect, angle_deg: float
 ) -> tuple[Floats, Floats]:
     """Places across the bands in mm, and L* there, in steps of about 0.25 mm."""
-    plane = Reflectance(scan, options.oecf)
+    plane = Reflectance(scan, options.texture_oecf)
     window = plane.pitch.window(roi_mm).clipped(plane.shape)
     profile, pitch_mm, _ = band_profile(plane, window, abs(angle_deg - 90) < 45)
     step = max(1, round(0.25 / pitch_mm))

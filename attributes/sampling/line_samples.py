@@ -19,7 +19,7 @@ from ..line_profiles import (
 )
 from ..normals import Axes, Normals
 from ..regions.axes import lone_axis, rough_axes
-from ..regions.elements import BARE, GLYPH, Elements, Shape
+from ..regions.elements import GLYPH, Elements, Shape
 from ..regions.intent import Intent
 from ..regions.tracing import CHOSEN_LINE_REACH_MM, RULE, SAMPLE_MM, STROKE, Tracer
 from ..results import Found, Levels, Sample, SampleKind
@@ -94,12 +94,8 @@ class LineSampler:
     def _sample(
         self, axes: Axes, reach_mm: float, kind: SampleKind, elements: Elements | None
     ) -> Found:
-        masks_marks = self._edition.masks_marks_beside_lines
-        reach_mm = reach_mm if masks_marks else SURROUND_MM
         for normals in Normals.batches(axes, self._plane.pitch.mean_mm, reach_mm):
-            lines = LineProfiles(
-                self._plane, normals, None if masks_marks else _unprinted(normals, elements)
-            )
+            lines = LineProfiles(self._plane, normals)
             good = _is_good(lines, elements)
             if elements and kind == "stroke" and self._plane.pitch.mean_mm > COARSE_PITCH_MM:
                 good &= normals.axes.length_mm > 3 * lines.width_mm  # or it is a blurred letter
@@ -197,9 +193,3 @@ def _intended_widths_um(axes: Axes, intent: Intent) -> list[float | None]:
     return [
         None if skip else width for width, skip in zip(widths_um.tolist(), unknown, strict=True)
     ]
-
-
-def _unprinted(normals: Normals, elements: Elements | None) -> Mask:
-    if elements is None:
-        return np.ones((len(normals.centres_mm), len(normals.offsets_mm())), bool)
-    return np.asarray(normals.read(ArrayPlane(elements.kinds, elements.pitch)) == BARE)

@@ -10,6 +10,7 @@ from ...imaging.mtf import ScannerMtf
 from ...imaging.oecf import Oecf
 from ...imaging.reflectance import GREEN, LUMINANCE, Weights
 from ...imaging.units import Integers
+from ..compensation import AimTable
 from .selection import Pick, RandomDraw
 
 RoiKind = Literal["solid", "tint", "background", "banding", "line", "character"]
@@ -23,14 +24,15 @@ class Edition:
     weights: Weights
     texture_weights: Weights
     compensates_mtf: bool
-    masks_marks_beside_lines: bool
+    weighted_oecf_fit: bool
+    oecf_serves_texture: bool  # graininess, mottle and banding
     banding_across_mm: float
     least_line_surround_mm: float
 
 
 EDITIONS = {
-    "2017": Edition("2017", LUMINANCE, LUMINANCE, True, True, 150.0, 10.0),
-    "2012": Edition("2012", GREEN, (0.3, 0.5, 0.2), False, False, 160.0, 0.0),
+    "2017": Edition("2017", LUMINANCE, LUMINANCE, True, True, True, 150.0, 10.0),
+    "2012": Edition("2012", GREEN, (0.3, 0.5, 0.2), False, False, False, 160.0, 0.0),
 }
 
 
@@ -88,3 +90,14 @@ class Options:
     solid_density: float | None = None  # from a calibration, for pages with no solid or stroke
     ignored: tuple[Rect, ...] = ()  # fixed to the glass, and no part of any page
     spi_scale: tuple[float, float] = (1.0, 1.0)  # true over nominal resolution, in x and y
+    aim: AimTable | None = None  # from an imported calibration
+
+    @property
+    def sets_oecf_aside(self) -> bool:
+        """For graininess, mottle and banding. A named encoding, such as linear, is no OECF."""
+        return self.oecf.measured and not self.edition.oecf_serves_texture
+
+    @property
+    def texture_oecf(self) -> Oecf:
+        """The tone curves of graininess, mottle and banding."""
+        return Oecf.srgb() if self.sets_oecf_aside else self.oecf

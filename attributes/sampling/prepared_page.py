@@ -18,9 +18,14 @@ class PreparedPage:
     luminance: Plane  # banding
     sharp: Plane  # lines and characters, after MTF compensation
 
+    @property
+    def density_plane(self) -> Plane | None:
+        """Where a texture or banding sample's density is read, if its own plane has no OECF."""
+        return self.plane if self.options.sets_oecf_aside else None
+
     @classmethod
     def set_up(cls, scan: Scan, options: Options, page: PageMap) -> "PreparedPage":
-        edition, oecf, plane = options.edition, options.oecf, page.survey.plane
+        edition, oecf, plane = options.edition, options.texture_oecf, page.survey.plane
         mtf = options.mtf if edition.compensates_mtf else None
         return cls(
             options,
@@ -28,5 +33,7 @@ class PreparedPage:
             plane,
             Reflectance(scan, oecf, edition.texture_weights),
             Reflectance(scan, oecf),
-            FilteredPlane(plane, compensation_gain(mtf, scan.is_rgb)) if mtf else plane,
+            FilteredPlane(plane, compensation_gain(mtf, scan.is_rgb, options.aim))
+            if mtf
+            else plane,
         )

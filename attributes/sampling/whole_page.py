@@ -134,9 +134,13 @@ def _area_cells(
         kind = ink.kind_of(area)
         for cell in cells(kind, area.window, mask, LARGE_AREA_MM):
             yield sample_tone(plane, cell.stretched, kind, levels)
-            yield sample_texture(prepared.texture_plane, cell.square, kind, "graininess")
+            yield sample_texture(
+                prepared.texture_plane, cell.square, kind, "graininess", prepared.density_plane
+            )
         for cell in cells(kind, area.window, mask, MOTTLE.side_mm):
-            yield sample_texture(prepared.texture_plane, cell.square, kind, "mottle")
+            yield sample_texture(
+                prepared.texture_plane, cell.square, kind, "mottle", prepared.density_plane
+            )
 
 
 def _banding_fields(prepared: PreparedPage, ink: PageInk) -> Iterator[Found]:
@@ -145,4 +149,6 @@ def _banding_fields(prepared: PreparedPage, ink: PageInk) -> Iterator[Found]:
         for upright, size_mm in ((True, (across_mm, ALONG_MM)), (False, (ALONG_MM, across_mm))):
             roi = largest_field(prepared.page.survey, field.window, field.mask, *size_mm)
             if roi:
-                yield sample_banding(prepared.luminance, roi, ink.kind_of(field), upright)
+                yield sample_banding(
+                    prepared.luminance, roi, ink.kind_of(field), upright, prepared.density_plane
+                )

@@ -14,12 +14,19 @@ _REFITS = 8
 _CODES = np.linspace(0, 1, TABLE_ROWS)
 
 
-def fit_oecf(codes: Floats, densities: Floats) -> Floats:
-    """A table of 256 × 3 from each patch's mean R, G and B code value, given from 0 to 1."""
-    return np.column_stack([_fit_channel(channel, 10.0**-densities) for channel in codes.T])
+def fit_oecf(codes: Floats, densities: Floats, *, weighted: bool = True) -> Floats:
+    """A table of 256 × 3 from each patch's mean R, G and B code value, given from 0 to 1.
+
+    The 2017 standard weights the fit by 1/reflectance; the 2012 specification does not.
+    """
+    return np.column_stack(
+        [_fit_channel(channel, 10.0**-densities, weighted) for channel in codes.T]
+    )
 
 
-def refit_to_pixels(table: Floats, histograms: Floats, densities: Floats) -> Floats:
+def refit_to_pixels(
+    table: Floats, histograms: Floats, densities: Floats, *, weighted: bool = True
+) -> Floats:
     """Fit again, so that each patch's mean reflectance is right, not that of its mean code.
 
     The two differ on a halftone or in noise, because the curve bends. `histograms` is
@@ -32,7 +39,7 @@ def refit_to_pixels(table: Floats, histograms: Floats, densities: Floats) -> Flo
         codes = np.column_stack([np.interp(means[:, i], curves[:, i], bins) for i in range(3)])
         # Where the curve is cut off level it has no inverse.
         is_level = (means <= 1.01 * REFLECTANCE_RANGE[0]) | (means >= 0.999 * REFLECTANCE_RANGE[1])
-        table = fit_oecf(np.where(is_level, histograms @ bins, codes), densities)
+        table = fit_oecf(np.where(is_level, histograms @ bins, codes), densities, weighted=weighted)
     return table
 
 
@@ -42,10 +49,11 @@ def through(table: Floats, codes: Floats) -> Floats:
     return np.column_stack([np.interp(codes[:, i], steps, table[:, i]) for i in range(3)])
 
 
-def _fit_channel(codes: Floats, reflectance: Floats) -> Floats:
+def _fit_channel(codes: Floats, reflectance: Floats, weighted: bool) -> Floats:
     # Clipping can leave few distinct codes; such a run fails, but must still be reported.
     degree = min(DEGREE, len(np.unique(codes.round(3))) - 1)
-    curve = Polynomial.fit(codes, reflectance, degree, domain=(0, 1), w=reflectance**-0.5)
+    weights = reflectance**-0.5 if weighted else None
+    curve = Polynomial.fit(codes, reflectance, degree, domain=(0, 1), w=weights)
     table = curve(_CODES)
     for end, beyond in ((codes.min(), codes.min() > _CODES), (codes.max(), codes.max() < _CODES)):
         # Past the patches a polynomial may turn round. The power law that it touches cannot.

@@ -135,12 +135,13 @@ def test_a_broken_line_has_a_width_but_no_blurriness():
     assert "unbroken" in result.reasons["blurriness"]
 
 
-def test_marks_beside_a_line_are_masked_in_2017_but_not_in_2012():
+def test_marks_beside_a_line_are_no_part_of_its_edge_in_either_edition():
     marks = [Disc(x, 2.65, 160) for x in (3, 5.5, 7, 10.2)]
     scan = scanned(14, 6, [Rule(7, 3, 12, 300), *marks])
     new, old = measured(scan), measured(scan, edition="2012")
     assert values(new, "raggedness").max() < 1
-    assert values(old, "raggedness").min() > 10
+    assert values(old, "raggedness").max() < 1
+    assert values(old, "line_width") == pytest.approx(optics.line_width_um(300), abs=1.5)
     (sample,) = new.samples["surround_extraneous_mark"]
     length_um = 1000 * abs(sample.axis_mm[2] - sample.axis_mm[0])
     assert sample.value == pytest.approx(

@@ -5,13 +5,16 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from printgauge.attributes.sampling.options import Options
+from printgauge.attributes.compensation import compensation_gain
+from printgauge.attributes.sampling.options import EDITIONS, Options
+from printgauge.attributes.sampling.page import measure_page
 from printgauge.calibration.calibrate import CalibrationResult, check_calibration
 from printgauge.calibration.model import Setup
 from printgauge.calibration.table_files import import_calibration, write_mtf, write_oecf
 from printgauge.charts.chart import Chart
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.errors import InputError
+from support import optics
 from support.charts import (
     DENSITIES,
     codes_of,
@@ -22,6 +25,7 @@ from support.charts import (
     small_chart,
     small_layout,
 )
+from support.pages import centres_mm, linear_scan, values
 
 
 def check(*scans, chart=None):
@@ -138,3 +142,63 @@ def test_the_committee_tools_files_go_out_and_come_back(tmp_path):
     assert codes_of(back.deviations) == {"imported_calibration"}
     with pytest.raises(InputError, match="has no MTF"):
         write_mtf(mtf, import_calibration(oecf, None, Setup()))
+
+
+def test_edition_2012_takes_the_fit_without_weights():
+    chart = small_chart()
+    names = sorted(chart.reference.densities)
+    # Readings that are a little off, so that the two fits differ.
+    densities = {n: chart.reference.densities[n] + 0.008 * (-1) ** i for i, n in enumerate(names)}
+    reference = chart.reference.model_copy(update={"densities": densities})
+    result = check(scan_small(), chart=Chart(chart.layout, reference))
+    codes = np.array([result.wedge[name].mean[1] for name in names])
+    reflectance = 10 ** -np.array([densities[name] for name in names])
+    plain, weighted = (
+        np.polyval(np.polyfit(codes, reflectance, 5, w=w), codes) for w in (None, reflectance**-0.5)
+    )
+    for edition, expected in (("2012", plain), ("2017", weighted)):
+        table = result.calibration.applied_to(Options(edition=EDITIONS[edition])).oecf.table
+        read = np.interp(codes, np.linspace(0, 1, 256), table[:, 1])
+        assert read == pytest.approx(expected, abs=np.abs(plain - weighted).max() / 5)
+    earlier = result.calibration.model_copy(update={"unweighted_oecf_table": None})
+    oecf = earlier.applied_to(Options(edition=EDITIONS["2012"])).oecf
+    assert "weighted_oecf" in codes_of(oecf.deviations)
+
+
+def imported_with_aim(folder, aim_text):
+    """A linear scanner with a Gaussian blur of σ = 20 µm."""
+    frequency = np.linspace(0, 23.6, 60)
+    np.savetxt(folder / "oecf.txt", np.linspace(0, 1, 256))
+    np.savetxt(
+        folder / "mtf.txt", np.c_[frequency, *[gaussian_mtf(frequency, 0.02)] * 4], delimiter="\t"
+    )
+    (folder / "aim.txt").write_text(aim_text)
+    return import_calibration(folder / "oecf.txt", folder / "mtf.txt", Setup(), folder / "aim.txt")
+
+
+def test_an_aim_file_takes_the_place_of_the_polynomial(tmp_path):
+    rows = [
+        f"{f:.3f}\t{gaussian_mtf(f, 0.025):.7f}\t{gaussian_mtf(f, 0.03):.7f}"
+        for f in np.arange(0, 23.6, 0.186)
+    ]
+    made = imported_with_aim(tmp_path, "\n".join(["SF\tY\tG", *rows]))
+    assert "aim.txt" in made.source
+    options = made.applied_to(Options())
+    x, _ = centres_mm(6, 6)
+    result = measure_page(linear_scan(optics.blurred_line(1000 * (x - 3), 300)), options)
+    assert values(result, "line_width") == pytest.approx([optics.line_width_um(300, 30)], abs=0.7)
+    colour = compensation_gain(options.mtf, True, options.aim)(np.array([8.0]), np.array([0.0]))
+    assert colour == pytest.approx(gaussian_mtf(8, 0.025) / gaussian_mtf(8, 0.02), rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("SF,G,Y\n0,1,1\n", "1 rows of numbers"),
+        ("0,1,1,1,1\n" * 4, "5 columns"),
+        ("0,100,100\n5,60,60\n10,30,30\n20,5,5\n", "near 1"),
+    ],
+)
+def test_a_faulty_aim_file_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        imported_with_aim(tmp_path, text)

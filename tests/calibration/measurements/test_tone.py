@@ -46,6 +46,15 @@ def test_the_weight_multiplies_the_squared_residual():
     assert through(table, rgb(codes))[:, 0] == pytest.approx(powers @ normal, abs=1e-6)
 
 
+def test_the_2012_fit_is_plain_least_squares():
+    codes = np.arange(230, 30, -16) / 255
+    reflectance = codes**2.2 * (1 + 0.03 * (-1) ** np.arange(13))
+    powers = np.vander(codes, 6)
+    normal = np.linalg.solve(powers.T @ powers, powers.T @ reflectance)
+    table = fit_oecf(rgb(codes), -np.log10(reflectance), weighted=False)
+    assert through(table, rgb(codes))[:, 0] == pytest.approx(powers @ normal, abs=1e-6)
+
+
 def test_halftone_patches_do_not_bend_the_curve():
     areas = np.linspace(0, 1, 13)
     densities = -np.log10(PAPER + areas * (INK - PAPER))

@@ -70,6 +70,16 @@ def test_the_committee_tools_files_go_in_and_come_out(ask, tmp_path):
     assert written["mtf"] is None
 
 
+def test_an_aim_mtf_goes_in_and_comes_out(ask, tmp_path):
+    aim = np.array([[0, 1, 1], [5, 0.6, 0.58], [10, 0.3, 0.28], [20, 0.05, 0.04]])
+    tables = {"oecf": np.linspace(0, 1, 256), "mtf": aim[:, [0, 1, 1, 2, 2]], "aim": aim}
+    for name, table in tables.items():
+        np.savetxt(tmp_path / f"{name}.csv", table, fmt="%.6f", delimiter=",")
+    ask("check", "calibration", *(f"--import-{name}={name}.csv" for name in tables))
+    written = json.loads(ask("check", "calibration", "--export", "out", "--json").stdout)
+    np.testing.assert_allclose(np.loadtxt(written["aim"], skiprows=1), aim)
+
+
 @pytest.mark.parametrize(
     ("words", "said"),
     [
@@ -77,6 +87,7 @@ def test_the_committee_tools_files_go_in_and_come_out(ask, tmp_path):
         ("check calibration missing.tif", "missing.tif: No such file"),
         ("check conformance config.toml", "config.toml: "),
         ("check calibration config.toml --folder elsewhere", "it is not watched"),
+        ("check calibration --import-aim a.csv", "give --import-mtf too"),
         ("check calibration --import-mtf m.csv", "give --import-oecf too"),
         ("remeasure", "no scans were chosen"),
     ],
