@@ -13,11 +13,11 @@ from .decoders.stored import PageOpener
 from .deviation import Deviation
 from .errors import InputError, MissingResolutionError
 from .profile import Profile, gamma_profile, icc_profile
-from .scan import GREATEST_SPI, LEAST_SPI, Scan, check_spi
+from .resolution import chosen_spi
+from .scan import Scan, check_spi
 from .units import Integers
 
-# Programs write these when they do not know.
-_SCREEN_SPI = (72, 96)
+_TWELVE_BITS = 4095
 _MOST_REFUSALS_NAMED = 3
 
 
@@ -107,7 +107,7 @@ def file_sha256(path: Path) -> str:
 
 def _scan(page: StoredPage, number: int, spi: float | None, fallback_spi: float | None) -> Scan:
     tags = page.tags
-    resolution, deviations = _resolution(tags, spi, fallback_spi)
+    resolution, deviations = chosen_spi(tags.resolutions, spi, fallback_spi)
     deviations += tags.deviations
     if tags.bits < 8:
         message = f"the file holds only {1 << tags.bits} levels; scan with 8 or 16 bits a channel"
@@ -119,50 +119,20 @@ def _scan(page: StoredPage, number: int, spi: float | None, fallback_spi: float 
     pixels = _upright(np.ascontiguousarray(page.decode()), tags.orientation)
     if tags.orientation in (5, 6, 7, 8):
         resolution = resolution[::-1]
-    return Scan(pixels, resolution, number, tuple(deviations), profile)
+    if pixels.dtype == np.uint16 and 0 < pixels.max() <= _TWELVE_BITS:
+        message = (
+            "no code value is above 4095 of 65535; if the scanner put 12 bits or fewer into 16, "
+            "the page reads far too dark, so save it with 8 bits or scaled to 16"
+        )
+        deviations.append(Deviation("low_codes", message))
+    may_be_linear = tags.may_be_linear and profile is None
+    return Scan(pixels, resolution, number, tuple(deviations), profile, may_be_linear)
 
 
 def _profile(tags: Tags) -> Profile | None:
     if tags.icc_profile:
         return icc_profile(tags.icc_profile)
     return gamma_profile(tags.gamma) if tags.gamma else None
-
-
-def _resolution(
-    tags: Tags, spi: float | None, fallback_spi: float | None
-) -> tuple[tuple[float, float], list[Deviation]]:
-    tagged = _believable_spi(tags)
-    if spi is None and tagged is not None:
-        return tagged, []
-    spi = spi or fallback_spi
-    if spi is None:
-        cause = "no resolution in the file"
-        for stated in tags.resolutions[:1]:
-            both = " x ".join(dict.fromkeys(f"{each:.0f}" for each in (stated.x_spi, stated.y_spi)))
-            cause = f"the file's resolution of {both} spi is not a scanner's"
-        raise MissingResolutionError(f"{cause}; pass --spi or set watch.spi")
-    given = (float(spi), float(spi))
-    if tagged is None or tagged == given:
-        return given, []
-    message = f"the file says {tagged[0]:g} x {tagged[1]:g} spi; {spi:g} was given and used"
-    return given, [Deviation("resolution_overridden", message)]
-
-
-def _believable_spi(tags: Tags) -> tuple[float, float] | None:
-    for stated in tags.resolutions:
-        both, slack = (stated.x_spi, stated.y_spi), max(stated.step_spi, 0.5)
-        is_screen = any(abs(spi - screen) <= slack for spi in both for screen in _SCREEN_SPI)
-        if not is_screen and all(LEAST_SPI <= spi <= GREATEST_SPI for spi in both):
-            return _unrounded(both[0], stated.step_spi), _unrounded(both[1], stated.step_spi)
-    return None
-
-
-def _unrounded(spi: float, step: float) -> float:
-    """Undo the rounding of 1200 spi to 47,244 a metre or 472 a centimetre."""
-    for nominal, reach in ((25 * round(spi / 25), max(step, 0.03)), (round(spi), 0.03)):
-        if abs(spi - nominal) <= reach:
-            return float(nominal)
-    return float(spi)
 
 
 def _upright(pixels: Integers, orientation: int) -> Integers:

@@ -47,6 +47,12 @@ class Oecf:
     def for_scan(self, scan: Scan) -> "Oecf":
         """The curves to measure this scan with, declaring what became of its profile."""
         profile = scan.profile
+        if self.is_default and scan.may_be_linear:
+            raise InputError(
+                "the scan has no colour profile, and its program saves raw (linear) and finished "
+                "scans alike; pass --oecf linear for a raw scan or --oecf srgb for a finished one, "
+                "or set measure.oecf"
+            )
         if profile is None:
             return self
         if self.is_default:
@@ -91,22 +97,33 @@ def read_oecf(path: Path) -> Oecf:
     order = named or list(range(columns))
     table = np.array([[row.number(column) for column in order] for row in rows])
     table[:, np.isin(order, per_cent_columns(every_row, rows))] /= 100
-    if len(order) in (2, 4) and np.array_equal(table[:, 0], np.arange(TABLE_ROWS)):
-        table = table[:, 1:]
+    has_codes = len(order) > 1 and np.array_equal(table[:, 0], np.arange(TABLE_ROWS))
+    table = table[:, int(has_codes) :]
+    headed = {*_headings(every_row[: every_row.index(rows[0])])} & {*"rgb"}
+    if len(headed) == 2 and table.shape[1] < 3:
+        [missing] = {*"rgb"} - headed
+        raise InputError(
+            f"{path.name}: no column for {missing.upper()}; add it, or give one column for grey"
+        )
     if table.shape[1] not in (1, 3):
         raise InputError(
-            f"{path.name}: {columns} columns; an OECF table has R, G and B reflectance"
+            f"{path.name}: {table.shape[1]} columns{' after the code values' * has_codes}; "
+            "an OECF table has R, G and B reflectance, or one column for grey"
         )
     _check_curves(table, rows)
     table = np.broadcast_to(table, (TABLE_ROWS, 3))
     return Oecf(path.name, table, True, file_sha256(path), deviations)
 
 
-def _header_order(above: list[Row], columns: int) -> list[int] | None:
-    """Where R, G and B stand, if the header names all three."""
+def _headings(above: list[Row]) -> list[str]:
     cells = above[-1].cells if above else ()
     names = [re.sub(r"\(.*\)|reflectance|[^a-z]", "", cell.lower()) for cell in cells]
-    names = [{"red": "r", "green": "g", "blue": "b"}.get(name, name) for name in names]
+    return [{"red": "r", "green": "g", "blue": "b"}.get(name, name) for name in names]
+
+
+def _header_order(above: list[Row], columns: int) -> list[int] | None:
+    """Where R, G and B stand, if the header names all three."""
+    names = _headings(above)
     if len(names) == columns and {*"rgb"} <= {*names}:
         return [names.index(name) for name in "rgb"]
     return None

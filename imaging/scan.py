@@ -30,6 +30,7 @@ class Scan:
     page: int = 1
     deviations: tuple[Deviation, ...] = ()
     profile: Profile | None = None
+    may_be_linear: bool = False  # so sRGB must not be assumed
 
     def __post_init__(self) -> None:
         shape = self.pixels.shape

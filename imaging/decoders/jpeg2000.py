@@ -1,5 +1,6 @@
 """JPEG 2000, as a JP2 file or a bare codestream."""
 
+import re
 import struct
 
 import imagecodecs
@@ -32,6 +33,7 @@ _CODING_STYLE, _START_OF_TILE = 0xFF52, 0xFF90
 _PERHAPS_LOSSY = Deviation(
     "perhaps_lossy", "JPEG 2000 does not record whether detail was dropped; save it as lossless"
 )
+_END = re.compile(rb"\xff\xd9[\0\r\n ]*+\Z")
 
 
 def jpeg2000_page(data: bytes) -> StoredPage:
@@ -42,7 +44,7 @@ def jpeg2000_page(data: bytes) -> StoredPage:
         raise InputError(CUT_SHORT)
     right, bottom, left, top = struct.unpack_from(">4I", stream, 8)
     check_size(right - left, bottom - top)
-    if not bytes(stream[-64:]).rstrip(b"\0\r\n ").endswith(b"\xff\xd9"):
+    if not _END.search(stream):
         raise InputError(CUT_SHORT)
     channels = int.from_bytes(stream[40:42])
     depths = set(stream[42 : 42 + 3 * channels : 3])
@@ -55,7 +57,9 @@ def jpeg2000_page(data: bytes) -> StoredPage:
     if channels > 4 or (channels == 4 and b"colr" not in boxes):
         raise InputError(NOT_GREY_OR_RGB)
     resolutions, orientation = read_exif(bytes(boxes.get(_EXIF_UUID, b"")))
-    stated = tuple(_resolution(boxes[kind]) for kind in (b"resc", b"resd") if kind in boxes)
+    stated = tuple(
+        _resolution(boxes[kind], kind == b"resd") for kind in (b"resc", b"resd") if kind in boxes
+    )
     deviation = _PERHAPS_LOSSY if _is_reversible(stream) else lossy("JPEG 2000")
 
     def decode() -> Integers:
@@ -102,11 +106,12 @@ def _profile(colour_box: memoryview | None) -> bytes | None:
     return None
 
 
-def _resolution(box: memoryview) -> Resolution:
+def _resolution(box: memoryview, is_display_size: bool) -> Resolution:
     y_over, y_under, x_over, x_under, y_power, x_power = struct.unpack(">4H2b", box)
     x, y = x_over / (x_under or 1) * 10.0**x_power, y_over / (y_under or 1) * 10.0**y_power
     step = 10.0**x_power / (x_under or 1)
-    return Resolution(*(each * SPI_OF_ONE_PER_METRE for each in (x, y, min(step, 100))))
+    x, y, step = (each * SPI_OF_ONE_PER_METRE for each in (x, y, min(step, 100)))
+    return Resolution(x, y, step, is_display_size=is_display_size)
 
 
 def _is_reversible(stream: memoryview) -> bool:

@@ -1,5 +1,6 @@
 """Scans inside a PDF: each page's image as stored, never a rendering of the page."""
 
+import io
 import math
 import os
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pikepdf
@@ -18,20 +20,18 @@ from .pdf_image import stored_image
 from .stored import CUT_SHORT, PageOpener, Resolution, StoredPage, check_page_count, check_size
 
 _POINTS_PER_INCH = 72
+_END_MARK = b"%%EOF"
+_SEARCHED_AT_ONCE_BYTES = 1 << 16
+# qpdf looks for the table of objects only in about the last 1,000 bytes.
+_HARMLESS_PADDING_BYTES = 512
 # By where a stored row and a stored column run on the page as shown: right is x, down is y.
 _ORIENTATIONS = ("+x+y", "-x+y", "-x-y", "+x-y", "+y+x", "+y-x", "-y-x", "-y+x")
 
 
 def pdf_pages(path: Path) -> Iterator[PageOpener]:
     with path.open("rb") as file:
-        # qpdf would rebuild a cut file from what is left, and lose its last pages unseen.
-        file.seek(max(0, file.seek(0, os.SEEK_END) - 4096))
-        _, mark, after = file.read().rpartition(b"%%EOF")
-        if not mark or b"obj" in after:
-            raise InputError(CUT_SHORT)
-        file.seek(0)
         try:
-            document = pikepdf.open(file)
+            document = pikepdf.open(_without_padding(file))
         except pikepdf.PasswordError:
             raise InputError("the PDF has a password; save it without one") from None
         with document:
@@ -40,6 +40,21 @@ def pdf_pages(path: Path) -> Iterator[PageOpener]:
                 raise InputError("the PDF's list of pages is empty or damaged; scan it again")
             for page in document.pages:
                 yield partial(_open, page)
+
+
+def _without_padding(file: BinaryIO) -> BinaryIO:
+    """Refuses a cut file, which qpdf would rebuild from what is left, losing its last pages."""
+    size = file.seek(0, os.SEEK_END)
+    for stop in range(size, 0, -_SEARCHED_AT_ONCE_BYTES):
+        start = file.seek(max(0, stop - _SEARCHED_AT_ONCE_BYTES))
+        before, mark, after = file.read(stop - start + len(_END_MARK)).rpartition(_END_MARK)
+        if b"obj" in after:
+            break
+        if mark:
+            end = start + len(before) + len(mark)
+            file.seek(0)
+            return file if size - end <= _HARMLESS_PADDING_BYTES else io.BytesIO(file.read(end))
+    raise InputError(CUT_SHORT)
 
 
 def _open(page: pikepdf.Page) -> StoredPage:
@@ -53,7 +68,7 @@ def _open(page: pikepdf.Page) -> StoredPage:
     height_pt = unit_pt * sum(math.hypot(strip.matrix.c, strip.matrix.d) for strip in strips)
     x_spi, y_spi = _POINTS_PER_INCH * width / width_pt, _POINTS_PER_INCH * height / height_pt
     # Sizes are often rounded to a whole point: A4 is 595.28 wide, and written as 595.
-    resolution = Resolution(x_spi, y_spi, step_spi=x_spi / 1000)
+    resolution = Resolution(x_spi, y_spi, step_spi=x_spi / 1000, is_display_size=True)
     orientation = _orientation(first.matrix, int(page.obj.get("/Rotate", 0)))
 
     def decode() -> Integers:

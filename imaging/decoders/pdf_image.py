@@ -14,7 +14,6 @@ from .jpeg2000 import jpeg2000_page
 from .samples import grey_if_neutral, looked_up, to_full_scale
 from .stored import BILEVEL, CMYK, CUT_SHORT, NOT_GREY_OR_RGB, StoredPage, Tags
 
-_CODECS = {"/DCTDecode": jpeg_page, "/JPXDecode": jpeg2000_page}
 _CHANNELS = {"/DeviceGray": 1, "/CalGray": 1, "/DeviceRGB": 3, "/CalRGB": 3, "/DeviceCMYK": 4}
 _INFLATED_AT_ONCE_BYTES = 1 << 15
 _REMAPPED = "the PDF remaps the image's values in a way that is not read; scan to TIFF"
@@ -33,17 +32,18 @@ def stored_image(image: Any) -> StoredPage:
     if image.get("/ImageMask") or bits == 1:
         raise InputError(BILEVEL)
     filters = [str(each) for each in _listed(image.get("/Filter"))]
-    codec = _CODECS.get(filters[-1]) if filters else None
+    codec = filters[-1] if filters else None
     # Only JPEG 2000 may leave its colour space to the codestream.
     space = _space(image.ColorSpace) if "/ColorSpace" in image else _Space(0)
-    if codec is None:
+    if codec not in ("/DCTDecode", "/JPXDecode"):
         page = StoredPage(Tags(bits=bits), lambda: _raw(image, bits, space))
     else:
         parameters = [each for each in _listed(image.get("/DecodeParms")) if each is not None]
         is_rgb_coded = any(each.get("/ColorTransform") == 0 for each in parameters)
         if space.palette is not None or (is_rgb_coded and space.channels == 3):
             raise InputError(_REMAPPED)
-        page = codec(_unwrapped(image, len(filters) - 1))
+        data = _unwrapped(image, len(filters) - 1)
+        page = jpeg_page(data, int(image.Height)) if codec == "/DCTDecode" else jpeg2000_page(data)
     is_negative = _is_negative(image, bits, space)
 
     def decode() -> Integers:

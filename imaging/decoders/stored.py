@@ -1,7 +1,7 @@
 """What every decoder returns, and the limits and refusals that they share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..deviation import Deviation
 from ..errors import InputError
@@ -28,6 +28,8 @@ class Resolution:
     x_spi: float
     y_spi: float
     step_spi: float = 0.0
+    # A size to show the image at is weaker evidence than a tag that a scanner wrote.
+    is_display_size: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Tags:
     icc_profile: bytes | None = None
     gamma: float | None = None  # reflectance is the code value to this power
     deviations: tuple[Deviation, ...] = ()
+    may_be_linear: bool = False  # its writer also saves raw scans, and does not mark them
 
 
 @dataclass(frozen=True)

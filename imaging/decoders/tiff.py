@@ -1,6 +1,7 @@
 """TIFF and BigTIFF."""
 
 import math
+import re
 import struct
 from collections.abc import Iterator
 from functools import partial
@@ -22,36 +23,47 @@ from .stored import (
     DECODING_THREADS,
     NOT_GREY_OR_RGB,
     PageOpener,
+    Resolution,
     StoredPage,
     Tags,
     check_page_count,
     check_size,
     lossy,
 )
+from .tiff_companions import companions
+from .tiff_jpeg import check_strips_are_full, decode_with_shared_header, has_shared_header
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.JPEG_LOSSY)
 _LOSSLESS = ("NONE", "LZW", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS", "LZMA", "ZSTD", "PNG")
 _READ_AHEAD_BYTES = 1 << 23
-_ICC_PROFILE = 34675
+_MAX_SAMPLE_VALUE, _ICC_PROFILE = 281, 34675
+_SHALLOW_FULL_SCALES = [(1 << bits) - 1 for bits in range(8, 16)]
+# These write linear raw scans and finished ones under the same tags.
+_WRITES_RAW_SCANS = re.compile("vuescan|silverfast", re.IGNORECASE)
 
 
 def tiff_pages(path: Path) -> Iterator[PageOpener]:
     with TiffFile(path) as file:
-        pages = []
+        images: list[TiffPage] = []
+        pages = 0
         for count, page in enumerate(file.pages, start=1):
             assert isinstance(page, TiffPage)
             # Some writers put the thumbnail first and hang the page beneath it.
-            for each in (page.pages or ()) if page.is_reduced else (page,):
+            for each in (page, *(page.pages or ())) if page.is_reduced else (page,):
                 assert isinstance(each, TiffPage)
-                if not (each.is_reduced or each.is_mask):
-                    pages.append(each)
-            check_page_count(max(len(pages), count // 4))
+                if not each.is_mask:
+                    images.append(each)
+                    pages += not each.is_reduced
+            check_page_count(max(pages, count // 4))
         if not file.pages or _chain_is_cut(file):
             raise InputError(CUT_SHORT)
         if not pages:
             raise InputError("the file holds only thumbnails; save the scan itself")
-        for page in pages:
-            yield partial(_open, page)
+        passed_over = companions(images, lambda image: _open(image).decode(), _spi)
+        for index, image in enumerate(images):
+            if not image.is_reduced and index not in passed_over:
+                own = tuple(what for owner, what in passed_over.values() if owner == index)
+                yield partial(_open, image, own)
 
 
 def _chain_is_cut(file: TiffFile) -> bool:
@@ -64,34 +76,61 @@ def _chain_is_cut(file: TiffFile) -> bool:
     return any(link) or len(link) < file.tiff.offsetsize
 
 
-def _open(page: TiffPage) -> StoredPage:
-    check_size(page.imagewidth, page.imagelength)
-    check_size(page.tilewidth or 1, page.tilelength or 1)
-    _check_complete(page)
-    _check_kind(page)
-
+def _resolutions(page: TiffPage) -> tuple[Resolution, ...]:
     def ratio(code: int) -> float | None:
         value = page.tags.valueof(code)
         if not isinstance(value, tuple):
             return float(value) if value else None
         return value[0] / value[1] if value[1] else None
 
+    unit = page.tags.valueof(exif.RESOLUTION_UNIT, exif.INCH)
+    return exif.tagged_resolution(ratio(exif.X_RESOLUTION), ratio(exif.Y_RESOLUTION), unit)
+
+
+def _spi(page: TiffPage) -> float | None:
+    return next((each.x_spi for each in _resolutions(page)), None)
+
+
+def _open(page: TiffPage, passed_over: tuple[str, ...] = ()) -> StoredPage:
+    check_size(page.imagewidth, page.imagelength)
+    check_size(page.tilewidth or 1, page.tilelength or 1)
+    _check_complete(page)
+    _check_kind(page)
     deviations = []
+    if page.samplesperpixel > _colour_channels(page) and "ExtraSamples" not in page.tags:
+        passed_over += ("an extra channel, such as infrared",)
+    if passed_over:
+        message = f"not measured, as it seems to be no page: {' and '.join(passed_over)}"
+        deviations.append(Deviation("image_passed_over", message))
     compression = getattr(page.compression, "name", "")
     if compression not in _LOSSLESS:
         deviations.append(lossy("JPEG" if page.compression in _JPEG else compression))
     if lost := _tags_listed(page) - len(page.tags):
         message = f"{lost} of the file's tags could not be read, and may have mattered"
         deviations.append(Deviation("damaged_tags", message))
-    unit = page.tags.valueof(exif.RESOLUTION_UNIT, exif.INCH)
     tags = Tags(
-        exif.tagged_resolution(ratio(exif.X_RESOLUTION), ratio(exif.Y_RESOLUTION), unit),
+        _resolutions(page),
         page.tags.valueof(exif.ORIENTATION, 1),
         page.bitspersample,
         page.tags.valueof(_ICC_PROFILE),
         deviations=tuple(deviations),
+        may_be_linear=page.bitspersample > 8 and bool(_WRITES_RAW_SCANS.search(page.software)),
     )
-    return StoredPage(tags, partial(_decode, page))
+    return StoredPage(tags, lambda: _spread(page, _decode(page)))
+
+
+def _spread(page: TiffPage, pixels: Integers) -> Integers:
+    """Some scanners keep 12 or 14 bits in the low end of 16, and say so in MaxSampleValue."""
+    greatest = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, 0)))
+    is_plain = page.bitspersample == 16 and page.sampleformat == 1 and page.colormap is None
+    if not is_plain or greatest not in _SHALLOW_FULL_SCALES:
+        return pixels
+    is_negative = page.photometric == PHOTOMETRIC.MINISWHITE
+    codes = ~pixels if is_negative else pixels
+    if codes.max() > greatest:  # the tag is left over from another depth
+        return pixels
+    codes = to_full_scale(codes, greatest)
+    return ~codes if is_negative else codes
 
 
 def _tags_listed(page: TiffPage) -> int:
@@ -134,6 +173,11 @@ def _check_kind(page: TiffPage) -> None:
 
 def _decode(page: TiffPage) -> Integers:
     """Each strip or tile goes straight to its place in the one array."""
+    if has_shared_header(page):
+        pixels = decode_with_shared_header(page)
+        return ~pixels if page.photometric == PHOTOMETRIC.MINISWHITE else pixels
+    if page.compression in _JPEG:
+        check_strips_are_full(page)
     channels, rows, columns = _colour_channels(page), page.imagelength, page.imagewidth
     is_plain = (
         page.bitspersample in (8, 16)
@@ -153,7 +197,7 @@ def _decode(page: TiffPage) -> Integers:
         pixels = np.empty(shape, full_scale_type((1 << page.bitspersample) - 1))
     else:
         pixels = np.empty(shape + palette.shape[1:], palette.dtype)
-    has_alpha = page.extrasamples != (EXTRASAMPLE.UNSPECIFIED,)
+    has_alpha = "ExtraSamples" in page.tags and page.extrasamples != (EXTRASAMPLE.UNSPECIFIED,)
 
     def place(decoded: Any) -> None:
         segment, (plane, _, top, left, _), _ = decoded
