@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from ..imaging.errors import InputError
 from ..imaging.files import file_sha256
-from ..imaging.text.tables import Row, parse_number, read_rows
+from ..imaging.text.tables import Row, decode_text, is_garbled, parse_number, read_rows
 from .layout import GREATEST_DENSITY, Layout
 from .layout_file import nearest
 
@@ -78,13 +78,13 @@ def read_densities(path: Path, layout: Layout, rows: list[Row] | None = None) ->
     source, columns = path.name, None
     densities: dict[str, float] = {}
     trace: dict[str, str] = {}
-    for row in read_rows(path) if rows is None else rows:
+    for row in _without_remarks(read_rows(path) if rows is None else rows):
         if row.cells[0].lower() in _EXPORT_LABELS:
             trace[row.cells[0].lower()] = "; ".join(filter(None, row.cells[1:]))
         elif (words := _labelled(row, "origin")) is not None:
             origin = _origin(row, " ".join(words).lower(), origin)
         elif (words := _labelled(row, "instrument")) is not None:
-            source = ", ".join([path.name, *words])
+            source = ", ".join([path.name, *_legible(words, path)])
         elif not densities and (found := _header(row)):
             columns = found
         elif name := _patch_name(row, columns, names):
@@ -111,6 +111,28 @@ def read_densities(path: Path, layout: Layout, rows: list[Row] | None = None) ->
         densities={name: densities[name] for name in names.values()},
         export=_export(trace, densities) if trace else None,
     )
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """What stands to the right of the origin is a column of remarks, in the other labels too."""
+    remarks = None
+    for row in rows:
+        words = _labelled(row, "origin") or []
+        lower = [word.lower() for word in words]
+        if len(words) > 1 and lower[0] in _ORIGINS and not {*lower[1:]} & {*_ORIGINS}:
+            remarks = row.cells.index(words[1])
+
+    def is_label(row: Row) -> bool:
+        return row.cells[0].lower().rstrip(":") in ("origin", "instrument", *_EXPORT_LABELS)
+
+    return [Row(row.place, row.cells[:remarks]) if is_label(row) else row for row in rows]
+
+
+def _legible(words: list[str], path: Path) -> list[str]:
+    """The name goes into every report, so a wrong guess at its letters is not passed on."""
+    if any(map(is_garbled, words)) and decode_text(path)[1]:
+        return ["instrument's name not readable (save the file as UTF-8)"]
+    return words
 
 
 def _export(trace: dict[str, str], densities: dict[str, float]) -> Export:

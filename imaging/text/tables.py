@@ -20,6 +20,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 # Commas come late: beside any other mark they are decimal commas. None means white space.
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _VOTING_LINES = 500
+_NOT_WESTERN = re.compile(r"[^ -~]{4}|[^\s -~À-ÿœŠšŽž°µ²³®©™–—\u2019]")
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,11 @@ def _best_guess(data: bytes) -> str:
     return data.decode("cp1252", "replace")
 
 
+def is_garbled(guess: str) -> bool:
+    """Whether text from a guessed code page is unlike any Western name."""
+    return bool(_NOT_WESTERN.search(guess))
+
+
 def _encoding(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -96,6 +102,12 @@ def _encoding(data: bytes) -> str:
     if even or odd:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+def comment_rows(text: str, name: str) -> list[Row]:
+    """The `#` comments that `split_rows` leaves out, each as one cell."""
+    lines = enumerate(text.split("\n"), start=1)
+    return [Row(f"{name}, line {n}", (line.strip(),)) for n, line in lines if _COMMENT.match(line)]
 
 
 def read_rows(path: Path) -> list[Row]:

@@ -8,18 +8,20 @@ from pathlib import Path
 from typing import Any, get_args
 
 from ..errors import InputError
+from .nesting import check_depth
 from .tables import decode_text
 
 GREATEST_TOML_BYTES = 1 << 20
 
 # Comments and other strings are matched too, so that nothing inside them is taken for a path.
+# A string that is never closed is matched as well; else each quote in it would start a new search.
 _TOKEN = re.compile(
     r"""(?P<comment>\#[^\n]*)
-    | '''.*?''' | \"\"\"(?:\\.|[^\\])*?\"\"\" | '[^'\n]*'
+    | '''.*?(?:'{3,5}|\Z) | \"\"\"(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z) | '[^'\n]*'?
     | (?P<key>(?:dir|folder|file|oecf|mtf|layout|densities|goals)[ \t]*=[ \t]*)
         "(?P<named>[^"\n]*)"(?=[ \t]*(?:[,}\#\n]|\Z))
     | "(?P<rooted>[A-Za-z]:\\[^"\n]*)"(?=[ \t]*(?:[,}\]\#\n]|\Z))
-    | "(?:\\.|[^"\\\n])*"
+    | "(?:\\.|[^"\\\n])*"?
     | (?P<space>[\u00a0\u202f\u3000])
     """,
     re.VERBOSE | re.DOTALL,
@@ -40,13 +42,24 @@ def read_toml(path: Path, name: str, *, exact_letters: bool = False) -> dict[str
                     f"{name}, line {number}: its letters are in a code page that the file does "
                     "not name; save it as UTF-8"
                 )
+    text = _TOKEN.sub(_as_meant, text)
+    _check_nesting(text, name)
     try:
-        return tomllib.loads(_TOKEN.sub(_as_meant, text))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{name}: not valid TOML: {error}; put text in straight quotes, "
             "and write numbers with a decimal point"
         ) from error
+
+
+def _check_nesting(text: str, name: str) -> None:
+    """Open brackets and the dots of a key each make a level."""
+    brackets = dots = 0
+    for mark in re.findall(r"[][{}.,=\n]", _TOKEN.sub(lambda token: token["key"] or "", text)):
+        brackets += (mark in "[{") - (mark in "]}")
+        dots = dots + 1 if mark == "." else 0
+        check_depth(brackets + dots, name)
 
 
 def in_known_case(table: Any, fields: Mapping[str, Any]) -> Any:
