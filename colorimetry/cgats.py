@@ -1,5 +1,6 @@
 """CGATS.17 and IT8.7 text, as i1Profiler, ArgyllCMS and makers of targets write it."""
 
+import csv
 import re
 from dataclasses import dataclass, field
 
@@ -8,9 +9,15 @@ import numpy as np
 from ..imaging.errors import InputError
 from ..imaging.text.tables import Row, parse_number
 from ..imaging.units import Floats
+from .cie import cie_name
+from .quantity import names_other_quantity, not_reflectance
 from .readings import Conditions, Kind, Spectra, StatedColours, check_count, labelled_wavelength
 
 _FORMAT_MARK = re.compile(r'^[ \t"]*BEGIN_DATA_FORMAT\b', re.MULTILINE | re.IGNORECASE)
+# A spreadsheet puts its separator between the fields, and pads shorter lines with it.
+_SEPARATOR = re.compile(r'BEGIN_DATA_FORMAT[\s"]*+(?:\w++"?)?([,;])', re.IGNORECASE)
+_ILLUMINANT = re.compile(r"\bILLUMINA(?:NT|TION)[\s,;=:]+([\w.-]+)", re.IGNORECASE)
+_OBSERVER = re.compile(r"\bOBSERVER(?:_?ANGLE)?[\s,;=:]+([^,;=]*)", re.IGNORECASE)
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(#.*)|(\S+)')
 _NAME_FIELDS = ("SAMPLE_NAME", "SAMPLE_LOC", "SAMPLE_ID", "SAMPLEID")
 _XYZ, _LAB = ("XYZ_X", "XYZ_Y", "XYZ_Z"), ("LAB_L", "LAB_A", "LAB_B")
@@ -61,10 +68,11 @@ def parse_cgats(text: str, name: str) -> Spectra | StatedColours:
             raise InputError(f"{name}: no spectra, XYZ or L*a*b*; export it with spectral data")
         if _kind(table) == "light":
             raise InputError(f"{name}: a light source with no spectra; export it with them")
-        angle = re.search(r"\d+", table.said("OBSERVER_ANGLE", "OBSERVER") or "")
-        illuminant = table.said("ILLUMINATION_NAME", "ILLUMINANT")
-        observer = int(angle[0]) if angle else None
-        return StatedColours(names, xyz, lab, illuminant, observer, conditions)
+        return StatedColours(names, xyz, lab, *_viewing(table, name), conditions)
+    for keyword, value in table.keywords.items():
+        is_about_values = re.search("MODE|TYPE|UNIT|QUANTITY", keyword)
+        if is_about_values and names_other_quantity(f"{keyword} {value}"):
+            raise not_reflectance(name, f"{keyword} {value}")
     if len(set(bands)) < len(bands):
         raise InputError(f"{name}: a wavelength is listed twice among the fields; keep one")
     values, kind = table.columns(bands), _kind(table)
@@ -79,10 +87,34 @@ def parse_cgats(text: str, name: str) -> Spectra | StatedColours:
     return Spectra(names, _wavelengths(table, bands), values, kind, scale, stated_y, conditions)
 
 
+def _viewing(table: _Table, name: str) -> tuple[str | None, int | None]:
+    """The illuminant and the observer that the file's colours were computed for."""
+
+    def stated(pattern: re.Pattern[str], *keywords: str) -> list[str]:
+        found = [table.keywords[each] for each in keywords if table.keywords.get(each)]
+        found += pattern.findall(table.said("WEIGHTING_FUNCTION") or "")
+        # This one may describe the instrument's lamp, so it counts only alone.
+        return found or pattern.findall(table.said("MEASUREMENT_SOURCE") or "")
+
+    illuminants = {
+        cie_name(each) for each in stated(_ILLUMINANT, "ILLUMINATION_NAME", "ILLUMINANT")
+    }
+    observers = {
+        {"1931": 2, "1964": 10}.get(angle[0], int(angle[0]))
+        for each in stated(_OBSERVER, "OBSERVER_ANGLE", "OBSERVER")
+        if (angle := re.search(r"\d{1,4}", each))
+    }
+    if len(illuminants) > 1 or len(observers) > 1:
+        raise InputError(f"{name}: its keywords name two illuminants or observers; keep one")
+    return next(iter(illuminants), None), next(iter(observers), None)
+
+
 def _tables(text: str, name: str) -> list[_Table]:
     tables, table, part = [], _Table(), "header"
+    separator = _SEPARATOR.search(text)
     for number, line in enumerate(text.split("\n"), start=1):
-        words = _words(line, len(table.fields) if part == "data" else 0)
+        expected = len(table.fields) if part == "data" else 0
+        words = _cells(line, separator[1], expected) if separator else _words(line, expected)
         if not words:
             continue
         first = words[0].upper()
@@ -99,10 +131,27 @@ def _tables(text: str, name: str) -> list[_Table]:
             table.rows.append(Row(f"{name}, line {number}", tuple(words)))
         else:
             table.signature = table.signature or first
-            table.keywords[first] = " ".join(" ".join(words[1:]).split())
+            value = " ".join(" ".join(words[1:]).split())
+            if first == "WEIGHTING_FUNCTION" and first in table.keywords:  # one line for each
+                value = f"{table.keywords[first]}; {value}"
+            table.keywords[first] = value
     if part != "header" or table.fields or not tables:
         raise InputError(f"{name}: cut short before END_DATA; export or copy it again")
     return tables
+
+
+def _cells(line: str, separator: str, expected: int) -> list[str]:
+    """`_words` of a line that a spreadsheet has saved."""
+    try:
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator), [])]
+    except csv.Error:  # too long for a cell; the count of values will name the line
+        return [line]
+    while cells and not cells[-1]:
+        cells.pop()
+    if len(cells) == expected and not line.startswith("#"):
+        return cells
+    # A whole line may have been left in its first cell.
+    return _words(cells[0], expected) + cells[1:] if cells and cells[0][:1] != "#" else []
 
 
 def _words(line: str, expected: int) -> list[str]:

@@ -165,20 +165,28 @@ def _method(
     spectra: Spectra, choices: Choices, summation: Summation, share: Floats, kind: Kind
 ) -> Method:
     nm, summed_nm = spectra.wavelength_nm, summation.wavelength_nm
-    steps = np.diff(nm).round(6)
     is_short = summed_nm[0] < nm[0] or summed_nm[-1] > nm[-1]
+    # The matching functions are zero beyond the standard's range.
+    summed_nm = summed_nm[(summed_nm >= STANDARD_NM[0]) & (summed_nm <= STANDARD_NM[-1])]
     conditions: dict[str, Any] = asdict(spectra.conditions)
     return Method(
         summation.method,
         kind,
         choices.observer,
         range_nm=(float(nm[0]), float(nm[-1])),
-        step_nm=(float(steps.min()), float(steps.max())),
+        reading_step_nm=_steps(nm),
+        summation_range_nm=(float(summed_nm[0]), float(summed_nm[-1])),
+        step_nm=_steps(summed_nm),
         extrapolation=choices.extrapolation if is_short else None,
         unmeasured_share=_triple(share),
         bandpass_corrected=choices.bandpass,
         **conditions,
     )
+
+
+def _steps(nm: Floats) -> tuple[float, float]:
+    steps = np.diff(nm).round(6)
+    return float(steps.min()), float(steps.max())
 
 
 def _deviations(method: Method) -> tuple[Deviation, ...]:

@@ -1,13 +1,12 @@
 """CxF3 (ISO 17972), which i1Profiler also saves as .mxf."""
 
-import re
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ..imaging.errors import InputError
 from ..imaging.text.tables import Row, parse_number
+from ..imaging.text.xml_file import parse_xml
 from .readings import Conditions, Kind, Spectra, check_count
 
 _KINDS: dict[str, Kind] = {
@@ -23,7 +22,9 @@ def is_xml(text: str) -> bool:
 
 def parse_cxf(text: str, name: str) -> list[Spectra]:
     """One set for each colour specification: a file may hold M0, M1 and M2 side by side."""
-    root = _root(text, name)
+    root = parse_xml(text, name)
+    if root.tag != "CxF":
+        raise InputError(f"{name}: XML, but not CxF3; export it as CxF3, CGATS or CSV")
     specifications = {each.get("Id"): each for each in root.iter("ColorSpecification")}
     groups: dict[tuple[str | None, str, str | None, int], list[tuple[str, list[float]]]] = {}
     for number, sample in enumerate(root.iter("Object"), start=1):
@@ -61,21 +62,6 @@ def parse_cxf(text: str, name: str) -> list[Spectra]:
             )
         )
     return sets
-
-
-def _root(text: str, name: str) -> Element:
-    if "<!DOCTYPE" in text:
-        raise InputError(f"{name}: XML with a DOCTYPE is not CxF3; export it as CxF3 or CGATS")
-    try:
-        # The text is decoded already, whatever its declaration says.
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
-    except ElementTree.ParseError as error:
-        raise InputError(f"{name}: damaged XML ({error}); export or copy it again") from error
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
-    if root.tag != "CxF":
-        raise InputError(f"{name}: XML, but not CxF3; export it as CxF3, CGATS or CSV")
-    return root
 
 
 def _sample_name(sample: Element) -> str | None:

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ..imaging.errors import InputError
-from ..imaging.text.tables import read_text, split_rows
+from ..imaging.text.tables import read_text
 from .cgats import is_cgats, parse_cgats
 from .cxf import is_xml, parse_cxf
+from .jcamp import is_jcamp, parse_jcamp
 from .readings import Spectra, StatedColours
 from .spreadsheet import parse_spreadsheet
 
@@ -27,8 +28,10 @@ def read_export(path: Path) -> list[Spectra | StatedColours]:
         sets = [*parse_cxf(text, name)]
     elif is_cgats(text):
         sets = [parse_cgats(text, name)]
+    elif is_jcamp(text):
+        sets = [parse_jcamp(text, name)]
     else:
-        sets = [parse_spreadsheet(split_rows(text, name), name)]
+        sets = [*parse_spreadsheet(text, name)]
     return [in_order(each, name) if isinstance(each, Spectra) else each for each in sets]
 
 

@@ -10,6 +10,8 @@ from ..imaging.units import Floats
 
 Kind = Literal["object", "light"]
 GREATEST_SAMPLES = 20_000
+LEAST_BANDS = 8
+WAVELENGTH_HEADING = re.compile(r"wave ?l|wellenl|longueur|lambda|λ|[(\[]?nm\b", re.IGNORECASE)
 
 _WAVELENGTH_LABEL = re.compile(
     r"(?:spectral(?:[ _]?(?:data|nm|pct|dec))?|spec|nm|wl|r|λ)?[ _]*"

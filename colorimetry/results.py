@@ -20,7 +20,11 @@ _TITLES: dict[MethodName, str] = {
 
 @dataclass(frozen=True)
 class Method:
-    """None means not stated, or not applicable. `step_nm` is the least and the greatest step."""
+    """None means not stated, or not applicable.
+
+    The sum runs over `summation_range_nm` in steps of `step_nm`; the readings span `range_nm` in
+    steps of `reading_step_nm`. Steps are given as the least and the greatest.
+    """
 
     name: MethodName
     kind: Kind
@@ -40,6 +44,8 @@ class Method:
     bandpass_corrected: bool = False
     scale: float | None = None
     scale_origin: ScaleOrigin | None = None
+    summation_range_nm: tuple[float, float] | None = None
+    reading_step_nm: tuple[float, float] | None = None
 
     @property
     def statement(self) -> str:
@@ -50,8 +56,10 @@ class Method:
         else:
             parts.append(f"light source, {'photometric' if self.scale else 'relative (Y = 100)'}")
         if self.range_nm and self.step_nm:
-            steps = " to ".join(dict.fromkeys(f"{step:.3g}" for step in self.step_nm))
-            parts.append(f"{self.range_nm[0]:g} to {self.range_nm[1]:g} nm in steps of {steps} nm")
+            summed = _span(self.summation_range_nm or self.range_nm, self.step_nm)
+            read = _span(self.range_nm, self.reading_step_nm or self.step_nm)
+            parts.append(f"summed from {summed}")
+            parts.append(f"read from {read}")
             parts.append(f"bandpass {'' if self.bandpass_corrected else 'not '}corrected here")
         if self.extrapolation:
             parts.append(f"{self.extrapolation} extrapolation")
@@ -64,6 +72,11 @@ class Method:
             parts.append(f"backing {self.backing or 'not stated'}")
         parts += filter(None, [self.measurement_condition, self.instrument])
         return "; ".join(parts)
+
+
+def _span(range_nm: tuple[float, float], step_nm: tuple[float, float]) -> str:
+    steps = " to ".join(dict.fromkeys(f"{step:.3g}" for step in step_nm))
+    return f"{range_nm[0]:g} to {range_nm[1]:g} nm in steps of {steps} nm"
 
 
 @dataclass(frozen=True)

@@ -2,30 +2,54 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
 
 from ..imaging.errors import InputError
-from ..imaging.text.tables import Row, parse_number
-from .readings import Conditions, Spectra, check_count, labelled_wavelength
+from ..imaging.text.tables import Row, comment_rows, parse_number, split_rows
+from .quantity import check_letter, check_quantity
+from .readings import (
+    LEAST_BANDS,
+    WAVELENGTH_HEADING,
+    Conditions,
+    Spectra,
+    check_count,
+    labelled_wavelength,
+)
+from .side_by_side import side_by_side
 
-_LEAST_BANDS = 8
 _NEW_LIST_NM = 200  # a step back of this much starts another list
 _NAME_HEADINGS = ("samplename", "name", "patch", "sample", "sampleid", "id")
 _LUX_LABELS = ("lux", "illuminancelx")
 _LIGHT_HEADING = re.compile(r"radiance|\b[mµu]?W ?/ ?\(?(m|cm|nm|sr)", re.IGNORECASE)
-_WAVELENGTH_HEADING = re.compile(r"wave ?l|wellenl|longueur|lambda|λ|[(\[]?nm\b", re.IGNORECASE)
 _DAMAGED_HEADING = re.compile(r"|#.+[!?]|#?n/?a|nan|inf|.*\d{3}.*", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(-|%|1|)[)\]]?|.*W ?/.*")
-_NOT_REFLECTANCE = re.compile(r"absorbance|\babs\b|\bK/S\b", re.IGNORECASE)
 
 # The heading rows, the samples' names, the wavelengths, and each row with its columns of values.
 _Layout = tuple[list[Row], list[str], list[float], list[tuple[Row, Sequence[int]]]]
 
 
-def parse_spreadsheet(rows: list[Row], name: str) -> Spectra:
+def parse_spreadsheet(text: str, name: str) -> list[Spectra]:
+    rows, comments = split_rows(text, name), comment_rows(text, name)
+    tables = [] if _across(rows) else side_by_side(rows)
+    if not tables:
+        return [_spectra(rows, comments, name)]
+    # A title or a footer lies in the first table's columns, but speaks of them all.
+    notes = comments + [row for row in rows if not any(map(labelled_wavelength, row.cells))]
+    sets = []
+    for number, (title, own_rows) in enumerate(tables, start=1):
+        spectra = _spectra(own_rows, notes, name)
+        if len(spectra.names) == 1 and (title or spectra.names[0] == PurePath(name).stem):
+            spectra = replace(spectra, names=(title or str(number),))
+        sets.append(spectra)
+    check_count(sum(len(each.names) for each in sets), name)
+    return sets
+
+
+def _spectra(rows: list[Row], notes: list[Row], name: str) -> Spectra:
     across = _across(rows)
     above, names, wavelengths, body = across or _down(rows, name)
     check_count(len(names), name)
@@ -35,11 +59,17 @@ def parse_spreadsheet(rows: list[Row], name: str) -> Spectra:
         row = body[signed.index(not signed[0]) // values.shape[1]][0]
         raise InputError(f"{row.place}: only some values have a per-cent sign; give all or none")
     header = above[-1].cells if above else ()
-    if any(_NOT_REFLECTANCE.search(cell) for cell in header):
-        raise InputError(f"{above[-1].place}: not reflectance or transmittance; export that")
     facts = {_word(row.cells[0]): row.cells[1] for row in above if len(row.cells) == 2}
     lux = next((parse_number(facts[key]) for key in _LUX_LABELS if key in facts), None)
     is_light = lux is not None or any(_LIGHT_HEADING.search(cell) for cell in header)
+    if not is_light:
+        in_body = {row.place for row, _ in body}
+        others = [row for row in rows if row.place not in in_body]
+        # Beside each sample there may be a column that tells its mode.
+        beside = [Row(row.place, row.cells[: columns[0]]) for row, columns in body if across]
+        check_quantity(above[-1:], [*notes, *others, *beside])
+        if not across and len(header) > max(body[0][1]):
+            check_letter(above[-1].place, [header[each] for each in body[0][1]], values.max())
     # "50 %" alone may be the name of a tint, so a heading counts only without a number.
     in_per_cent = any("%" in cell and not re.search(r"\d\s*%", cell) for cell in header)
     scale = None if is_light else 1 if signed[0] else 100 if in_per_cent else None
@@ -66,7 +96,7 @@ def _across(rows: list[Row]) -> _Layout | None:
     for index, header in enumerate(rows):
         labels = [labelled_wavelength(cell) for cell in header.cells]
         bands = {column: nm for column, nm in enumerate(labels) if nm}
-        if len(bands) < _LEAST_BANDS:
+        if len(bands) < LEAST_BANDS:
             continue
         columns, wavelengths = range(min(bands), max(bands) + 1), list(bands.values())
         steps = np.diff(wavelengths)
@@ -108,13 +138,13 @@ def _down(rows: list[Row], name: str) -> _Layout:
 
     firsts = [parse_number(row.cells[0]) for row in rows]
     is_numbered = 1 in firsts and 2 in firsts and len(bands_in(1)) > len(bands_in(0))
-    headed = (i for row in rows for i, c in enumerate(row.cells) if _WAVELENGTH_HEADING.match(c))
+    headed = (i for row in rows for i, c in enumerate(row.cells) if WAVELENGTH_HEADING.match(c))
     column = next(
-        (each for each in dict.fromkeys(headed) if len(bands_in(each)) >= _LEAST_BANDS),
+        (each for each in dict.fromkeys(headed) if len(bands_in(each)) >= LEAST_BANDS),
         int(is_numbered or not bands_in(0)),
     )
     bands = bands_in(column)
-    if len(bands) < _LEAST_BANDS:
+    if len(bands) < LEAST_BANDS:
         raise InputError(
             f"{name}: no spectra found; give CGATS, CxF3, or a table with wavelengths in nm "
             "down its first column or along its header"
@@ -141,10 +171,10 @@ def _header_above(above: list[Row], body: list[Row], column: int) -> tuple[str, 
     width = len(body[0].cells)
     if len(above) > 1 and len(above[-2].cells) == width:
         others = [cell for index, cell in enumerate(above[-1].cells) if index != column]
-        if all(map(_UNIT.fullmatch, others)) and _WAVELENGTH_HEADING.match(above[-2].cells[column]):
+        if all(map(_UNIT.fullmatch, others)) and WAVELENGTH_HEADING.match(above[-2].cells[column]):
             return above[-2].cells
     cells = above[-1].cells if above else ()
-    if len(cells) > max(column, 1) and _WAVELENGTH_HEADING.match(cells[column]):
+    if len(cells) > max(column, 1) and WAVELENGTH_HEADING.match(cells[column]):
         return cells
     # A meter lists its own figures above "380nm" and the like; they name no sample.
     is_bare = parse_number(body[0].cells[column]) is not None

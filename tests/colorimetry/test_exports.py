@@ -107,7 +107,8 @@ def test_each_condition_of_a_cxf_has_its_own_statement(path):
     statements = [each.method.statement for each in colours_of_file(path, backing="black")]
     for statement, condition in zip(statements, ("M0", "M2"), strict=True):
         assert statement.endswith(f"geometry 45°:0°; backing black; {condition}")
-        assert "(2°); illuminant D50; 380 to 730 nm in steps of 10 nm" in statement
+        assert "(2°); illuminant D50; summed from 360 to 780 nm in steps of 10 nm" in statement
+        assert "read from 380 to 730 nm in steps of 10 nm" in statement
 
 
 @pytest.mark.parametrize(
