@@ -4,6 +4,7 @@ libjpeg fills in what is missing with grey and only warns, and imagecodecs drops
 """
 
 import math
+import random
 import re
 import struct
 import zlib
@@ -20,7 +21,9 @@ ENDS_EARLY = "the JPEG data ends before the image is full; scan it again, or sca
 _PROGRESSIVE_FRAMES, _ARITHMETIC_FRAMES, _RESTART_INTERVAL = (0xC2, 0xCA), (0xC9, 0xCA), 0xDD
 _MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")
 _RESTART = re.compile(rb"\xff[\xd0-\xd7]")
-_FILLER = bytes.fromhex("a55a3cc3966972e1") * 2
+# Long enough to reach past blocks that lie outside the image, and holding no marker.
+_FILLER = random.Random(0).randbytes(4096).replace(b"\xff", b"\x55")
+_LEAST_FILLER_BYTES = 32
 
 
 @dataclass(frozen=True)
@@ -93,10 +96,12 @@ def _with_filler(data: bytes, segments: list[Segment]) -> Iterator[bytes | memor
     for scan in _scans(segments):
         restarts = _RESTART.finditer(data, scan.start + len(scan.body), scan.end)
         for end in (*(each.start() for each in restarts), scan.end):
+            is_last = end == scan.end
             while data[end - 1] == 0xFF:  # padding before the marker
                 end -= 1
             yield view[done:end]
-            yield _FILLER
+            # As long as the interval at most, so that many short ones do not swell the data.
+            yield _FILLER if is_last else _FILLER[: max(_LEAST_FILLER_BYTES, end - done)]
             done = end
     yield view[done:]
 

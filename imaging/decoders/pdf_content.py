@@ -70,12 +70,13 @@ def _text_has_ink(page: pikepdf.Page) -> bool:
     alone.pages.append(page)
     alone.save(content, compress_streams=False)
     with pypdfium2.PdfDocument(content) as document:
-        for text in document[0].get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+        texts = list(document[0].get_objects([raw.FPDF_PAGEOBJ_TEXT]))
+        for text in texts:
             left, bottom, right, top = text.get_bounds()
             is_hidden = raw.FPDFTextObj_GetTextRenderMode(text) in _INVISIBLE_TEXT_MODES
             if min(right - left, top - bottom) > 0.05 and not is_hidden:
                 return True
-    return False
+    return not texts  # PDFium drops text that has no font, so nothing shows that it is blank
 
 
 def _marks(
