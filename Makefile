@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
-.PHONY: run test wheel bench trial soak surface lint types imports installed-shape setup clean
+.PHONY: run test wheel lowest bench trial soak surface lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -18,6 +18,10 @@ test: lint types imports .venv/.test-tools
 
 wheel: setup
 	PYTHON=$(PYTHON) bash scripts/try_wheel.sh $(PACKAGES)
+
+# TESTS narrows it: make lowest TESTS=tests/imaging
+lowest:
+	PYTHON=$(PYTHON) bash scripts/try_lowest.sh $(TESTS)
 
 bench: setup
 	$(BIN)/python scripts/bench/run.py $(PARTS)
@@ -68,4 +72,4 @@ docs/record.schema.json: records/page.py records/limits.py records/verdicts.py
 	$(BIN)/python -c 'from printgauge.reports.exports import *; print(record_schema(), end="")' >$@
 
 clean:
-	rm -rf .venv build/types *.egg-info
+	rm -rf .venv build/types build/lowest *.egg-info
