@@ -32,6 +32,7 @@ class Source(Model):
     size_px: tuple[int, int]
     bits: int
     channels: int
+    pixels_sha256: str | None = None  # at a station, of a page that came as a file
 
 
 class TableUsed(Model):

@@ -22,7 +22,9 @@ def read_page(store: Store, record: PageRecord) -> Scan:
     if file_sha256(path) != source.sha256:
         raise NotFoundError(f"{source.name}: its stored scan has changed; check the disk")
     pages = read_scans(path, source.spi[0], name=source.name)
-    scan = next(each for each in pages if each.page == source.page)
+    scan = next((each for each in pages if each.page == source.page), None)
+    if scan is None:
+        raise NotFoundError(f"{source.name}: its image {source.page} is no page; the record stands")
     return replace(scan, spi=source.spi, deviations=())
 
 

@@ -21,10 +21,10 @@ class KnownPage:
     scan_id: str
 
 
-def add_sheet(connection: Connection, record: PageRecord, pixels_sha256: str) -> None:
+def add_sheet(connection: Connection, record: PageRecord) -> None:
     page = {"scan_id": record.scan_id, "page": record.source.page}
     connection.execute(sheets.delete().filter_by(**page))
-    connection.execute(sheets.insert().values(**page, pixels_sha256=pixels_sha256))
+    connection.execute(sheets.insert().values(**page, pixels_sha256=record.source.pixels_sha256))
 
 
 class Sheets:
@@ -44,7 +44,7 @@ class Sheets:
             sheets.c.scan_id == summaries.c.scan_id,
             sheets.c.page == summaries.c.page,
         )
-        # Pages of 0.1.0, and those that were rebuilt, are known only by their files.
+        # Pages of 0.1.0 are known only by their files.
         by_file = current.where(scans.c.sha256 == scan.sha256, summaries.c.page == page)
         with self._database.reading() as connection:
             rows = [row for query in (by_pixels, by_file) for row in connection.execute(query)]

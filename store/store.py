@@ -77,7 +77,7 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self.database.close()
 
-    def add_record(self, record: PageRecord, job_id: int, pixels_sha256: str | None = None) -> bool:
+    def add_record(self, record: PageRecord, job_id: int) -> bool:
         """False, and nothing written, if this job has already given that page's record."""
         with self.database.writing() as connection:
             page = record.source.page
@@ -96,8 +96,8 @@ class Store:
                 )
             )
             add_summary(connection, added.lastrowid, record)
-            if pixels_sha256:
-                add_sheet(connection, record, pixels_sha256)
+            if record.source.pixels_sha256:
+                add_sheet(connection, record)
             return True
 
     def body(self, number: int) -> str:

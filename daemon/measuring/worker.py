@@ -187,8 +187,10 @@ class Measuring(Worker):
                 refusals.append(record)
                 continue
             record = _with_origin(correction.noted_in(record), scan, earlier.get(page.number))
+            source_seen = record.source.model_copy(update={"pixels_sha256": pixels_sha256})
+            record = record.model_copy(update={"source": source_seen})
             repeats.make_way(page)
-            if store.add_record(judged(record, scan, settings), job.id, pixels_sha256):
+            if store.add_record(judged(record, scan, settings), job.id):
                 log.info("record", id=record.id[:8], name=scan.name, **_summary(record))
                 self.station.wake("housekeeping")
         if not refusals:

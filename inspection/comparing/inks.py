@@ -123,6 +123,7 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
     least_ink = 1 - np.max(candidates, axis=0)
     full_share = (1 - PALEST_BLACK) / (1 - USUAL_BLACK)
     kept = np.where(is_grey, 0.45 + (full_share - 0.45) * least_ink**4, 0.45)
+    kept -= 0.17 * is_grey * np.clip(1.5 - least_ink / 0.2, 0, 1)  # small dots print weakly
     lightest = 1 - kept * least_ink + np.where(is_grey, 0.02 * (1 - least_ink), 0.08)
     leeway = 2 + np.where(is_grey, 20, 26) * np.minimum(cover.max(axis=1, keepdims=True) / 0.3, 1)
     darkest = ((lightness(np.min(candidates, axis=0)) - leeway + 16) / 116) ** 3

@@ -20,7 +20,7 @@ from .mapping import Mapping, node_weights
 
 # The pixel in mm, how hard the grid resists bending, and the count of steps.
 ROUGH_LEVELS = ((1.4, 1e4, 5), (0.7, 300.0, 4), (0.35, 10.0, 3))
-FINE_LEVELS = ((0.17, 0.7, 4),)
+FINE_LEVELS = ((0.17, 0.7, 3), (0.17, 0.15, 2))
 _TEXTURED = 0.035  # the detail's r.m.s. round a node, of the range from paper to black
 
 

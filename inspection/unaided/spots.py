@@ -13,6 +13,7 @@ from ...imaging.morphology import (
     Components,
     as_bytes,
     depth_in,
+    enlarged,
     holes_in,
     local_range,
     shrink,
@@ -125,6 +126,14 @@ def _as_spot(page: PageMap, field: _Field, blobs: Components, label: int) -> Def
         or _is_drawn(sharp, shape, core)
     ):
         return None
+    if field.is_paper and length_mm < 8:  # blurred, a page number is a blot too
+        step = survey.coarse_factor // survey.fine_factor
+        fine = survey.fine[
+            Window(left, top, left + box.width, top + box.height).in_pixels(step).slices
+        ]
+        is_ink = fine < 255 * (((field.tone + 16) / 116) ** 3 - 0.02 - 0.3 * peak)
+        if _is_thin(is_ink & enlarged(shape, step, fine.shape)):
+            return None
     x, y, width, height = cv2.boundingRect(as_bytes(core))
     rect = pitch.rect(Window(left + x, top + y, left + x + width, top + y + height))
     contrast = peak / 0.95 / (page.paper.reflectance if page.paper else ASSUMED_PAPER)
@@ -138,8 +147,13 @@ def _is_drawn(reflectance: Floats, shape: Mask, core: Mask) -> bool:
     row, column = np.argwhere(shape).mean(axis=0).astype(int)
     inside = shrink(np.pad(core, 1), 1)[1:-1, 1:-1]
     return bool(
-        core.sum() > 6 * np.pi * float(depth_in(core).max()) ** 2
+        _is_thin(core)
         or not core[row, column]
         or holes_in(shape).sum() > 0.05 * core.sum()
         or (inside.any() and np.ptp(np.percentile(reflectance[inside], [10, 90])) > 0.35)
     )
+
+
+def _is_thin(mask: Mask) -> bool:
+    """It is far larger than the largest disc that it holds."""
+    return bool(mask.sum() > 6 * np.pi * float(depth_in(mask).max()) ** 2)

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import tifffile
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 
@@ -163,4 +163,6 @@ class Life(RuleBasedStateMachine):
 
 def test_each_page_is_counted_exactly_once(in_process, monkeypatch):
     monkeypatch.setattr(folder, "time", SimpleNamespace(monotonic=lambda: Life.time.seconds))
-    run_state_machine_as_test(Life, settings=settings(max_examples=25, stateful_step_count=16))
+    run_state_machine_as_test(
+        Life, settings=settings(max_examples=25, stateful_step_count=16, phases=[Phase.generate])
+    )

@@ -77,7 +77,10 @@ def test_long_bars_are_rules_and_small_bold_letters_are_no_strokes(scans):
     assert (record.sampling["left_out"], record.defects) == ([], [])
     lines = record.attributes["line_width"].samples
     bars = [each for each in lines if each.kind == "rule" and each.value > 1700]
-    assert len({round(s.axis_mm[int(abs(s.angle_deg - 90) > 45)] / 3) for s in bars}) >= 8
+    assert (
+        len({(level := int(abs(s.angle_deg - 90) > 45), round(s.axis_mm[level] / 4)) for s in bars})
+        >= 8
+    )
     assert np.median([each.value for each in bars]) == pytest.approx(2030, abs=120)
     in_small_type = [
         s

@@ -66,7 +66,8 @@ def test_what_is_unlikely_to_be_design_is_listed_and_doubted(sheet, box, reflect
 
 
 def test_a_pale_band_through_a_solid_is_a_streak(sheet):
-    paint(sheet, 35, 49, 40, 18, INK, is_round=False)
+    sheet[:] = PAPER
+    paint(sheet, 35, 49, 40, 19, INK, is_round=False)
     paint(sheet, 35, 49, 2.2, 18, 0.2, is_round=False)
     assert kinds(inspected(sheet, None)) == ["streak"]
 
@@ -87,6 +88,7 @@ def bar_chart(box, text):
 def dots_and_dashes(box, text):
     text(40, 20, ":")
     text(55, 30, "–")
+    text(60, 54, "4")
     text(10, 22, "-" + " " * 12 + "/")
     text(5, 42, "Name " + ". " * 22)
     text(20, 52, "." * 12)

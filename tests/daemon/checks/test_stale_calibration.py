@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from printgauge.daemon.checks.due import all_due
+from printgauge.daemon.checks.due import due
+from printgauge.daemon.checks.kinds.calibration import CALIBRATION
 from printgauge.daemon.recovery import prepare
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.geometry import Rect
@@ -41,7 +42,7 @@ def test_corrected_densities_end_a_calibration_and_make_one_due(lab, tmp_path):
         "other_settings",
         True,
     )
-    assert any("densities" in (each.why or "") for each in all_due(lab.settings, lab.store))
+    assert due(lab.settings, lab.store, CALIBRATION, "scanner").at <= lab.clock()
     lab.check("calibration")
     assert lab.state() == "valid"
 
