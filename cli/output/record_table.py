@@ -12,6 +12,7 @@ from rich.text import Text
 
 from ...attributes.catalogue import ATTRIBUTES
 from ...records import label_text
+from ...records.figures import BANDING_NOTE
 from ...records.page import AttributeRecord, PageRecord, SampleRecord
 from ...reports.defect_words import defect_words, inspection_words
 from .lot_tables import print_judgement
@@ -58,6 +59,7 @@ def _record_table(record: PageRecord) -> RenderableType:
         *_section("Inspection", inspection_words(record)),
         *_section("Defects", _defects(record), "red"),
         *_section("Deviations", [each.message for each in record.deviations], "yellow"),
+        *_section("Note", [BANDING_NOTE] * bool(record.attributes["banding"].n)),
         Text(),
     )
 

@@ -114,3 +114,13 @@ def test_exported_records_meet_the_schema_and_say_how_they_stand_now(store):
 )
 def test_a_tests_place_is_beyond_one_only_outside_its_window(value, low, high, place):
     assert place_in_window({"value": value, "low": low, "high": high, "margin": 0}) == place
+
+
+def test_a_lot_with_banding_states_the_question_about_it(open_store):
+    from printgauge.reports.lot_report import lot_report
+
+    store = open_store("banded")
+    for lot, values in (("plain", {"mottle": [1]}), ("banded", {"banding": [4]})):
+        stored(store, values, lot=lot)
+        text = repr(lot_report(store, lot, None, None))
+        assert ("has not passed the conformance" in text, "3.46" in text) == (True, lot == "banded")

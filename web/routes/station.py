@@ -12,7 +12,7 @@ from ...daemon.settings.section import Label
 from ...daemon.status import station_status
 from ...imaging.errors import InputError
 from ...inspection.kinds import DEFECT_WORDS
-from ...records.figures import VERDICT_WORDS, unit_of
+from ...records.figures import BANDING_NOTE, VERDICT_WORDS, unit_of
 from ...reports.exports import record_schema
 from ...reports.findings import dust_words
 from ...store.errors import NotFoundError
@@ -87,6 +87,7 @@ def words(site: ThisSite) -> dict[str, Any]:
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
         "verdicts": VERDICT_WORDS,
         "defects": DEFECT_WORDS,
+        "banding_note": BANDING_NOTE,
         "checks": {name: kind.title for name, kind in LISTED_KINDS.items()},
         "has_fleet": site.station.settings.fleet.url is not None,
         "upload_limit_mib": site.station.settings.web.upload_limit_mib,

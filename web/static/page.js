@@ -177,6 +177,6 @@ export async function pageScreen(visit) {
       h("div.stack", {}, evidence, coverage && defectsShown,
         panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key))),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
-        notes("Deviations", record.deviations.map((each) => capital(each.message))))),
+        notes("Deviations", [...record.deviations.map((each) => capital(each.message)), ...(attributes.banding.n ? [words.banding_note] : [])]))),
   ];
 }

@@ -10,7 +10,7 @@ from printgauge.imaging.geometry import Rect
 from printgauge.reports.page_report import page_report
 from printgauge.store.summaries import CHECK_FAILED
 from support.charts import small_sheet
-from support.lab import solid_scan, tiff
+from support.lab import STRIP, solid_scan, tiff
 from support.station import codes, store_scan
 
 WATCH = '[watch]\nfolder = "inbox"\nscanner = "Epson V850"\n'
@@ -99,3 +99,15 @@ def test_a_report_says_what_is_unproven_and_how_its_pages_were_chosen(lab):
     assert all(
         each in text for each in ("has not passed the conformance", "every 500th", "Epson V850")
     )
+
+
+def test_runs_on_the_strip_alone_do_not_keep_repeatability_from_being_overdue(lab):
+    lab.start("strip = true", STRIP, '[schedule]\ncalibration = "never"\nconformance = "never"')
+    lab.check("calibration")
+    (made,) = lab.runs()
+    for form, weeks in ((None, 24), ("strip", 2)):
+        about = {"id": str(form), "kind": "repeatability", "form": form, "finished_at": lab.clock()}
+        lab.store.checks.add(replace(made, **about), "{}")
+        assert lab.state() == "valid"
+        lab.clock.advance(weeks=weeks)
+    assert lab.state() == "overdue"
