@@ -37,12 +37,14 @@ def _working_alone(settings: Settings, store: Store, job_id: int) -> Iterator[No
     with sole_station(store.folder):
         from .checks.named_files import verify_named_files
         from .measuring.worker import Measuring
+        from .recovery import settle_in
         from .scanning.worker import DONE_ALONE, Scanning
         from .service import working
         from .shared.log import configure_log
         from .shared.station import Station
 
         verify_named_files(settings)
+        settle_in(settings, store)
         configure_log(LogSettings(level="error"))
         station = Station(settings, store)
         workers = [Scanning(station, keeps_watch=False), Measuring(station)]

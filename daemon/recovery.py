@@ -42,6 +42,12 @@ def prepare(settings: Settings, store: Store) -> None:
     database = store.database
     if database.path.stat().st_size <= _CHECKED_AT_START_BYTES and (damage := database.damage()):
         raise InputError(f"{database.path}: it is damaged ({damage[0]}); {REBUILD}")
+    settle_in(settings, store)
+
+
+def settle_in(settings: Settings, store: Store) -> None:
+    """After a move or a restore. A command that works alone needs this too."""
+    database = store.database
     _follow_a_move(settings, store)
     if database.fact(EXPORTED) is None:  # it is new, or comes from a backup
         found = catch_up(store, _origins(settings))
@@ -86,7 +92,7 @@ def _follow_a_move(settings: Settings, store: Store) -> None:
     for old_root, new_root in roots:
         for folder in (each for each in watched if each.is_relative_to(new_root)):
             old = old_root / folder.relative_to(new_root)
-            if old not in watched and not store.checks.history(source=str(folder), limit=1):
+            if old not in watched:
                 _rename_source(store, str(old), str(folder))
     store.database.set_fact("data_folder", str(now))
 

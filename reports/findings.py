@@ -8,7 +8,9 @@ from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
 from .defect_words import failure_words
 
-CHECK_FAILED_WORDS = "the scanner failed its next check after this page was scanned"
+CHECK_FAILED_WORDS = (
+    "after this page was measured, a check failed or was lost, or the chart's densities changed"
+)
 _DUST_NAMED = 5
 
 

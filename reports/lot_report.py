@@ -4,7 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..records.figures import DEFECTS, NO_FIGURE, VERDICT_WORDS, figure, unit_of, utc_text
+from ..records.figures import (
+    BANDING_NOTE,
+    DEFECTS,
+    NO_FIGURE,
+    VERDICT_WORDS,
+    figure,
+    unit_of,
+    utc_text,
+)
 from ..records.verdicts import WORST_FIRST
 from ..store.statistics.comparison import Comparison, compare
 from ..store.statistics.lots import Lot, lot_of
@@ -102,12 +110,13 @@ def comparison_report(store: Store, first: str, second: str) -> Document:
         "Means and standard deviations are of the pages' means. The interval is Welch's, for 95 %. "
         "Of twenty attributes that do not differ, about one will seem to."
     )
+    notes = [note] + [BANDING_NOTE] * ("banding" in both.first.attributes | both.second.attributes)
     return Document(
         kind="Comparison of two lots",
         title=f"{first} against {second}",
         footer=footer(store.database.clock()),
         findings=findings + both.warnings,
-        sections=[Section("Attributes", [comparison_grid(both), Notes([note])], is_gist=True)],
+        sections=[Section("Attributes", [comparison_grid(both), Notes(notes)], is_gist=True)],
     )
 
 

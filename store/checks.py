@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, literal, select
 
 from .database import Database
 from .errors import NotFoundError
-from .schema import calibrations, checks, flags, parts, pins, records
+from .schema import calibrations, checks, flags, parts, pins, records, summaries
 
 Verdict = Literal["pass", "fail", "not_run"]
 DECIDED: tuple[Verdict, ...] = ("pass", "fail")
@@ -156,6 +156,17 @@ class Checks:
         with self._database.reading() as connection:
             found = {row.scan_id: row.check_id for row in connection.execute(select(flags))}
         return found if scan_ids is None else {s: found[s] for s in scan_ids if s in found}
+
+    def flag_pages_under(self, calibration: StoredCalibration) -> None:
+        """Until they are measured again, which is why the flag names the check that passed."""
+        used = func.json_extract(summaries.c.facts, "$.calibration_id") == calibration.id
+        pages = select(summaries.c.scan_id, literal(calibration.check_id)).where(
+            used, summaries.c.standing != "superseded"
+        )
+        with self._database.writing() as connection:
+            connection.execute(
+                flags.insert().prefix_with("OR IGNORE").from_select(list(flags.c), pages)
+            )
 
     def superseded(self) -> dict[str, str]:
         """For each record whose page was measured again, the id of the one that replaces it."""

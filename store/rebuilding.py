@@ -41,6 +41,8 @@ def replace_database(folder: Path, backup: Path | None) -> Path | None:
     make_folder(draft.parent)
     draft.unlink(missing_ok=True)
     if backup:
+        if not (backup / DATABASE_NAME).is_file():
+            raise InputError(f"{backup}: there is no backup there; name one that `backup` made")
         with Store(backup, create=False) as source:
             if damage := source.database.damage():
                 raise InputError(f"{backup}: it is damaged too ({damage[0]}); name an earlier one")
@@ -86,7 +88,8 @@ def catch_up(store: Store, origin_of: OriginOf) -> Recovered:
             datetime.fromtimestamp(status.st_mtime, UTC),
         )
         about = (file.stem, file.name, place, sha256, status.st_size, at)
-        store.scans.add(StoredScan(*about, *origin_of(file.stem, sha256)))
+        lot, origin = origin_of(file.stem, sha256)
+        store.scans.add(StoredScan(*about, lot, origin | {"is_recovered": True}))
     return Recovered(len(adopted), len(strays), unreadable)
 
 
@@ -111,6 +114,13 @@ def _adopt(store: Store, record: PageRecord, origin_of: OriginOf) -> int:
     if store.scans.get(scan_id) is None:
         file = next(store.folder.glob(f"{place_for(scan_id, '')}*"), None)
         origin = origin_of(scan_id, source.sha256)[1] | {"spi": source.spi[0]}
+        for check in store.checks.history("calibration"):  # it tells the folder, wherever that was
+            if (
+                record.calibration.id
+                and check.calibration_id == record.calibration.id
+                and Path(check.source).is_absolute()
+            ):
+                origin.setdefault("watch", {"folder": check.source})
         origin["labels"] = {"operator": record.operator, "printer": record.printer}
         origin |= {"scanner": record.scanner.model_dump()} if record.scanner else {}
         at, place = (
@@ -128,6 +138,9 @@ def _adopt(store: Store, record: PageRecord, origin_of: OriginOf) -> int:
         and source.page not in store.pages_recorded(job.id)
     ]
     job_id = free[0].id if free else store.jobs.measure_again(scan_id, "rebuild")
+    if (scan := store.scans.get(scan_id)) and source.pixels_sha256 and not record.supersedes:
+        for known in store.sheets.like(scan, source.page, source.pixels_sha256):
+            store.summaries.give_way(known.number, source.name)
     store.add_record(record, job_id)
     if not free:
         store.jobs.finish(store.jobs.get(job_id))

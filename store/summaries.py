@@ -16,7 +16,7 @@ from ..records.figures import DEFECTS
 from ..records.verdicts import WORST_FIRST, doubted
 from .database import Database
 from .errors import NotFoundError
-from .schema import flags, remarks, scans, summaries
+from .schema import checks, flags, remarks, scans, summaries
 
 if TYPE_CHECKING:
     from ..records.page import PageRecord
@@ -89,6 +89,10 @@ def add_summary(connection: Connection, number: int, record: PageRecord) -> None
     is_current = summaries.c.standing != "superseded"
     standing = connection.scalar(select(summaries.c.standing).where(*same_page, is_current))
     connection.execute(summaries.update().where(*same_page).values(standing="superseded"))
+    passed = select(checks.c.id).filter_by(verdict="pass")
+    connection.execute(
+        flags.delete().where(flags.c.scan_id == record.scan_id, flags.c.check_id.in_(passed))
+    )
     scan = connection.execute(select(scans).filter_by(id=record.scan_id)).one()
     row = summary_row(record, scan.origin)
     row |= {"number": number, "standing": standing or "counted", "received_at": scan.received_at}
@@ -213,6 +217,11 @@ class Summaries:
             connection.execute(
                 remarks.insert().values(scan_id=row.scan_id, page=row.page, **remark)
             )
+
+    def give_way(self, number: int, name: str) -> None:
+        """To the same page in a file that states another resolution."""
+        if (page := self.numbered(number)).standing == "counted":
+            self.set_standing(page, "set_aside", f"it came again at another resolution, in {name}")
 
     def remarks_on(self, page: PageSummary) -> list[Remark]:
         """Oldest first."""

@@ -11,6 +11,7 @@ from ..shared.setups import Setup, differences, named
 from .chart_densities import has_other_densities
 from .clock_mark import latest_time
 from .due import due
+from .earlier_runs import is_distrusted
 from .inputs import IMPORTED
 from .kinds.calibration import CALIBRATION
 from .kinds.kind import Kind
@@ -46,6 +47,8 @@ def calibration_state(
         failed = failures[0]
         reason = f"the {failed.kind} check of {failed.finished_at:%Y-%m-%d} {failed.reason}"
         return CalibrationState("failed", calibration, reason)
+    if is_distrusted(store, calibration):
+        return CalibrationState("overdue", calibration, "a later check was lost with the database")
     for kind in CHART_KINDS:
         next_run = due(settings, store, kind, source)
         if next_run and next_run.overdue_at <= store.database.clock():

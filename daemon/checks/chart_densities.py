@@ -34,3 +34,12 @@ def _named(layout: Path | None, file: Path, _content: bytes) -> dict[str, float]
 
     reference = load_chart(layout, file).reference
     return dict(reference.densities) if reference else {}
+
+
+def flag_pages_of_old_densities(settings: Settings, store: Store, source: str) -> None:
+    """Once, and only under the newest calibration: earlier ones may have had another chart."""
+    key = f"old_densities:{source}"
+    for made in store.checks.calibrations(source)[:1]:
+        if has_other_densities(settings, store, made) and store.database.fact(key) != made.id:
+            store.checks.flag_pages_under(made)
+            store.database.set_fact(key, made.id)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from ...store.checks import DECIDED, StoredCheck
+from ...store.checks import DECIDED, StoredCalibration, StoredCheck
 from ...store.scans import StoredScan
 from ...store.store import Store
 from ..shared.setups import source_of
@@ -41,6 +41,18 @@ def pages_in_doubt(store: Store, kind: str, source: str, failed_at: datetime) ->
         and each.id not in flagged
         and each.received_at not in (known[0], failed_at)
     ]
+
+
+def distrust_calibrations(store: Store) -> None:
+    """A check has been lost, and it may have failed."""
+    newest = [store.checks.calibrations(each)[0] for each in store.checks.calibrated_sources()]
+    for made in (each for each in newest if not is_distrusted(store, each)):
+        store.checks.flag_pages_under(made)
+        store.database.set_fact(f"distrusted:{made.id}", True)
+
+
+def is_distrusted(store: Store, calibration: StoredCalibration) -> bool:
+    return bool(store.database.fact(f"distrusted:{calibration.id}"))
 
 
 def _uses(store: Store, source: str, scan: StoredScan) -> list[StoredCheck]:

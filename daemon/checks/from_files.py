@@ -12,6 +12,7 @@ from ..shared.setups import Setup, source_of
 from ..shared.station import Station
 from .calibration_state import calibration_for, last_at_setup, open_failures
 from .due import due
+from .earlier_runs import distrust_calibrations
 from .inputs import IMPORTED
 from .kinds.calibration import CALIBRATION
 from .kinds.conformance import CONFORMANCE
@@ -57,6 +58,9 @@ def serve_target(
 ) -> str | None:
     """Put it to the checks that want it. Returns why it was of no use, if so."""
     store, source = station.store, source_of(scan)
+    if scan.origin.get("is_recovered"):
+        distrust_calibrations(store)
+        return f"{scan.name}: its check was lost with the database; calibrate again"
     if source == SCANNER and target is CHART and station.settings.scanner.source != "feeder":
         return (
             f"{scan.name}: it is the chart, not a page; take it off the glass, "

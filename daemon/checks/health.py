@@ -10,6 +10,7 @@ from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.setups import FILES, named, sources
 from .calibration_state import calibration_state
+from .chart_densities import flag_pages_of_old_densities
 from .clock_mark import mark_time
 from .due import Due, all_due
 from .inputs import IMPORTED
@@ -94,7 +95,7 @@ def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
     if lacking and left:
         found["calibration_left"] = (
             f"{named(lacking[0])} has no calibration, but {min(left)}, which is no longer watched, "
-            "has; if the folder has moved, put a new scan of the chart there"
+            "has; if it moved with the station, start that; or else put a new chart scan there"
         )
     if held := store.jobs.held():
         found["held"] = f"scans held: {len(held)}; {held[0].note}"
@@ -103,6 +104,8 @@ def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
 
 def review_alerts(station: Station) -> None:
     mark_time(station.store)
+    for source in sources(station.settings):
+        flag_pages_of_old_densities(station.settings, station.store, source)
     found = check_troubles(station.settings, station.store)
     for condition in station.alerts.active().keys() | found.keys():
         if condition.partition(":")[0] in CONDITIONS:

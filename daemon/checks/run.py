@@ -20,6 +20,7 @@ from ..shared.setups import FILES, Setup, differences, has_strip, named, origin_
 from ..shared.station import Station
 from . import batches
 from .calibration_state import calibration_for
+from .chart_densities import flag_pages_of_old_densities
 from .earlier_runs import first_use, pages_in_doubt, why_stale
 from .inputs import STRIP, CheckInput, Outcome, ScanFile
 from .kinds.kind import Kind
@@ -136,6 +137,7 @@ class Run:
             setup=self._setup(parts),
             scan_ids=[scan.id for scan in scans],
         )
+        flag_pages_of_old_densities(self._settings, store, self.source)
         if self._repeats_the_last(check):
             return check
         about = {"id": check.id, "source": self.source, "finished_at": now.isoformat()}

@@ -1,5 +1,8 @@
 """A page that comes again, in a mended or rewritten file or by another way, counts once."""
 
+import hashlib
+import mmap
+
 from ...store.scans import StoredScan
 from ...store.sheets import KnownPage
 from ...store.store import Store
@@ -25,19 +28,33 @@ class Repeats:
         )
 
     def make_way(self, page: PageSeen) -> None:
-        summaries = self._store.summaries
-        for earlier in (
-            summaries.numbered(each.number) for each in self._known.get(page.number, ())
-        ):
-            if earlier.standing == "counted":
-                reason = f"it came again at another resolution, in {self._scan.name}"
-                summaries.set_standing(earlier, "set_aside", reason)
+        for known in self._known.get(page.number, ()):
+            self._store.summaries.give_way(known.number, self._scan.name)
 
     def dismiss_mended(self) -> None:
-        """A file with a refused page is mended by one that has its sound pages, and more."""
+        """A refused file is mended by one that has its sound pages and more, or that ends it."""
+        store = self._store
         shared = [each.scan_id for known in self._known.values() for each in known]
-        for scan in filter(None, map(self._store.scans.get, set(shared))):
-            sound = len(self._store.checks.newest_records(scan.id))
-            if shared.count(scan.id) >= sound and len(self._known) > shared.count(scan.id):
-                take_back(self._store, scan)
-                self._store.jobs.dismiss(scan.id)
+        for scan in filter(
+            None, (store.scans.get(job.scan_id or "") for job in store.jobs.refused())
+        ):
+            count = shared.count(scan.id)
+            has_its_pages = 0 < count < len(self._known) and count >= len(
+                store.checks.newest_records(scan.id)
+            )
+            if has_its_pages or self._continues(scan):
+                take_back(store, scan)
+                store.jobs.dismiss(scan.id)
+
+    def _continues(self, start: StoredScan) -> bool:
+        own = self._scan
+        if (start.name, start.lot) != (
+            own.name,
+            own.lot,
+        ) or not 0 < start.size_bytes < own.size_bytes:
+            return False
+        with (
+            self._store.scans.file(own).open("rb") as file,
+            mmap.mmap(file.fileno(), start.size_bytes, access=mmap.ACCESS_READ) as content,
+        ):
+            return hashlib.sha256(content).hexdigest() == start.sha256

@@ -184,3 +184,17 @@ def test_a_page_is_measured_again_for_new_limits_or_a_corrected_resolution(
         (600, "not_measured"),
         (300, "not_measured"),
     ]
+
+
+def test_a_page_that_came_at_two_resolutions_counts_once_also_after_a_rebuild(station, printgauge):
+    store_scan(station.store, page(spi=1200), lot="L")
+    drain(Measuring(station))
+    export_new_records(station.store)
+    for _ in range(2):
+        assert [each.standing for each in station.store.summaries.of_lot("L")] == [
+            "set_aside",
+            "counted",
+        ]
+        station.store.database.close()
+        station.store.database.path.unlink()
+        assert printgauge("rebuild")[0] == 0

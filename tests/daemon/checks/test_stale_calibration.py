@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from printgauge.daemon.checks.due import due
 from printgauge.daemon.checks.kinds.calibration import CALIBRATION
-from printgauge.daemon.recovery import prepare
+from printgauge.daemon.recovery import prepare, rebuild
 from printgauge.drivers.simulator.flatbed import Flatbed
 from printgauge.imaging.geometry import Rect
 from printgauge.reports.page_report import page_report
+from printgauge.store.backup import back_up
 from printgauge.store.summaries import CHECK_FAILED
 from support.charts import small_sheet
 from support.lab import STRIP, solid_scan, tiff
@@ -34,6 +35,7 @@ def calibrated_folder(lab):
 
 def test_corrected_densities_end_a_calibration_and_make_one_due(lab, tmp_path):
     lab.start().check("calibration")
+    lab.scan()
     file = tmp_path / "densities.csv"
     *rows, last = file.read_text().splitlines()
     name, density = last.split(",")
@@ -44,6 +46,22 @@ def test_corrected_densities_end_a_calibration_and_make_one_due(lab, tmp_path):
     )
     assert due(lab.settings, lab.store, CALIBRATION, "scanner").at <= lab.clock()
     lab.check("calibration")
+    first = lab.store.summaries.numbered(1)
+    assert (lab.state(), CHECK_FAILED in first.doubts) == ("valid", True)
+    lab.store.jobs.measure_again(lab.store.record(1).scan_id, "remeasure")
+    lab.work()
+    assert CHECK_FAILED not in lab.store.summaries.newest(1)[0].doubts
+
+
+def test_a_failure_that_was_lost_with_the_database_leaves_no_valid_calibration(lab, tmp_path):
+    calibrated_folder(lab)
+    back_up(lab.store, tmp_path / "backup")
+    lab.drop(chart_scan(1, blur_um=(120, 120)))
+    lab.store.database.close()
+    rebuild(lab.settings, tmp_path / "backup")
+    lab.start(driver="none", more=WATCH).work()
+    assert (lab.state(), len(lab.runs())) == ("overdue", 1)
+    lab.drop(chart_scan(2))
     assert lab.state() == "valid"
 
 

@@ -287,7 +287,7 @@ def test_what_a_writer_adds_after_a_very_long_pause_is_not_lost(watch, inbox, wr
         assert station.wait(2 * PATIENCE * SETTLE_SECONDS) == []
         station = watch()
         file.write(page()[written:])
-    assert station.wait() == ["a.tif"]
+    assert (station.wait(), reason_files(station.store)) == (["a.tif"], [])
 
 
 @pytest.mark.parametrize("name", ["@Recycle", "#snapshot", "@Recently-Snapshot", "@GMT-2026.01.01"])
