@@ -98,7 +98,11 @@ def _spots(page: PageMap, field: _Field, tone: Floats) -> list[Defect]:
         is_company = is_print & (blobs.area_px > min(blobs.area_px[label] / 8, 1 / mm**2))
         near = blobs.labels[around.slices]
         company = np.unique(near[is_company[near] & (near != label)]).tolist()
-        if len(company) < 3 and all(could_be[each] and spot_of(each) for each in [label, *company]):
+        # Large discs side by side on paper are design.
+        most = 0 if field.is_paper and blobs.extent_px[label] * mm > 6 else 2
+        if len(company) <= most and all(
+            could_be[each] and spot_of(each) for each in [label, *company]
+        ):
             found.append(spot_of(label))
     return [each for each in found if each]
 

@@ -164,7 +164,8 @@ def _streaks_in_fields(view: _View, width_mm: float, is_darker: bool) -> Iterato
     is_toned = ground < view.paper - _TONE_BELOW_PAPER
     height, least = np.abs(view.tone - ground), np.where(ground < 30, 8, _LEAST_ON_TONE)
     # Bars and rules that stand close together are no field.
-    is_field = is_even & is_toned & view.on_sheet & (_usual(view, height, 60) < 6)
+    is_calm = _usual(view, height, 60 if width_mm > _WIDEST_LIGHT_MM else 80) < 8
+    is_field = is_even & is_toned & view.on_sheet & is_calm
     if width_mm > _WIDEST_LIGHT_MM:  # a wide band of bare paper, or of full ink, is design
         is_band = (view.tone < view.paper - 3) & (view.tone > 30)
         height, least = view.across(height * is_band, cv2.MORPH_OPEN, 1.0), least + 2
