@@ -16,6 +16,7 @@ from ..imaging.scan import Scan
 from ..imaging.units import MM_PER_INCH, Floats, density
 from .goals import density_half_width
 from .limits import DEFAULT_LIMITS, Limits
+from .measurements.code_map import CodeMap
 from .measurements.patches import (
     GREATEST_CLIPPED_SHARE,
     PatchCodes,
@@ -29,12 +30,14 @@ from .measurements.patches import (
 from .measurements.sharpness import AXES, Sharpness, edge_crops, measure_sharpness
 from .measurements.tone import (
     LEAST_PATCHES,
+    codes_of_means,
     dynamic_range,
     fit_oecf,
     incremental_snr,
     refit_to_pixels,
+    residual_of,
 )
-from .model import Calibration, Setup, StripReading
+from .model import Calibration, Setup, StripReading, ToneScan
 from .reading import FINE_SPI, low_resolution
 from .results import (
     AT_CALIBRATION,
@@ -49,6 +52,11 @@ from .strip import strip_rows
 from .table_files import NO_MTF
 
 REQUIRED_DENSITIES = (0.1, 1.5)
+NOMINAL_GEOMETRY = Deviation(
+    "nominal_geometry",
+    "no length was measured with a rule, so lengths may be off by up to 0.5 %; "
+    "run `printgauge check size`",
+)
 
 _LEAST_STEP_CODES = 0.25  # of 255
 _LIKE_DENSITIES = 0.02  # patches this close may come in either order
@@ -65,7 +73,7 @@ class CalibrationResult(CheckResult):
 
 
 @dataclass
-class _Parts:
+class _ScanKept:
     """What is kept of one scan."""
 
     spi: tuple[float, float]
@@ -75,6 +83,7 @@ class _Parts:
     patches: dict[str, Scan]
     edges: list[tuple[str, Scan]]
     deviations: tuple[Deviation, ...]
+    codes: CodeMap
 
 
 @dataclass
@@ -85,6 +94,8 @@ class _Tone:
     noise: float
     span: tuple[float, float] | None
     rows: list[Row]
+    codes_of_means: dict[str, Floats]
+    residual: float
 
 
 def check_calibration(
@@ -96,7 +107,7 @@ def check_calibration(
     limits: Limits = DEFAULT_LIMITS,
 ) -> CalibrationResult:
     """One scan is enough. Of several, the finest that show the wedge or the edges are averaged."""
-    parts: list[_Parts] = []
+    parts: list[_ScanKept] = []
 
     def result(**fields: Any) -> CalibrationResult:
         fields.setdefault("deviations", distinct(d for part in parts for d in part.deviations))
@@ -112,9 +123,9 @@ def check_calibration(
         except ChartNotFoundError as error:
             return result(verdict="not_run", reason=f"scan {number}: {error}")
         patches, edges = wedge_crops(scan, found), edge_crops(scan, found)
-        parts.append(
-            _Parts(scan.spi, scan.is_rgb, scan.bits, found, patches, edges, scan.deviations)
-        )
+        about = (scan.spi, scan.is_rgb, scan.bits)
+        codes = CodeMap.of(scan, Oecf.srgb())
+        parts.append(_ScanKept(*about, found, patches, edges, scan.deviations, codes))
     if len({(part.is_rgb, part.bits) for part in parts}) > 1:
         reason = "the scans differ in colour mode or depth; give scans made at one set of settings"
         return result(verdict="not_run", reason=reason)
@@ -136,8 +147,8 @@ def check_calibration(
         return result(verdict="not_run", reason=reason)
     rows = [
         *tone.rows,
-        *(_sharpness_rows(sharpness, limits) if has_edges else []),
-        *_pitch_rows(finest[0].spi, (x, y), limits),
+        *(sharpness_rows(sharpness, limits) if has_edges else []),
+        *(pitch_rows(finest[0].spi, (x, y), limits) if chart.layout.fiducials else []),
         *(strip_rows(strip, tone.oecf) if strip else []),
     ]
     deviations = distinct(
@@ -164,6 +175,8 @@ def check_calibration(
         dynamic_range=tone.span,
         noise=tone.noise if with_wedge[0].spi == finest[0].spi else None,
         strip=strip,
+        oecf_residual=tone.residual,
+        tone_scan=_tone_scan(with_wedge, tone, chart),
         # A page's record must not read as if these were said of the page's own scan.
         deviations=[Deviation(each.code, AT_CALIBRATION + each.message) for each in deviations],
     )
@@ -186,7 +199,19 @@ def unfit_wedge(chart: Chart) -> str | None:
     return None
 
 
-def _finest(parts: list[_Parts]) -> list[_Parts]:
+def _tone_scan(scans: list[_ScanKept], tone: _Tone, chart: Chart) -> ToneScan:
+    """Of several scans, the first stands for all in place and surround."""
+    assert chart.reference is not None
+    names, found = chart.reference.densities, scans[0].registration
+    boxes = {patch.name: found.patch_box(patch) for patch in chart.layout.patches}
+    return ToneScan(
+        codes=scans[0].codes,
+        patch_codes=[tone.codes_of_means[name].round(7).tolist() for name in names],
+        patch_places_mm=[np.round(boxes[name].centre_mm, 2).tolist() for name in names],
+    )
+
+
+def _finest(parts: list[_ScanKept]) -> list[_ScanKept]:
     best = max((part.spi for part in parts), key=min, default=None)
     return [part for part in parts if part.spi == best]
 
@@ -208,14 +233,14 @@ def _tone(wedges: list[dict[str, Scan]], references: dict[str, float], limits: L
     lightest = next(iter(wedges[0]))
     noise = float(np.mean([noise_of(wedge[lightest], oecf) for wedge in wedges]))
     rows = [clipping_row(readings), _order_row(names, densities, codes)]
+    residuals = []
     for name in names:
         # Pixel by pixel, as a page is read.
         read = density(float(np.mean([luminance(wedge[name], oecf).mean() for wedge in wedges])))
+        residuals.append(read - references[name])
         half = density_half_width(references[name])
         cure = "check this patch's reference density, and that it is clean and evenly lit"
-        rows.append(
-            judged(name, "fit_residual", read - references[name], -half, half, unit="D", cure=cure)
-        )
+        rows.append(judged(name, "fit_residual", residuals[-1], -half, half, unit="D", cure=cure))
     light, dark = span or (None, None)
     low, high = REQUIRED_DENSITIES
     rows += [
@@ -229,7 +254,9 @@ def _tone(wedges: list[dict[str, Scan]], references: dict[str, float], limits: L
         name: PatchCodes(mean=codes[i].tolist(), std=spread[i].tolist(), clipped_share=clipped[i])
         for i, name in enumerate(names)
     }
-    return _Tone(wedge, oecf, unweighted.round(7), noise, span, rows)
+    wedge |= {name: read_codes(patch) for name, patch in wedges[0].items() if name not in names}
+    means = dict(zip(names, codes_of_means(oecf.table, histograms), strict=True))
+    return _Tone(wedge, oecf, unweighted.round(7), noise, span, rows, means, residual_of(residuals))
 
 
 def _order_row(names: list[str], densities: Floats, codes: Floats) -> Row:
@@ -242,7 +269,7 @@ def _order_row(names: list[str], densities: Floats, codes: Floats) -> Row:
     return judged(names[darker], "tone_step", value, _LEAST_STEP_CODES, unit="code", cure=cure)
 
 
-def _sharpness_rows(sharpness: Sharpness, limits: Limits) -> list[Row]:
+def sharpness_rows(sharpness: Sharpness, limits: Limits) -> list[Row]:
     if sharpness.fault:
         return [judged("edges", "mtf", None, unit="1", cure=sharpness.fault)]
     rows = []
@@ -273,7 +300,7 @@ def _sharpness_rows(sharpness: Sharpness, limits: Limits) -> list[Row]:
     return rows
 
 
-def _pitch_rows(spi: tuple[float, float], scale: tuple[float, float], limits: Limits) -> list[Row]:
+def pitch_rows(spi: tuple[float, float], scale: tuple[float, float], limits: Limits) -> list[Row]:
     return [
         judged(
             "fiducials",
@@ -290,13 +317,13 @@ def _pitch_rows(spi: tuple[float, float], scale: tuple[float, float], limits: Li
     ]
 
 
-def _shortfalls(chart: Chart, parts: list[_Parts]) -> list[Deviation]:
+def _shortfalls(chart: Chart, parts: list[_ScanKept]) -> list[Deviation]:
     assert chart.reference is not None
     found = []
-    if chart.layout.fiducials.measured_span_mm is None:
-        message = "the fiducials' distances are nominal, so the print's own scale is in the pitch"
-        found.append(Deviation("nominal_geometry", message))
-    misfit_mm = max(part.registration.misfit_mm for part in parts)
+    marks = chart.layout.fiducials
+    if marks is None or marks.measured_span_mm is None:
+        found.append(NOMINAL_GEOMETRY)
+    misfit_mm = max(part.registration.misfit_mm for part in parts) if marks else 0
     if misfit_mm > _GREATEST_MISFIT_MM:
         message = f"a fiducial lies {misfit_mm:.2f} mm from its place, so the pitch is uncertain"
         found.append(Deviation("fiducial_misfit", message))
@@ -307,7 +334,7 @@ def _shortfalls(chart: Chart, parts: list[_Parts]) -> list[Deviation]:
             f"{max(densities):.2f} D; the standard advises 12 from 0.1 to 1.7"
         )
         found.append(Deviation("short_wedge", message))
-    if min(parts[0].spi) < FINE_SPI:
+    if min(parts[0].spi) < FINE_SPI and parts[0].edges:
         found.append(low_resolution(min(parts[0].spi)))
     if not parts[0].is_rgb:
         found.append(Deviation("grey_chart_scan", "the chart was scanned in grey, not in RGB"))

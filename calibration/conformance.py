@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from pydantic import AwareDatetime
+import numpy as np
+from pydantic import AwareDatetime, Field
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..charts.chart import Chart
@@ -12,8 +13,19 @@ from ..imaging.deviation import Deviation
 from .goals import ISO_GOALS, Goal, Goals, half_width
 from .limits import DEFAULT_LIMITS, Limits
 from .measurements.objects import Key, Measured, keys_of
-from .measurements.sharpness import AXES
+from .measurements.sharpness import AXES, Axis
 from .model import Calibration
+from .placements import (
+    Laying,
+    Placement,
+    by_placement,
+    has_two_orientations,
+    laying_scatter,
+    place_rows,
+    place_spreads,
+    placement_rows,
+    values_by_placement,
+)
 from .reading import FINE_SPI, Reading, finest_objects, resolution_deviations, stale_reason
 from .results import (
     CheckResult,
@@ -32,7 +44,25 @@ _BANDING_NOTE = (
     "unresolved: the standard's formula gives about 12.6 for its own recipe, not this goal; "
     "the formula is applied as written"
 )
+TURN_IT = (
+    "the chart has been scanned in one orientation; give it a quarter turn, "
+    "and run the same command again"
+)
+_ONE_ORIENTATION = Deviation(
+    "one_orientation",
+    "the chart was scanned in one orientation only; clause 6.1 asks for more, which --turned tries",
+)
 _NOISE_ALLOWANCE = 0.001  # lest a nearly silent scanner fail on a speck of dust
+
+
+class ScannerState(Frozen):
+    """What a later run is compared with, to see that the scanner is still the same."""
+
+    spi: tuple[float, float] | None
+    spi_scale: tuple[float, float] | None
+    sfr50_cy_mm: dict[Axis, float] = Field(default_factory=dict)
+    noise: float | None = None
+    angle_deg: float | None = None  # of a print whose own size is not known
 
 
 class Baseline(Frozen):
@@ -42,6 +72,8 @@ class Baseline(Frozen):
     calibration_id: str
     made_at: AwareDatetime
     objects: tuple[Measured, ...]
+    scanner: ScannerState | None = None
+    place_spreads: dict[str, float] = Field(default_factory=dict)
 
 
 class ConformanceResult(CheckResult):
@@ -50,6 +82,8 @@ class ConformanceResult(CheckResult):
     check: str = "conformance"
     kind: Kind
     new_baseline: Baseline | None = None
+    placements: tuple[Placement, ...] = ()
+    laying: dict[str, Laying] = Field(default_factory=dict)
 
 
 def judge_conformance(
@@ -59,9 +93,13 @@ def judge_conformance(
     *,
     baseline: Baseline | None = None,
     goals: Goals | None = None,
+    wants_turn: bool = False,
     limits: Limits = DEFAULT_LIMITS,
 ) -> ConformanceResult:
-    """Between them the readings cover the chart. Each object is judged at its worst."""
+    """Between them the readings cover the chart. Each object is judged at its worst.
+
+    ISO conformance, and a check that `wants_turn`, need the chart in two orientations.
+    """
     deviations = [each for reading in readings for each in reading.deviations]
     deviations += [*chart_deviations(chart), *resolution_deviations(readings)]
     if baseline and baseline.chart_fingerprint != chart.fingerprint:
@@ -73,7 +111,7 @@ def judge_conformance(
     )
     fields: dict[str, Any] = {
         "kind": kind,
-        "basis": _basis(kind, baseline, bool(goals)),
+        "basis": _basis(kind, chart, baseline, bool(goals)),
         "scans": len(readings),
         "chart": chart.layout.name,
         "reference": chart.reference,
@@ -89,11 +127,18 @@ def judge_conformance(
     windows = {**(ISO_GOALS if kind == "iso" else _station_goals(chart, baseline)), **(goals or {})}
     measured = [values for _, values in finest_objects(readings).values()]
     keys = [key for region in chart.layout.regions for key in keys_of(region)]
+    placements, moved = list(by_placement(readings)), values_by_placement(readings)
     rows = [
         *_object_rows(list(ISO_GOALS) if kind == "iso" else [], keys, measured, windows),
-        *_change_rows(readings, calibration, limits),
+        *_change_rows(readings, _state_before(chart, calibration, baseline), limits),
+        *place_rows(readings, _own_unevenness(chart, baseline)),
+        *placement_rows(moved),
     ]
-    fields |= conclusion(rows)
+    fields |= conclusion(rows) | {"placements": placements, "laying": laying_scatter(moved)}
+    if not _is_seen_turned(readings):
+        fields["deviations"] += (_ONE_ORIENTATION,)
+        if (wants_turn or kind == "iso") and fields["verdict"] == "pass":
+            fields |= {"verdict": "not_run", "reason": TURN_IT}
     recorded = sum(row.verdict == "recorded" for row in rows)
     if recorded:
         message = f"{recorded} of the {len(rows)} rows had nothing to be judged against"
@@ -104,21 +149,64 @@ def judge_conformance(
             calibration_id=calibration.id,
             made_at=datetime.now(UTC),
             objects=tuple(values[0] for values in measured),
+            scanner=_state_of(max(readings, key=lambda each: min(each.spi))),
+            place_spreads=place_spreads(readings),
         )
     return ConformanceResult(**fields)
 
 
-def _basis(kind: Kind, baseline: Baseline | None, has_own_goals: bool) -> str:
+def _is_seen_turned(readings: Sequence[Reading]) -> bool:
+    """Every object, not only some."""
+    seen: dict[tuple[str, str], list[Placement]] = {}
+    for placement, group in by_placement(readings).items():
+        for name in finest_objects(group):
+            seen.setdefault(name, []).append(placement)
+    # A banding field may not fit on the glass both ways.
+    return all(has_two_orientations(v) for (_, key), v in seen.items() if key != "banding")
+
+
+def _own_unevenness(chart: Chart, baseline: Baseline | None) -> dict[str, float | None]:
+    """An office printer's toner is less even than a lamp, so only a change in it is judged."""
+    fields = chart.layout.of_kind("banding") if chart.reference is None else ()
+    return {
+        each.name: baseline.place_spreads.get(each.name) if baseline else None for each in fields
+    }
+
+
+def _state_of(reading: Reading) -> ScannerState:
+    return ScannerState(**reading.model_dump(include=set(ScannerState.model_fields)))
+
+
+def _state_before(
+    chart: Chart, calibration: Calibration, baseline: Baseline | None
+) -> ScannerState:
+    """A print has a size, edges and a grain of its own, so only the same print is compared."""
+    name, parts = chart.layout.name, calibration.parts
+    if calibration.reference and calibration.source != name:
+        return (baseline and baseline.scanner) or ScannerState(spi=None, spi_scale=None)
+    is_own = {key: part.source in (name, calibration.source) for key, part in parts.items()}
+    own = baseline.scanner if baseline else None
+    sharpness = {axis: mtf.sfr50_cy_mm for axis, mtf in calibration.sharpness.items()}
+    return ScannerState(
+        spi=calibration.spi,
+        spi_scale=calibration.spi_scale if is_own.get("size", True) else own and own.spi_scale,
+        sfr50_cy_mm=sharpness if is_own.get("sharpness", True) else own.sfr50_cy_mm if own else {},
+        noise=calibration.noise,
+    )
+
+
+def _basis(kind: Kind, chart: Chart, baseline: Baseline | None, has_own_goals: bool) -> str:
+    densities = "the reference densities and " * bool(chart.reference)
     if kind == "iso":
         basis = "the goal values of ISO/IEC 24790:2017, for JBMIA's chart"
     elif baseline:
         basis = (
-            f"the reference densities and the baseline of {baseline.made_at:%Y-%m-%d}: "
+            f"{densities}the baseline of {baseline.made_at:%Y-%m-%d}: "
             "a station check, not ISO conformance"
         )
     else:
         basis = (
-            "the reference densities and the calibration alone: a first station check, not ISO "
+            f"{densities}the calibration alone: a first station check, not ISO "
             "conformance, whose other values become the baseline if it passes"
         )
     return basis + ("; rows marked user follow the lab's own goal file" if has_own_goals else "")
@@ -183,9 +271,7 @@ def _worst(rows: list[Row]) -> Row:
     return min(rows, key=lambda row: (row.verdict != "fail", row.margin or 0))
 
 
-def _change_rows(
-    readings: Sequence[Reading], calibration: Calibration, limits: Limits
-) -> list[Row]:
+def _change_rows(readings: Sequence[Reading], then: ScannerState, limits: Limits) -> list[Row]:
     """Whether the scanner is still the one that was calibrated; it also guards a new baseline."""
     rows: dict[str, list[Row]] = {}
 
@@ -197,21 +283,25 @@ def _change_rows(
 
     finest = max(min(reading.spi) for reading in readings)
     for reading in (each for each in readings if min(each.spi) == finest):
-        for axis, now, then in zip(AXES, reading.spi_scale, calibration.spi_scale, strict=True):
-            limit = limits.scale_change_percent if calibration.spi else limits.scale_percent
-            add("fiducials", "scale_change", now / then, limit, axis)
-        if reading.spi != (calibration.spi or (FINE_SPI, FINE_SPI)):
+        if then.spi_scale and reading.spi_scale != (1, 1):  # a bought target tells no size
+            limit = limits.scale_change_percent if then.spi else limits.scale_percent
+            ratios = np.divide(reading.spi_scale, then.spi_scale)
+            if then.angle_deg is not None and 45 < (reading.angle_deg - then.angle_deg) % 180 < 135:
+                ratios[:] = np.sqrt(ratios.prod())  # the print's own two scales have swapped
+            for axis, ratio in zip(AXES, ratios.tolist(), strict=True):
+                add("fiducials", "scale_change", ratio, limit, axis)
+        if reading.spi != (then.spi or (FINE_SPI, FINE_SPI)):
             continue  # sharpness and noise differ from one resolution to another
-        if reading.edge_fault:
+        if reading.edge_fault and then.sfr50_cy_mm:
             rows["edges"] = [
                 judged("edges", "sfr50_change", None, unit="%", cure=reading.edge_fault)
             ]
-        for axis, mtf in calibration.sharpness.items():
+        for axis, before in then.sfr50_cy_mm.items():
             if axis in reading.sfr50_cy_mm:
-                ratio = reading.sfr50_cy_mm[axis] / mtf.sfr50_cy_mm
+                ratio = reading.sfr50_cy_mm[axis] / before
                 add("edges", "sfr50_change", ratio, limits.sfr50_change_percent, axis)
-        if reading.noise is not None and calibration.noise is not None:
-            most = limits.noise_growth * calibration.noise + _NOISE_ALLOWANCE
+        if reading.noise is not None and then.noise is not None:
+            most = limits.noise_growth * then.noise + _NOISE_ALLOWANCE
             row = judged(next(iter(reading.wedge)), "noise", reading.noise, high=most, unit="1")
             rows.setdefault("noise", []).append(row)
     return [_worst(found) for found in rows.values()]

@@ -14,6 +14,12 @@ class Limits(BaseModel):
     mtf_gain: PositiveFloat = GREATEST_GAIN  # the most that compensation may need at half Nyquist
     mtf_peak: PositiveFloat = 1.1
 
+    # Light
+    stray_percent: PositiveFloat = 40.0
+    unevenness: PositiveFloat = 0.12  # these three are densities
+    light_residual: PositiveFloat = 0.005
+    lamp_change: PositiveFloat = 0.01
+
     # Repeatability: M σ is at most 1/N of the goal's half-width.
     repeatability_m: PositiveFloat = 3.0
     repeatability_n: PositiveFloat = 2.0

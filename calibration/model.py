@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import AwareDatetime, Field
@@ -14,13 +14,18 @@ from ..attributes.sampling.options import Options
 from ..charts.densities import Reference
 from ..charts.strip import Strip
 from ..imaging.deviation import Deviation
+from ..imaging.light import corrected
 from ..imaging.mtf import ScannerMtf
 from ..imaging.oecf import Oecf
+from ..imaging.scan import Scan
+from .measurements.code_map import CodeMap
+from .measurements.lighting import Lighting, LightReading
 from .measurements.patches import PatchCodes
 from .measurements.sharpness import AXES, Axis, AxisMtf
 from .results import Frozen, Triple
 
 Setting = bool | int | float | str
+PartName = Literal["tone", "light", "sharpness", "size"]
 
 
 class Setup(Frozen):
@@ -48,8 +53,42 @@ class StripReading(Frozen):
     deviations: tuple[Deviation, ...] = ()
 
 
+class Part(Frozen):
+    """When one part of a calibration was made, from what, and what it takes on trust."""
+
+    made_at: AwareDatetime
+    source: str
+    deviations: tuple[Deviation, ...] = ()
+
+
+class ToneScan(Frozen):
+    """Enough of the tone target's scan to fit the OECF again under another light correction.
+
+    For each reference density, in their order: the code values of its mean, and its place.
+    """
+
+    codes: CodeMap
+    patch_codes: tuple[Triple, ...]
+    patch_places_mm: tuple[tuple[float, float], ...]
+
+
+class LightCorrection(Frozen):
+    """The lighting, and the OECF that was fitted together with it."""
+
+    lighting: Lighting
+    readings: tuple[LightReading, ...]
+    oecf_table: tuple[Triple, ...]
+    unweighted_oecf_table: tuple[Triple, ...]
+    oecf_residual: float
+    is_tone_placed: bool  # the evenness at the tone target was known
+
+
 class Calibration(Frozen):
-    """Imported files say nothing of resolution, noise, pitch or the solid's density."""
+    """Imported files say nothing of resolution, noise, pitch or the solid's density.
+
+    `oecf_table` is for use with no light correction. `tone_id` names the calibration in which the
+    tone was made, if this one only adds another part to that.
+    """
 
     id: str
     made_at: AwareDatetime
@@ -67,6 +106,11 @@ class Calibration(Frozen):
     noise: float | None = None
     strip: StripReading | None = None
     deviations: tuple[Deviation, ...] = ()
+    oecf_residual: float | None = None  # r.m.s., as density
+    tone_scan: ToneScan | None = None
+    light: LightCorrection | None = None
+    parts: dict[PartName, Part] = Field(default_factory=dict)  # 0.1.0 made all at once
+    tone_id: str | None = None
 
     @classmethod
     def new(cls, **fields: Any) -> Self:
@@ -75,10 +119,19 @@ class Calibration(Frozen):
         digest = hashlib.sha256(unnamed.model_dump_json().encode()).hexdigest()
         return unnamed.model_copy(update={"id": digest[:12]})
 
+    def changed(self, **fields: Any) -> Self:
+        """A new one, which differs in these."""
+        return self.new(**{k: value for k, value in self if k not in ("id", "made_at")} | fields)
+
     @property
     def oecf(self) -> Oecf:
         """It carries the calibration's deviations into each page's record."""
-        return Oecf(f"calibration {self.id}", np.array(self.oecf_table), deviations=self.deviations)
+        table = np.array((self.light or self).oecf_table)
+        return Oecf(f"calibration {self.id}", table, deviations=self.deviations)
+
+    def corrected(self, scan: Scan) -> Scan:
+        """With its stray and uneven light taken out, if they were measured."""
+        return corrected(scan, self.oecf, self.light.lighting.light if self.light else None)
 
     @property
     def mtf(self) -> ScannerMtf | None:
@@ -91,6 +144,12 @@ class Calibration(Frozen):
         )
         name = f"calibration {self.id}"
         return ScannerMtf(name, frequency, green_x, green_y, luminance_x, luminance_y)
+
+    @property
+    def has_true_size(self) -> bool:
+        """Its pitch rests on a length that was measured with a rule."""
+        is_imported = self.reference is None and "size" not in self.parts
+        return not is_imported and all(e.code != "nominal_geometry" for e in self.deviations)
 
     @property
     def aim(self) -> AimTable | None:
@@ -107,11 +166,12 @@ class Calibration(Frozen):
             aim=self.aim,
             spi_scale=self.spi_scale,
             solid_density=self.solid_density,
+            light=self.light.lighting.light if self.light else None,
         )
 
     def _unweighted_oecf(self) -> Oecf:
-        if self.unweighted_oecf_table:
-            return replace(self.oecf, table=np.array(self.unweighted_oecf_table))
+        if table := (self.light or self).unweighted_oecf_table:
+            return replace(self.oecf, table=np.array(table))
         if self.reference is None:  # imported: its table is the user's choice
             return self.oecf
         message = "the OECF was fitted with weights, which edition 2012 has not; calibrate again"

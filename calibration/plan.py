@@ -75,13 +75,15 @@ class Planner:
     def _scan(self, regions: tuple[Region, ...], spi: float) -> PlannedScan:
         """The least area that holds the regions and four fiducials, within the preview."""
         layout, preview = self.preview.layout, self.preview
+        if layout.fiducials is None:  # all of it is needed to find it
+            return self._on_glass(bounding(preview.outline_mm()), spi)
         needed = [
             corners(bounding(r.corners_mm).grown(EDGE_REACH_MM if r.kind == "square" else 0))
             for r in regions or layout.regions
         ]
         objects = preview.to_scan(np.concatenate(needed))
         centres = np.array(list(preview.found_mm.values()))
-        reach = 0.7 * layout.fiducials.size_mm
+        reach = 0.7 * layout.marks.size_mm
         area = min(
             (
                 bounding(np.concatenate([objects, chosen - reach, chosen + reach]))
@@ -90,5 +92,15 @@ class Planner:
             ),
             key=lambda rect: rect.width_mm * rect.height_mm,
         )
-        on_glass = np.clip(corners(area.grown(_SLACK_MM)), 0, preview.size_mm) + self.origin_mm
-        return PlannedScan(Rect(*(round(mm, 2) for mm in bounding(on_glass))), spi)
+        return self._on_glass(area, spi)
+
+    def _on_glass(self, area: Rect, spi: float) -> PlannedScan:
+        return PlannedScan(
+            on_glass(area.grown(_SLACK_MM), self.preview.size_mm, self.origin_mm), spi
+        )
+
+
+def on_glass(area: Rect, preview_mm: tuple[float, float], origin_mm: tuple[float, float]) -> Rect:
+    """From an area on a preview of that size, and cut to it."""
+    inside = np.clip(corners(area), 0, preview_mm) + origin_mm
+    return Rect(*(round(mm, 2) for mm in bounding(inside)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from pydantic import Field
 
 from ..attributes.results import Progress
@@ -10,6 +11,7 @@ from ..charts.chart import Chart
 from ..charts.registration import register
 from ..imaging.deviation import Deviation
 from ..imaging.scan import Scan
+from .measurements.evenness import densities_over_the_chart
 from .measurements.objects import Measured, measure_objects
 from .measurements.patches import PatchCodes, noise_of, pixels_sha256, read_codes, wedge_crops
 from .measurements.sharpness import Axis, edge_crops, measure_sharpness
@@ -38,6 +40,9 @@ class Reading(Frozen):
     edge_fault: str | None = None
     objects: tuple[Measured, ...] = ()
     deviations: tuple[Deviation, ...] = ()
+    place_mm: tuple[float, float] = (0, 0)  # of the chart's middle, on the glass
+    # Densities of what should be alike all over the chart: its paper, and its banding field.
+    over_the_chart: dict[str, tuple[float, ...]] = Field(default_factory=dict)
 
 
 def read_chart(
@@ -45,6 +50,8 @@ def read_chart(
 ) -> Reading:
     """Raises `ChartNotFoundError` for a scan of anything else."""
     registration = register(scan, chart.layout)
+    middle_mm = np.mean([each.rect.centre_mm for each in chart.layout.regions], axis=0)
+    scan = calibration.corrected(scan) if calibration else scan
     patches = wedge_crops(scan, registration)
     reading = Reading(
         sha256=pixels_sha256(scan),
@@ -55,6 +62,7 @@ def read_chart(
         spi_scale=registration.spi_scale,
         wedge={name: read_codes(patch) for name, patch in patches.items()},
         deviations=scan.deviations,
+        place_mm=(registration.to_scan(middle_mm) + scan.origin_mm).round(1).tolist(),
     )
     if calibration is None:
         return reading
@@ -68,6 +76,7 @@ def read_chart(
             "sfr50_cy_mm": {axis: mtf.sfr50_cy_mm for axis, mtf in sharpness.axes.items()},
             "edge_fault": sharpness.fault,
             "objects": tuple(objects),
+            "over_the_chart": densities_over_the_chart(scan, registration, options.oecf),
             "deviations": distinct(
                 each for each in (*scan.deviations, *deviations) if each.code != _LOW_RESOLUTION
             ),

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..charts.chart import Chart
 from ..imaging.deviation import Deviation
-from ..imaging.units import LEAST_REFLECTANCE, Floats
+from ..imaging.units import LEAST_REFLECTANCE, Floats, Integers
 from .calibrate import unfit_wedge
 from .goals import density_half_width
 from .limits import DEFAULT_LIMITS, Limits
@@ -76,13 +76,16 @@ def judge_repeatability(
         return RepeatabilityResult(**fields, verdict="not_run", reason=reason)
     if early := _before_statistics([reading.sha256 for reading in readings], form):
         return RepeatabilityResult(**fields, **early)
+    if len({reading.spi for reading in readings}) > len(readings) // 2:
+        reason = "the scans have too many resolutions to be compared; make them at one or two"
+        return RepeatabilityResult(**fields, verdict="not_run", reason=reason)
     assert chart.reference is not None
     references = chart.reference.densities
     wedges = [{name: reading.wedge[name] for name in references} for reading in readings]
     densities = np.array(list(references.values()))
     # Read through its own OECF, each scan would look perfect however the lamp had drifted.
     mean_table = np.mean([fit_oecf(codes, densities) for codes in _codes(wedges)], axis=0)
-    fields |= _statistics(wedges, mean_table, limits)
+    fields |= _statistics(wedges, mean_table, limits, [reading.spi for reading in readings])
     if fields["verdict"] == "pass":
         fields["uncertainties"] = uncertainties(readings)
     return RepeatabilityResult(**fields)
@@ -126,7 +129,7 @@ def _heading(what: str, scans: int, form: Form, limits: Limits) -> dict[str, Any
 def _power_cycle_deviations(readings: Sequence[Reading]) -> list[Deviation]:
     message = "that the scanner was switched off after the third scan rests on the operator's word"
     found = [Deviation("power_cycle_unverified", message)]
-    if any(min(each.spi) != (FINE_SPI if i else COARSE_SPI) for i, each in enumerate(readings)):
+    if any(min(each.spi) < (FINE_SPI if i else COARSE_SPI) for i, each in enumerate(readings)):
         message = f"the standard has one scan at {COARSE_SPI} spi, then five at {FINE_SPI}"
         found.append(Deviation("power_cycle_resolutions", message))
     return found
@@ -155,13 +158,20 @@ def _codes(wedges: list[dict[str, PatchCodes]]) -> Floats:
 
 
 def _statistics(
-    wedges: list[dict[str, PatchCodes]], table: Floats, limits: Limits
+    wedges: list[dict[str, PatchCodes]],
+    table: Floats,
+    limits: Limits,
+    resolutions: Sequence[tuple[float, float]] = (),
 ) -> dict[str, Any]:
+    """A halftone's mean code changes with the resolution, so only like scans are compared."""
+    groups = np.unique(resolutions or [(0, 0)] * len(wedges), axis=0, return_inverse=True)[
+        1
+    ].ravel()
     codes = _codes(wedges)
     densities = -np.log10(np.maximum([through(table, scan) for scan in codes], LEAST_REFLECTANCE))
     is_grey = not np.ptp(codes, axis=2).any()
     spreads = [
-        _spread(patch, channel, 255 * codes[:, i, j], densities[:, i, j])
+        _spread(patch, channel, 255 * codes[:, i, j], densities[:, i, j], groups)
         for i, patch in enumerate(wedges[0])
         for j, channel in enumerate(["grey"] if is_grey else "RGB")
     ]
@@ -172,16 +182,21 @@ def _statistics(
     }
 
 
-def _spread(patch: str, channel: str, codes: Floats, densities: Floats) -> Spread:
+def _spread(patch: str, channel: str, codes: Floats, densities: Floats, groups: Integers) -> Spread:
+    def within_groups(values: Floats) -> Floats:
+        return np.asarray(values - (np.bincount(groups, values) / np.bincount(groups))[groups])
+
+    count = int(groups.max()) + 1
+    code_changes, changes, order = map(within_groups, (codes, densities, np.arange(len(groups))))
     return Spread(
         patch=patch,
         channel=channel,
         mean_code=round(codes.mean(), 4),
-        std_code=round(codes.std(ddof=1), 4),
+        std_code=round(code_changes.std(ddof=count), 4),
         mean_density=round(densities.mean(), 6),
-        std_density=round(densities.std(ddof=1), 7),
-        trend_per_scan=round(np.polyfit(np.arange(len(densities)), densities, 1)[0], 7),
-        densities=densities.round(6).tolist(),
+        std_density=round(changes.std(ddof=count), 7),
+        trend_per_scan=round(changes @ order / (order @ order), 7),
+        densities=(densities.mean() + changes).round(6).tolist(),
     )
 
 
@@ -189,7 +204,7 @@ def _row(spread: Spread, limits: Limits) -> Row:
     from_trend = abs(spread.trend_per_scan) * np.arange(len(spread.densities)).std(ddof=1)
     cure = "the scans scatter; check the lid, the room's light and the scanner's auto-exposure"
     if from_trend > 0.7 * spread.std_density:
-        cure = f"it drifts by {spread.trend_per_scan:+.4f} D a scan; let the lamp warm up"
+        cure = f"the scanner drifts by {spread.trend_per_scan:+.4f} D a scan; let the lamp warm up"
     return judged(
         spread.patch,
         "density_spread",

@@ -1,6 +1,7 @@
 """What every check yields: a verdict, and one row for each test behind it."""
 
 from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -8,6 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from ..charts.chart import Chart
 from ..charts.densities import Reference
 from ..imaging.deviation import Deviation
+from .causes import likely_cause
 
 Verdict = Literal["pass", "fail", "not_run"]
 WindowOrigin = Literal["iso", "iso_repaired", "user", "baseline", "reference", "ours"]
@@ -16,6 +18,7 @@ Triple = tuple[float, float, float]
 AT_CALIBRATION = "at calibration, "
 
 _NAMED_IN_REASON = 3
+_TARGET_LIFE_YEARS = 4
 
 
 class Frozen(BaseModel):
@@ -101,21 +104,37 @@ def not_scanned(row: Row, why: str) -> Row:
 
 def conclusion(rows: Sequence[Row]) -> dict[str, Any]:
     """The verdict, its reason and the tests. One failure fails; a gap never passes."""
-    outcomes: tuple[tuple[Verdict, str], ...] = (("fail", "failed"), ("not_run", "not scanned"))
-    for verdict, words in outcomes:
-        names = [row.name for row in rows if row.verdict == verdict]
-        if names:
-            more = len(names) - _NAMED_IN_REASON
-            listed = ", ".join(names[:_NAMED_IN_REASON]) + (f" and {more} more" if more > 0 else "")
-            return {"verdict": verdict, "reason": f"{words}: {listed}", "tests": tuple(rows)}
+    if failures := [row for row in rows if row.verdict == "fail"]:
+        reason = f"{likely_cause(failures)} (failed: {_listed(failures)})"
+        return {"verdict": "fail", "reason": reason, "tests": tuple(rows)}
+    if gaps := [row for row in rows if row.verdict == "not_run"]:
+        reason = f"not scanned: {_listed(gaps)}"
+        return {"verdict": "not_run", "reason": reason, "tests": tuple(rows)}
     if not any(row.verdict == "pass" for row in rows):
         return {"verdict": "not_run", "reason": "nothing could be judged", "tests": tuple(rows)}
     return {"verdict": "pass", "tests": tuple(rows)}
 
 
+def _listed(rows: Sequence[Row]) -> str:
+    more = len(rows) - _NAMED_IN_REASON
+    names = ", ".join(row.name for row in rows[:_NAMED_IN_REASON])
+    return names + (f" and {more} more" if more > 0 else "")
+
+
 def chart_deviations(chart: Chart) -> list[Deviation]:
     """Whatever about the chart is taken on trust."""
-    reference = chart.reference
+    found = _origin_deviations(chart.reference)
+    made_on = chart.reference.made_on if chart.reference else None
+    if made_on and (datetime.now(UTC).date() - made_on).days > 365.25 * _TARGET_LIFE_YEARS:
+        message = (
+            f"the target was made in {made_on.year}; its dyes fade, and its maker advises a new "
+            f"one after {_TARGET_LIFE_YEARS} years at the latest"
+        )
+        found.append(Deviation("old_target", message))
+    return found
+
+
+def _origin_deviations(reference: Reference | None) -> list[Deviation]:
     if (
         reference
         and reference.origin == "measured"
@@ -127,7 +146,10 @@ def chart_deviations(chart: Chart) -> list[Deviation]:
     if reference is None or reference.origin == "measured":
         return []
     message = {
-        "nominal": "are nominal, not measured; dot gain can put a real print 0.1 D or more away",
+        "nominal": "are nominal, not measured, so every attribute may be far out: with ordinary "
+        "dot gain, a tint of 1.13 D reads 0.74; measure them, or calibrate on an IT8",
+        "other_conditions": "were read through a polariser or in a sphere, unlike a scanner; "
+        "read them again at 45°/0° in M0, M1 or M2",
         "published": "are the maker's published ones, not measured on this copy",
         "unstated": "do not state their origin, and so do not count as measured",
     }[reference.origin]

@@ -70,7 +70,8 @@ def read_strip(
 def strip_reflectance(reading: StripReading, oecf: Oecf) -> Floats:
     """(steps, 3)."""
     codes = np.array([step.mean for step in reading.steps])
-    return np.asarray(np.maximum(through(oecf.table, codes), LEAST_REFLECTANCE))
+    gains = np.array([[step.light_gain] for step in reading.steps])
+    return np.asarray(np.maximum(through(oecf.table, codes) * gains, LEAST_REFLECTANCE))
 
 
 def strip_rows(reading: StripReading, oecf: Oecf) -> list[Row]:

@@ -15,7 +15,9 @@ from ..imaging.units import Floats
 from .measurements.sharpness import Axis, AxisMtf
 from .model import Calibration, Setup
 
-NO_MTF = Deviation("no_mtf", "the calibration has no MTF, so lines are not compensated")
+NO_MTF = Deviation(
+    "no_mtf", "there is no MTF, so lines are not compensated; run `printgauge check sharpness`"
+)
 _AIM_COLUMNS = ("SF", "G", "Y")
 
 

@@ -1,4 +1,4 @@
-"""A standard uncertainty for each attribute, from repeated scans of one chart (GUM type A)."""
+"""The repeatability of each attribute, from repeated scans of one chart (GUM type A)."""
 
 import statistics
 from collections import defaultdict

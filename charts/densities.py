@@ -4,6 +4,7 @@ import csv
 import hashlib
 import io
 import re
+from datetime import date
 from pathlib import Path
 from typing import Literal, cast
 
@@ -15,7 +16,7 @@ from ..imaging.text.tables import Row, decode_text, is_garbled, parse_number, re
 from .layout import GREATEST_DENSITY, Layout
 from .layout_file import nearest
 
-Origin = Literal["measured", "published", "nominal", "unstated"]
+Origin = Literal["measured", "published", "nominal", "unstated", "other_conditions"]
 _ORIGINS = ("measured", "published", "nominal")
 _DENSITY_HEADINGS = ("density", "visualdensity", "visual", "dvis", "d")
 _EXPORT_LABELS = ("export name", "export sha256", "export method", "export check")
@@ -42,6 +43,8 @@ class Reference(BaseModel):
     sha256: str | None = None
     densities: dict[str, float]
     export: Export | None = None
+    scatter: dict[str, float] = {}  # σ of density among the copies of a bought target's batch
+    made_on: date | None = None
 
 
 def nominal_reference(layout: Layout) -> Reference | None:
@@ -49,6 +52,21 @@ def nominal_reference(layout: Layout) -> Reference | None:
     if not densities:
         return None
     return Reference(origin="nominal", source=f"the layout {layout.name}", densities=densities)
+
+
+def unlike_a_scanner(conditions: str) -> str | None:
+    """What in an instrument's conditions makes its densities differ from those that a scanner sees.
+
+    A scanner lights the sheet at about 45° and has no polariser.
+    """
+    if re.search(
+        r"(?<![a-z\d])M3(?![a-z\d])|(?<![a-z-])(?<!not )(?<!no )pol(ari[sz]|\b)", conditions, re.I
+    ):
+        return "through a polarising filter (M3)"
+    sphere = (
+        r"\b(d[ie]?|diffuse)\s*[/:]\s*[08](?!\d)|(?<!\d)[08]°?\s*[/:]\s*(d[ie]?|diffuse)\b|sphere"
+    )
+    return "in a sphere, such as d/8" if re.search(sphere, conditions, re.I) else None
 
 
 def densities_text(reference: Reference) -> str:
@@ -104,6 +122,8 @@ def read_densities(path: Path, layout: Layout, rows: list[Row] | None = None) ->
             f"{path.name}: the origin says measured, but every density is the layout's nominal "
             "one; put in the densitometer's readings, or take them out of the layout"
         )
+    if origin == "measured" and unlike_a_scanner(trace.get("export method", "")):
+        origin = "other_conditions"
     return Reference(
         origin=origin or "unstated",
         source=source,

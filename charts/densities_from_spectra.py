@@ -9,7 +9,14 @@ from pathlib import Path
 from ..colorimetry.results import Colour
 from ..imaging.errors import InputError
 from ..imaging.files import file_sha256
-from .densities import Export, Reference, densities_text, nominal_reference, read_densities
+from .densities import (
+    Export,
+    Reference,
+    densities_text,
+    nominal_reference,
+    read_densities,
+    unlike_a_scanner,
+)
 from .layout import GREATEST_DENSITY, Layout
 
 # Readings of one patch, or of two in the wrong order, may differ by this much and no more.
@@ -22,6 +29,12 @@ def reference_from(colours: Sequence[Colour], export: Path, layout: Layout) -> R
     if any(each.method != method for each in colours):
         raise InputError(
             f"{export.name}: holds readings under several conditions; export one, such as M2"
+        )
+    stated = filter(None, (method.geometry, method.measurement_condition))
+    if unlike := unlike_a_scanner("; ".join(stated)):
+        raise InputError(
+            f"{export.name}: it was read {unlike}, which gives other densities than a scanner "
+            "sees; read the patches at 45°/0° in M0, M1 or M2"
         )
     names = [patch.name for patch in layout.patches]
     samples = {

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ..imaging.geometry import Pitch, Rect
+from ..imaging.reflectance import LUMINANCE
 from ..imaging.scan import Scan
 from ..imaging.units import Floats, Integers
 from .layout import Fiducials
@@ -31,16 +32,34 @@ def _grey(pixels: Integers) -> Integers:
 
 
 def thumbnail(scan: Scan, fiducials: Fiducials) -> Thumbnail:
-    """Of a large scan only a few pixels in a hundred are read."""
+    """Fine enough to show these fiducials."""
     pitch_mm = min(fiducials.size_mm / _THUMBNAIL_PX_PER_FIDUCIAL, (fiducials.stroke_mm or 9) / 2)
+    return thumbnail_at(scan, pitch_mm)
+
+
+def thumbnail_at(scan: Scan, pitch_mm: float, *, as_luminance: bool = False) -> Thumbnail:
+    """Of a large scan only a few pixels in a hundred are read."""
     pitch_mm = max(pitch_mm, scan.pitch.x_mm, scan.pitch.y_mm)
     step_x, step_y = (max(1, int(pitch_mm / mm / 3)) for mm in (scan.pitch.x_mm, scan.pitch.y_mm))
-    sparse = np.ascontiguousarray(_grey(scan.pixels)[::step_y, ::step_x])
+    pixels = scan.pixels if as_luminance else _grey(scan.pixels)
+    sparse = np.ascontiguousarray(pixels[::step_y, ::step_x])
     width_mm, height_mm = scan.size_mm
     columns, rows = (max(1, round(mm / pitch_mm)) for mm in scan.size_mm)
     values = cv2.resize(sparse, (columns, rows), interpolation=cv2.INTER_AREA)
     pitch = Pitch(width_mm / columns, height_mm / rows)
-    return Thumbnail(values / np.float32(scan.full_scale), pitch)
+    values = values / np.float32(scan.full_scale)
+    if values.ndim == 3:  # any gamma near 2 will do
+        values = np.sqrt(np.square(values) @ np.array(LUMINANCE, np.float32))
+    return Thumbnail(values, pitch)
+
+
+def print_length_mm(small: Thumbnail, outside_mm: Floats | None = None) -> float:
+    """The length of all plain edges, or of those outside an outline. A page has many metres."""
+    codes = np.rint(255 * cv2.GaussianBlur(small.values, (0, 0), 0.7)).astype(np.uint8)
+    edges = cv2.Canny(codes, 60, 120)
+    if outside_mm is not None:
+        cv2.fillConvexPoly(edges, np.rint(outside_mm / small.pitch.mean_mm).astype(np.int32), (0,))
+    return cv2.countNonZero(edges) * small.pitch.mean_mm
 
 
 def candidates(small: Thumbnail, fiducials: Fiducials) -> Floats:

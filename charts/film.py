@@ -35,7 +35,7 @@ def film_sheet() -> Sheet:
     """Its `reflectance` is transmittance."""
     layout, clear = film_layout(), 10**-CLEAR_DENSITY
     elements: list[Element] = [Patch(_BRIGHT_PATCH, clear)]
-    elements += [shapes.ring(centre, 4, 1, clear) for centre in layout.fiducials.centres_mm]
+    elements += [shapes.ring(centre, 4, 1, clear) for centre in layout.marks.centres_mm]
     for region in layout.regions:
         if region.density is not None:
             elements.append(Patch(region.rect, 10**-region.density))

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from ..imaging.errors import InputError
 from ..imaging.geometry import Rect
 from ..imaging.text.toml_file import in_known_case
 from ..imaging.units import Floats
@@ -93,6 +94,7 @@ Length = Annotated[float, Field(strict=True, gt=0, le=2000)]
 
 GREATEST_DENSITY = 5.0
 LEAST_FIDUCIAL_SPREAD_MM = 2.0
+LEAST_UNMARKED_PATCHES = 6
 
 
 class _Table(BaseModel):
@@ -218,11 +220,14 @@ class Region(_Table):
 
 
 class Layout(_Table):
-    """`goals` is `iso` only for JBMIA's chart, the one that the standard's goals belong to."""
+    """`goals` is `iso` only for JBMIA's chart, the one that the standard's goals belong to.
+
+    With no fiducials, it is found by the pattern of its patches.
+    """
 
     name: Annotated[str, Field(min_length=1, max_length=100)]
     goals: Literal["station", "iso"] = "station"
-    fiducials: Fiducials
+    fiducials: Fiducials | None = None
     regions: Annotated[tuple[Region, ...], Field(min_length=1, max_length=500)]
 
     @model_validator(mode="after")
@@ -234,7 +239,19 @@ class Layout(_Table):
         without = [patch.name for patch in self.patches if patch.density is None]
         if 0 < len(without) < len(self.patches):
             raise ValueError(f"{without[0]!r} has no density; give one for every patch or for none")
+        if self.fiducials is None and len(self.patches) < max(len(names), LEAST_UNMARKED_PATCHES):
+            raise ValueError(
+                "fiducials is missing; add it. Only a plain wedge of "
+                f"{LEAST_UNMARKED_PATCHES} patches or more can do without"
+            )
         return self
+
+    @property
+    def marks(self) -> Fiducials:
+        """The fiducials, for work that cannot do without them."""
+        if self.fiducials is None:
+            raise InputError(f"the layout {self.name} has no [fiducials]; this target needs them")
+        return self.fiducials
 
     @property
     def patches(self) -> tuple[Region, ...]:
@@ -243,6 +260,15 @@ class Layout(_Table):
 
     def of_kind(self, *kinds: RegionKind) -> tuple[Region, ...]:
         return tuple(region for region in self.regions if region.kind in kinds)
+
+
+class BoughtLayout(Layout):
+    """A target of any size, in units of its own. Its regions are its grey patches.
+
+    `boxes` has every patch, coloured ones too, as x, y, width, height and reflectance.
+    """
+
+    boxes: tuple[tuple[float, float, float, float, float], ...]
 
 
 def corners(rect: Rect) -> Floats:

@@ -40,10 +40,10 @@ def layout_text(layout: Layout) -> str:
         )
 
     top = layout.model_dump(mode="json", exclude_defaults=True)
-    fiducials, regions = top.pop("fiducials"), top.pop("regions")
+    fiducials, regions = top.pop("fiducials", None), top.pop("regions")
     hint = ""
-    if layout.fiducials.measured_span_mm is None:
-        x, y = (max(axis) - min(axis) for axis in zip(*layout.fiducials.centres_mm, strict=True))
+    if layout.fiducials and layout.marks.measured_span_mm is None:
+        x, y = (max(axis) - min(axis) for axis in zip(*layout.marks.centres_mm, strict=True))
         hint = (
             "# Measure between the outermost centres on your print, across and down:\n"
             f"# measured_span_mm = [{x:g}, {y:g}]\n"
@@ -51,7 +51,7 @@ def layout_text(layout: Layout) -> str:
     return "\n".join(
         [
             f"# Lengths are mm from the chart's top left corner.\n{keys(top)}",
-            f"[fiducials]\n{keys(fiducials)}{hint}",
+            *([f"[fiducials]\n{keys(fiducials)}{hint}"] if fiducials else []),
             *(f"[[regions]]\n{keys(region)}" for region in regions),
         ]
     )

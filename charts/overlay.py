@@ -22,7 +22,8 @@ def draw_overlay(scan: Scan, layout: Layout, registration: Registration | None) 
     pixels: Integers = cv2.resize(scan.pixels, (width, height), interpolation=cv2.INTER_AREA)
     image = Image.fromarray((pixels >> (scan.bits - 8)).astype(np.uint8)).convert("RGB")
     draw, font = ImageDraw.Draw(image), load_font("DejaVuSans.ttf", 15)
-    radius = 0.65 * layout.fiducials.size_mm * per_mm
+    marks = layout.fiducials
+    radius = 0.65 * marks.size_mm * per_mm if marks else 0
 
     def write(x: float, y: float, words: str, colour: str) -> None:
         half = font.getlength(words) / 2 + 2
@@ -34,10 +35,12 @@ def draw_overlay(scan: Scan, layout: Layout, registration: Registration | None) 
         write(x, y, words, colour)
 
     if registration is None:
-        for x, y in candidates(thumbnail(scan, layout.fiducials), layout.fiducials):
+        for x, y in candidates(thumbnail(scan, marks), marks) if marks else ():
             ring(x * per_mm, y * per_mm, f"{x:.1f}, {y:.1f}", _MISSED)
         return image
-    for index, (x, y) in enumerate(registration.to_scan(np.array(layout.fiducials.centres_mm))):
+    for index, (x, y) in enumerate(
+        registration.to_scan(np.array(marks.centres_mm)) if marks else ()
+    ):
         colour = _FOUND if index in registration.found_mm else _MISSED
         ring(x * per_mm, y * per_mm, str(index + 1), colour)
     for region in layout.regions:

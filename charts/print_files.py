@@ -10,6 +10,8 @@ from ..imaging.errors import InputError
 from ..imaging.units import Integers
 from .patterns import DPI
 
+# A4's width and Letter's height, so that the page goes on either without being scaled.
+PAGE_POINTS = (595, 792)
 _POINTS_PER_INCH = 72
 
 
@@ -32,7 +34,7 @@ def write_files(
 
 
 def stencil_pdf(
-    packed: Integers, columns: int, title: str, page_points: tuple[float, float]
+    packed: Integers, columns: int, title: str, page_points: tuple[float, float], dpi: int = DPI
 ) -> pikepdf.Pdf:
     """One stencil of pure black, which a RIP neither screens nor colour-manages."""
     pdf = pikepdf.new()
@@ -47,8 +49,8 @@ def stencil_pdf(
         ImageMask=True,
         Decode=[1, 0],
     )
-    width, height = (count * _POINTS_PER_INCH / DPI for count in (columns, len(packed)))
-    # Three points are 100 dots: the chart's dots fall on the printer's.
+    width, height = (count * _POINTS_PER_INCH / dpi for count in (columns, len(packed)))
+    # Three points are a whole number of dots: the chart's dots fall on the printer's.
     x, y = ((page_points[0] - width) // 6 * 3, (page_points[1] - height) // 6 * 3)
     page = pdf.add_blank_page(page_size=page_points)
     page.obj.Resources = pikepdf.Dictionary(XObject=pikepdf.Dictionary(Chart=stencil))

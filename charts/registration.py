@@ -1,4 +1,4 @@
-"""Laying a layout over a scan by its fiducials, wherever and however the chart lies."""
+"""Laying a layout over a scan, wherever and however the chart lies."""
 
 import itertools
 import math
@@ -12,9 +12,19 @@ from ..imaging.geometry import Rect
 from ..imaging.scan import Scan
 from ..imaging.units import Floats
 from .fiducials import Thumbnail, candidates, exact_centre, thumbnail
-from .layout import LEAST_FIDUCIAL_SPREAD_MM, Layout, Region, bounding, corners, spread_mm
+from .layout import (
+    LEAST_FIDUCIAL_SPREAD_MM,
+    BoughtLayout,
+    Layout,
+    Region,
+    bounding,
+    corners,
+    spread_mm,
+)
+from .pattern_search import find_pattern
 
 GREATEST_SKEW_DEG = 5.0
+_MARGIN_SHARE = 0.15
 _SEARCHED_SKEW_DEG = 8.0
 _SEARCHED_SCALE = 0.08  # wide, so that a chart printed to fit the page is found, and failed
 _GREATEST_SHEAR_DEG = 1.5
@@ -57,18 +67,28 @@ class Registration:
     @property
     def spi_scale(self) -> tuple[float, float]:
         """True over nominal resolution, along the scan's x and y."""
-        x, y = np.linalg.norm(self.matrix[:, :2] / self.layout.fiducials.print_scale, axis=1)
+        if self.layout.fiducials is None:  # patches are not placed finely enough to tell
+            return 1.0, 1.0
+        x, y = np.linalg.norm(self.matrix[:, :2] / self.layout.marks.print_scale, axis=1)
         return float(x), float(y)
 
     @property
     def misfit_mm(self) -> float:
         """The greatest distance of a fiducial from where the map puts it."""
-        expected = self.to_scan(np.array(self.layout.fiducials.centres_mm)[list(self.found_mm)])
+        expected = self.to_scan(np.array(self.layout.marks.centres_mm)[list(self.found_mm)])
         return float(np.linalg.norm(expected - list(self.found_mm.values()), axis=1).max())
 
     def around(self, rect: Rect) -> Rect:
         """The least upright box on the scan that holds a rectangle of the layout."""
         return bounding(self.to_scan(corners(rect)))
+
+    def outline_mm(self) -> Floats:
+        """The corners of a bought target on the scan, with room for its margins and its words."""
+        layout = self.layout
+        rects = [each.rect_mm for each in layout.regions]
+        rects += [box[:4] for box in layout.boxes] if isinstance(layout, BoughtLayout) else []
+        whole = bounding(np.concatenate([corners(Rect(*each)) for each in rects]))
+        return self.to_scan(corners(whole.grown(_MARGIN_SHARE * max(whole[2:]))))
 
     def within(self, rect: Rect, skew_deg: float = 0.0) -> Rect:
         """An upright box inside a rectangle of the layout, with room for `skew_deg` at least."""
@@ -94,10 +114,18 @@ class Registration:
 
 def register(scan: Scan, layout: Layout) -> Registration:
     """The scan holds three fiducials or more and, if the chart has a wedge, half of it or more."""
-    small = thumbnail(scan, layout.fiducials)
-    marks = candidates(small, layout.fiducials)
+    if layout.fiducials is None:
+        matrix = find_pattern(scan, layout)
+        if matrix is None:
+            raise ChartNotFoundError(
+                f"the target {layout.name} was not found; lay all of it on the glass within 5° of "
+                "square, and check the scan's area and resolution, and checks.densities"
+            )
+        return Registration(layout, matrix, scan.size_mm, {})
+    small = thumbnail(scan, layout.marks)
+    marks = candidates(small, layout.marks)
     rough = _best_fit(layout, marks, small, scan.size_mm)
-    found = {i: exact_centre(scan, layout.fiducials, near) for i, near in rough.found_mm.items()}
+    found = {i: exact_centre(scan, layout.marks, near) for i, near in rough.found_mm.items()}
     return _fit(layout, found, scan.size_mm)
 
 
@@ -148,7 +176,7 @@ def _best_fit(
 
 def _pairings(layout: Layout, marks: Floats) -> Iterator[tuple[tuple[int, int], ...]]:
     """Take any two marks for any two fiducials, and see which others then fall on marks."""
-    planned, seen = np.array(layout.fiducials.centres_mm) @ (1, 1j), marks @ (1, 1j)
+    planned, seen = np.array(layout.marks.centres_mm) @ (1, 1j), marks @ (1, 1j)
     for a, b in itertools.combinations(range(len(planned)), 2):
         turns = (seen - seen[:, None]) / (planned[b] - planned[a])
         skew = (np.angle(turns, deg=True) + 45) % 90 - 45
@@ -164,7 +192,7 @@ def _pairings(layout: Layout, marks: Floats) -> Iterator[tuple[tuple[int, int], 
 
 
 def _fit(layout: Layout, found: dict[int, Floats], size_mm: tuple[float, float]) -> Registration:
-    planned = np.array(layout.fiducials.centres_mm)[list(found)]
+    planned = np.array(layout.marks.centres_mm)[list(found)]
     design = np.column_stack([planned, np.ones(len(planned))])
     matrix = np.linalg.lstsq(design, np.array(list(found.values())))[0].T
     return Registration(layout, matrix, size_mm, found)
@@ -173,21 +201,21 @@ def _fit(layout: Layout, found: dict[int, Floats], size_mm: tuple[float, float])
 def _plausible_fit(
     layout: Layout, found: dict[int, Floats], size_mm: tuple[float, float]
 ) -> Registration | None:
-    planned = np.array(layout.fiducials.centres_mm)
+    planned = np.array(layout.marks.centres_mm)
     if spread_mm(planned[list(found)]) < LEAST_FIDUCIAL_SPREAD_MM:
         return None
     fit = _fit(layout, found, size_mm)
     across, down = fit.matrix[:, :2].T
     scales = np.linalg.norm([across, down], axis=1)
     in_view = sum(
-        fit.shows(Rect(x, y, 0, 0).grown(layout.fiducials.size_mm * 0.7))
+        fit.shows(Rect(x, y, 0, 0).grown(layout.marks.size_mm * 0.7))
         for x, y in fit.to_scan(planned)
     )
     # A fiducial that the scan's edge cuts has a false centre.
     whole = {
         index: centre
         for index, centre in found.items()
-        if fit.shows(Rect(centre[0], centre[1], 0, 0).grown(layout.fiducials.size_mm * 0.55))
+        if fit.shows(Rect(centre[0], centre[1], 0, 0).grown(layout.marks.size_mm * 0.55))
     }
     if len(whole) < len(found):
         return _plausible_fit(layout, whole, size_mm) if len(whole) >= 3 else None

@@ -2,12 +2,23 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..imaging.errors import InputError
 
+if TYPE_CHECKING:
+    from ..charts.layout import Layout
+
+_LIGHT_ADVICE = (
+    "Print light-sheet.pdf at actual size on any printer, on smooth white paper.\n"
+    "Then lay it on the glass with a few blank sheets behind it, and run `printgauge check light`."
+)
+_OFFICE_ADVICE = (
+    "Print office-chart.pdf at actual size, in black alone, at 600 dpi or more.\n"
+    "Then lay it on the glass, and run `printgauge check conformance`. Keep that one print."
+)
 _CHART_ADVICE = (
     "Print chart.pdf or chart.tif at 2400 dpi and actual size, on coated paper.\n"
     "Then put a densitometer's readings in chart-densities.csv, and set its origin to measured."
@@ -23,47 +34,77 @@ def chart(
     document: Annotated[
         bool, typer.Option("--document", help="Take the document scanners' target instead.")
     ] = False,
+    light: Annotated[
+        bool, typer.Option("--light", help="Write the sheet for the light and size checks instead.")
+    ] = False,
+    office: Annotated[
+        bool, typer.Option("--office", help="Write the chart's form for an office printer instead.")
+    ] = False,
     overlay: Annotated[
         Path | None,
         typer.Option(metavar="SCAN", help="Instead, draw a layout over this scan of a chart."),
     ] = None,
     layout: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="The layout to draw; by default our chart's."),
+        typer.Option(metavar="FILE", help="The layout to draw, or it8; by default our chart's."),
+    ] = None,
+    densities: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The maker's file of a bought target.")
     ] = None,
     spi: Annotated[
         float | None, typer.Option(metavar="N", help="The scan's true resolution.")
     ] = None,
 ) -> None:
     """Write the test chart for printing, with its layout and a table for its densities."""
+    if document + light + office > 1:
+        raise InputError("--document, --light and --office exclude each other; give one of them")
     if overlay:
-        _check_layout(overlay, layout, spi, folder, document)
+        _check_layout(overlay, _layout(layout, densities, document, light, office), spi, folder)
         return
-    if layout or spi is not None:
-        raise InputError("--layout and --spi are for checking a scan; add --overlay SCAN")
+    if layout or densities or spi is not None:
+        raise InputError(
+            "--layout, --densities and --spi are for checking a scan; add --overlay SCAN"
+        )
 
     from ..charts.document.print_files import write_document_target
+    from ..charts.light.drawing import write_light_sheet
+    from ..charts.station.office import write_office_chart
     from ..charts.station.print_files import write_chart
 
-    written, kept = (write_document_target if document else write_chart)(folder)
+    choices = (
+        (document, write_document_target, _DOCUMENT_ADVICE),
+        (light, write_light_sheet, _LIGHT_ADVICE),
+        (office, write_office_chart, _OFFICE_ADVICE),
+        (True, write_chart, _CHART_ADVICE),
+    )
+    _, write, advice = next(each for each in choices if each[0])
+    written, kept = write(folder)
     for path in written:
         _say(f"wrote {path}")
     for path in kept:
         _say(f"kept  {path}, which may hold your measurements")
-    _say(_DOCUMENT_ADVICE if document else _CHART_ADVICE)
+    _say(advice)
 
 
-def _check_layout(
-    path: Path, layout_file: Path | None, spi: float | None, folder: Path, document: bool
-) -> None:
-    from ..calibration.qualification.files import read_target_scans
+def _layout(
+    file: Path | None, densities: Path | None, document: bool, light: bool, office: bool
+) -> "Layout":
     from ..charts.document.layout import document_layout
+    from ..charts.light.layout import light_layout
+    from ..charts.loading import load_chart
+    from ..charts.station.office import office_chart
+
+    if file or not (document or light or office):
+        return load_chart("it8" if str(file).lower() == "it8" else file, densities).layout
+    return document_layout() if document else light_layout() if light else office_chart().layout
+
+
+def _check_layout(path: Path, layout: "Layout", spi: float | None, folder: Path) -> None:
+    from ..calibration.qualification.files import read_target_scans
     from ..charts.film import register_film
     from ..charts.overlay import draw_overlay
     from ..charts.registration import ChartNotFoundError, register
-    from ..charts.station.loading import load_chart
 
-    layout = document_layout() if document and not layout_file else load_chart(layout_file).layout
     scan = next(read_target_scans(path, spi))
     found, fault = None, ""
     try:
@@ -84,12 +125,15 @@ def _check_layout(
         raise typer.Exit(1)
     across, down = (100 * (scale - 1) for scale in found.spi_scale)
     outside = [each.name for each in layout.regions if not found.shows(found.around(each.rect))]
-    _say(
-        f"{layout.name}: {len(found.found_mm)} of {len(layout.fiducials.centres_mm)} fiducials, "
-        f"each within {found.misfit_mm:.3f} mm of its place\n"
-        f"turned {found.angle_deg:z.2f}° anticlockwise; "
-        f"scale {across:+.2f} % across, {down:+.2f} % down"
-    )
+    turned = f"turned {found.angle_deg:z.2f}° anticlockwise"
+    if layout.fiducials is None:
+        _say(f"{layout.name}: found by its patches, {turned}")
+    else:
+        _say(
+            f"{layout.name}: {len(found.found_mm)} of {len(layout.marks.centres_mm)} fiducials, "
+            f"each within {found.misfit_mm:.3f} mm of its place\n"
+            f"{turned}; scale {across:+.2f} % across, {down:+.2f} % down"
+        )
     if outside:
         _say(f"not wholly in the scan: {', '.join(outside)}")
     _say(f"wrote {picture}")

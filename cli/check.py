@@ -3,6 +3,7 @@
 import inspect
 import json
 import sys
+from collections import ChainMap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -77,24 +78,30 @@ def calibration(
 
 
 def _add_command(kind: Kind) -> None:
-    switch = kind.switch
-    option = typer.Option(switch.flag, help=switch.help) if switch else None
+    switches = {each.flag.strip("-").replace("-", "_"): each for each in kind.switches}
 
     def command(
         files: Files = None,
-        is_switched: Annotated[bool, option] = False,
         folder: Folder = None,
         spi: Spi = None,
         config: ConfigOption = None,
         as_json: JsonOption = False,
+        **is_switched: bool,
     ) -> None:
-        choices = switch.choices if switch and is_switched else {}
-        _run(kind, files, folder, spi, config, as_json, **choices)
+        chosen = (switch.choices for name, switch in switches.items() if is_switched[name])
+        _run(kind, files, folder, spi, config, as_json, **ChainMap(*map(dict, chosen)))
 
-    if switch is None:  # Typer takes a command's flags from its signature
-        signature = inspect.signature(command)
-        kept = [each for each in signature.parameters.values() if each.name != "is_switched"]
-        vars(command)["__signature__"] = signature.replace(parameters=kept)
+    # Typer takes a command's flags from its signature.
+    files, *usual, _ = inspect.signature(command).parameters.values()
+    flags = [
+        files.replace(
+            name=name,
+            default=False,
+            annotation=Annotated[bool, typer.Option(each.flag, help=each.help)],
+        )
+        for name, each in switches.items()
+    ]
+    vars(command)["__signature__"] = inspect.Signature([files, *flags, *usual])
     check.command(kind.name, help=kind.summary)(command)
 
 
@@ -199,6 +206,8 @@ def _export(settings: "Settings", target: Path, folder: Path | None, as_json: bo
     except OSError as error:
         raise InputError(f"{target}: {error.strerror}; name a folder that can be made") from error
     write_oecf(oecf, made)
+    if made.light:
+        print("The tables hold no light correction, which only a station applies.", file=sys.stderr)
     if made.mtf:
         write_mtf(mtf, made)
     if made.aim:

@@ -95,7 +95,7 @@ def colour(
 
 def _write_densities(colours: list["Colour"], file: Path, table: Path, layout: Path | None) -> str:
     from ..charts.densities_from_spectra import reference_from, write_densities
-    from ..charts.station.loading import load_chart
+    from ..charts.loading import load_chart
     from .output.record_table import plain
 
     chart = load_chart(layout).layout

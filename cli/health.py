@@ -60,6 +60,12 @@ def _status_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
         made = f", {each['id']} of {_time(each['made_at'])}" if each["id"] else ""
         why = f"; {each['reason']}" if each["id"] and each["reason"] else ""
         yield "Calibration", f"{each['source']}: {state}{made}{why}"
+        if parts := each.get("parts"):
+            names = ("tone", "light", "sharpness", "size")
+            yield (
+                "Its parts",
+                ", ".join(f"{n} {parts.get(n, '')[:10] or 'not measured'}" for n in names),
+            )
     if not calibration["id"]:
         tables = f"OECF {calibration['oecf']}, MTF {calibration['mtf'] or 'none'}"
         yield "Tables", f"from the settings: {tables}"

@@ -24,11 +24,20 @@ _XYZ, _LAB = ("XYZ_X", "XYZ_Y", "XYZ_Z"), ("LAB_L", "LAB_A", "LAB_B")
 
 
 @dataclass
-class _Table:
+class Table:
     signature: str = ""
     keywords: dict[str, str] = field(default_factory=dict)
     fields: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        for each in _NAME_FIELDS:
+            if each in self.fields:
+                names = tuple(row.cells[self.fields.index(each)] for row in self.rows)
+                if all(name.strip("-") for name in names):
+                    return names
+        return tuple(str(number + 1) for number in range(len(self.rows)))
 
     def said(self, *keywords: str) -> str | None:
         return next((self.keywords[key] for key in keywords if self.keywords.get(key)), None)
@@ -47,7 +56,7 @@ def is_cgats(text: str) -> bool:
     return bool(_FORMAT_MARK.search(text))
 
 
-def parse_cgats(text: str, name: str) -> Spectra | StatedColours:
+def colour_table(text: str, name: str) -> Table:
     tables = _tables(text, name)
     # Argyll appends tables of calibration curves, which hold no readings.
     with_colour = [t for t in tables if _bands(t) or {"XYZ_Y", "LAB_L"} & set(t.fields)]
@@ -55,13 +64,18 @@ def parse_cgats(text: str, name: str) -> Spectra | StatedColours:
         raise InputError(f"{name}: {len(with_colour)} tables of readings; export each on its own")
     table = (with_colour or tables)[0]
     _check_counts(table, name)
+    return table
+
+
+def parse_cgats(text: str, name: str) -> Spectra | StatedColours:
+    table = colour_table(text, name)
     conditions = Conditions(
         table.said("INSTRUMENTATION", "TARGET_INSTRUMENT"),
         table.said("MEASUREMENT_GEOMETRY"),
         table.said("SAMPLE_BACKING"),
         table.said("MEASUREMENT_SOURCE", "MEASUREMENT_CONDITION", "INSTRUMENT_FILTER"),
     )
-    names, xyz, lab = _names(table), table.columns(_XYZ), table.columns(_LAB)
+    names, xyz, lab = table.names, table.columns(_XYZ), table.columns(_LAB)
     bands = _bands(table)
     if not bands:
         if xyz is None and lab is None:
@@ -87,7 +101,7 @@ def parse_cgats(text: str, name: str) -> Spectra | StatedColours:
     return Spectra(names, _wavelengths(table, bands), values, kind, scale, stated_y, conditions)
 
 
-def _viewing(table: _Table, name: str) -> tuple[str | None, int | None]:
+def _viewing(table: Table, name: str) -> tuple[str | None, int | None]:
     """The illuminant and the observer that the file's colours were computed for."""
 
     def stated(pattern: re.Pattern[str], *keywords: str) -> list[str]:
@@ -109,8 +123,8 @@ def _viewing(table: _Table, name: str) -> tuple[str | None, int | None]:
     return next(iter(illuminants), None), next(iter(observers), None)
 
 
-def _tables(text: str, name: str) -> list[_Table]:
-    tables, table, part = [], _Table(), "header"
+def _tables(text: str, name: str) -> list[Table]:
+    tables, table, part = [], Table(), "header"
     separator = _SEPARATOR.search(text)
     for number, line in enumerate(text.split("\n"), start=1):
         expected = len(table.fields) if part == "data" else 0
@@ -126,7 +140,7 @@ def _tables(text: str, name: str) -> list[_Table]:
             part = "data"
         elif first == "END_DATA":
             tables.append(table)
-            table, part = _Table(), "header"
+            table, part = Table(), "header"
         elif part == "data":
             table.rows.append(Row(f"{name}, line {number}", tuple(words)))
         else:
@@ -164,7 +178,7 @@ def _words(line: str, expected: int) -> list[str]:
     return words
 
 
-def _check_counts(table: _Table, name: str) -> None:
+def _check_counts(table: Table, name: str) -> None:
     check_count(len(table.rows), name)
     for row in table.rows:
         if len(row.cells) != len(table.fields):
@@ -180,11 +194,11 @@ def _check_counts(table: _Table, name: str) -> None:
         )
 
 
-def _bands(table: _Table) -> tuple[str, ...]:
+def _bands(table: Table) -> tuple[str, ...]:
     return tuple(each for each in table.fields if labelled_wavelength(each))
 
 
-def _wavelengths(table: _Table, bands: tuple[str, ...]) -> Floats:
+def _wavelengths(table: Table, bands: tuple[str, ...]) -> Floats:
     labelled = np.array([labelled_wavelength(each) for each in bands])
     start, end = table.number("SPECTRAL_START_NM"), table.number("SPECTRAL_END_NM")
     if start and end:
@@ -195,16 +209,7 @@ def _wavelengths(table: _Table, bands: tuple[str, ...]) -> Floats:
     return labelled
 
 
-def _names(table: _Table) -> tuple[str, ...]:
-    for each in _NAME_FIELDS:
-        if each in table.fields:
-            names = tuple(row.cells[table.fields.index(each)] for row in table.rows)
-            if all(name.strip("-") for name in names):
-                return names
-    return tuple(str(number + 1) for number in range(len(table.rows)))
-
-
-def _kind(table: _Table) -> Kind | None:
+def _kind(table: Table) -> Kind | None:
     said = (table.said("MEAS_TYPE", "DEVICE_CLASS") or "").upper()
     if re.match("EMIS|AMBIENT|DISPLAY", said):
         return "light"

@@ -90,7 +90,7 @@ def outdated_scans(
 def _has_other_terms(
     settings: Settings, store: Store, scan: StoredScan, record: dict[str, Any]
 ) -> bool:
-    """Other limits, another version of its spec, or another resolution for its folder."""
+    """Other limits, accepted doubts, version of its spec, or resolution for its folder."""
     judgement, used = record.get("judgement") or {}, record.get("reference") or {}
     for key, limits in (
         ("limits", settings.limits.rules),
@@ -99,6 +99,12 @@ def _has_other_terms(
         now = [e.model_dump(mode="json") for e in limits if e.printer in (None, record["printer"])]
         if now != [each["limit"] for each in judgement.get(key, ()) if each["limit"]]:
             return True
+    accepted = set(settings.limits.accepted_doubts)
+    doubts, let_off = (
+        {e["code"] for e in judgement.get(k, ())} for k in ("doubts", "accepted_doubts")
+    )
+    if doubts & accepted or let_off - accepted - {"no_mtf_compensation"}:
+        return True
     specs = {each.name: each.version for each in store.specs.newest() if each.references}
     if specs.get(used["spec"]) != used["spec_version"] if used.get("matched") else specs or used:
         return True

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 Source = Literal["flatbed", "feeder", "transparency"]
 Mode = Literal["colour", "grey"]
-TargetName = Literal["chart", "document", "film"]
+TargetName = Literal["chart", "office", "light", "edge", "document", "film"]
 Area = tuple[float, float, float, float]
 Value = bool | int | float | str
 
@@ -39,6 +39,7 @@ class ScanRequest:
     spi_override: float | None = None  # the true resolution of a device that cannot tell it
     preview: bool = False  # any resolution from `spi` up will do
     target: TargetName | None = None  # what a check hopes to find, for the simulator to lay
+    it8_file: Path | None = None  # its maker's colours, if the chart is an IT8
 
 
 class Scanner(Protocol):

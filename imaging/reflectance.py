@@ -53,6 +53,7 @@ class Reflectance:
             if scan.is_rgb
             else {0: curves[1]}
         )
+        self._gain = scan.light_gain
 
     def read(self, window: Window) -> Floats:
         total = np.empty((window.height, window.width), np.float32)
@@ -64,7 +65,32 @@ class Reflectance:
             part[:], *others = (_look_up(channels[i], table) for i, table in self._tables.items())
             for other in others:
                 part += other
+        if self._gain is not None and total.size:
+            down, across = _gain_factors(self._gain, self.shape, window)
+            for top in range(0, window.height, rows):
+                total[top : top + rows] *= down[top : top + rows] @ across
         return total
+
+
+def gain_in(scan: Scan, window: Window, cell_px: int) -> Floats | None:
+    """The scan's light gain, as cells that fill one window of it."""
+    if scan.light_gain is None or min(window.width, window.height) < 1:
+        return None
+    down, across = _gain_factors(scan.light_gain, scan.pixels.shape, window)
+    columns, rows = (max(2, pixels // cell_px) for pixels in (window.width, window.height))
+    return cv2.resize(down @ across, (columns, rows), interpolation=cv2.INTER_AREA)
+
+
+def _gain_factors(gain: Floats, shape: tuple[int, ...], window: Window) -> tuple[Floats, Floats]:
+    """Two matrices whose product is the gain at each pixel, interpolated between the cells."""
+    y, x = (
+        np.clip((np.arange(part.start, part.stop) + 0.5) * cells / pixels - 0.5, 0, cells - 1)
+        for part, cells, pixels in zip(window.slices, gain.shape, shape[:2], strict=True)
+    )
+    rows, left = np.arange(int(y[0]), int(np.ceil(y[-1])) + 1), x.astype(int)
+    near, share = gain[rows[0] : rows[-1] + 1], (x - left).astype(np.float32)
+    across = near[:, left] * (1 - share) + near[:, np.ceil(x).astype(int)] * share
+    return np.maximum(1 - np.abs(y[:, None] - rows), 0).astype(np.float32), across
 
 
 def _look_up(codes: Integers, table: Floats) -> Floats:

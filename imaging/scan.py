@@ -8,7 +8,7 @@ from .deviation import Deviation
 from .errors import InputError
 from .geometry import Pitch
 from .profile import Profile
-from .units import MM_PER_INCH, Integers
+from .units import MM_PER_INCH, Floats, Integers
 
 LEAST_SPI = 50
 GREATEST_SPI = 20_000
@@ -31,6 +31,8 @@ class Scan:
     deviations: tuple[Deviation, ...] = ()
     profile: Profile | None = None
     may_be_linear: bool = False  # so sRGB must not be assumed
+    origin_mm: tuple[float, float] = (0.0, 0.0)  # its top left corner on the glass
+    light_gain: Floats | None = None  # coarse cells that fill the scan; see `light.corrected`
 
     def __post_init__(self) -> None:
         shape = self.pixels.shape

@@ -20,6 +20,7 @@ from .page import (
     DefectRecord,
     DeviationNote,
     LevelsUsed,
+    LightCorrected,
     PageRecord,
     ReferenceRecord,
     SampleRecord,
@@ -56,6 +57,7 @@ def assemble_record(
         calibration=CalibrationUsed(
             oecf=TableUsed(name=printable(oecf.name), sha256=oecf.sha256),
             mtf=TableUsed(name=printable(mtf.name), sha256=mtf.sha256) if mtf else None,
+            light=_light(scan, options),
         ),
         levels=LevelsUsed(**_rounded(asdict(result.levels))) if result.levels else None,
         sampling=_rounded(result.sampling),
@@ -73,6 +75,15 @@ def assemble_record(
 def printable(text: str) -> str:
     """A file name that is not valid Unicode would make JSON and SQLite fail."""
     return text.encode(errors="replace").decode()
+
+
+def _light(scan: Scan, options: Options) -> LightCorrected | None:
+    if (light := options.light) is None:
+        return None
+    return LightCorrected(
+        stray_light=round(sum(lobe.weight for lobe in light.lobes), 4),
+        evenness=not light.why_uneven(scan.size_mm, scan.origin_mm),
+    )
 
 
 def _reference(used: ReferenceUsed) -> ReferenceRecord:

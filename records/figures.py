@@ -34,15 +34,28 @@ def unit_of(attribute: str) -> str:
     return unit_sign(ATTRIBUTES[attribute].unit)
 
 
-def figure(attribute: str, value: float | None, more_decimals: int = 0) -> str:
-    decimals = 0 if attribute == DEFECTS else ATTRIBUTES[attribute].decimals + more_decimals
-    return NO_FIGURE if value is None else f"{value:z.{decimals}f}"
+def figure(
+    attribute: str, value: float | None, more_decimals: int = 0, uncertainty: float | None = None
+) -> str:
+    """With an expanded uncertainty, it has no more digits than that supports."""
+    places = 0 if attribute == DEFECTS else decimals(attribute, uncertainty, more_decimals)
+    return NO_FIGURE if value is None else f"{value:z.{places}f}"
+
+
+def decimals(attribute: str, uncertainty: float | None, more_decimals: int = 0) -> int:
+    """To the uncertainty's first digit, or to its second where the first is 1 or 2."""
+    most = ATTRIBUTES[attribute].decimals + more_decimals
+    if not uncertainty:
+        return most
+    return min(max(-math.floor(math.log10(uncertainty / 3) + 1e-9), 0), most)
 
 
 def uncertainty_figure(attribute: str, value: float | None) -> str:
     """Rounded up, so that a small one never reads as none."""
-    scale = 10 ** (ATTRIBUTES[attribute].decimals + 1)
-    return figure(attribute, value and math.ceil(round(value * scale, 6)) / scale, 1)
+    if value is None:
+        return NO_FIGURE
+    places = decimals(attribute, value, 1)
+    return f"{math.ceil(round(value * 10**places, 6)) / 10**places:.{places}f}"
 
 
 def utc_text(moment: datetime) -> str:

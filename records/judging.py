@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ..attributes.catalogue import ATTRIBUTES
 from .judging_defects import defect_outcomes, unjudged_defects
@@ -30,6 +30,12 @@ _COVERAGE = (
 )
 
 _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("5.3")}
+_BY_THRESHOLD = {
+    "line_width",
+    "blurriness",
+    "raggedness",
+}  # which is set from the line's own levels
+_SAME_DOUBT = {"no_mtf_compensation": "no_mtf"}
 # The attributes that a deviation casts doubt on. One that is not listed casts it on all.
 _REACH: dict[str, set[str]] = {
     "drift_corrected": set(),
@@ -38,6 +44,9 @@ _REACH: dict[str, set[str]] = {
     "oecf_second_table": set(),
     "profile_ignored": set(),
     "no_mtf": _OF_LINES,
+    "nominal_geometry": _OF_LINES,
+    "light_not_corrected": set(ATTRIBUTES) - _BY_THRESHOLD,
+    "evenness_not_corrected": set(ATTRIBUTES) - _BY_THRESHOLD,
     "no_mtf_compensation": _OF_LINES,
     "assumed_solid": {"background_extraneous_mark"},
     "assumed_paper": {"large_area_void"},
@@ -55,7 +64,10 @@ _OF_ATTRIBUTES_ALONE = {
 
 
 def judge(
-    record: PageRecord, limits: Sequence[Limit], defect_limits: Sequence[DefectLimit] = ()
+    record: PageRecord,
+    limits: Sequence[Limit],
+    defect_limits: Sequence[DefectLimit] = (),
+    accepted_doubts: Collection[str] = (),
 ) -> Judgement:
     applying = [each for each in limits if each.printer in (None, record.printer)]
     outcomes = [_outcome(record, each) for each in applying]
@@ -69,11 +81,14 @@ def judge(
         doubts.setdefault("partly_inspected", "a field that is uneven or broken was left out")
     verdicts = [each.verdict for each in outcomes] + [each.verdict for each in of_defects]
     verdict = worst(verdicts) if verdicts else "no_limits"
+    notes = [DeviationNote(code=code, message=message) for code, message in doubts.items()]
+    accepted = [e for e in notes if _SAME_DOUBT.get(e.code, e.code) in accepted_doubts]
     return Judgement(
-        verdict=doubted(verdict) if doubts else verdict,
+        verdict=doubted(verdict) if len(accepted) < len(notes) else verdict,
         limits=outcomes,
-        doubts=[DeviationNote(code=code, message=message) for code, message in doubts.items()],
+        doubts=[each for each in notes if each not in accepted],
         defect_limits=of_defects,
+        accepted_doubts=accepted,
     )
 
 
@@ -99,7 +114,7 @@ def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
     else:
         nearest = min(samples, key=lambda each: _margin(each.value, limit))
         value, place_mm = nearest.value, nearest.roi_mm
-    uncertainty = _instrument_uncertainty(record, limit)
+    uncertainty = _instrument_uncertainty(record, limit, value)
     margin, band = _margin(value, limit), uncertainty or 0
     return LimitOutcome(
         limit=limit,
@@ -138,13 +153,15 @@ def _margin(value: float, limit: Limit) -> float:
     return round(min(above, below), 12)
 
 
-def _instrument_uncertainty(record: PageRecord, limit: Limit) -> float | None:
+def _instrument_uncertainty(record: PageRecord, limit: Limit, value: float) -> float | None:
     """Expanded. It is not divided by the root of n, since a scan's drift is common to all."""
     if limit.uncertainty is not None:
         return limit.uncertainty
     known = record.uncertainty
     if known is None or limit.attribute not in known.standard:
         return None
+    if limit.attribute in known.terms:
+        return known.expanded(limit.attribute, value)
     expanded = (
         _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
     )
@@ -170,7 +187,7 @@ def _doubts(record: PageRecord, outcomes: list[LimitOutcome]) -> dict[str, str]:
             else f"the calibration's state was: {state.replace('_', ' ')}"
         )
     measured = [each for each in outcomes if each.n]
-    bare = [each for each in measured if _instrument_uncertainty(record, each.limit) is None]
+    bare = [each for each in measured if each.uncertainty is None]
     if bare:
         doubts["no_uncertainty"] = (
             f"no uncertainty is known for {_titles(bare)}, so the bare value was judged"

@@ -20,6 +20,25 @@ def _attribute(key: str) -> str:
     return key.lower()
 
 
+# They are of the station, and the same for every page. A fault or a lapse cannot be accepted.
+STANDING_DOUBTS = (
+    *("published_reference", "unstated_reference", "edited_reference", "nominal_reference"),
+    *("old_target", "short_wedge", "grey_chart_scan", "chart_low_resolution"),
+    *("nominal_geometry", "no_mtf", "light_not_corrected", "evenness_not_corrected"),
+    *("imported_calibration", "uncalibrated", "no_uncertainty", "embedded_profile"),
+    *("low_resolution", "lossy_compression", "colour_page", "simulated"),
+)
+
+
+def _standing_doubt(code: str) -> str:
+    if code.lower() not in STANDING_DOUBTS:
+        raise ValueError(f"{code!r} cannot be accepted; choose from {', '.join(STANDING_DOUBTS)}")
+    return code.lower()
+
+
+StandingDoubt = Annotated[str, AfterValidator(_standing_doubt)]
+
+
 class Limit(BaseModel):
     """`tone`, `region` and `kind` narrow the samples; `printer` narrows the pages."""
 

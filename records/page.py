@@ -1,5 +1,6 @@
 """The page record: what is stored, exported and printed as JSON."""
 
+import math
 from typing import Any, Literal
 
 from pydantic import (
@@ -52,7 +53,11 @@ class DriftSeen(Model):
 
 
 class UncertaintyQuoted(Model):
-    """`standard` has the standard uncertainty of one sample, by attribute and in its unit."""
+    """`standard` has the standard uncertainty of one sample, by attribute and in its unit.
+
+    It is the root sum of squares of the attribute's `terms`, at the page's mean. Each term is a
+    constant and a share of the value, which add. Those in `defaults` were not measured.
+    """
 
     check_id: str
     checked_at: AwareDatetime
@@ -60,14 +65,33 @@ class UncertaintyQuoted(Model):
     degrees_of_freedom: dict[str, int]
     covers: str
     excludes: str
+    terms: dict[str, dict[str, tuple[float, float]]] = {}
+    defaults: list[str] = []
+
+    def expanded(self, attribute: str, value: float) -> float | None:
+        """For 95 %, at that value. A record of 0.1.0 has no terms."""
+        terms = self.terms.get(attribute, {}).values()
+        standard = math.hypot(*(constant + share * abs(value) for constant, share in terms))
+        return float(f"{2 * standard:.3g}") if terms else None
+
+
+class LightCorrected(Model):
+    """`stray_light` is the share of light that a white surround threw back."""
+
+    stray_light: float
+    evenness: bool
 
 
 class CalibrationUsed(Model):
+    """`parts` says when its tone, light, sharpness and size were made."""
+
     id: str | None = None
     state: str = "none"
     drift: DriftSeen | None = None
     oecf: TableUsed
     mtf: TableUsed | None = None
+    light: LightCorrected | None = None
+    parts: dict[str, AwareDatetime] = {}
 
 
 class DeviationNote(Model):
@@ -208,6 +232,7 @@ class Judgement(Model):
     limits: list[LimitOutcome]
     doubts: list[DeviationNote]
     defect_limits: list[DefectOutcome] = []
+    accepted_doubts: list[DeviationNote] = []
 
 
 class PageRecord(Model):
@@ -236,3 +261,12 @@ class PageRecord(Model):
     coverage: CoverageRecord | None = None  # null only in records of 0.1.0
     defects: list[DefectRecord] = []  # the worst first
     diagnosis: list[dict[str, Any]] = []
+
+    def uncertainty_of(self, attribute: str) -> float | None:
+        """Expanded, at the page's mean."""
+        mean = self.attributes[attribute].mean
+        return (
+            self.uncertainty.expanded(attribute, mean)
+            if self.uncertainty and mean is not None
+            else None
+        )

@@ -4,14 +4,22 @@ import base64
 import json
 
 from ..attributes.catalogue import ATTRIBUTES
+from ..calibration.budget import EXCLUDES, TYPICAL_VALUES
 from ..records.figures import unit_sign, utc_text
 from ..store.checks import SCANNER, StoredCheck
 from ..store.store import Store
+from .budget_table import budget_blocks
 from .check_plots import Result, check_plots, history_plots
 from .document import Badge, Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
 from .parts import facts, footer, in_words, number, sentence
 
 _STATION_CHECK = "Station check, not ISO conformance"
+_LACKING = {
+    "tone": "not measured",
+    "light": "not measured, so stray light and uneven light are not corrected",
+    "sharpness": "not measured, so lines are not compensated",
+    "size": "not measured",
+}
 _WINDOW_ORIGINS = {
     "iso": "standard",
     "iso_repaired": "standard, rebuilt",
@@ -38,7 +46,9 @@ def certificate(store: Store, check: StoredCheck, title: str, originator: str | 
         sections=[
             Section("The run", _about(check, result, originator)),
             Section("Classes reached", _classes(result), is_gist=True),
-            Section("Standard uncertainties", _uncertainties(result)),
+            Section("Parts of the calibration", _parts(result)),
+            Section("Uncertainty budget", _budget(result)),
+            Section("Repeatability", _uncertainties(result)),
             Section("Plots", [Plots(plots)] if plots else []),
             Section("Tests", _tests(result), is_gist=True),
             Section(
@@ -70,6 +80,11 @@ def _about(check: StoredCheck, result: Result, originator: str | None) -> list[B
         "Form": (check.form or "").replace("_", " "),
         "Scans": f"{result['scans']}, from {utc_text(check.scanned_at)}",
         "Chart": result.get("chart"),
+        "Laid": "; ".join(
+            f"at {each['place_mm'][0]:.0f}, {each['place_mm'][1]:.0f} mm, "
+            f"turned {each['angle_deg']:z.0f}°"
+            for each in result.get("placements", ())
+        ),
         "Reference densities": reference_words(result.get("reference")),
         "Reference film": film and f"{film['serial']}, certified until {film['expires']}",
         "Calibration": check.calibration_id,
@@ -114,6 +129,29 @@ def _classes(result: Result) -> list[Block]:
     ]
     grid = Grid(("Energy", "Class", "Short of", "By"), (20, 10, 10, 60), rows)
     return [grid, Notes(notes)] if rows else []
+
+
+def _parts(result: Result) -> list[Block]:
+    parts = (result.get("calibration") or {}).get("parts")
+    return [facts(*part_rows(parts))] if parts else []
+
+
+def part_rows(parts: Result) -> list[tuple[str, str]]:
+    return [
+        (
+            name.capitalize(),
+            f"{part['made_at'][:10]}, from {part['source']}" if (part := parts.get(name)) else lack,
+        )
+        for name, lack in _LACKING.items()
+    ]
+
+
+def _budget(result: Result) -> list[Block]:
+    budget = result.get("budget")
+    if not budget:
+        return []
+    blocks = budget_blocks(budget["terms"], budget["defaults"], TYPICAL_VALUES)
+    return [*blocks, Notes([f"It leaves out {EXCLUDES}."])]
 
 
 def _uncertainties(result: Result) -> list[Block]:

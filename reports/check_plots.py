@@ -5,8 +5,10 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..attributes.compensation import aim_mtf
+from ..imaging.light import EVENNESS_STEP_MM
 from ..records.figures import unit_sign
 from ..store.checks import DECIDED, StoredCheck
 from ..store.store import Store
@@ -22,6 +24,7 @@ _HISTORY_ROWS = 6
 def check_plots(result: Result) -> list[Plot]:
     return [
         *_tone_and_sharpness(result),
+        *_light(result),
         *_repeatability(result),
         *_curves(result),
         *_windows(result),
@@ -31,7 +34,7 @@ def check_plots(result: Result) -> list[Plot]:
 def _tone_and_sharpness(result: Result) -> list[Plot]:
     made, plots = result.get("calibration") or {}, []
     tone = []
-    if made:
+    if made and result["check"] == "calibration":
         table = np.array(made["oecf_table"])
         codes, step = np.linspace(0, 255, len(table)), len(table) // 256 or 1
         names = "G" if np.ptp(table, axis=1).max() == 0 else "RGB"
@@ -48,11 +51,37 @@ def _tone_and_sharpness(result: Result) -> list[Plot]:
         )
     if tone:
         plots.append(Plot("OECF", "Code value, of 255", "Reflectance", tone))
-    if axes := made.get("sharpness"):
+    if result["check"] in ("calibration", "sharpness") and (axes := made.get("sharpness")):
         curves = [series(name, a["frequency_cy_mm"], a["curves"]["Y"]) for name, a in axes.items()]
         frequency = np.array(curves[0].x)
         curves.append(series("aim", frequency, aim_mtf(frequency), "dashed"))
         plots.append(Plot("MTF against the aim", "Cycles/mm", "Modulation", curves))
+    return plots
+
+
+def _light(result: Result) -> list[Plot]:
+    if not (lighting := result.get("lighting")):
+        return []
+    away_mm, (weights, *sigmas_mm) = np.linspace(0, 40, 41), np.array(lighting["lobes"]).T
+    beyond = [
+        series(name, away_mm, 100 * ndtr(-away_mm[:, None] / sigma_mm) @ weights)
+        for name, sigma_mm in zip(("across", "along"), sigmas_mm, strict=True)
+    ]
+    plots = [Plot("Stray light from white beyond a straight edge", "Distance, mm", "%", beyond)]
+    if lighting["evenness"]:
+        grid, (x, y, width, height) = -np.log10(lighting["evenness"]), lighting["covered_mm"]
+        rows, columns = (
+            np.arange(
+                max(round(start / EVENNESS_STEP_MM), 0), round((start + mm) / EVENNESS_STEP_MM) + 1
+            )
+            for start, mm in ((y, height), (x, width))
+        )
+        grid = grid[np.ix_(rows.clip(max=len(grid) - 1), columns.clip(max=grid.shape[1] - 1))]
+        profiles = [
+            series("across", columns * EVENNESS_STEP_MM, grid.mean(axis=0), "linked"),
+            series("along", rows * EVENNESS_STEP_MM, grid.mean(axis=1), "linked"),
+        ]
+        plots.append(Plot("Uneven light", "Place on the glass, mm", "Density added", profiles))
     return plots
 
 

@@ -34,6 +34,7 @@ def page_findings(
         lines += [_missed(each) for each in judgement.limits if each.verdict != "pass"]
         lines += [f"{each.text}: {each.unsampled}." for each in judgement.limits if each.unsampled]
         lines += [f"Doubt: {each.message}." for each in judgement.doubts]
+        lines += [f"Accepted by the lab: {each.message}." for each in judgement.accepted_doubts]
     if CHECK_FAILED in page.doubts:
         lines.append(f"Doubt: {CHECK_FAILED_WORDS}.")
     if dust:
@@ -52,7 +53,7 @@ def dust_words(dust: Sequence[Dust]) -> str:
 
 def _missed(outcome: LimitOutcome) -> str:
     key = outcome.limit.attribute
-    found = outcome.reason or f"measured {figure(key, outcome.value, 1)}"
+    found = outcome.reason or f"measured {figure(key, outcome.value, 1, outcome.uncertainty)}"
     if outcome.uncertainty is not None:
         found += f" ± {uncertainty_figure(key, outcome.uncertainty)}"
     return f"{VERDICT_WORDS[outcome.verdict]}. {outcome.text}; {found}."

@@ -10,7 +10,7 @@ from ..store.checks import DECIDED, StoredCheck
 from ..store.errors import NotFoundError
 from ..store.store import Store
 from ..store.summaries import PageSummary
-from .certificate import reference_words
+from .certificate import part_rows, reference_words
 from .check_plots import Result
 from .document import Badge, Block, Cell, Grid, Notes
 from .parts import facts, in_words
@@ -41,6 +41,11 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
         ("Calibration", f"{used.id}, {used.state.replace('_', ' ')}" if used.id else "none"),
         ("OECF", _table(used.oecf)),
         ("MTF", _table(used.mtf)),
+        (
+            "Stray light",
+            f"corrected ({used.light.stray_light:.0%})" if used.light else "not corrected",
+        ),
+        ("Uneven light", "corrected" if used.light and used.light.evenness else "not corrected"),
     ]
     if not used.id:
         note = "No conformance results: no calibration of this station was used."
@@ -52,12 +57,17 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
     span = made["dynamic_range"]
     rows.append(("Dynamic range", span and f"{span[0]:.2f} to {span[1]:.2f} D"))
     rows.append(("Reference densities", reference_words(made["reference"]) or made["source"]))
-    return [facts(*rows), _proofs(store, used.id, record.measured_at)]
+    rows += part_rows(made["parts"]) if made.get("parts") else []
+    return [facts(*rows), _proofs(store, made.get("tone_id") or used.id, record.measured_at)]
 
 
 def standing_deviations(store: Store, pages: Sequence[PageSummary]) -> list[str]:
     """Those of the station and of the method, which no record lists."""
-    sources = {each.calibration_id: each.source for each in store.checks.history("calibration")}
+    sources = {
+        each.id: source
+        for source in store.checks.calibrated_sources()
+        for each in store.checks.calibrations(source)
+    }
     last = {
         page.calibration_id: page
         for page in sorted(pages, key=lambda e: e.measured_at, reverse=True)
@@ -93,13 +103,13 @@ def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
     runs = store.checks.history("calibration")
     own = [each for each in runs if each.calibration_id == calibration_id][-1]
     rows = _proof_rows(own, json.loads(store.checks.body(own.id)))
-    for kind in ("repeatability", "conformance"):
+    for kind in ("light", "sharpness", "size", "repeatability", "conformance"):
         runs = store.checks.history(kind, own.source, verdicts=DECIDED)
         run = next((each for each in runs if each.finished_at <= moment), None)
-        if run is None:
-            rows.append([kind.capitalize(), "", "none before this page", Badge("not_run")])
-        else:
+        if run:
             rows += _proof_rows(run, json.loads(store.checks.body(run.id)))
+        elif kind in ("repeatability", "conformance"):
+            rows.append([kind.capitalize(), "", "none before this page", Badge("not_run")])
     return Grid(("Check", "When", "Judged against", "Result"), (23, 21, 44, 12), rows)
 
 

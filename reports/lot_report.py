@@ -97,6 +97,9 @@ def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> l
             page = next(each for each in pages if code in each.doubts)
             message = store.summaries.message(page, code)
         lines.append(f"Doubt on {count} of {lot.pages}: {message}.")
+    for code in dict.fromkeys(code for each in pages for code in each.accepted_doubts):
+        page = next(each for each in pages if code in each.accepted_doubts)
+        lines.append(f"Accepted by the lab: {store.summaries.message(page, code)}.")
     return lines + lot.warnings
 
 
@@ -172,7 +175,10 @@ def _limits(lot: Lot) -> list[Block]:
         [
             each.text,
             _counts(each.verdicts),
-            *(figure(each.attribute, value, 1) for value in (each.low, each.high)),
+            *(
+                figure(each.attribute, value, 1, lot.uncertainties.get(each.attribute))
+                for value in (each.low, each.high)
+            ),
             Badge(each.verdict),
         ]
         for each in lot.limits
@@ -188,7 +194,14 @@ def _statistics(lot: Lot) -> list[Block]:
         if each := lot.attributes.get(key):
             per_page = "–".join(map(str, dict.fromkeys(each.n_per_page)))
             figures = (each.mean, each.std, each.min, each.max, each.page_std)
-            rows.append([*row, str(each.pages), per_page, *(figure(key, v) for v in figures)])
+            rows.append(
+                [
+                    *row,
+                    str(each.pages),
+                    per_page,
+                    *(figure(key, v, 0, lot.uncertainties.get(key)) for v in figures),
+                ]
+            )
         else:
             rows.append([*row, "0", *[NO_FIGURE] * 6])
     headings = ("Attribute", "Unit", "Pages", "Samples a page", "Mean", "Std", "Min", "Max")
@@ -243,7 +256,14 @@ def _page_by_page(lot: Lot, pages: Sequence[PageSummary]) -> list[Section]:
         rows = []
         for count, page in numbered:
             n, *figures = page.figures.get(key) or (0, None, None, None, None)
-            rows.append([str(count), page.title, str(n), *(figure(key, v) for v in figures)])
+            rows.append(
+                [
+                    str(count),
+                    page.title,
+                    str(n),
+                    *(figure(key, v, 0, lot.uncertainties.get(key)) for v in figures),
+                ]
+            )
         headings = ("#", "Page", "Samples", "Mean", "Std", "Min", "Max")
         title = ", ".join(filter(None, (ATTRIBUTES[key].title, unit_of(key), "page by page")))
         grid = Grid(headings, (6, 41, 9, 11, 11, 11, 11), rows, (0, 2, 3, 4, 5, 6))

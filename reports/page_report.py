@@ -12,6 +12,7 @@ from ..store.page_pixels import calibration_of, read_page, reference_of, true_to
 from ..store.statistics.dust import likely_dust
 from ..store.store import Store
 from ..store.summaries import PageSummary
+from .budget_table import budget_blocks
 from .defect_blocks import defect_pictures, defect_table
 from .defect_words import inspection_words
 from .document import Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
@@ -106,7 +107,9 @@ def _limits(record: PageRecord) -> list[Block]:
             f"Unless a limit states its own, U covers {known.covers}. "
             f"It leaves out {known.excludes}."
         )
-    return [limit_grid(record.judgement), Notes(notes)]
+    judged = {e.limit.attribute: e.value for e in record.judgement.limits if e.value is not None}
+    budget = budget_blocks(known.terms, known.defaults, judged) if known else []
+    return [limit_grid(record.judgement), Notes(notes), *budget]
 
 
 def _attributes(record: PageRecord) -> list[Block]:
@@ -114,7 +117,10 @@ def _attributes(record: PageRecord) -> list[Block]:
     lacking: dict[str, list[str]] = {}
     for key, each in record.attributes.items():
         title, _, clause, _ = ATTRIBUTES[key]
-        figures = [figure(key, value) for value in (each.mean, each.std, each.min, each.max)]
+        figures = [
+            figure(key, value, 0, record.uncertainty_of(key))
+            for value in (each.mean, each.std, each.min, each.max)
+        ]
         rows.append([clause, title, unit_of(key), str(each.n), *figures])
         if each.reason:
             lacking.setdefault(each.reason, []).append(title.lower())

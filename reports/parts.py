@@ -52,7 +52,7 @@ def limit_grid(judgement: Judgement) -> Grid:
     rows: list[list[Cell]] = []
     for each in judgement.limits:
         key = each.limit.attribute
-        value, margin = figure(key, each.value, 1), figure(key, each.margin, 1)
+        value, margin = (figure(key, v, 1, each.uncertainty) for v in (each.value, each.margin))
         shown = (value, uncertainty_figure(key, each.uncertainty), margin)
         rows.append([each.text, str(each.n), *shown, Badge(each.verdict)])
     for rule in judgement.defect_limits:

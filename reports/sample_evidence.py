@@ -58,7 +58,8 @@ def sample_evidence(page: OpenPage, attribute: str, index: int, tables: Sequence
         if r40 is not None and sample.spots is not None:
             mask = np.where(reflectance < r40, 0, 255).astype(np.uint8)
             pictures.append(Picture(_small(mask), "Cut at R40"))
-    value = f"{figure(attribute, sample.value, 1)} {unit_of(attribute)}".strip()
+    digits = figure(attribute, sample.value, 1, page.record.uncertainty_of(attribute))
+    value = f"{digits} {unit_of(attribute)}".strip()
     parts = [_about(attribute, sample), Pictures(pictures, 2), *blocks, *_spots(sample)]
     return Document(ATTRIBUTES[attribute].title, value, "", sections=[Section("", parts)])
 

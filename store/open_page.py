@@ -30,7 +30,8 @@ class OpenPage:
         self.record = record
         self._calibration = calibration_of(store, record)
         self.reference = reference_of(store, record)
-        self._nominal = read_page(store, record)
+        page = read_page(store, record)
+        self._nominal = self._calibration.corrected(page) if self._calibration else page
         self.scan = true_to_scale(self._nominal, self._calibration)
         self._levels = [self.scan.pixels]
         while max(self._levels[-1].shape[:2]) > TILE_PX:

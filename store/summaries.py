@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -68,6 +68,8 @@ class PageSummary:
     deviations: list[str]
     spec: str | None = None
     defects: int | None = None  # not looked for by 0.1.0
+    accepted_doubts: list[str] = field(default_factory=list)
+    uncertainties: dict[str, float] = field(default_factory=dict)  # expanded
 
     @property
     def title(self) -> str:
@@ -136,9 +138,14 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
             "spec": record.reference and record.reference.spec,
             "defects": len(record.defects),
             "doubts": [each.code for each in judgement.doubts],
+            "accepted_doubts": [each.code for each in judgement.accepted_doubts],
+            "uncertainties": {k: u for k in record.attributes if (u := record.uncertainty_of(k))},
             "deviations": list(dict.fromkeys(each.code for each in record.deviations)),
         },
-        "messages": {each.code: each.message for each in (*record.deviations, *judgement.doubts)},
+        "messages": {
+            each.code: each.message
+            for each in (*record.deviations, *judgement.doubts, *judgement.accepted_doubts)
+        },
         "spots": sorted(spots, key=lambda spot: -spot[2])[:GREATEST_SPOTS],
     }
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...imaging.decoders import BILEVEL
 from ...imaging.deviation import Deviation
 from ...imaging.errors import InputError
+from ...imaging.light import NOT_CORRECTED
 from ...imaging.scan import Scan
 from ...imaging.units import Integers
 from ..regions.page_map import PageMap
@@ -54,6 +55,8 @@ def instrument_deviations(scan: Scan, options: Options) -> list[Deviation]:
         curve = "sRGB" if options.oecf.name == "srgb" else options.oecf.name
         message = f"no measured OECF; code values are taken as {curve}"
         found.append(Deviation("uncalibrated", message))
+    elif options.light is None:
+        found.append(NOT_CORRECTED)
     if options.edition.compensates_mtf and options.mtf is None:
         message = "no measured MTF; line and character attributes include the scanner's own blur"
         found.append(Deviation("no_mtf_compensation", message))

@@ -6,6 +6,7 @@ from typing import Literal, cast, get_args
 
 from ...imaging.errors import InputError
 from ...imaging.geometry import Rect
+from ...imaging.light import Light
 from ...imaging.mtf import ScannerMtf
 from ...imaging.oecf import Oecf
 from ...imaging.reflectance import GREEN, LUMINANCE, Weights
@@ -91,6 +92,7 @@ class Options:
     ignored: tuple[Rect, ...] = ()  # fixed to the glass, and no part of any page
     spi_scale: tuple[float, float] = (1.0, 1.0)  # true over nominal resolution, in x and y
     aim: AimTable | None = None  # from an imported calibration
+    light: Light | None = None  # stray light and evenness, to be taken out
 
     @property
     def sets_oecf_aside(self) -> bool:

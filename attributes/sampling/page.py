@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 
 from ...imaging.errors import InputError
+from ...imaging.light import corrected
 from ...imaging.parallel.threads import single_threaded_blas
 from ...imaging.reflectance import Reflectance
 from ...imaging.scan import Scan
@@ -35,7 +36,7 @@ class ReadyScan:
     @classmethod
     def of(cls, scan: Scan, options: Options, progress: Progress) -> "ReadyScan":
         options = replace(options, oecf=options.oecf.for_scan(scan))
-        scan = true_to_pitch(scan, options)
+        scan = true_to_pitch(corrected(scan, options.oecf, options.light), options)
         if options.rois_likeness is None:
             check_regions(options.rois, scan)
         plane = Reflectance(scan, options.oecf, options.edition.weights)

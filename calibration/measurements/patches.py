@@ -7,7 +7,7 @@ import numpy as np
 from ...charts.registration import Registration
 from ...imaging.geometry import Rect, Window
 from ...imaging.oecf import Oecf
-from ...imaging.reflectance import Reflectance
+from ...imaging.reflectance import Reflectance, gain_in
 from ...imaging.scan import Scan
 from ...imaging.units import Floats
 from ..results import Frozen, Row, Triple, judged
@@ -21,12 +21,14 @@ class PatchCodes(Frozen):
     mean: Triple
     std: Triple
     clipped_share: float
+    light_gain: float = 1.0  # by which the reflectance of these codes is to be multiplied
 
 
 def crop(scan: Scan, box: Rect) -> Scan:
     """A copy, so that keeping it does not keep the whole scan."""
     window = scan.pitch.window(box).clipped(scan.pixels.shape)
-    return Scan(scan.pixels[window.slices].copy(), scan.spi)
+    gain = gain_in(scan, window, scan.pitch.pixels(0.5))
+    return Scan(scan.pixels[window.slices].copy(), scan.spi, light_gain=gain)
 
 
 def wedge_crops(scan: Scan, registration: Registration) -> dict[str, Scan]:
@@ -46,7 +48,8 @@ def read_codes(patch: Scan) -> PatchCodes:
     mean, std = (
         np.broadcast_to(v / patch.full_scale, 3).tolist() for v in (codes.mean(axis=1), std)
     )
-    return PatchCodes(mean=mean, std=std, clipped_share=float(clipped))
+    gain = 1.0 if patch.light_gain is None else round(float(patch.light_gain.mean()), 6)
+    return PatchCodes(mean=mean, std=std, clipped_share=float(clipped), light_gain=gain)
 
 
 def histogram(patch: Scan) -> Floats:

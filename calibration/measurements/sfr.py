@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 from scipy.interpolate import Akima1DInterpolator
 
@@ -68,6 +69,9 @@ def measure_sfr(scan: Scan, oecf: Oecf) -> Sfr:
         planes["Y"] = np.tensordot(LUMINANCE, list(planes.values()), 1)
     else:
         planes = {"Y": tables[1][scan.pixels]}
+    if scan.light_gain is not None:
+        gain = cv2.resize(scan.light_gain, planes["Y"].shape[::-1])
+        planes = {name: plane * gain for name, plane in planes.items()}
     upright = is_upright(planes["Y"])
     planes = {name: plane if upright else plane.T for name, plane in planes.items()}
     # All channels share luminance's edge: colour fringes only shift a curve's phase.

@@ -32,15 +32,20 @@ def refit_to_pixels(
     The two differ on a halftone or in noise, because the curve bends. `histograms` is
     (patches, 3, bins): the share of pixels at even steps of code value from 0 to 1.
     """
-    bins = np.linspace(0, 1, histograms.shape[2])
     for _ in range(_REFITS):
-        curves = through(table, np.column_stack([bins] * 3))
-        means = np.einsum("pcb,bc->pc", histograms, curves)
-        codes = np.column_stack([np.interp(means[:, i], curves[:, i], bins) for i in range(3)])
-        # Where the curve is cut off level it has no inverse.
-        is_level = (means <= 1.01 * REFLECTANCE_RANGE[0]) | (means >= 0.999 * REFLECTANCE_RANGE[1])
-        table = fit_oecf(np.where(is_level, histograms @ bins, codes), densities, weighted=weighted)
+        table = fit_oecf(codes_of_means(table, histograms), densities, weighted=weighted)
     return table
+
+
+def codes_of_means(table: Floats, histograms: Floats) -> Floats:
+    """For each patch, the R, G and B code values whose reflectance is the patch's mean."""
+    bins = np.linspace(0, 1, histograms.shape[2])
+    curves = through(table, np.column_stack([bins] * 3))
+    means = np.einsum("pcb,bc->pc", histograms, curves)
+    codes = np.column_stack([np.interp(means[:, i], curves[:, i], bins) for i in range(3)])
+    # Where the curve is cut off level it has no inverse.
+    is_level = (means <= 1.01 * REFLECTANCE_RANGE[0]) | (means >= 0.999 * REFLECTANCE_RANGE[1])
+    return np.where(is_level, histograms @ bins, codes)
 
 
 def through(table: Floats, codes: Floats) -> Floats:
@@ -61,6 +66,11 @@ def _fit_channel(codes: Floats, reflectance: Floats, weighted: bool) -> Floats:
         power = np.clip(curve.deriv()(end) * end / level, 0.3, 6)
         table[beyond] = level * (_CODES[beyond] / max(end, 1e-6)) ** power
     return np.asarray(np.maximum.accumulate(np.clip(table, *REFLECTANCE_RANGE)))
+
+
+def residual_of(misses: Floats | list[float]) -> float:
+    """Their root mean square, allowing for the terms that were fitted."""
+    return round(float(np.sqrt(np.square(misses).sum() / max(len(misses) - DEGREE - 1, 1))), 5)
 
 
 def incremental_snr(table: Floats, codes: Floats, code_std: Floats) -> Floats:

@@ -39,9 +39,9 @@ def document_sheet(sensitivity: Weights = LUMINANCE) -> Sheet:
 def line_work() -> tuple[Element, ...]:
     """All that is printed in solid black."""
     layout = document_layout()
-    size, stroke = layout.fiducials.size_mm, layout.fiducials.stroke_mm or 0
+    size, stroke = layout.marks.size_mm, layout.marks.stroke_mm or 0
     elements: list[Element] = [
-        shapes.ring(centre, size - stroke, stroke) for centre in layout.fiducials.centres_mm
+        shapes.ring(centre, size - stroke, stroke) for centre in layout.marks.centres_mm
     ]
     negatives = layout.of_kind("negative_line")
     for field in (negatives[::2], negatives[1::2]):

@@ -91,13 +91,11 @@ def _elements() -> tuple[Element, ...]:
 
 def _pieces() -> Iterator[_Piece]:
     layout = station_layout()
-    for x_mm, y_mm in layout.fiducials.centres_mm:
-        box = Rect(x_mm, y_mm, 0, 0).grown(layout.fiducials.size_mm / 2 + 0.1)
+    for x_mm, y_mm in layout.marks.centres_mm:
+        box = Rect(x_mm, y_mm, 0, 0).grown(layout.marks.size_mm / 2 + 0.1)
         x, y = _dot_centres(box)
-        yield _Piece(
-            dots(box.x_mm), dots(box.y_mm), layout.fiducials.covers(x - x_mm, y - y_mm) > 0
-        )
-    x_span, y_span = np.ptp(layout.fiducials.centres_mm, axis=0)
+        yield _Piece(dots(box.x_mm), dots(box.y_mm), layout.marks.covers(x - x_mm, y - y_mm) > 0)
+    x_span, y_span = np.ptp(layout.marks.centres_mm, axis=0)
     title = f"{layout.name}: test objects after ISO/IEC 24790, 6.3, for station checks"
     yield _label(title, 14, 5.5, size_pt=8)
     hint = f"Print at {DPI} dpi and actual size: outer rings {x_span:g} by {y_span:g} mm apart."

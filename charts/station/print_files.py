@@ -6,31 +6,30 @@ import imagecodecs
 import tifffile
 
 from ...imaging.units import Integers
-from ..densities import densities_text
+from ..densities import densities_text, nominal_reference
 from ..layout_file import layout_text
 from ..patterns import DPI
-from ..print_files import stencil_pdf, write_files
+from ..print_files import PAGE_POINTS, stencil_pdf, write_files
 from .drawing import station_bitmap
-from .loading import load_chart
+from .layout import station_layout
 
 _STRIP_ROWS = 256
-# A4's width and Letter's height, so that the page goes on either without being scaled.
-_PAGE_POINTS = (595, 792)
 
 
 def write_chart(folder: Path) -> tuple[list[Path], list[Path]]:
     """The files written, and those kept because they may hold a lab's measurements."""
-    chart = load_chart()
-    assert chart.reference is not None
+    layout = station_layout()
+    reference = nominal_reference(layout)
+    assert reference is not None
     texts = {
-        folder / "chart.toml": layout_text(chart.layout),
-        folder / "chart-densities.csv": densities_text(chart.reference),
+        folder / "chart.toml": layout_text(layout),
+        folder / "chart-densities.csv": densities_text(reference),
     }
 
     def draw() -> list[Path]:
         packed, columns = station_bitmap()
         _write_tiff(folder / "chart.tif", packed, columns)
-        stencil_pdf(packed, columns, chart.layout.name, _PAGE_POINTS).save(
+        stencil_pdf(packed, columns, layout.name, PAGE_POINTS).save(
             folder / "chart.pdf", min_version="1.6", deterministic_id=True
         )
         return [folder / "chart.tif", folder / "chart.pdf"]

@@ -10,6 +10,7 @@ from ...calibration.qualification.film.results import FilmResult
 from ...calibration.repeatability import RepeatabilityResult
 from ...calibration.results import CheckResult, Row
 from ...calibration.uncertainty import COVERS, EXCLUDES
+from ...reports.parts import sentence
 from .record_table import plain
 
 _STYLES = {"pass": "green", "fail": "bold red", "not_run": "yellow", "recorded": "dim"}
@@ -36,7 +37,7 @@ _MARKS = {
 
 
 def check_table(result: CheckResult) -> RenderableType:
-    """The verdict comes last, where a long table leaves the eye."""
+    """The verdict comes last, where a long table leaves the eye. A failure's cause is first too."""
     about = [f"Judged against {result.basis}."]
     if result.chart:
         about.append(f"Chart: {result.chart}.")
@@ -57,6 +58,7 @@ def check_table(result: CheckResult) -> RenderableType:
     title = result.check.replace("-", " ").capitalize()
     return Group(
         plain(f"{title}, {result.scans} scan{'s' * (result.scans != 1)}", "bold"),
+        *[plain(sentence(result.reason or ""), "red")] * (result.verdict == "fail"),
         *map(plain, about),
         Group(Text(), _rows(result.tests)) if result.tests else Group(),
         *_section("Notes", [*notes, *_row_notes(result.tests)]),
@@ -116,7 +118,10 @@ def _repeatability(result: RepeatabilityResult) -> list[RenderableType]:
     ]
     if lines:
         lines += [f"They cover {COVERS}.", f"They leave out {EXCLUDES}."]
-    return [*_section("Trend", trend), *_section("Standard uncertainties", lines)]
+    return [
+        *_section("Trend", trend),
+        *_section("Scatter of one sample, for the uncertainty budget", lines),
+    ]
 
 
 def _classes(result: FilmResult) -> list[RenderableType]:

@@ -65,6 +65,8 @@ def print_judgement(judgement: Judgement) -> None:
         _print_line(f"{limit.text}: {limit.unsampled}", "dim")
     for each in judgement.doubts:
         _print_line(f"Doubt: {each.message}", "yellow")
+    for each in judgement.accepted_doubts:
+        _print_line(f"Accepted by the lab: {each.message}", "dim")
     print()
 
 

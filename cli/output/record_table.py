@@ -13,6 +13,7 @@ from rich.text import Text
 from ...attributes.catalogue import ATTRIBUTES
 from ...records import label_text
 from ...records.figures import BANDING_NOTE
+from ...records.figures import decimals as supported
 from ...records.page import AttributeRecord, PageRecord, SampleRecord
 from ...reports.defect_words import defect_words, inspection_words
 from .lot_tables import print_judgement
@@ -44,7 +45,7 @@ def _record_table(record: PageRecord) -> RenderableType:
         table.add_column(heading, justify="right", no_wrap=True)
     notes = []
     for key, attribute in record.attributes.items():
-        title, unit, _, decimals = ATTRIBUTES[key]
+        (title, unit, *_), decimals = ATTRIBUTES[key], supported(key, record.uncertainty_of(key))
         values = [sample.value for sample in attribute.samples]
         table.add_row(title, _UNITS.get(unit, unit), *_figures(values, decimals))
         for label, group in _groups(attribute):

@@ -15,7 +15,9 @@ from .earlier_runs import is_distrusted
 from .inputs import IMPORTED
 from .kinds.calibration import CALIBRATION
 from .kinds.kind import Kind
-from .kinds.registry import CHART_KINDS
+from .kinds.light import LIGHT
+from .kinds.registry import VOUCHING_KINDS
+from .tone_origin import tone_origin
 
 State = Literal["valid", "overdue", "failed", "other_settings", "none"]
 
@@ -45,16 +47,16 @@ def calibration_state(
         return CalibrationState("other_settings", calibration, reason)
     if failures := open_failures(store, calibration):
         failed = failures[0]
-        reason = f"the {failed.kind} check of {failed.finished_at:%Y-%m-%d} {failed.reason}"
+        reason = f"the {failed.kind} check of {failed.finished_at:%Y-%m-%d} {how_it_failed(failed)}"
         return CalibrationState("failed", calibration, reason)
     if is_distrusted(store, calibration):
         return CalibrationState("overdue", calibration, "a later check was lost with the database")
-    for kind in CHART_KINDS:
+    for kind in (each for each in VOUCHING_KINDS if has_vouched(store, each, source)):
         next_run = due(settings, store, kind, source)
         if next_run and next_run.overdue_at <= store.database.clock():
             reason = f"the {kind.name} check has been due since {next_run.since:%Y-%m-%d}"
             return CalibrationState("overdue", calibration, reason)
-    if since := _why_too_old(settings, store, calibration):
+    if since := _why_too_old(settings, store, tone_origin(store, calibration)):
         return CalibrationState("overdue", calibration, since)
     return CalibrationState("valid", calibration)
 
@@ -69,8 +71,28 @@ def calibration_for(
 
 def open_failures(store: Store, calibration: StoredCalibration) -> list[StoredCheck]:
     """A failure stands until that check passes: calibrating does not cure a drifting lamp."""
-    latest = (last_at_setup(store, kind, calibration) for kind in CHART_KINDS)
+    kinds = (each for each in VOUCHING_KINDS if has_vouched(store, each, calibration.source))
+    latest = (last_at_setup(store, kind, calibration) for kind in kinds)
     return [each for each in latest if each and each.verdict == "fail"]
+
+
+def how_it_failed(check: StoredCheck) -> str:
+    """The reasons that 0.1.0 stored begin with the word already."""
+    return f"failed: {(check.reason or '').removeprefix('failed: ')}"
+
+
+def has_vouched(store: Store, kind: Kind, source: str) -> bool:
+    """No page rests on a part that has never passed."""
+    return kind.vouches_for_pages and (
+        not kind.makes_part
+        or bool(store.checks.history(kind.name, source, verdicts=["pass"], limit=1))
+    )
+
+
+def last_light_check(store: Store, source: str, setup: Setup) -> StoredCheck | None:
+    """That passed. Light is the same at every resolution."""
+    passed = store.checks.history(LIGHT.name, source, verdicts=["pass"])
+    return next((e for e in passed if not differences(e.setup, setup, ("spi", "resolution"))), None)
 
 
 def last_at_setup(store: Store, kind: Kind, calibration: StoredCalibration) -> StoredCheck | None:

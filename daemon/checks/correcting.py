@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...imaging.deviation import Deviation
 from ...records.page import DriftSeen, PageRecord, UncertaintyQuoted
-from ...store.checks import SCANNER, StoredCalibration
+from ...store.checks import SCANNER
 from ...store.scans import StoredScan
 from ...store.store import Store
 from ..services.measurer import Measurer
 from ..settings.model import Settings
-from ..shared.setups import Setup, differences, has_strip, origin_mm, source_of
+from ..shared.setups import Setup, has_strip, origin_mm, source_of
+from .budgets import quoted_for
 from .calibration_state import CalibrationState, calibration_state
 from .clock_mark import mark_time
 from .due import want_calibration
-from .kinds.repeatability import REPEATABILITY
 from .targets.chart import limits_of, strip_of
 
 if TYPE_CHECKING:
@@ -36,15 +37,18 @@ class Correction:
     options: Options
     deviations: tuple[Deviation, ...]
     drift: DriftSeen | None = None
-    uncertainty: UncertaintyQuoted | None = None
+    uncertainty: Callable[[PageRecord], UncertaintyQuoted] | None = None
+    parts: dict[str, datetime] = field(default_factory=dict)
 
     def noted_in(self, record: PageRecord) -> PageRecord:
         calibration = self.calibration_state.calibration
         used = {"id": calibration and calibration.id, "state": self.calibration_state.state}
         return record.model_copy(
             update={
-                "calibration": record.calibration.model_copy(update={**used, "drift": self.drift}),
-                "uncertainty": self.uncertainty,
+                "calibration": record.calibration.model_copy(
+                    update={**used, "drift": self.drift, "parts": self.parts}
+                ),
+                "uncertainty": self.uncertainty(record) if self.uncertainty else None,
             }
         )
 
@@ -67,6 +71,7 @@ def correction_for(
     if stored is None:
         return Correction(validity, options, ())
     from ...calibration.model import Calibration
+    from ...calibration.parts.joining import parts_of
 
     calibration = Calibration.model_validate_json(store.checks.calibration_body(stored.id))
     options, seen = calibration.applied_to(options), None
@@ -88,8 +93,9 @@ def correction_for(
         message = "the calibration is later than the scan, so the scanner may have changed between"
         deviations.append(Deviation("calibrated_later", message))
     is_sound = validity.state in ("valid", "overdue") and options.edition.name == "2017"
-    uncertainty = _uncertainty(store, stored, setup) if is_sound else None
-    return Correction(validity, options, tuple(deviations), seen, uncertainty)
+    uncertainty = partial(quoted_for, store, stored, calibration, setup) if is_sound else None
+    parts = {str(name): part.made_at for name, part in parts_of(calibration).items()}
+    return Correction(validity, options, tuple(deviations), seen, uncertainty, parts)
 
 
 def _drift(
@@ -97,6 +103,7 @@ def _drift(
 ) -> Drift:
     from ...calibration.strip import read_strip, strip_drift
 
+    measurer.page = calibration.corrected(measurer.page)  # the page's own light falls on it too
     reading = read_strip(measurer.page, strip_of(settings), origin)
     return strip_drift(reading, calibration, limits_of(settings))
 
@@ -108,23 +115,3 @@ def ignoring_strip(options: Options, settings: Settings, origin: tuple[float, fl
     x, y, width, height = settings.checks.strip_mm
     strip = Rect(x - origin[0], y - origin[1], width, height).grown(_STRIP_MARGIN_MM)
     return replace(options, ignored=(*options.ignored, strip))
-
-
-def _uncertainty(
-    store: Store, calibration: StoredCalibration, setup: Setup
-) -> UncertaintyQuoted | None:
-    """From the last repeatability run on the chart at these settings; it outlives a calibration."""
-    for run in store.checks.history(REPEATABILITY.name, calibration.source, verdicts=["pass"]):
-        if differences(run.setup, setup):
-            continue
-        if found := json.loads(store.checks.body(run.id))["uncertainties"]:
-            any_one = next(iter(found.values()))
-            return UncertaintyQuoted(
-                check_id=run.id,
-                checked_at=run.finished_at,
-                standard={key: each["standard"] for key, each in found.items()},
-                degrees_of_freedom={key: each["degrees_of_freedom"] for key, each in found.items()},
-                covers=any_one["covers"],
-                excludes=any_one["excludes"],
-            )
-    return None

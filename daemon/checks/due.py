@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import takewhile
 
 from ...store.checks import DECIDED, SCANNER, StoredCalibration, StoredCheck
 from ...store.store import Store
@@ -16,10 +17,11 @@ from .inputs import IMPORTED, POWER_CYCLE, STRIP
 from .kinds.calibration import CALIBRATION
 from .kinds.kind import Kind
 from .kinds.registry import KINDS
-from .targets.chart import CHART
+from .tone_origin import tone_origin
 
 # Before a check that has never run: the lamp warms up, and the first pages are not kept waiting.
 SETTLING = timedelta(minutes=5)
+FAILED = "it failed"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Due:
     at: datetime
     overdue_at: datetime
     since: datetime  # before `at`, if only the strip has been checked since
-    why: str | None = None  # if not by the schedule
+    why: str | None  # if not by the schedule
+    start_at: datetime  # after `at`, while the station waits to try a failed check again
 
     @property
     def name(self) -> str:
@@ -51,7 +54,7 @@ def due(settings: Settings, store: Store, kind: Kind, source: str) -> Due | None
         times.append(wanted)
     made = store.checks.calibrations(source)[:1] if kind.makes_calibration else []
     if made and has_other_densities(settings, store, made[0]):
-        times.append(_for_new_densities(store, source, made[0]))
+        times.append(_for_new_densities(store, source, tone_origin(store, made[0])))
     if kind.guards_batches and (ended := batches.unchecked_end(settings, store, source)):
         times.append((ended, "a batch has ended"))
     if not times:
@@ -64,7 +67,15 @@ def due(settings: Settings, store: Store, kind: Kind, source: str) -> Due | None
     overdue_at, now = since + timedelta(days=settings.checks.grace_days), store.database.clock()
     if now < overdue_at <= latest_time(store, runs[0].number if runs else 0) and runs:
         at, overdue_at, why = min(at, now), now, "it was overdue before the clock was set back"
-    return Due(kind, source, at, overdue_at, since, why)
+    failures = list(takewhile(lambda run: run.verdict == "fail", runs))
+    if failures and at > now:
+        # Each failed run's scans are kept for good, so the pause doubles.
+        failed_at, pause = (
+            min(failures[0].finished_at, now),
+            timedelta(days=2 ** min(len(failures) - 1, 9)),
+        )
+        return Due(kind, source, failed_at, overdue_at, since, FAILED, min(at, failed_at + pause))
+    return Due(kind, source, at, overdue_at, since, why, at)
 
 
 def want_calibration(store: Store, source: str, scanned_at: datetime, why: str) -> None:
@@ -91,7 +102,9 @@ def _calibration_wanted(store: Store, source: str) -> tuple[datetime, str] | Non
 
 def _applies(settings: Settings, store: Store, kind: Kind, source: str) -> bool:
     """A folder may be fed by any scanner or several, so its checks begin with its first one."""
-    if kind.target is not CHART:
+    if kind.makes_part:
+        return bool(_runs(store, kind, source))
+    if not kind.vouches_for_pages:
         return source == sources(settings)[0] or bool(_runs(store, kind, source))
     return (kind.makes_calibration and source == SCANNER) or bool(store.checks.calibrations(source))
 
@@ -107,7 +120,7 @@ def _by_schedule(
         start = first_seen(store.database, _name(kind, source)) or now
         start = min(start, calibrations[-1].made_at) if calibrations else start
         first = schedule.next_after(start)
-        is_needed = kind.target is CHART or schedule.first_from(start) == start
+        is_needed = kind.vouches_for_pages or schedule.first_from(start) == start
         return [(min(first, start + SETTLING) if is_needed else first, None)]
     times: list[tuple[datetime, str | None]] = [(schedule.next_after(done[0].finished_at), None)]
     for made in store.checks.history(id_start=calibrations[0].check_id) if calibrations else ():
@@ -125,7 +138,7 @@ def _is_new_setup(made: StoredCheck, runs: list[StoredCheck]) -> bool:
 
 def _runs(store: Store, kind: Kind, source: str) -> list[StoredCheck]:
     """Those that count as done, newest first."""
-    if kind.target is not CHART:  # there may be thousands
+    if not kind.vouches_for_pages:  # there may be thousands
         return store.checks.history(kind.name, source, verdicts=DECIDED, limit=20)
     every = store.checks.history(kind.name, source)
     return [each for each in every if each.verdict in DECIDED or each.form == IMPORTED]

@@ -7,6 +7,7 @@ from ...store.checks import DECIDED, StoredCalibration, StoredCheck
 from ...store.scans import StoredScan
 from ...store.store import Store
 from ..shared.setups import source_of
+from .tone_origin import tone_origin, with_same_tone
 
 
 def first_use(store: Store, source: str, scan: StoredScan) -> StoredCheck | None:
@@ -46,13 +47,14 @@ def pages_in_doubt(store: Store, kind: str, source: str, failed_at: datetime) ->
 def distrust_calibrations(store: Store) -> None:
     """A check has been lost, and it may have failed."""
     newest = [store.checks.calibrations(each)[0] for each in store.checks.calibrated_sources()]
-    for made in (each for each in newest if not is_distrusted(store, each)):
-        store.checks.flag_pages_under(made)
-        store.database.set_fact(f"distrusted:{made.id}", True)
+    for last in (each for each in newest if not is_distrusted(store, each)):
+        for made in with_same_tone(store, last):
+            store.checks.flag_pages_under(made)
+        store.database.set_fact(f"distrusted:{tone_origin(store, last).id}", True)
 
 
 def is_distrusted(store: Store, calibration: StoredCalibration) -> bool:
-    return bool(store.database.fact(f"distrusted:{calibration.id}"))
+    return bool(store.database.fact(f"distrusted:{tone_origin(store, calibration).id}"))
 
 
 def _uses(store: Store, source: str, scan: StoredScan) -> list[StoredCheck]:

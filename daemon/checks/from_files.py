@@ -19,6 +19,7 @@ from .kinds.conformance import CONFORMANCE
 from .kinds.kind import Kind
 from .kinds.registry import KINDS
 from .kinds.repeatability import REPEATABILITY
+from .kinds.sharpness import SHARPNESS
 from .run import Run, scan_file
 from .targets.chart import CHART
 from .targets.target import Target
@@ -61,14 +62,16 @@ def serve_target(
     if scan.origin.get("is_recovered"):
         distrust_calibrations(store)
         return f"{scan.name}: its check was lost with the database; calibrate again"
-    if source == SCANNER and target is CHART and station.settings.scanner.source != "feeder":
+    takers = (each for each in KINDS.values() if each.takes_targets_among_pages)
+    kinds = [each for each in takers if target in (each.target, *each.other_targets)]
+    is_flatbed = source == SCANNER and station.settings.scanner.source != "feeder"
+    if is_flatbed and kinds[0].vouches_for_pages:
         return (
-            f"{scan.name}: it is the chart, not a page; take it off the glass, "
-            "or run `printgauge check calibration`"
+            f"{scan.name}: it is {target.title}, not a page; take it off the glass, "
+            f"or run `printgauge check {kinds[0].name}`"
         )
     if any(each.page == page for each in store.checks.history(job_id=job.id)):
         return None  # the job is running a second time
-    kinds = [each for each in KINDS.values() if each.target is target]
     unused = []
     for kind in _wanting_chart(station, source, setup) if target is CHART else kinds:
         gathers = bool(kind.gathers_days)
@@ -113,6 +116,10 @@ def _check_files(station: Station, process: MeasuringProcess, job: Job) -> None:
     scans = [scan for each in job.payload["scans"] if (scan := station.store.scans.get(each))]
     files = [scan_file(station, scan) for scan in scans]
     setup = run.call(kind.finest_setup, replace(run.given, files=files))
+    if kind is CALIBRATION and run.call(
+        CALIBRATION.shows_only_edges, replace(run.given, files=files)
+    ):
+        kind = SHARPNESS
     run = Run(station, process, job, kind, source, setup, form=form)
     reason = run.hindrance()
     for number, scan in enumerate(scans, start=1):

@@ -9,13 +9,14 @@ from ...store.checks import SCANNER
 from ...store.store import Store
 from ..settings.model import Settings
 from ..shared.setups import FILES, named, sources
-from .calibration_state import calibration_state
+from .calibration_state import calibration_state, how_it_failed
 from .chart_densities import flag_pages_of_old_densities
 from .clock_mark import mark_time
-from .due import Due, all_due
+from .due import FAILED, Due, all_due
 from .inputs import IMPORTED
 from .kinds.registry import KINDS
 from .target_search import starts_by_itself
+from .tone_origin import part_dates
 
 if TYPE_CHECKING:
     from ..shared.station import Station
@@ -37,6 +38,7 @@ def calibration_states(settings: Settings, store: Store) -> list[dict[str, Any]]
                 "state": validity.state,
                 "reason": validity.reason,
                 "made_at": _time(made.made_at if made else None),
+                "parts": part_dates(store, made.id) if made else {},
             }
         )
     return states
@@ -74,12 +76,12 @@ def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
                 flagged = list(store.checks.flags().values()).count(last.id)
                 pages = f"; it puts {flagged} scans of pages in doubt" if flagged else ""
                 found[_condition("check_failed", kind, source)] = (
-                    f"the {kind} check of {named(source)} {last.reason}{pages}; "
-                    "mend the cause, and run it again"
+                    f"the {kind} check of {named(source)} {how_it_failed(last)}{pages}; "
+                    "then run it again"
                 )
     for due in all_due(settings, store):
         kind, about = due.kind.name, f"the {due.kind.name} check of {named(due.source)}"
-        if due.at <= now and (cure := _what_to_do(settings, store, due)):
+        if due.at <= now and due.why != FAILED and (cure := _what_to_do(settings, store, due)):
             why = f", since {due.why}" if due.why else ""
             found[_condition("check_due", kind, due.source)] = f"{about} is due{why}: {cure}"
         if due.overdue_at <= now:

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from ..settings.model import Settings
     from ..shared.setups import Setup
 
-IMPORTED, POWER_CYCLE, STRIP = "imported", "power_cycle", "strip"  # forms other than the usual
+# Forms of a check other than the usual.
+IMPORTED, POWER_CYCLE, STRIP, TURNED = "imported", "power_cycle", "strip", "turned"
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class CheckInput:
     today: date
     has_strip: bool = False
     calibration_json: str | None = None
+    light_json: str | None = None  # the last light check that passed
     baselines: dict[str, str] = field(default_factory=dict)
     files: Sequence[ScanFile] = ()
     readings: Sequence[dict[str, Any]] = ()

@@ -8,7 +8,8 @@ from .kinds.registry import KINDS
 
 def verify_named_files(settings: Settings) -> None:
     """Raises `InputError` unless every table and layout that is named can be used."""
-    if named_files(settings.checks, settings.document_scanner, settings.film_digitiser):
+    sections = settings.checks, settings.document_scanner, settings.film_digitiser
+    if settings.checks.layout or named_files(*sections):
         for kind in KINDS.values():
             kind.verify_files(settings)
     settings.sampling.check()

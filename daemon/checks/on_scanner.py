@@ -100,7 +100,9 @@ def _advance(
     setup = scanner_setup(described)
 
     def start(form: str | None, gathers: bool = kind.resumes) -> Run:
-        return Run(station, process, job, kind, SCANNER, setup, form=form, gathers=gathers)
+        return Run(
+            station, process, job, kind, SCANNER, setup, form=form, gathers=gathers, may_turn=True
+        )
 
     form = job.payload.get("form")
     run = start(form)
@@ -119,7 +121,7 @@ def _advance(
         run, plan = start(STRIP), kind.plan_strip(settings)
         request = replace(request, target=None)
     if plan is None:
-        run.stop(f"{kind.target.title} is not on the glass; lay it there, within 5° of square")
+        run.stop(f"{kind.target.title} is not on the glass; {kind.target.how_to_lay}")
         return True
     return _scan_plan(
         station, scanner_service, run, job, plan, lambda step: _request(request, step)
@@ -136,23 +138,23 @@ def _scan_plan(
 ) -> bool:
     from ...calibration.plan import POWER_OFF_SECONDS
 
-    while len(parts := run.parts()) < len(plan):
-        step = plan[len(parts)]
+    while (made := run.scans_made()) < len(plan):
+        step, parts = plan[made], run.parts()
         pause = timedelta(seconds=POWER_OFF_SECONDS)
         # Asking again, a minute or more later, is the operator's word that it was switched off.
         if step and step.after_power_cycle and job.created_at < parts[-1].added_at + pause:
-            run.stop(f"{len(parts)} of the {len(plan)} scans have been made; {_SWITCH_OFF}")
+            run.stop(f"{made} of the {len(plan)} scans have been made; {_SWITCH_OFF}")
             return True
         if not scanner_service.has_room(request_of(step)):
             station.store.jobs.put_back(job, "waiting for disk space", 30)
             return False
-        station.store.jobs.tell(job, f"scan {len(parts) + 1} of {len(plan)}")
+        station.store.jobs.tell(job, f"scan {made + 1} of {len(plan)}")
         scan = scanner_service.scan(request_of(step), job.id, then=None)
         assert scan is not None
         if reason := run.add(scan):
             run.stop(reason)
             return True
-        if len(parts) + 1 < len(plan) and _gives_way(station, job, run):
+        if made + 1 < len(plan) and _gives_way(station, job, run):
             return False
     if run.finish(run.judge()).verdict == "not_run":
         note_no_verdict(station.store, run.kind.target.name)

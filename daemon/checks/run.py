@@ -19,12 +19,12 @@ from ..shared.measure_options import folder_of
 from ..shared.setups import FILES, Setup, differences, has_strip, named, origin_mm
 from ..shared.station import Station
 from . import batches
-from .calibration_state import calibration_for
+from .budgets import budget_after
+from .calibration_state import calibration_for, has_vouched, last_light_check
 from .chart_densities import flag_pages_of_old_densities
 from .earlier_runs import first_use, pages_in_doubt, why_stale
 from .inputs import STRIP, CheckInput, Outcome, ScanFile
 from .kinds.kind import Kind
-from .targets.chart import CHART
 
 Result = TypeVar("Result")
 
@@ -43,6 +43,7 @@ class Run:
         *,
         form: str | None = None,
         gathers: bool = False,
+        may_turn: bool = False,
         page: int = 0,
     ) -> None:
         self._station, self._process, self._job, self._page = station, process, job, page
@@ -50,19 +51,26 @@ class Run:
         self.kind, self.source = kind, source
         self.form = kind.form(self._settings, form)
         self.calibration = None
-        if kind.uses_calibration:  # files of the chart's large areas may be coarser than pages
-            self.calibration = calibration_for(self._store, source, setup) or calibration_for(
-                self._store, source, setup, but=("spi",)
-            )
-        stored = self._store.checks
+        if kind.uses_calibration:
+            self.calibration = calibration_for(self._store, source, setup)
+            if not self.calibration and not kind.needs_same_resolution:
+                # Files of large areas may be coarser than pages.
+                self.calibration = calibration_for(self._store, source, setup, but=("spi",))
+        stored, earlier, light = self._store.checks, self.calibration, None
+        if kind.makes_calibration:  # the parts that its target lacks are carried over
+            earlier = calibration_for(self._store, source, setup)
+            light = last_light_check(self._store, source, setup)
         self.given = CheckInput(
             self.form,
             self._settings,
             setup,
             self._store.database.clock().date(),
             has_strip(self._settings, source),
-            stored.calibration_body(self.calibration.id) if self.calibration else None,
+            stored.calibration_body(earlier.id) if earlier else None,
+            stored.body(light.id) if light else None,
         )
+        self.wants_turn = may_turn and self.call(kind.wants_turn, self.given)
+        gathers = gathers or self.wants_turn
         self._key = f"{kind.name}:{source}:{self.form}:{'gathered' if gathers else job.lane}"
         self._basis = json.dumps(
             [
@@ -85,9 +93,15 @@ class Run:
     def parts(self) -> list[Part]:
         return self._store.checks.parts(self._key)
 
+    def scans_made(self) -> int:
+        """Of its plan, which begins again each time that the target has been turned."""
+        if not self.wants_turn:
+            return len(self.parts())
+        return sum(scan.job_id == self._job.id for scan in self._scans(self.parts()))
+
     def hindrance(self) -> str | None:
         """Why there is no point in scanning."""
-        if not self.kind.proves_calibration or self.calibration:
+        if not self.kind.needs_calibration or self.calibration:
             return None
         cause = f"there is no calibration for {named(self.source)}"
         if newest := calibration_for(self._store, self.source, {}):
@@ -144,16 +158,19 @@ class Run:
         flagged: Sequence[str] = []
         if self.kind.guards_batches and result.verdict == "fail":
             flagged = batches.in_doubt(self._settings, store, self.source, check.scanned_at)
-        elif self.kind.target is CHART and result.verdict == "fail":
+        elif result.verdict == "fail" and has_vouched(store, self.kind, self.source):
             flagged = pages_in_doubt(store, self.kind.name, self.source, check.scanned_at)
         keeps_parts = outcome.wants_more and self._key.endswith("gathered")
         # Such a check may pass many times a day, and its scans would fill the disk.
         is_routine = (
             self.kind.guards_batches and result.verdict == "pass" and not outcome.baseline_key
         )
+        body = about | result.model_dump(mode="json")
+        if self.kind.vouches_for_pages and result.verdict == "pass" and result.calibration_id:
+            body["budget"] = budget_after(store, check, body)
         store.checks.add(
             check,
-            json.dumps(about | result.model_dump(mode="json")),
+            json.dumps(body),
             calibration=outcome.calibration.model_dump_json() if outcome.calibration else None,
             keeps_scans=result.verdict in DECIDED and not is_routine,
             ends_run=None if keeps_parts else self._key,
@@ -182,7 +199,9 @@ class Run:
         return bool(last) and last[0].reason == check.reason
 
     def _setup(self, parts: list[Part]) -> Setup:
-        """Of files that came one by one, the finest's."""
+        """Of files that came one by one, the finest's. A part takes its calibration's."""
+        if self.kind.makes_part and self.calibration:
+            return self.calibration.setup
         setup = self.given.setup
         read_at = [min(each["spi"]) for part in parts for each in part.readings if "spi" in each]
         if setup.get("device") != FILES or not read_at:

@@ -22,7 +22,7 @@ def check_tasks(settings: Settings, store: Store) -> list[TimedTask]:
     return [
         TimedTask(
             due.name,
-            due.at,
+            due.start_at,
             is_pending=partial(_must_wait, settings, store, due),
             start=partial(_start, settings, store, due),
         )

@@ -21,7 +21,7 @@ from ..shared.labels import judged
 from ..shared.log import log
 from ..shared.measure_options import folder_of, options_for
 from ..shared.set_aside import is_text_file, set_aside, take_back
-from ..shared.setups import scanner_setup
+from ..shared.setups import origin_mm, scanner_setup
 from ..shared.station import Station
 from ..shared.worker import Stopping, Worker
 from .references import candidates_for
@@ -134,7 +134,8 @@ class Measuring(Worker):
         stated = [
             each.payload["spi"] for each in store.jobs.of_scan(scan.id) if "spi" in each.payload
         ]
-        child.call(Measurer.open, *source, stated[-1] if stated else None, timeout_seconds=seconds)
+        true_spi = stated[-1] if stated else None
+        child.call(Measurer.open, *source, true_spi, origin_mm(scan), timeout_seconds=seconds)
 
         def in_measurer(function: Callable[..., Result], *args: Any) -> Result:
             return child.call(function, *args, timeout_seconds=seconds)

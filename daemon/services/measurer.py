@@ -55,12 +55,13 @@ class Measurer:
         sha256: str,
         fallback_spi: float | None,
         spi: float | None = None,
+        origin_mm: tuple[float, float] = (0, 0),
     ) -> None:
         from ...imaging.files import file_sha256, read_scans
 
         if not path.is_file() or file_sha256(path) != sha256:
             raise InputError(f"{name}: its stored copy is missing or has changed; check the disk")
-        self._name, self._sha256 = name, sha256
+        self._name, self._sha256, self._origin_mm = name, sha256, origin_mm
         self._pages = read_scans(path, spi, fallback_spi=fallback_spi, name=name)
 
     def next_page(self, skip: set[int]) -> PageSeen | str | None:
@@ -74,7 +75,7 @@ class Measurer:
             return str(error)
         if scan is None:
             return None
-        self.page = scan
+        self.page = replace(scan, origin_mm=self._origin_mm)
         return PageSeen(
             scan.page, file_setup(scan.spi, scan.bits, 3 if scan.is_rgb else 1), scan.spi
         )

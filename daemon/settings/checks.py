@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Final, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from ...drivers.scanner import Area, Value
 from .schedule import Schedule
-from .section import Place, Section, setting
+from .section import Place, Section, placed, setting
 
 NEVER = "never"
+IT8: Final = "it8"
 
 
 def _recurrence(text: str) -> str:
@@ -65,15 +74,42 @@ def _area(area_mm: Area) -> Area:
     return area_mm
 
 
+def _it8_or_place(choice: Any, info: ValidationInfo) -> Path | str:
+    return (
+        IT8 if isinstance(choice, str) and choice.strip().lower() == IT8 else placed(choice, info)
+    )
+
+
+def _light_sheet_span(span_mm: tuple[float, float]) -> tuple[float, float]:
+    if not (161.5 <= span_mm[0] <= 178.5 and 218.5 <= span_mm[1] <= 241.5):
+        raise ValueError(
+            "give [across, down] in mm, within 5 % of [170, 230]; print at actual size"
+        )
+    return span_mm
+
+
 CheckRecurrence = Annotated[str, AfterValidator(_recurrence)]
 GlassArea = Annotated[Area, AfterValidator(_area)]
 _Spi = Annotated[int, Field(ge=50, le=20_000)]
 
 
 class CheckSettings(Section):
-    layout: Place | None = setting(None, "The chart's layout. By default, ours.", "chart.toml")
+    layout: Annotated[Literal["it8"] | Path, BeforeValidator(_it8_or_place)] | None = setting(
+        None,
+        'The tone target: "it8", an ArgyllCMS .cht file, or a layout. By default, our chart.',
+        "it8",
+    )
     densities: Place | None = setting(
-        None, "Its patches' measured densities. By default, the nominal ones.", "densities.csv"
+        None,
+        "Its maker's file, or a table of measured densities. By default, the nominal ones.",
+        "R031126.it8",
+    )
+    light_sheet_span_mm: (
+        Annotated[tuple[float, float], AfterValidator(_light_sheet_span)] | None
+    ) = setting(
+        None,
+        "Between your light sheet's corner crosses, across and down, by a rule.",
+        [170.2, 229.8],
     )
     goals: Place | None = setting(None, "Windows that override those of conformance.", "goals.csv")
     unless_valid: Literal["flag", "hold"] = setting(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from ...imaging.errors import InputError
-from ...records.limits import DefectLimit, Limit
+from ...records.limits import DefectLimit, Limit, StandingDoubt
 from .section import Label, Place, Section, setting
 
 if TYPE_CHECKING:
@@ -71,4 +71,10 @@ class LimitSettings(Section):
         "max_count, a max_size_mm, and a printer. For a kind with no limit, one plainly visible "
         "defect fails a page that has a reference.",
         [{"kind": "extra_ink", "min_size_mm": 0.3, "max_count": 2, "max_size_mm": 0.8}],
+    )
+    accepted_doubts: list[StandingDoubt] = setting(
+        [],
+        "Standing doubts that the lab accepts. They no longer keep a page from a plain pass, and "
+        "each report lists them. docs/station/lots.md names those that can be accepted.",
+        ["published_reference", "nominal_geometry"],
     )

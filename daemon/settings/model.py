@@ -217,6 +217,11 @@ class ScheduleSettings(Section):
     calibration: CheckRecurrence = _setting(
         "every 4 weeks", 'Each check has a schedule of the same kind, or "never".'
     )
+    light: CheckRecurrence = _setting(
+        "every 24 weeks", "These three are on schedule only once they have been run."
+    )
+    sharpness: CheckRecurrence = _setting("every 24 weeks", "")
+    size: CheckRecurrence = _setting("never", "")
     repeatability: CheckRecurrence = _setting(
         "every 24 weeks", "ISO/IEC 24790 asks for these two at least every six months."
     )

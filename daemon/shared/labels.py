@@ -34,6 +34,6 @@ def judged(record: PageRecord, scan: StoredScan, settings: Settings) -> PageReco
     rules = settings.sampling.model_dump(include={"region_rule", "page_rule"}, exclude_none=True)
     stated = {"folder_scanner": labels.get("scanner"), "sampling": record.sampling | rules}
     record = record.model_copy(update={key: labels.get(key) for key in _LABELS} | stated)
-    return record.model_copy(
-        update={"judgement": judge(record, settings.limits.rules, settings.limits.defects)}
-    )
+    limits = settings.limits
+    judgement = judge(record, limits.rules, limits.defects, limits.accepted_doubts)
+    return record.model_copy(update={"judgement": judgement})

@@ -12,6 +12,7 @@ from ...imaging.deviation import Deviation
 from ...imaging.geometry import Rect, Window
 from ...imaging.scan import Scan
 from ...imaging.units import MM_PER_INCH, Floats
+from .lighting import Lighting, across_glass
 
 SIMULATED = Deviation("simulated", "the scan comes from the simulator, not from a scanner")
 
@@ -30,12 +31,17 @@ class Placement:
 
 @dataclass(frozen=True)
 class Flatbed:
-    """The defaults are a sound scanner whose tone curve is sRGB."""
+    """The defaults are an ideal scanner with the sRGB curve; `REAL_FLATBED` is a likely one."""
 
     gamma: float | None = None  # code = light^(1/gamma); None is the sRGB curve
+    contrast: float = 0.0  # an S-curve after it: the slope at mid grey rises by this share
     channel_gain: tuple[float, float, float] = (1.0, 1.0, 1.0)
-    flare: float = 0.0  # stray light, as a reflectance added everywhere
+    flare: float = 0.0  # as a reflectance added everywhere
+    lighting: Lighting | None = None  # stray light from the sheet, and uneven light
+    misregister_um: tuple[float, float] = (0.0, 0.0)  # red is shifted by this, and blue against it
     blur_um: tuple[float, float] = (20.0, 20.0)  # σ in x and y, the pixel's own width included
+    blur_px: float = 0.0  # further σ in pixels, so that a coarse scan is softer
+    blur_at_sides: float = 0.0  # the share by which σ grows from the glass's middle to its sides
     noise: float = 0.003  # σ in reflectance at white; it falls with the root of the light
     lamp: float = 1.0
     lamp_drift: float = 0.0  # the share by which the lamp changes from one scan to the next
@@ -73,25 +79,45 @@ class Flatbed:
         pixels = np.empty((rows, columns, 3 if rgb else 1), np.uint8 if bits <= 8 else np.uint16)
         pitch_mm = MM_PER_INCH / spi / np.array(self.scale)
         random = np.random.default_rng([self.seed, count])
+        placement = placement or Placement()
+        lit = self.lighting.over(area, self._draw(sheet, placement)) if self.lighting else None
         for top in range(0, rows, _TILE_PX):
             for left in range(0, columns, _TILE_PX):
                 tile = Window(left, top, left + _TILE_PX, top + _TILE_PX).clipped(pixels.shape)
                 corner_mm = np.array(area[:2]) + pitch_mm * (left, top)
-                light = self._optics(sheet, placement or Placement(), tile, corner_mm, pitch_mm)
+                light = self._optics(sheet, placement, tile, corner_mm, pitch_mm)
                 travel_m = (corner_mm[1] + pitch_mm[1] * np.arange(tile.height)[:, None]) / 1000
-                light += self.flare
-                light *= self.lamp * (1 + self.lamp_drift) ** count
-                light *= 1 + self.lamp_drift_per_m * travel_m
-                for channel, gain in enumerate(
+                lamp = self.lamp * (1 + self.lamp_drift) ** count
+                lamp = lamp * (1 + self.lamp_drift_per_m * travel_m)
+                gain = lit(corner_mm, pitch_mm, light.shape) if lit else 1
+                for channel, own_gain in enumerate(
                     self.channel_gain if rgb else self.channel_gain[1:2]
                 ):
-                    signal = self._sensor(light * gain, random)
+                    seen = light
+                    if rgb and channel != 1 and any(self.misregister_um):
+                        shifted_mm = (
+                            corner_mm + (channel - 1) * np.array(self.misregister_um) / 1000
+                        )
+                        seen = self._optics(sheet, placement, tile, shifted_mm, pitch_mm)
+                    seen = ((seen * gain + self.flare) * lamp * own_gain).astype(np.float32)
+                    signal = self._sensor(seen, random)
                     if bits == 1:
                         signal = signal >= self.threshold
                     pixels[(*tile.slices, channel)] = np.rint(signal * np.iinfo(pixels.dtype).max)
             if progress:
                 progress(min(1.0, (top + _TILE_PX) / rows))
         return Scan(pixels if rgb else pixels[..., 0], (spi, spi), deviations=(SIMULATED,))
+
+    def _draw(self, sheet: Sheet | None, placement: Placement) -> Callable[[Floats, Floats], None]:
+        """Paints the lid and the sheet on a canvas, given its map to the glass."""
+
+        def draw(canvas: Floats, to_glass: Floats) -> None:
+            canvas[:] = self.lid
+            if sheet is not None:
+                to_sheet = _to_sheet(sheet, placement) @ np.vstack([to_glass, [0, 0, 1]])
+                self._lay(canvas, sheet, to_sheet)
+
+        return draw
 
     def _optics(
         self,
@@ -103,15 +129,19 @@ class Flatbed:
     ) -> Floats:
         fine_mm = pitch_mm / _OVERSAMPLING
         # Drawing and binning together blur like one pixel's width; the lens supplies the rest.
-        variance = (np.array(self.blur_um) / 1000) ** 2 - pitch_mm**2 / 12
+        lens_mm = (
+            np.array(self.blur_um)
+            / 1000
+            * (1 + self.blur_at_sides * across_glass(corner_mm[0]) ** 2)
+        )
+        variance = lens_mm**2 + (self.blur_px * pitch_mm) ** 2 - pitch_mm**2 / 12
         sigma_x, sigma_y = np.sqrt(np.maximum(variance, 1e-12)) / fine_mm
         margin = math.ceil(4 * max(sigma_x, sigma_y))
         shape = (tile.height * _OVERSAMPLING + 2 * margin, tile.width * _OVERSAMPLING + 2 * margin)
         to_glass = np.column_stack([np.diag(fine_mm), corner_mm + (0.5 - margin) * fine_mm])
         to_glass -= self._stray(corner_mm[1], tile.height * pitch_mm[1], to_glass[1])
-        canvas = np.full(shape, self.lid, np.float32)
-        if sheet is not None:
-            self._lay(canvas, sheet, _to_sheet(sheet, placement) @ np.vstack([to_glass, [0, 0, 1]]))
+        canvas = np.empty(shape, np.float32)
+        self._draw(sheet, placement)(canvas, to_glass)
         paint(canvas, list(self.dust), to_glass)
         size = (2 * margin + 1, 2 * margin + 1)
         blurred = cv2.GaussianBlur(canvas, size, sigmaX=sigma_x, sigmaY=sigma_y)
@@ -152,8 +182,24 @@ class Flatbed:
             light = light + sigma * random.standard_normal(light.shape, np.float32)
         light = np.clip(light, 0, 1)
         if self.gamma is not None:
-            return np.asarray(light ** (1 / self.gamma))
-        return np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+            code = light ** (1 / self.gamma)
+        else:
+            code = np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+        if self.contrast:
+            code = code + 2 * self.contrast * code * (1 - code) * (2 * code - 1)
+        return np.asarray(code)
+
+
+# The stray light is an Epson V850's, in its sum and its reach. The rest is only plausible.
+REAL_FLATBED = Flatbed(
+    gamma=1.8,
+    contrast=0.08,
+    lighting=Lighting(),
+    misregister_um=(2.0, 5.0),
+    blur_um=(18.0, 20.0),
+    blur_px=0.3,
+    blur_at_sides=0.08,
+)
 
 
 def _to_sheet(sheet: Sheet, placement: Placement) -> Floats:

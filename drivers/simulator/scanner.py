@@ -19,12 +19,13 @@ from ..panel import Control, Panel
 from ..scanner import Device, ScanRequest, TargetName, Value
 from . import targets
 from .digitiser import Digitiser
-from .flatbed import Flatbed, Placement, scatter_dust
+from .flatbed import REAL_FLATBED, Flatbed, Placement, scatter_dust
 from .pages import demo_page, sample_page
 
 _DEVICE = Device("simulator", "printgauge", "simulated flatbed")
 _GLASS = Rect(0, 0, 216, 297)
 _SAMPLE_AREA_MM = 170.0
+_LARGE = ("chart", "office", "light", "document")
 _FAULTS = (
     Fault.BUSY,
     Fault.COVER_OPEN,
@@ -46,7 +47,11 @@ _OPTIONS: dict[str, tuple[Value, Control]] = {
     "tl-y": (0.0, Control(float, limits=(0, _GLASS.height_mm))),
     "br-x": (_SAMPLE_AREA_MM, Control(float, limits=(0, _GLASS.width_mm))),
     "br-y": (_SAMPLE_AREA_MM, Control(float, limits=(0, _GLASS.height_mm))),
-    "sheet": ("next", Control(str, choices=("next", "same", "none", "chart", "good", "spoilt"))),
+    "sheet": (
+        "next",
+        Control(str, choices=("next", "same", "none", "chart", "office", "good", "spoilt")),
+    ),
+    "optics": ("real", Control(str, choices=("real", "ideal"))),
     "feeder-sheets": (3, Control(int, limits=(0, 10_000))),
     "skew-deg": (0.0, Control(float, limits=(-180, 180))),
     "gamma": (0.0, Control(float, limits=(0, 4))),
@@ -69,6 +74,8 @@ class _History:
     attempts: int = 0
     scans: int = 0
     fed: int = 0
+    turns: int = 0  # of a target that must lie another way for each scan
+    has_ideal_optics: bool = True  # as 0.1.0's had, for which its calibrations were made
 
 
 class SimulatedScanner:
@@ -85,7 +92,7 @@ class SimulatedScanner:
         return find_device(wanted, self.devices())
 
     def configure(self, request: ScanRequest) -> dict[str, Value]:
-        is_large = request.target in ("chart", "document") or "chart" in request.options.values()
+        is_large = request.target in _LARGE or request.options.get("sheet") in _LARGE
         if request.area_mm is None and not is_large:  # the rest is bare, and slow to draw
             area_mm = (0, 0, _SAMPLE_AREA_MM, _SAMPLE_AREA_MM)
             request = replace(request, area_mm=area_mm)
@@ -103,11 +110,12 @@ class SimulatedScanner:
             raise ScannerError(Fault.FEEDER_EMPTY, "it has no sheet to scan")
         target = self._target()
         x_mm, y_mm = targets.CORNER_MM[target] if target else (0, 0)
-        drawn = self._flatbed().scan(
-            targets.sheet_of(target) if target else self._sheet(history),
+        angle_deg = self._number("skew-deg") + 180 * (target == "light") * (history.turns % 2)
+        drawn = self._flatbed(history).scan(
+            self._target_sheet(target) if target else self._sheet(history),
             self._setup.spi,
             area=Rect(*self._panel.area_mm()),
-            placement=Placement(x_mm, y_mm, self._number("skew-deg")),
+            placement=Placement(x_mm, y_mm, angle_deg),
             bits=request.bits,
             rgb=request.mode == "colour",
             count=history.scans,
@@ -119,6 +127,7 @@ class SimulatedScanner:
         scan = checked_scan(pixels, None, self._setup)
         if not request.preview:
             history.scans += 1
+            history.turns += target == "light"
             history.fed += request.source == "feeder"
             self._remember(history)
         return Scan(scan.pixels, scan.spi, deviations=drawn.deviations + scan.deviations)
@@ -132,9 +141,15 @@ class SimulatedScanner:
     def _target(self) -> TargetName | None:
         """The operator who lays each next page also lays whatever a check asks for."""
         choice = self._panel.read("sheet")
-        if choice == "chart":
-            return "chart"
+        if choice in ("chart", "office"):
+            return "chart" if choice == "chart" else "office"
         return self._setup.request.target if choice == "next" else None
+
+    def _target_sheet(self, target: TargetName) -> Sheet:
+        it8_file = self._setup.request.it8_file
+        return (
+            targets.it8_of(it8_file) if it8_file and target == "chart" else targets.sheet_of(target)
+        )
 
     def _sheet(self, history: _History) -> Sheet | None:
         choice = self._panel.read("sheet")
@@ -142,7 +157,7 @@ class SimulatedScanner:
             return demo_page(is_spoilt=choice == "spoilt")
         return None if choice == "none" else sample_page(history.scans if choice == "next" else 0)
 
-    def _flatbed(self) -> Flatbed:
+    def _flatbed(self, history: _History) -> Flatbed:
         number = self._number
         fixed: tuple[Element, ...] = targets.strip() if self._panel.read("strip") else ()
         if self._setup.request.source == "transparency":  # its own optics, made worse in proportion
@@ -154,9 +169,13 @@ class SimulatedScanner:
                 scale=(number("scale"), number("scale")),
                 dust=scatter_dust(int(number("dust")), _GLASS),
             )
-        return Flatbed(
-            gamma=number("gamma") or None,
-            blur_um=(number("blur-um"), number("blur-um")),
+        is_ideal = history.has_ideal_optics or self._panel.read("optics") == "ideal"
+        optics = Flatbed() if is_ideal else REAL_FLATBED
+        x_um, y_um = (um * number("blur-um") / Flatbed.blur_um[0] for um in optics.blur_um)
+        return replace(
+            optics,
+            gamma=number("gamma") or optics.gamma,
+            blur_um=(x_um, y_um),
             noise=number("noise"),
             lamp_drift=number("lamp-drift"),
             scale=(number("scale"), number("scale")),
@@ -184,7 +203,7 @@ class SimulatedScanner:
         try:
             return _History(**json.loads(self._file.read_text()))
         except (FileNotFoundError, ValueError):
-            return _History()
+            return _History(has_ideal_optics=False)
 
     def _remember(self, history: _History) -> None:
         draft = self._file.with_suffix(".part")

@@ -65,6 +65,7 @@ class Lot:
     warnings: list[str]
     limits: list[LotLimit]
     attributes: dict[str, LotFigures]
+    uncertainties: dict[str, float]  # expanded; the greatest of any page
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,11 @@ def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
         warnings=warnings,
         limits=_limits(pages),
         attributes={key: pooled(each) for key, each in figures.items() if each},
+        uncertainties={
+            key: max(known)
+            for key in ATTRIBUTES
+            if (known := [p.uncertainties[key] for p in pages if key in p.uncertainties])
+        },
     )
 
 

@@ -8,7 +8,7 @@ from printgauge.calibration.goals import ISO_GOALS, Goal, read_goals
 from printgauge.calibration.measurements.objects import Key, Measured
 from printgauge.calibration.reading import read_chart
 from printgauge.charts.chart import Chart
-from printgauge.charts.station.loading import load_chart
+from printgauge.charts.loading import load_chart
 from printgauge.imaging.artwork import Disc
 from printgauge.imaging.errors import InputError
 from support.charts import (

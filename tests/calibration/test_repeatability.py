@@ -98,3 +98,19 @@ def test_uncertainty_is_the_scatter_of_each_attribute_at_the_finest_resolution()
     assert found["large_area_darkness"].standard == pytest.approx(planted, rel=0.15)
     assert (found["line_width"].degrees_of_freedom, found["line_width"].unit) == (4, "um")
     assert 0 < found["line_width"].standard < 0.5
+
+
+def test_a_halftone_that_reads_darker_at_a_finer_resolution_is_no_scatter():
+    def finer(reading):
+        wedge = {
+            name: codes.model_copy(update={"mean": [0.95 * each for each in codes.mean]})
+            for name, codes in reading.wedge.items()
+        }
+        return reading.model_copy(update={"spi": (300, 300), "wedge": wedge})
+
+    mixed = [each if n % 3 else finer(each) for n, each in enumerate(run())]
+    assert judge_repeatability(mixed, CHART, None).verdict == "pass"
+    drifting = [each if n % 3 else finer(each) for n, each in enumerate(run(lamp_drift=-0.004))]
+    result = judge_repeatability(drifting, CHART, None)
+    assert result.trend_per_scan == pytest.approx(-math.log10(1 - 0.004), rel=0.05)
+    assert result.verdict == "fail"

@@ -1,5 +1,7 @@
 """Our own chart on the simulator, from the preview to the verdicts."""
 
+import math
+
 import pytest
 
 from printgauge.attributes.catalogue import ATTRIBUTES
@@ -11,11 +13,16 @@ from printgauge.calibration.model import Setup
 from printgauge.calibration.plan import Planner
 from printgauge.calibration.reading import read_chart
 from printgauge.calibration.repeatability import judge_repeatability
-from printgauge.charts.station.loading import load_chart
+from printgauge.charts.chart import Chart
+from printgauge.charts.loading import load_chart
+from printgauge.charts.registration import find_chart
+from printgauge.charts.station.office import office_chart, office_sheet
+from printgauge.drivers.simulator.flatbed import Flatbed, Placement
+from printgauge.drivers.simulator.lighting import Lighting
 from printgauge.drivers.simulator.pages import waves
 from printgauge.imaging.artwork import Patch, Rule, Sheet
 from printgauge.imaging.geometry import Rect
-from support.charts import ChartOnGlass, codes_of, row_named
+from support.charts import ChartOnGlass, codes_of, failed, row_named, small_calibration
 
 CHART = load_chart()
 
@@ -115,3 +122,43 @@ def test_two_unlike_scanners_agree_once_calibrated():
         print(key, *(values(samples, key) for samples in (*before, *after)))
         assert values(before[0], key) != pytest.approx(values(before[1], key), **within)
         assert values(after[0], key) == pytest.approx(values(after[1], key), **within)
+
+
+def test_light_that_fades_along_the_glass_fails_by_its_own_amount():
+    lighting = Lighting(stray=0, fall_at_sides=0, slope=(0, -0.12))
+    glass = ChartOnGlass(CHART.layout, lighting=lighting)
+    readings = read(
+        glass, Planner(glass.planner.preview, spi=150).conformance(), small_calibration()
+    )
+    result = judge_conformance(readings, CHART, small_calibration())
+    # The lower scan has rings at 76 and 222 mm down the glass.
+    top, bottom = (1 - 0.12 * (2 * mm / 297 - 1) for mm in (76, 222))
+    row = row_named(result, "paper place_spread")
+    assert (row.verdict, row.value) == (
+        "fail",
+        pytest.approx(math.log10(top / bottom) / 2, abs=0.002),
+    )
+    assert result.reason.startswith("readings depend on their place on the glass; run")
+
+
+def test_the_office_chart_is_judged_against_its_own_first_scan_alone():
+    def judged(baseline=None, place=(16, 20), **flatbed):
+        area, placement = Rect(*place, 184, 88), Placement(*place)
+        scan = Flatbed(**flatbed).scan(office_sheet(), 300, area=area, placement=placement)
+        assert find_chart(scan, CHART.layout) is None
+        fine = tuple(
+            each for each in office_chart().layout.regions if each.kind in ("patch", "square")
+        )
+        chart = Chart(office_chart().layout.model_copy(update={"regions": fine}), None)
+        reading = read_chart(scan, chart, small_calibration())
+        return judge_conformance([reading], chart, small_calibration(), baseline=baseline)
+
+    first = judged()
+    assert (first.verdict, row_named(first, "patch_50 large_area_darkness").verdict) == (
+        "pass",
+        "recorded",
+    )
+    again = judged(first.new_baseline, (20, 60), seed=1)
+    assert (again.verdict, {row.verdict for row in again.tests}) == ("pass", {"pass"})
+    assert "patch_0 large_area_darkness" in failed(judged(first.new_baseline, lamp=0.94))
+    assert "less sharp" in judged(first.new_baseline, blur_um=(50, 50)).reason

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from printgauge.charts.densities import densities_text, read_densities
-from printgauge.charts.station.loading import load_chart
+from printgauge.charts.loading import load_chart
 from printgauge.imaging.errors import InputError
 from support.charts import DENSITIES, small_layout
 

@@ -14,8 +14,8 @@ from printgauge.calibration.calibrate import check_calibration
 from printgauge.calibration.model import Setup
 from printgauge.calibration.repeatability import judge_repeatability
 from printgauge.charts.chart import Chart
+from printgauge.charts.loading import load_chart
 from printgauge.charts.station.drawing import station_bitmap
-from printgauge.charts.station.loading import load_chart
 from printgauge.cli.output.check_table import check_table
 from support.charts import scan_small, small_chart
 

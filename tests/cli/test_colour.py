@@ -11,7 +11,7 @@ from printgauge.calibration.calibrate import check_calibration
 from printgauge.calibration.model import Setup
 from printgauge.charts.densities import densities_text
 from printgauge.charts.layout_file import layout_text
-from printgauge.charts.station.loading import load_chart
+from printgauge.charts.loading import load_chart
 from printgauge.cli.main import app
 from printgauge.cli.output.check_table import check_table
 from printgauge.imaging.errors import InputError

@@ -67,8 +67,11 @@ class Lab:
 
     def start(self, *args, **keys):
         """Again, it is a restart on the same data."""
+        return self.start_with(settings_text(*args, **keys))
+
+    def start_with(self, text):
         self.stop()
-        self.station = self._make_station(settings_text(*args, **keys))
+        self.station = self._make_station(text)
         self.store, self.settings = self.station.store, self.station.settings
         self._workers = Scanning(self.station, keeps_watch=False), Measuring(self.station)
         self.scanning, self.measuring = self._workers

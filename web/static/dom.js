@@ -67,8 +67,14 @@ export const download = (text, href) => h("a.button", { href, download: true }, 
 export const pageTitle = (page) => page.name + (page.page > 1 ? `, page ${page.page}` : "");
 export const pageVerdict = (page) => (page.standing === "counted" ? page.verdict : page.standing);
 
-export function figure(attribute, value, moreDecimals = 0) {
-  return value == null ? "–" : value.toFixed(words.attributes[attribute].decimals + moreDecimals);
+// No more digits than an expanded uncertainty supports, by the rule in records/figures.py.
+export function decimals(attribute, moreDecimals, uncertainty) {
+  const most = words.attributes[attribute].decimals + moreDecimals;
+  return uncertainty ? Math.min(Math.max(-Math.floor(Math.log10(uncertainty / 3) + 1e-9), 0), most) : most;
+}
+
+export function figure(attribute, value, moreDecimals = 0, uncertainty = null) {
+  return value == null ? "–" : value.toFixed(decimals(attribute, moreDecimals, uncertainty));
 }
 
 export function banner(tone, heading, lines) {

@@ -14,8 +14,9 @@ function gauge(title, tone, reading, ...details) {
   return panel(title, h("p.reading", {}, h(`span.lamp.${tone}`), reading), details);
 }
 
-export function calibrationGauge({ state, reason, made_at }, title = "Calibration") {
-  const about = [made_at && `Made ${utc(made_at)} UTC`, reason && capital(reason)].filter(Boolean);
+export function calibrationGauge({ state, reason, made_at, parts = {} }, title = "Calibration") {
+  const dates = ["tone", "light", "sharpness", "size"].map((name) => `${capital(name)}: ${parts[name]?.slice(0, 10) ?? "not measured"}`);
+  const about = [...(parts.tone ? dates : [made_at && `Made ${utc(made_at)} UTC`]), reason && capital(reason)].filter(Boolean);
   return gauge(title, CALIBRATION_TONES[state] ?? "warn", spaced(state),
     about.length ? about.map(quiet) : quiet("No page can pass without a doubt."));
 }

@@ -3,7 +3,7 @@
 import { blocks } from "./blocks.js";
 import { defectPanel } from "./defects.js";
 import {
-  address, ask, attempt, badge, banner, capital, confirmWith, download, field, figure, fill, form, h,
+  address, ask, attempt, badge, banner, capital, confirmWith, decimals, download, field, figure, fill, form, h,
   pageTitle, pageVerdict, panel, quiet, table, utc, words,
 } from "./dom.js";
 import { Glass } from "./glass.js";
@@ -15,22 +15,26 @@ const OVERVIEW = ["graininess", "large_area_darkness", "background_extraneous_ma
 const KINDS = ["tint", "solid", "background", "banding", "line", "character"];
 const SIDES = ["x", "y", "Width", "Height"];
 
-function figureTable(attributes, name) {
+function expanded(uncertainty, key) {
+  return uncertainty?.terms?.[key] && 2 * uncertainty.standard[key];
+}
+
+function figureTable(attributes, name, uncertainty) {
   const rows = attributes.map(([key, each]) => [
-    name(key, each), words.attributes[key].unit, each.n, ...[each.mean, each.std].map((value) => figure(key, value)),
+    name(key, each), words.attributes[key].unit, each.n, ...[each.mean, each.std].map((value) => figure(key, value, 0, expanded(uncertainty, key))),
   ]);
   return h("div.tight", {}, table(["Attribute", "Unit", "n", "Mean", "Std"], rows, [2, 3, 4]));
 }
 
 function roundedUp(key, uncertainty) {
-  const scale = 10 ** (words.attributes[key].decimals + 1);
-  return figure(key, uncertainty && Math.ceil(uncertainty * scale - 1e-6) / scale, 1);
+  const scale = 10 ** decimals(key, 1, uncertainty);
+  return figure(key, uncertainty && Math.ceil(uncertainty * scale - 1e-6) / scale, 1, uncertainty);
 }
 
 function limitPanel({ limits, defect_limits = [] }) {
   const rows = [
     ...limits.map((each) => [
-      each.text, figure(each.limit.attribute, each.value, 1), roundedUp(each.limit.attribute, each.uncertainty), badge(each.verdict),
+      each.text, figure(each.limit.attribute, each.value, 1, each.uncertainty), roundedUp(each.limit.attribute, each.uncertainty), badge(each.verdict),
     ]),
     ...defect_limits.map((each) => [each.text, each.reason ? "" : String(each.defects.length), "", badge(each.verdict)]),
   ];
@@ -175,7 +179,7 @@ export async function pageScreen(visit) {
           glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), scanState)),
         record.judgement && limitPanel(record.judgement), regionPanel),
       h("div.stack", {}, evidence, coverage && defectsShown,
-        panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key))),
+        panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key), record.uncertainty)),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
         notes("Deviations", [...record.deviations.map((each) => capital(each.message)), ...(attributes.banding.n ? [words.banding_note] : [])]))),
   ];

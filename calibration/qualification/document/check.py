@@ -78,7 +78,7 @@ def check_document_scanner(
         examiner.examine()
         collector.deviations += [
             _LEGIBILITY,
-            *([] if layout.fiducials.measured_span_mm else [_NOMINAL]),
+            *([] if layout.marks.measured_span_mm else [_NOMINAL]),
         ]
         if min(scan.spi) < 0.97 * LEAST_SPI:
             message = f"the scan has {min(scan.spi):g} dpi; the check is made for {LEAST_SPI} up"
@@ -114,12 +114,12 @@ def _examiner(
     codes = View(Reflectance(scan, Oecf.linear()), registration)
     reflectance = View(Reflectance(scan, Oecf.srgb()), registration)
     # Paper and black are read at the fiducials, which every target has and the scan has shown.
-    size, offsets = layout.fiducials.size_mm, np.linspace(-0.6, 0.6, 49)
+    size, offsets = layout.marks.size_mm, np.linspace(-0.6, 0.6, 49)
     levels = []
     for index in registration.found_mm:
-        starts = layout.fiducials.centres_mm[index] + np.outer(offsets * size, (0, 1))
+        starts = layout.marks.centres_mm[index] + np.outer(offsets * size, (0, 1))
         around = reflectance.lines(starts, np.array([1, 0]), offsets * size)
-        inked = layout.fiducials.covers(offsets * size, offsets[:, None] * size) > 0
+        inked = layout.marks.covers(offsets * size, offsets[:, None] * size) > 0
         levels.append((np.percentile(around[~inked], 65), np.percentile(around[inked], 20)))
     paper, black = map(float, np.median(levels, axis=0))
     ink = reflectance.mapped(lambda values: (paper - values) / max(paper - black, 1e-3))

@@ -71,7 +71,7 @@ def measure_frame(view: View, frame: Region) -> Frame | None:
         corners[(index + 1) % 4] += np.polyval(side, length) * normal
     seen = view.registration.to_scan(corners)
     sides, planned = (np.roll(each, -1, axis=0) - each for each in (seen, nominal))
-    true = np.linalg.norm(planned * view.registration.layout.fiducials.print_scale, axis=1)
+    true = np.linalg.norm(planned * view.registration.layout.marks.print_scale, axis=1)
     turns = -np.degrees(np.arctan2(sides[:, 1], sides[:, 0]))
 
     def margin(corner: int, outwards: tuple[int, int]) -> float:
@@ -118,7 +118,7 @@ def measure_diagonal(view: View, diagonal: Region) -> Diagonal | None:
             return None
         ends.append(mark + shift * along)
     seen = math.dist(*view.registration.to_scan(np.array(ends)))
-    true = length * float(np.linalg.norm(along * view.registration.layout.fiducials.print_scale))
+    true = length * float(np.linalg.norm(along * view.registration.layout.marks.print_scale))
     departure = (offsets - np.linspace(offsets[0], offsets[-1], len(offsets))) * seen / length
     bow = 100 * float(np.abs(departure).max()) / true
     return Diagonal(100 * (true - seen) / true, bow, places + length / 2, departure)
@@ -137,6 +137,6 @@ def circle_aspect(view: View, circle: Region) -> float | None:
     x, y = (seen - seen.mean(axis=0)).T
     terms = np.column_stack([x * x, y * y, x * y, x, y])
     conic = np.linalg.lstsq(terms, np.ones(len(x)))[0]
-    across, down = view.registration.layout.fiducials.print_scale
+    across, down = view.registration.layout.marks.print_scale
     printed = across / down if view.registration.quarter_turns % 2 else down / across
     return math.sqrt(conic[0] / conic[1]) / float(printed)

@@ -56,7 +56,7 @@ def measure_scale(light: View, scale: Region) -> Scale | None:
         return None
     ends = light.registration.to_scan((marks + np.outer(offsets, along))[[0, -1]])
     pixels = math.dist(*(ends / (light.pitch.x_mm, light.pitch.y_mm)))
-    true = length * float(np.linalg.norm(along * light.registration.layout.fiducials.print_scale))
+    true = length * float(np.linalg.norm(along * light.registration.layout.marks.print_scale))
     uneven = offsets - np.linspace(offsets[0], offsets[-1], len(offsets))
     return Scale(1000 * true / pixels, float(np.abs(uneven).max()))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -18,9 +19,12 @@ if TYPE_CHECKING:
 class CalibrationCheck(Kind):
     name = "calibration"
     title = "Calibration"
-    summary = "Measure the OECF, MTF and pixel pitch. A pass applies from the next page."
+    summary = (
+        "Measure tone; on our chart, sharpness and size too. A pass applies from the next page."
+    )
     target = CHART
     makes_calibration = True
+    vouches_for_pages = True
 
     def result_type(self) -> type[CheckResult]:
         from ....calibration.calibrate import CalibrationResult
@@ -48,13 +52,15 @@ class CalibrationCheck(Kind):
         from ....calibration.calibrate import check_calibration
         from ....calibration.model import Setup
 
-        if not self.target.find(scan, given.settings):
+        if not self.target.find(scan, given.settings) and not _shows_edges(given, scan):
             reason = check_calibration([scan], chart_of(given.settings), Setup()).reason
             raise UnusableScanError(f"{file.name}: {reason}")
 
     def judge(self, given: CheckInput) -> Outcome:
         from ....calibration.calibrate import check_calibration
         from ....calibration.model import Setup
+        from ....calibration.parts.light import LightResult
+        from ....calibration.parts.new_tone import with_other_parts
         from ....calibration.strip import read_strip
         from ...shared.setups import FILES
 
@@ -62,10 +68,26 @@ class CalibrationCheck(Kind):
         for file in given.files[:1] if given.has_strip else ():
             strip = read_strip(next(self.target.pages(file)), strip_of(settings), file.origin_mm)
         setup = Setup(**given.setup) if given.setup else Setup(device=FILES)
-        result = check_calibration(
-            self.scans(given), chart_of(settings), setup, strip=strip, limits=limits_of(settings)
-        )
+        chart, limits, others = chart_of(settings), limits_of(settings), list["Scan"]()
+
+        def of_the_target() -> Iterator[Scan]:
+            for scan in self.scans(given):
+                if self.target.find(scan, settings):
+                    yield scan
+                else:
+                    others.append(scan)
+
+        result = check_calibration(of_the_target(), chart, setup, strip=strip, limits=limits)
+        light = LightResult.model_validate_json(given.light_json) if given.light_json else None
+        result = with_other_parts(result, given.calibration(), light, others, limits)
         return Outcome(result, result.calibration)
+
+    def shows_only_edges(self, given: CheckInput) -> bool:
+        """Such files make the sharpness alone."""
+        find, settings = self.target.find, given.settings
+        return all(
+            not find(each, settings) and _shows_edges(given, each) for each in self.scans(given)
+        )
 
     def imported(self, given: CheckInput, tables: dict[str, Any]) -> Outcome:
         from ....calibration.calibrate import CalibrationResult
@@ -85,3 +107,12 @@ class CalibrationCheck(Kind):
 
 
 CALIBRATION = CalibrationCheck()
+
+
+def _shows_edges(given: CheckInput, scan: Scan) -> bool:
+    """A chart with edges of its own needs no others."""
+    from ....calibration.parts.sharpness import edge_boxes
+
+    return not chart_of(given.settings).layout.of_kind("square", "edge") and bool(
+        edge_boxes(scan, None)
+    )

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..inputs import CheckInput, Outcome, ScanFile
-from ..targets.chart import CHART, chart_of, limits_of
+from ..inputs import TURNED, CheckInput, Outcome, ScanFile
+from ..targets.chart import CHART, OFFICE_CHART, chart_of, limits_of
 from .chart_readings import chart_reading
-from .kind import NEW_BASELINE, Kind
+from .kind import NEW_BASELINE, Kind, Switch
 
 if TYPE_CHECKING:
     from ....calibration.goals import Goals
@@ -21,9 +21,19 @@ class ConformanceCheck(Kind):
     name = "conformance"
     title = "Conformance"
     summary = "Judge the chart's objects against goals or a baseline."
-    switch = NEW_BASELINE
+    switches = (
+        NEW_BASELINE,
+        Switch(
+            "--turned",
+            "Try two orientations: ask once, give the chart a quarter turn, and ask again.",
+            {"form": TURNED},
+        ),
+    )
     target = CHART
+    other_targets = (OFFICE_CHART,)
+    vouches_for_pages = True
     uses_calibration = True
+    needs_calibration = True
     proves_calibration = True
     gathers_days = 1
 
@@ -31,6 +41,9 @@ class ConformanceCheck(Kind):
         from ....calibration.conformance import ConformanceResult
 
         return ConformanceResult
+
+    def wants_turn(self, given: CheckInput) -> bool:
+        return given.form == TURNED or chart_of(given.settings).layout.goals == "iso"
 
     def verify_files(self, settings: Settings) -> None:
         _goals(settings)
@@ -42,21 +55,29 @@ class ConformanceCheck(Kind):
         return planner.conformance()
 
     def read(self, given: CheckInput, file: ScanFile, scan: Scan) -> dict[str, Any]:
-        return chart_reading(given, file, scan)
+        from ....charts.station.office import office_chart
+
+        return chart_reading(given, file, scan, [chart_of(given.settings), office_chart()])
 
     def judge(self, given: CheckInput) -> Outcome:
         from ....calibration.conformance import ConformanceResult, judge_conformance
         from ....calibration.reading import Reading
+        from ....charts.station.office import office_chart
 
         settings, chart, baselines = given.settings, chart_of(given.settings), given.baselines
+        readings = [Reading.model_validate(each) for each in given.readings]
+        is_office = bool(readings) and readings[-1].chart_fingerprint == office_chart().fingerprint
+        chart = office_chart() if is_office else chart
         # One of another chart is given too, so that the result says that it was set aside.
-        stored = baselines.get(chart.fingerprint) or next(iter(baselines.values()), None)
+        others = (body for key, body in baselines.items() if key != office_chart().fingerprint)
+        stored = baselines.get(chart.fingerprint) or (None if is_office else next(others, None))
         result = judge_conformance(
-            [Reading.model_validate(each) for each in given.readings],
+            [each for each in readings if each.chart_fingerprint == chart.fingerprint],
             chart,
             given.calibration(),
             baseline=ConformanceResult.model_validate_json(stored).new_baseline if stored else None,
-            goals=_goals(settings),
+            goals=None if is_office else _goals(settings),
+            wants_turn=given.form == TURNED,
             limits=limits_of(settings),
         )
         return Outcome(

@@ -18,7 +18,7 @@ class DocumentScannerCheck(Kind):
     name = "document-scanner"
     title = "Document scanner (ISO 12653-2)"
     summary = "The thirteen tests of ISO 12653-2, on a document target."
-    switch = NEW_BASELINE
+    switches = (NEW_BASELINE,)
     target = DOCUMENT_TARGET
     guards_batches = True
 

@@ -18,7 +18,7 @@ class FilmDigitiserCheck(Kind):
     name = "film-digitiser"
     title = "Film digitiser (ISO 14096-1)"
     summary = "The tests of ISO 14096-1, on a reference film."
-    switch = NEW_BASELINE
+    switches = (NEW_BASELINE,)
     target = REFERENCE_FILM
 
     def result_type(self) -> type[CheckResult]:

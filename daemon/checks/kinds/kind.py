@@ -47,12 +47,18 @@ class Kind(ABC):
     name: str  # of its command, and of its line under [schedule]
     title: str
     summary: str  # the command's help
-    switch: Switch | None = None
+    switches: tuple[Switch, ...] = ()
     target: Target
+    other_targets: tuple[Target, ...] = ()  # that will do in its place
 
     makes_calibration = False
+    makes_part = False  # of a calibration; it is on schedule only once it has been run
+    vouches_for_pages = False  # its failure, or its being overdue, puts them in doubt
+    takes_targets_among_pages = True
     uses_calibration = False
-    proves_calibration = False  # it needs one, and is due after one of a new sort
+    needs_calibration = False
+    needs_same_resolution = False  # as its calibration's
+    proves_calibration = False  # it is due after one of a new sort
     guards_batches = False  # it runs around batches of pages, and its failure flags them
     has_strip_form = False  # on schedule, the reference strip may stand in for its target
     gathers_days = 0  # how long a scan waits for the rest of its run
@@ -73,6 +79,10 @@ class Kind(ABC):
 
     def form(self, settings: Settings, asked: str | None) -> str | None:
         return asked
+
+    def wants_turn(self, given: CheckInput) -> bool:
+        """Whether the target must be scanned, laid another way, and scanned again."""
+        return False
 
     def verify_files(self, settings: Settings) -> None:  # noqa: B027 - a kind may name no file
         """Raises `InputError` unless every file that its settings name can be used."""
@@ -95,7 +105,8 @@ class Kind(ABC):
         """None if the target is not there."""
         from ....calibration.plan import Planner
 
-        found = self.target.find(preview, given.settings)
+        seen = (each.find(preview, given.settings) for each in (self.target, *self.other_targets))
+        found = next(filter(None, seen), None)
         planner = found and Planner(found, given.settings.scanner.spi, origin_mm)
         return list(self.plan(given, planner)) if planner else None
 

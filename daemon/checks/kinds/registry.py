@@ -5,23 +5,26 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING
 
-from ..targets.chart import CHART
 from .calibration import CALIBRATION
 from .conformance import CONFORMANCE
 from .document_scanner import DOCUMENT
 from .film_digitiser import FILM
+from .light import LIGHT
 from .repeatability import REPEATABILITY
+from .sharpness import SHARPNESS
+from .size import SIZE
 
 if TYPE_CHECKING:
     from ....calibration.results import CheckResult
     from ....store.checks import StoredCheck
     from ....store.store import Store
 
+_PARTS = (CALIBRATION, LIGHT, SHARPNESS, SIZE)
 # In the order in which they run when several are due.
-KINDS = {each.name: each for each in (CALIBRATION, CONFORMANCE, REPEATABILITY, DOCUMENT, FILM)}
+KINDS = {each.name: each for each in (*_PARTS, CONFORMANCE, REPEATABILITY, DOCUMENT, FILM)}
 # In the order in which a lab first does them, for menus and help.
-LISTED_KINDS = {each.name: each for each in (CALIBRATION, REPEATABILITY)} | KINDS
-CHART_KINDS = tuple(each for each in KINDS.values() if each.target is CHART)
+LISTED_KINDS = {each.name: each for each in (*_PARTS, REPEATABILITY)} | KINDS
+VOUCHING_KINDS = tuple(each for each in KINDS.values() if each.vouches_for_pages)
 
 
 def parse_result(body: str) -> CheckResult:

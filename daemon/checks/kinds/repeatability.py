@@ -21,12 +21,15 @@ class RepeatabilityCheck(Kind):
     name = "repeatability"
     title = "Repeatability"
     summary = "Scan the chart 16 times, for uncertainties. A broken-off run goes on."
-    switch = Switch(
-        "--power-cycle",
-        "Six scans: three, and three more when you ask a second time.",
-        {"form": POWER_CYCLE},
+    switches = (
+        Switch(
+            "--power-cycle",
+            "Six scans: three, and three more when you ask a second time.",
+            {"form": POWER_CYCLE},
+        ),
     )
     target = CHART
+    vouches_for_pages = True
     uses_calibration = True
     has_strip_form = True
     gathers_days = 28
@@ -56,7 +59,7 @@ class RepeatabilityCheck(Kind):
         from ....calibration.strip import read_strip
 
         if given.form != STRIP:
-            return chart_reading(given, file, scan)
+            return chart_reading(given, file, scan, [chart_of(given.settings)])
         reading = read_strip(scan, strip_of(given.settings), file.origin_mm)
         if reading is None:
             raise UnusableScanError(

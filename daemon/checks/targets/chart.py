@@ -1,4 +1,4 @@
-"""The chart of ISO/IEC 24790, and the reference strip that watches over it."""
+"""The charts of the ISO/IEC 24790 checks, and the reference strip that watches over them."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ....drivers.scanner import ScanRequest
+from ...settings.checks import IT8
 from ..inputs import ScanFile
 from .target import Target
 
@@ -19,22 +20,18 @@ if TYPE_CHECKING:
     from ...settings.model import Settings
 
 
-class ChartTarget(Target):
-    name = "chart"
-    title = "the chart"
+_GREATEST_PRINT_BESIDE_MM = 1200.0  # the edges of a mount or a backing sheet, and no more
+
+
+class PrintTarget(Target):
+    """It is scanned and read as pages are, since that is what a calibration is for."""
 
     def is_in_use(self, settings: Settings) -> bool:
         return True
 
     def request(self, settings: Settings) -> ScanRequest:
-        """It is scanned as pages are, since that is what a calibration is for."""
         page = replace(settings.scanner.request(), target=self.name)
         return page if page.source == "feeder" else replace(page, area_mm=None)
-
-    def find(self, scan: Scan, settings: Settings) -> Registration | None:
-        from ....charts.registration import find_chart
-
-        return find_chart(scan, chart_of(settings).layout)
 
     def decode(self, file: ScanFile) -> Iterator[Scan]:
         from ....imaging.files import read_scans
@@ -42,11 +39,48 @@ class ChartTarget(Target):
         return read_scans(file.path, fallback_spi=file.fallback_spi, name=file.name)
 
 
-CHART = ChartTarget()
+class ChartTarget(PrintTarget):
+    """The one that `checks.layout` names."""
+
+    name = "chart"
+    title = "the chart"
+
+    def request(self, settings: Settings) -> ScanRequest:
+        it8_file = settings.checks.densities if settings.checks.layout == IT8 else None
+        return replace(super().request(settings), it8_file=it8_file)
+
+    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+        from ....charts.registration import find_chart
+
+        return find_chart(scan, chart_of(settings).layout)
+
+    def is_shown_by(self, scan: Scan, settings: Settings) -> bool:
+        """A page may have a grey scale among its print, and must not be taken for the target."""
+        from ....charts.fiducials import print_length_mm, thumbnail_at
+
+        found = self.find(scan, settings)
+        if found is None or found.layout.fiducials:
+            return found is not None
+        beside_mm = print_length_mm(thumbnail_at(scan, 0.25), found.outline_mm())
+        return beside_mm < _GREATEST_PRINT_BESIDE_MM
+
+
+class OfficeChart(PrintTarget):
+    name = "office"
+    title = "the office chart"
+
+    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+        from ....charts.registration import find_chart
+        from ....charts.station.office import office_chart
+
+        return find_chart(scan, office_chart().layout)
+
+
+CHART, OFFICE_CHART = ChartTarget(), OfficeChart()
 
 
 def chart_of(settings: Settings) -> Chart:
-    from ....charts.station.loading import load_chart
+    from ....charts.loading import load_chart
 
     return load_chart(settings.checks.layout, settings.checks.densities)
 

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ....drivers.scanner import TargetName
-from .chart import CHART
+from .chart import CHART, OFFICE_CHART
 from .document import DOCUMENT_TARGET
+from .edge import SHARP_EDGE
 from .film import REFERENCE_FILM
+from .light_sheet import LIGHT_SHEET
 from .target import Target
 
 if TYPE_CHECKING:
@@ -16,7 +18,10 @@ if TYPE_CHECKING:
     from ...services.measurer import Measurer
     from ...settings.model import Settings
 
-TARGETS = {each.name: each for each in (CHART, DOCUMENT_TARGET, REFERENCE_FILM)}
+TARGETS = {
+    each.name: each
+    for each in (CHART, OFFICE_CHART, LIGHT_SHEET, SHARP_EDGE, DOCUMENT_TARGET, REFERENCE_FILM)
+}
 
 
 def targets_in_use(settings: Settings) -> list[Target]:
@@ -25,7 +30,7 @@ def targets_in_use(settings: Settings) -> list[Target]:
 
 
 def recognise(scan: Scan, targets: Sequence[Target], settings: Settings) -> TargetName | None:
-    return next((each.name for each in targets if each.find(scan, settings)), None)
+    return next((each.name for each in targets if each.is_shown_by(scan, settings)), None)
 
 
 def recognise_page(

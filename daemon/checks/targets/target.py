@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class Target(ABC):
     name: TargetName
     title: str  # as in "lay the chart on the glass"
+    how_to_lay = "lay it there, within 5° of square"
     shows_in_previews = True
 
     @abstractmethod
@@ -32,6 +33,10 @@ class Target(ABC):
     @abstractmethod
     def find(self, scan: Scan, settings: Settings) -> Registration | None: ...
 
+    def is_shown_by(self, scan: Scan, settings: Settings) -> bool:
+        """Of a scan that came as a page."""
+        return self.find(scan, settings) is not None
+
     def pages(self, file: ScanFile) -> Iterator[Scan]:
         from ....imaging.files import file_sha256
 
@@ -42,7 +47,8 @@ class Target(ABC):
         try:
             for scan in self.decode(file):
                 if file.page in (0, scan.page):
-                    yield replace(scan, deviations=file.deviations + scan.deviations)
+                    noted = file.deviations + scan.deviations
+                    yield replace(scan, deviations=noted, origin_mm=file.origin_mm)
                     if file.page:
                         return
         except MissingResolutionError as error:

@@ -8,7 +8,11 @@ from support.lab import Lab, solid_sheet, write_chart
 
 @pytest.fixture
 def full_size_lab(make_station, clock, in_process, tmp_path, monkeypatch):
-    """The simulator lays the small chart, and pages with one solid of known density."""
+    """The simulator lays the small chart, and pages with one solid of known density.
+
+    Its optics are ideal unless a test asks for real ones, so that planted values come back whole.
+    """
+    monkeypatch.setitem(scanner._OPTIONS, "optics", ("ideal", scanner._OPTIONS["optics"][1]))
     write_chart(tmp_path)
     sheet_of = targets.sheet_of
     monkeypatch.setattr(

@@ -1,6 +1,10 @@
+import re
+from datetime import datetime
+
 import pytest
 
 from printgauge.daemon.check_client import queue_check
+from printgauge.daemon.checks.health import check_states
 from printgauge.daemon.upkeep.housekeeping import apply_retention
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.simulator.scanner import SimulatedScanner
@@ -143,3 +147,28 @@ def test_a_feeder_is_calibrated_through_itself_and_loses_no_page_to_a_check(lab)
     short = lab.check("repeatability")
     assert (short["verdict"], short["scans"]) == ("not_run", 2)
     assert "the feeder is empty after 2 scans" in short["reason"]
+
+
+def test_a_failed_check_says_its_cause_first_stays_due_and_is_tried_again_after_a_pause(lab):
+    only = '[schedule]\nrepeatability = "never"'
+    lab.start(more=only).check("calibration")
+    reason = lab.start("blur-um = 35", more=only).check("conformance")["reason"]
+    assert re.match(r"the scanner is 4\d % less sharp than it was; clean the glass", reason)
+    (state,) = (e for e in check_states(lab.settings, lab.store) if e["kind"] == "conformance")
+    assert datetime.fromisoformat(state["due_at"]) <= lab.store.database.clock()
+    counts = []
+    for _ in range(4):
+        lab.review()
+        counts.append(len(lab.runs("conformance")))
+        lab.clock.advance(days=1, minutes=1)
+    assert counts == [1, 2, 2, 3]
+
+
+def test_the_turned_form_waits_for_a_quarter_turn_and_measures_laying_down(lab):
+    lab.start().check("calibration")
+    for _ in range(2):
+        assert "give it a quarter turn" in lab.check("conformance", form="turned")["reason"]
+    result = lab.start("skew-deg = 91").check("conformance", form="turned")
+    assert (result["verdict"], len(result["placements"])) == ("pass", 2)
+    assert "rule placement_spread line_width" in {row["name"] for row in result["tests"]}
+    assert result["laying"]["line_width"]["mean"] == pytest.approx(241, abs=2)

@@ -1,0 +1,1 @@
+"""The light sheet, from which stray light and evenness are measured."""
