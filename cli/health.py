@@ -4,13 +4,16 @@ import json
 import shutil
 import textwrap
 from collections.abc import Iterator
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
+from ..daemon.doctor.finding import Finding
 from .station import ConfigOption, JsonOption, settings_from
 
 _INDENT = 13
+_OF_THE_SCANNER = {"scanner", "resolution", "depth", "area", "agreement", "steadiness"}
 
 
 def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
@@ -28,21 +31,48 @@ def status(config: ConfigOption = None, as_json: JsonOption = False) -> None:
             _print_line(heading, text, _INDENT)
 
 
-def doctor(config: ConfigOption = None, as_json: JsonOption = False) -> None:
+def doctor(
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+    scan: Annotated[
+        bool,
+        typer.Option(
+            "--scan",
+            help="Also make small scans, to prove resolution, depth, area and agreement. "
+            "Lay a page of text on the glass, or two spare sheets in the feeder.",
+        ),
+    ] = False,
+    bundle: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Also write a zip for whoever helps you: the scanner's options, versions, "
+            "settings and recent log, without secrets or images.",
+        ),
+    ] = None,
+) -> None:
     """List the scanners, and say what is wrong with the set-up and how to mend it."""
-    from ..daemon.doctor import examine
+    from ..daemon.doctor.bundle import check_bundle_file, write_bundle
+    from ..daemon.doctor.station import examine
 
-    troubled = set()
-    for finding in examine(settings_from(config)):
-        if finding.level == "problem":
-            troubled.add(finding.topic)
-        if as_json:
-            print(json.dumps(vars(finding)), flush=True)
-        else:
-            level = finding.level.upper() if finding.level == "problem" else finding.level
-            _print_line(f"{level:9}{finding.topic}", finding.message, 9 + _INDENT)
-    if troubled:
-        raise typer.Exit(3 if "scanner" in troubled else 2)
+    settings, findings = settings_from(config), []
+    if bundle:
+        check_bundle_file(bundle, settings)
+    for finding in examine(settings, scan=scan):
+        findings.append(finding)
+        _print_finding(finding, as_json)
+    if bundle:
+        _print_finding(write_bundle(bundle, settings, findings), as_json)
+    if troubled := {each.topic for each in findings if each.level == "problem"}:
+        raise typer.Exit(3 if troubled & _OF_THE_SCANNER else 2)
+
+
+def _print_finding(finding: Finding, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(vars(finding)), flush=True)
+    else:
+        level = finding.level.upper() if finding.level == "problem" else finding.level
+        _print_line(f"{level:9}{finding.topic}", finding.message, 9 + _INDENT)
 
 
 def _status_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -46,6 +46,7 @@ def run_station(settings_file: Path, make_web: Callable[[Station], Worker]) -> N
     notifier = Notifier()
     # `status` holds the lock for an instant, to see whether it is free.
     with Store(settings.station.data_dir) as store, sole_station(store.folder, wait_seconds=1):
+        configure_log(settings.log, store.folder)
         prepare(settings, store)
         station = Station(settings, store)
         for condition in ("settings", "database"):
@@ -112,7 +113,7 @@ def reload_settings(station: Station, settings_file: Path) -> None:
         station.alerts.report("settings", f"the old settings stay in force: {error}")
         return
     station.settings = settings
-    configure_log(settings.log)
+    configure_log(settings.log, station.store.folder)
     station.alerts.report("settings", None)
     station.wake("intake")
     _log_start("settings reloaded", settings)

@@ -3,37 +3,22 @@
 Devices clamp and ignore settings in silence, so everything is read back at the end.
 """
 
+import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from ..imaging.deviation import Deviation
+from ..imaging.units import MM_PER_INCH
+from . import names
+from .area import set_area
+from .backends import JPEG_OPTIONS, Backend, Neutral
 from .errors import Fault, ScannerError
-from .panel import CORNERS, Panel, agree, shown
-from .scanner import Area, ScanRequest, Value
+from .panel import CORNERS, Control, Panel, agree, shown
+from .scanner import Area, Mode, ScanRequest, Value
 
-_SOURCES = {
-    "flatbed": r"flatbed|normal|platen|document table",
-    "feeder": r"adf|feeder",
-    "transparency": r"transparen|tpu|tma|film|slide",
-}
-_MODES = {"colour": r"colou?r", "grey": r"gr[ae]y"}
-_NOT_CONTINUOUS_TONE = r"lineart|halftone|diffusion|dither|negative|infrared"
-_BILEVEL_MODE = r"line ?art|binary|black\W+(and )?white"
-_DEEP_MODE = r"(48|16) ?bit"
 _HAVE_OWN_SETTING = ("resolution", "depth", *CORNERS)
-_AREA_TOLERANCE_MM = 1.0
-
-
-@dataclass(frozen=True)
-class Backend:
-    """What is special to the software behind a device."""
-
-    name: str
-    # Set where the device has the option; the user's own options come later and win.
-    neutral_options: dict[str, Value] = field(default_factory=dict)
-    may_send_jpeg: bool = False
-    pads_with_white: bool = False
-    is_virtual: bool = False
+_AXES = ("x-resolution", "y-resolution")
 
 
 @dataclass(frozen=True)
@@ -43,14 +28,16 @@ class Setup:
     request: ScanRequest
     backend: Backend
     spi: float
+    bits: int  # of each sample as it is sent: 1, 8 or 16
     area_mm: Area | None
     channels: int | None
     settings: dict[str, Value]
     deviations: tuple[Deviation, ...]
 
 
-def configure(panel: Panel, request: ScanRequest, backend: Backend) -> Setup:
+def configure(panel: Panel, request: ScanRequest, backend: Backend, model: str = "") -> Setup:
     """The order matters: each step can change what the later ones may be."""
+    panel.writes_unchanged_values = backend.hides_state
     options = {_own_name(panel, name): value for name, value in request.options.items()}
     for name in options.keys() & _HAVE_OWN_SETTING:
         raise ScannerError(
@@ -60,15 +47,17 @@ def configure(panel: Panel, request: ScanRequest, backend: Backend) -> Setup:
         )
     wanted = _set_source(panel, request, options.pop("source", None))
     wanted |= _set_mode(panel, request, options.pop("mode", None))
-    neutral = _set_neutral(panel, backend, options)
+    neutral = _set_neutral(panel, request, backend, options)
     for name, value in options.items():
         name = _own_name(panel, name)  # an earlier option may only now have made it active
         wanted[name] = panel.set(name, value)
     if request.spi_override is None:
         wanted |= _set_resolution(panel, request)
-    area_mm = _set_area(panel, request)
+    area_mm = set_area(panel, request, backend)
 
     settings = _read_back(panel)
+    for name in settings.keys() & backend.unreadable_options:
+        settings[name] = {**settings, **neutral, **wanted}[name]
     for name, value in wanted.items():
         held = settings[name] if name in settings else panel.read(name)
         if not agree(held, value):
@@ -76,14 +65,28 @@ def configure(panel: Panel, request: ScanRequest, backend: Backend) -> Setup:
                 Fault.MISCONFIGURED, f"its {name} is {shown(held)} though set to {shown(value)}"
             )
         settings[name] = held
+    if backend.scans_from_corner and request.area_mm:  # the scan is cut to start there
+        settings["tl-x"], settings["tl-y"] = map(float, request.area_mm[:2])
+    spi = request.spi_override or float(wanted["resolution"])
+    depth = _depth(request, wanted)
+    if backend.estimates_exactly and area_mm and (frame := panel.estimated_frame()):
+        depth = frame.bits
+        _check_estimate(frame.columns, area_mm, spi)
+    if depth == 8 and request.bits == 16:
+        raise ScannerError(Fault.MISCONFIGURED, "it gives only 8 bits", "set scanner.bits = 8")
     return Setup(
         request,
         backend,
-        request.spi_override or float(wanted["resolution"]),
+        spi,
+        16 if depth > 8 else depth,
         area_mm,
         (3 if request.mode == "colour" else 1) if "mode" in wanted else None,
         settings,
-        _deviations(request, backend, neutral, settings),
+        (
+            *_substitutes(request, spi, depth),
+            *_enhancements(request, neutral, settings),
+            *_deviations(request, backend, model, settings),
+        ),
     )
 
 
@@ -93,14 +96,14 @@ def _own_name(panel: Panel, name: str) -> str:
     return dashed if dashed in panel.controls() else name
 
 
-def _choose(panel: Panel, name: str, meaning: str, pattern: str, named: Value | None) -> list[str]:
+def _choose(
+    panel: Panel, name: str, meaning: str, fits: Callable[[str], bool], named: Value | None
+) -> list[str]:
     control = panel.control(name)
     fitting = [
         each
         for each in map(str, control.choices or [panel.read(name)])
-        if re.search(pattern, each, re.IGNORECASE)
-        and not re.search(_NOT_CONTINUOUS_TONE, each, re.IGNORECASE)
-        and (named is None or agree(each, named))
+        if fits(each) and (named is None or agree(each, named))
     ]
     if not fitting:
         called = "" if named is None else f" called {shown(named)}"
@@ -116,40 +119,45 @@ def _set_source(panel: Panel, request: ScanRequest, named: Value | None) -> dict
     control = panel.controls().get("source")
     if control is None and request.source == "flatbed" and named is None:
         return {}
-    pattern = _SOURCES[request.source]
     sole = control.choices[0] if control and control.choices and len(control.choices) == 1 else None
     given = named or sole
-    if given and not re.search("|".join(_SOURCES.values()), str(given), re.IGNORECASE):
-        pattern = ""  # a name such as `Auto` tells nothing, so the user is believed
-    fitting = _choose(panel, "source", request.source, pattern, named)
-    front = min(fitting, key=lambda each: bool(re.search("duplex|back", each, re.IGNORECASE)))
-    return {"source": panel.set("source", front)}
+    is_believed = bool(given) and not names.tells_source(str(given))
+    fitting = _choose(
+        panel,
+        "source",
+        request.source,
+        lambda each: is_believed or names.is_source(each, request.source),
+        named,
+    )
+    return {"source": panel.set("source", min(fitting, key=names.is_back_side))}
+
+
+def _modes(panel: Panel, mode: Mode, named: Value | None) -> list[str]:
+    return _choose(panel, "mode", mode, lambda each: names.is_mode(each, mode), named)
 
 
 def _set_mode(panel: Panel, request: ScanRequest, named: Value | None) -> dict[str, Value]:
     if request.mode == "bilevel":
         return _set_bilevel(panel)
     wanted: dict[str, Value] = {}
-    is_deep = False
     if "mode" in panel.controls() or named is not None:
-        fitting = _choose(panel, "mode", request.mode, _MODES[request.mode], named)
-        deep = [each for each in fitting if re.search(_DEEP_MODE, each, re.IGNORECASE)]
-        shallow = [each for each in fitting if each not in deep]
-        mode = ((deep if request.bits == 16 else shallow) or fitting)[0]
-        wanted["mode"], is_deep = panel.set("mode", mode), mode in deep
-    if "depth" in panel.controls():
-        wanted["depth"] = panel.set("depth", request.bits)
-    elif request.bits == 16 and not is_deep:
-        raise ScannerError(Fault.MISCONFIGURED, "it gives only 8 bits", "set scanner.bits = 8")
+        fitting = _modes(panel, request.mode, named)
+        exact = [each for each in fitting if names.is_deep_mode(each) == (request.bits == 16)]
+        wanted["mode"] = panel.set("mode", (exact or fitting)[0])
+    if control := panel.controls().get("depth"):
+        # 12 or 14 bits come in samples of 16, so they are the next best to 16.
+        deepest = max((int(each) for each in control.choices or () if int(each) <= 16), default=0)
+        depth = min(control.next_from(request.bits) or deepest or request.bits, 16)
+        wanted["depth"] = panel.set("depth", depth if depth >= 8 else request.bits)
     return wanted
 
 
 def _set_bilevel(panel: Panel) -> dict[str, Value]:
     """The device's own threshold is what is tested, so grey is never thresholded here."""
     modes = map(str, panel.control("mode").choices or ())
-    if mode := next((each for each in modes if re.search(_BILEVEL_MODE, each, re.I)), None):
+    if mode := next(filter(names.is_bilevel_mode, modes), None):
         return {"mode": panel.set("mode", mode)}
-    grey = panel.set("mode", _choose(panel, "mode", "grey", _MODES["grey"], None)[0])
+    grey = panel.set("mode", _modes(panel, "grey", None)[0])
     depth = panel.controls().get("depth")
     if depth is None or 1 not in (depth.choices or ()):
         cure = "change document_scanner.mode, or give the check a file"
@@ -157,18 +165,39 @@ def _set_bilevel(panel: Panel) -> dict[str, Value]:
     return {"mode": grey, "depth": panel.set("depth", 1)}
 
 
-def _set_neutral(panel: Panel, backend: Backend, options: dict[str, Value]) -> dict[str, Value]:
-    """Those that it refuses are declared in the record, not fatal."""
+def _depth(request: ScanRequest, wanted: Mapping[str, Value]) -> int:
+    if request.mode == "bilevel":
+        return 1
+    return int(wanted.get("depth", 16 if names.is_deep_mode(str(wanted.get("mode"))) else 8))
+
+
+def _set_neutral(
+    panel: Panel, request: ScanRequest, backend: Backend, options: Mapping[str, Value]
+) -> dict[str, Value]:
+    """Returns what each should be. One that is refused is declared in the record, not fatal."""
+    table = {**backend.neutral_options, **(backend.bilevel_options if request.bits == 1 else {})}
     neutral = {}
-    for name, value in backend.neutral_options.items():
-        if name in panel.controls() and name not in options:
-            neutral[name] = value
-            try:
-                panel.set(name, value)
-            except ScannerError as error:
-                if error.fault != Fault.MISCONFIGURED:
-                    raise
+    for name, offer in table.items():
+        control = panel.controls().get(name)
+        if control is None or name in options:
+            continue
+        neutral[name] = _first_offered(offer, control)
+        try:
+            # Changing what a calibration was made with would cost the station that calibration.
+            made_with = None if name in backend.bilevel_options else request.calibrated.get(name)
+            is_kept = made_with is not None and agree(made_with, panel.read(name))
+            panel.set(name, panel.read(name) if is_kept else neutral[name])
+        except ScannerError as error:
+            if error.fault != Fault.MISCONFIGURED:
+                raise
     return neutral
+
+
+def _first_offered(neutral: Neutral, control: Control) -> Value:
+    if not isinstance(neutral, tuple):
+        return neutral
+    offered = (each for each in neutral if any(agree(each, c) for c in control.choices or ()))
+    return next(offered, neutral[0])
 
 
 def _set_resolution(panel: Panel, request: ScanRequest) -> dict[str, Value]:
@@ -178,40 +207,37 @@ def _set_resolution(panel: Panel, request: ScanRequest) -> dict[str, Value]:
             "it states no scan area, so its resolution cannot be checked",
             "give the true one as scanner.spi_override",
         )
-    control, spi = panel.control("resolution"), float(request.spi)
-    if request.preview and control.choices:
-        offered = sorted(map(float, control.choices))
-        spi = next((each for each in offered if each >= spi), offered[-1])
-    elif request.preview and control.limits:
-        spi = max(spi, control.limits[0])
-    names = ["resolution", *sorted(panel.controls().keys() & {"x-resolution", "y-resolution"})]
-    return {name: panel.set(name, spi) for name in names}
-
-
-def _set_area(panel: Panel, request: ScanRequest) -> Area | None:
-    if request.area_mm and request.source == "feeder":
-        x, y, width, height = request.area_mm
-        for name, mm in (("page-width", x + width), ("page-height", y + height)):
-            # A feeder's area is bounded by its paper size, which starts as Letter.
-            if name in panel.controls() and float(panel.read(name)) < mm:
-                panel.set(name, mm)
-    glass = panel.glass_mm()
-    if glass is None:
-        if request.area_mm:
-            raise ScannerError(Fault.MISCONFIGURED, "it has no scan area", "remove scanner.area_mm")
-        return None
-    wanted = request.area_mm or glass
-    fits = all(wanted[i] + wanted[i + 2] <= glass[i] + glass[i + 2] + 0.5 for i in (0, 1))
-    if fits:
-        panel.set_area(wanted)
-    held = panel.area_mm()
-    if not fits or any(abs(a - b) > _AREA_TOLERANCE_MM for a, b in zip(held, wanted, strict=True)):
+    control = panel.control("resolution")
+    axes = {name: each for name, each in panel.controls().items() if name in _AXES}
+    spi = control.next_from(request.spi)
+    if spi is None and not request.preview:
         raise ScannerError(
             Fault.MISCONFIGURED,
-            f"it cannot scan the area {list(wanted)}; it reaches {glass[2]:g} x {glass[3]:g} mm",
-            "change scanner.area_mm",
+            f"its resolution cannot be {request.spi}; it takes {control.offer}",
+            f"ask for {control.greatest:g} spi or less, in scanner.spi or the check's settings",
         )
-    return held
+    spi = spi or control.greatest
+    # Each axis may have a list of its own, and pixels must be square.
+    common: float | None = spi
+    while common and any(each.next_from(common) != common for each in axes.values()):
+        common = control.next_from(math.floor(common) + 1)
+    wanted = {"resolution": panel.set("resolution", common or spi)}
+    for name in sorted(axes.keys() & panel.controls().keys()):
+        follows = agree(panel.read(name), wanted["resolution"])
+        wanted[name] = wanted["resolution"] if follows else panel.set(name, wanted["resolution"])
+    return wanted
+
+
+def _check_estimate(columns: int, area_mm: Area, spi: float) -> None:
+    """Before a sheet is fed, and lost."""
+    expected = area_mm[2] / MM_PER_INCH * spi
+    if columns < 0.6 * expected - 1:
+        true_spi = spi / round(expected / max(columns, 1))
+        raise ScannerError(
+            Fault.MISCONFIGURED,
+            f"it offers {spi:g} spi, but would scan this source at {true_spi:g}",
+            f"set scanner.spi = {true_spi:g}",
+        )
 
 
 def _read_back(panel: Panel) -> dict[str, Value]:
@@ -229,17 +255,42 @@ def _read_back(panel: Panel) -> dict[str, Value]:
     return settings
 
 
-def _deviations(
-    request: ScanRequest, backend: Backend, neutral: dict[str, Value], settings: dict[str, Value]
-) -> tuple[Deviation, ...]:
+def _substitutes(request: ScanRequest, spi: float, depth: int) -> list[Deviation]:
     found = []
-    left_on = [
-        name for name, value in neutral.items() if not agree(settings.get(name, value), value)
-    ]
-    if left_on:
-        message = f"the scanner would not switch off: {', '.join(left_on)}"
-        found.append(Deviation("scanner_enhancement", message))
-    if backend.may_send_jpeg or agree(settings.get("compression", ""), "JPEG"):
+    if request.spi_override is None and spi > request.spi + 1e-3:
+        message = f"the scanner has no {request.spi} spi, so the next higher was taken: {spi:g}"
+        found.append(Deviation("resolution_raised", message))
+    if depth != request.bits:
+        code = "depth_raised" if depth > request.bits else "depth_lowered"
+        message = f"the scanner has no {request.bits} bits for this scan, so {depth} were taken"
+        found.append(Deviation(code, message))
+    return [] if request.preview else found
+
+
+def _enhancements(
+    request: ScanRequest, neutral: Mapping[str, Value], settings: Mapping[str, Value]
+) -> list[Deviation]:
+    left_on = [name for name, off in neutral.items() if not agree(settings.get(name, off), off)]
+    kept = [name for name in left_on if agree(request.calibrated.get(name, ""), settings[name])]
+    causes = []
+    if refused := [name for name in left_on if name not in kept]:
+        causes.append(f"the scanner would not switch off: {', '.join(refused)}")
+    if kept:
+        cure = ", ".join(f"{name} = {shown(neutral[name])}" for name in kept)
+        causes.append(
+            f"left on, as at the calibration: {', '.join(kept)}; "
+            f"put {cure} in scanner.options, and calibrate again"
+        )
+    return [Deviation("scanner_enhancement", "; ".join(causes))] if causes else []
+
+
+def _deviations(
+    request: ScanRequest, backend: Backend, model: str, settings: Mapping[str, Value]
+) -> list[Deviation]:
+    found = []
+    is_set = any(agree(settings.get(name, ""), value) for name, value in JPEG_OPTIONS.items())
+    feeders = backend.jpeg_feeders if request.source == "feeder" else ""
+    if backend.may_send_jpeg or is_set or (feeders and re.search(feeders, model)):
         message = "the scanner may have sent JPEG, which alters edges and fine texture"
         found.append(Deviation("lossy_compression", message))
     if request.spi_override:
@@ -248,4 +299,4 @@ def _deviations(
     if backend.is_virtual:
         message = f"the image comes from SANE's {backend.name} backend"
         found.append(Deviation("virtual_device", message))
-    return tuple(found)
+    return found

@@ -2,24 +2,30 @@
 
 import re
 
+from .backends import backend_of
 from .errors import Fault, ScannerError
+from .identity import identity_of, lasting_identity, lasting_name
 from .scanner import Device
 
-# The part of a name that a power cycle changes.
-_ADDRESS = re.compile(r"libusb:\d+:\d+|/dev/sg\d+")
+_THROUGH_IPP_USB = r"\(USB\)|//(localhost|127\.0\.0\.1):600\d\d"
+_ON_THE_NETWORK = r"^net:|:net(work)?[:/]|:/net/|:net\d+;|:tcp |^pixma:(?![0-9A-F]{8}(_|$))"
 
 
-def lasting_name(name: str) -> str:
-    return _ADDRESS.sub("", name)
-
-
-def find_device(wanted: str, devices: list[Device]) -> Device:
+def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
+    """`usual` is the identity of the scanner that the station used last."""
     words = wanted.lower().split()
     found = (
         [each for each in devices if each.name == wanted]
         or [each for each in devices if lasting_name(each.name) == lasting_name(wanted)]
         or [each for each in devices if all(_has_word(each, word) for word in words)]
     )
+    known = [each for each in found if identity_of(each) == lasting_identity(usual)]
+    if not words:
+        found = _without_strangers(found, known, usual)
+    if len(found) > 1 and _are_one_scanner(found):
+        # Its own backend gives raw pixels; of the other two, airscan avoids JPEG where it can.
+        order = {"airscan": 1, "escl": 2}
+        found = known or [min(found, key=lambda each: order.get(backend_of(each.name).name, 0))]
     if len(found) == 1:
         return found[0]
     if found:
@@ -32,6 +38,38 @@ def find_device(wanted: str, devices: list[Device]) -> Device:
         raise ScannerError(Fault.UNPLUGGED, "no scanner was found")
     present = ", ".join(map(str, devices))
     raise ScannerError(Fault.UNPLUGGED, f"{wanted!r} is not among the devices found: {present}")
+
+
+def is_remote(device: Device) -> bool:
+    if backend_of(device.name).is_driverless and not device.name.startswith("net:"):
+        return not is_through_ipp_usb(device)
+    return bool(re.search(_ON_THE_NETWORK, device.name))
+
+
+def is_through_ipp_usb(device: Device) -> bool:
+    return backend_of(device.name).is_driverless and bool(re.search(_THROUGH_IPP_USB, str(device)))
+
+
+def _without_strangers(found: list[Device], known: list[Device], usual: str) -> list[Device]:
+    """Any office's printer answers on the network, and its glass holds someone else's page."""
+    own = [each for each in found if each in known or not is_remote(each)]
+    if own or not usual or not found:
+        return own or found
+    raise ScannerError(
+        Fault.UNPLUGGED,
+        f"{usual} is not there, only on the network: {', '.join(map(str, found))}",
+        "check its power and cable; to use another scanner, name it in scanner.device",
+    )
+
+
+def _are_one_scanner(found: list[Device]) -> bool:
+    """Through ipp-usb, each driverless backend shows a USB scanner once more."""
+    direct = [each for each in found if not is_through_ipp_usb(each)]
+    backends = {backend_of(each.name).name for each in found}
+    numbers = [set(re.findall(r"\w*\d\w*", each.model.lower())) for each in found]
+    is_one_model = bool(set.intersection(*numbers))
+    is_local = not any(map(is_remote, found))
+    return len(direct) <= 1 and len(backends) == len(found) and is_one_model and is_local
 
 
 def _has_word(device: Device, word: str) -> bool:

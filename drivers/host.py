@@ -5,7 +5,11 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-_HOLDERS = ("scanbd", "scanbm", "scanbuttond", "simple-scan", "xsane")
+_HOLDERS = {
+    **dict.fromkeys(("scanbd", "scanbm", "scanbuttond"), "run `systemctl disable --now scanbd`"),
+    **dict.fromkeys(("simple-scan", "xsane", "epsonscan2"), "close it"),
+    "ipp-usb": "run `systemctl mask --now ipp-usb`, or name its airscan device in scanner.device",
+}
 
 
 def scanner_hindrances(processes: Path = Path("/proc")) -> Iterator[str]:
@@ -14,8 +18,7 @@ def scanner_hindrances(processes: Path = Path("/proc")) -> Iterator[str]:
         with contextlib.suppress(OSError):
             running.add(file.read_text(errors="replace").strip())
     for name in sorted(running.intersection(_HOLDERS)):
-        cure = "run `systemctl disable --now scanbd`" if name.startswith("scanb") else "close it"
-        yield f"{name} is running, and may hold the scanner; {cure}"
+        yield f"{name} is running, and may hold the scanner; {_HOLDERS[name]}"
     with contextlib.suppress(ImportError, KeyError):
         import grp
 

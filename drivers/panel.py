@@ -5,11 +5,22 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .errors import Fault, ScannerError
 from .scanner import Area, Value
 
 CORNERS = ("tl-x", "tl-y", "br-x", "br-y")
+
+
+class Frame(NamedTuple):
+    """What a device announces of its image. `rows` is negative if it does not know."""
+
+    channels: int | None  # None where each colour comes in a pass of its own
+    columns: int
+    rows: int
+    bits: int
+    row_bytes: int
 
 
 @dataclass(frozen=True)
@@ -20,6 +31,24 @@ class Control:
     settable: bool = True
     choices: Sequence[Value] | None = None
     limits: tuple[float, float] | None = None
+    step: float = 0  # within the limits; 0 for any value
+
+    @property
+    def greatest(self) -> float:
+        if self.choices:
+            return max(map(float, self.choices))
+        return self.limits[1] if self.limits else math.inf
+
+    def next_from(self, least: float) -> float | None:
+        """The lowest number that it takes from `least` up."""
+        if self.choices:
+            return min((n for n in map(float, self.choices) if n >= least - 1e-3), default=None)
+        if self.limits is None:
+            return least
+        low, high = self.limits
+        steps = math.ceil((least - low) / self.step - 1e-3) if self.step else None
+        number = max(low, least if steps is None else low + steps * self.step)
+        return None if least > high + 1e-3 else min(number, high)
 
     @property
     def offer(self) -> str:
@@ -33,6 +62,8 @@ class Control:
 
 
 class Panel(ABC):
+    writes_unchanged_values = False  # some devices refuse to be given their only choice
+
     @abstractmethod
     def controls(self) -> dict[str, Control]:
         """As they are now: setting one may add, remove or change others."""
@@ -61,15 +92,22 @@ class Panel(ABC):
                 f"its {name} cannot be {shown(value)}",
                 f"it takes {control.offer}",
             )
-        # Some devices refuse to be given their only choice.
-        if not agree(self.read(name), fitted):
-            if not control.settable:
-                raise ScannerError(Fault.MISCONFIGURED, f"its option {name!r} cannot be set")
+        differs = not agree(self.read(name), fitted)
+        if differs and not control.settable:
+            raise ScannerError(Fault.MISCONFIGURED, f"its option {name!r} cannot be set")
+        if differs or (control.settable and self.writes_unchanged_values):
             self.write(name, fitted)
         return fitted
 
-    def pressed(self, button: str) -> bool:
+    def estimated_frame(self) -> Frame | None:
+        """Before the scan starts; None if the device cannot be asked."""
+        return None
+
+    def pressed(self, button: str, own_name: str = "scan") -> bool:
+        """`own_name` is what this backend calls the button that others call `scan`."""
         controls = self.controls()
+        if button == "scan" and button not in controls and own_name in controls:
+            button = own_name
         if button not in controls or controls[button].kind not in (bool, int):
             sensors = [name for name, each in controls.items() if not each.settable and name]
             raise ScannerError(

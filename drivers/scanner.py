@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol, runtime_checkable
 
 if TYPE_CHECKING:
+    from ..imaging.deviation import Deviation
     from ..imaging.scan import Scan
 
 Source = Literal["flatbed", "feeder", "transparency"]
@@ -39,6 +40,8 @@ class ScanRequest:
     spi_override: float | None = None  # the true resolution of a device that cannot tell it
     preview: bool = False  # any resolution from `spi` up will do
     target: TargetName | None = None  # what a check hopes to find, for the simulator to lay
+    # What the device's calibrations were made with. Its defaults among them are left as they are.
+    calibrated: Mapping[str, Value] = field(default_factory=dict)
 
 
 class Scanner(Protocol):
@@ -58,6 +61,17 @@ class Scanner(Protocol):
     def pressed(self, button: str) -> bool: ...
 
     def close(self) -> None: ...
+
+
+@runtime_checkable
+class Described(Protocol):
+    """A scanner that can tell more of its open device than its settings."""
+
+    def description(self) -> dict[str, str]:
+        """Enough to replay it: texts, by the names of their files."""
+
+    def deviations(self) -> tuple[Deviation, ...]:
+        """Those that a scan would have, as it is now configured."""
 
 
 @dataclass(frozen=True)

@@ -18,14 +18,17 @@ from ..imaging.parallel.child_process import (
     report_progress,
 )
 from .errors import Fault, ScannerError
-from .scanner import Device, Scanner, ScanRequest, Value
+from .finding import find_device
+from .scanner import Described, Device, Scanner, ScanRequest, Value
 
 if TYPE_CHECKING:
+    from ..imaging.deviation import Deviation
     from ..imaging.scan import Scan
 
 Result = TypeVar("Result")
 
-_CLOSE_SECONDS = 5
+# Closing waits for the carriage to return, and only then saves the backend's own calibration.
+_CLOSE_SECONDS = 60
 _held_locks: list[object] = []
 
 
@@ -66,8 +69,15 @@ class ScannerSession:
     def devices(self) -> list[Device]:
         return cast(list[Device], self.run(methodcaller("devices")))
 
-    def open(self, wanted: str) -> Device:
-        return cast(Device, self.run(methodcaller("open", wanted)))
+    def open(self, wanted: str, usual: str = "") -> Device:
+        """`usual` is the identity of the scanner that the station used last."""
+        return self.run(_open, wanted, usual)
+
+    def description(self) -> dict[str, str]:
+        return self.run(_description)
+
+    def deviations(self) -> tuple[Deviation, ...]:
+        return self.run(_deviations)
 
     def configure(self, request: ScanRequest) -> dict[str, Value]:
         return cast(dict[str, Value], self.run(methodcaller("configure", request)))
@@ -83,7 +93,7 @@ class ScannerSession:
         return cast(bool, self.run(methodcaller("pressed", button)))
 
     def close(self) -> None:
-        self._child.close_after(methodcaller("close"), _CLOSE_SECONDS)
+        self._child.close_after(methodcaller("close"), min(_CLOSE_SECONDS, self._timeout_seconds))
 
 
 def _reserve(_: Scanner, lock_file: Path, wait_seconds: float) -> None:
@@ -95,6 +105,20 @@ def _reserve(_: Scanner, lock_file: Path, wait_seconds: float) -> None:
     except Timeout:
         raise ScannerError(Fault.BUSY, "the station is using it", "try again later") from None
     _held_locks.append(lock)
+
+
+def _open(scanner: Scanner, wanted: str, usual: str) -> Device:
+    if not wanted.startswith("net:"):  # a server's device need not be listed
+        wanted = find_device(wanted, scanner.devices(), usual).name
+    return scanner.open(wanted)
+
+
+def _description(scanner: Scanner) -> dict[str, str]:
+    return scanner.description() if isinstance(scanner, Described) else {}
+
+
+def _deviations(scanner: Scanner) -> tuple[Deviation, ...]:
+    return scanner.deviations() if isinstance(scanner, Described) else ()
 
 
 def _acquire(scanner: Scanner) -> Scan:

@@ -33,6 +33,8 @@ _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("
 # The attributes that a deviation casts doubt on. One that is not listed casts it on all.
 _REACH: dict[str, set[str]] = {
     "drift_corrected": set(),
+    "resolution_raised": set(),
+    "depth_raised": set(),
     "mtf_not_used": set(),
     "oecf_not_used": set(),
     "oecf_second_table": set(),

@@ -7,8 +7,8 @@ python=${PYTHON:-python3}
 debian_packages=(gcc python3-dev python3-venv libsane-dev)
 extras=dev
 if [ "${1:-}" = --for-tests ]; then
-    # saned, systemd-analyze, a certificate for a mail server, a RIP, a browser, and a database.
-    debian_packages+=(sane-utils systemd openssl ghostscript)
+    # saned, an eSCL client, systemd-analyze, a certificate for a mail server, a RIP, a browser, and a database.
+    debian_packages+=(sane-utils sane-airscan systemd openssl ghostscript)
     command -v chromium chromium-browser google-chrome >/dev/null || debian_packages+=(chromium)
     compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || debian_packages+=(postgresql)
     extras=dev,browser

@@ -8,7 +8,7 @@ from ...store.store import Store
 from ..settings.model import Settings
 from ..settings.schedule import Schedule
 from ..shared.scheduler import CLOCK_ERROR, first_seen
-from ..shared.setups import sources
+from ..shared.setups import differences, sources
 from . import batches
 from .chart_densities import has_other_densities
 from .clock_mark import latest_time
@@ -120,7 +120,7 @@ def _by_schedule(
 
 
 def _is_new_setup(made: StoredCheck, runs: list[StoredCheck]) -> bool:
-    return made.source == SCANNER and all(run.setup != made.setup for run in runs)
+    return made.source == SCANNER and all(differences(run.setup, made.setup) for run in runs)
 
 
 def _runs(store: Store, kind: Kind, source: str) -> list[StoredCheck]:

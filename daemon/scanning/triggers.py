@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 class Triggers:
     def __init__(self, station: Station, scanner_service: ScannerService) -> None:
         self._station, self._scanner_service = station, scanner_service
-        self._was_pressed = False
         self._previous: Scan | None = None
 
     def poll(self) -> bool:
@@ -25,14 +24,11 @@ class Triggers:
             request = settings.request()
             has_room = self._scanner_service.has_room(request)
             return has_room and self._scanner_service.scan(request, None, settings.lot) is not None
-        fired = self._button_went_down() if settings.trigger == "button" else self._sheet_is_new()
+        is_button = settings.trigger == "button"
+        fired = self._scanner_service.button_went_down() if is_button else self._sheet_is_new()
         if fired:
             self._station.store.jobs.add("scanner", "scan", settings.trigger)
         return fired
-
-    def _button_went_down(self) -> bool:
-        was_pressed, self._was_pressed = self._was_pressed, self._scanner_service.pressed()
-        return self._was_pressed and not was_pressed
 
     def _sheet_is_new(self) -> bool:
         from ...drivers.preview import looks_same

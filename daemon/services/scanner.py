@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock, Timeout
 
+from ...drivers.backends import backend_of
 from ...drivers.errors import Fault, ScannerError
+from ...drivers.identity import identity_of
 from ...drivers.registry import make_scanner
 from ...drivers.scanner import Device, ScanRequest, Value
 from ...drivers.session import ScannerSession
@@ -24,7 +26,7 @@ from ...store.scans import StoredScan, place_for
 from ..shared.labels import scan_labels
 from ..shared.log import log
 from ..shared.set_aside import leave_note
-from ..shared.setups import scanner_setup
+from ..shared.setups import calibrated_settings, scanner_setup, usual_scanner
 from ..shared.station import Station
 from .spool import spool_sheet
 
@@ -45,6 +47,9 @@ class ScannerService:
         self._spool = station.store.folder / "incoming"
         self._session: ScannerSession | None = None
         self._device = Device("")
+        self._calibrated: dict[str, Value] = {}
+        self._given_spi: dict[int, float] = {}  # a scanner may give more than it is asked for
+        self._was_pressed = False
         self._configured: tuple[ScanRequest, dict[str, Value]] | None = None
         self._state: dict[str, Any] = station.store.database.fact("scanner") or {}
         self._stage, self._progress_shown_at = _SETTING_UP, 0.0
@@ -61,7 +66,10 @@ class ScannerService:
             # A process of the last station may still be finishing its sheet.
             self._session.reserve(folder / SCANNER_LOCK, settings.timeout_seconds)
             self._collect()
-            self._device = self._session.open(settings.device)
+            self._device = self._session.open(settings.device, usual_scanner(self._station.store))
+            self._calibrated = calibrated_settings(self._station.store).get(
+                identity_of(self._device), {}
+            )
         return self._session
 
     def release(self) -> None:
@@ -90,22 +98,28 @@ class ScannerService:
             station.store.database.set_fact("scanner_setup", setup)
         return scanner
 
-    def pressed(self) -> bool:
+    def button_went_down(self) -> bool:
         self._configure(self._station.settings.scanner.request())
         is_pressed = self.open().pressed(self._station.settings.scanner.button)
         self._succeeded()
-        return is_pressed
+        if is_pressed and backend_of(self._device.name).latches_button:
+            self.release()  # only that clears it, so each time it is seen is a new press
+            return True
+        was_pressed, self._was_pressed = self._was_pressed, is_pressed
+        return is_pressed and not was_pressed
 
     def preview(self, request: ScanRequest | None = None) -> Scan:
         session = self.open()
         self._configured, self._stage = None, _PREVIEWING
-        preview = session.preview(request or self._station.settings.scanner.request())
+        request = request or self._station.settings.scanner.request()
+        preview = session.preview(replace(request, calibrated=self._calibrated))
         self._succeeded()
         return preview
 
     def has_room(self, request: ScanRequest) -> bool:
         _, _, width_mm, height_mm = request.area_mm or _USUAL_GLASS_MM
-        pixels = width_mm * height_mm * (request.spi / 25.4) ** 2
+        spi = self._given_spi.get(request.spi, request.spi)
+        pixels = width_mm * height_mm * (spi / 25.4) ** 2
         sample_bytes = (3 if request.mode == "colour" else 1) * max(request.bits // 8, 1)
         return self._station.disk.has_room(round(pixels * sample_bytes))
 
@@ -179,7 +193,11 @@ class ScannerService:
     def _configure(self, request: ScanRequest) -> dict[str, Value]:
         session = self.open()
         if self._configured is None or self._configured[0] != request:
-            self._configured = (request, session.configure(request))
+            self._configured = None  # a refusal leaves the device half set
+            held = session.configure(replace(request, calibrated=self._calibrated))
+            self._configured = (request, held)
+            if request.spi_override is None:
+                self._given_spi[request.spi] = float(held["resolution"])
         return self._configured[1]
 
     def _collect(self) -> None:

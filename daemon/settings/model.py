@@ -85,10 +85,10 @@ class ScannerSettings(Section):
     device: str = _setting(
         "",
         "Its name, or words of its vendor, model or serial, as `printgauge doctor` lists them. "
-        "Empty means the only scanner present.",
+        "Empty means the only scanner attached, or else the one on the network that it used last.",
     )
     spi: Annotated[int, Field(ge=50, le=20_000)] = _setting(
-        1200, "Samples per inch. ISO/IEC 24790 asks for 1200."
+        1200, "Samples per inch, or else the next higher that it has. ISO/IEC 24790 asks for 1200."
     )
     mode: Mode = _setting("colour", '"colour" or "grey".')
     bits: Literal[8, 16] = _setting(8, "8 or 16 for each channel.")
@@ -277,7 +277,9 @@ class LogSettings(Section):
     level: Literal["debug", "info", "warning", "error"] = _setting(
         "info", '"debug", "info", "warning" or "error".'
     )
-    format: Literal["text", "json"] = _setting("text", '"text" or "json", on standard error.')
+    format: Literal["text", "json"] = _setting(
+        "text", '"text" or "json", on standard error and in station.log.'
+    )
 
 
 class Settings(Section):

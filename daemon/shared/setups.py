@@ -4,25 +4,19 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ...drivers.finding import lasting_name
-from ...drivers.panel import CORNERS
+from ...drivers.identity import identity_of, lasting_identity, tied_settings
 from ...drivers.registry import DRIVERS
+from ...drivers.scanner import Device, Value
 from ...imaging.errors import InputError
 from ...store.checks import SCANNER
 from ...store.scans import StoredScan
+from ...store.store import Store
 from ..settings.model import Settings
 
 Setup = dict[str, Any]
 """The fields of `calibration.model.Setup`, which is slow to load."""
 
 FILES = "files"  # the source of files on a station with no watch folder; it has no pages
-
-# These change no code value.
-_NO_EFFECT = (
-    *CORNERS,
-    *("page-width", "page-height", "preview", "lamp-off-time", "lamp-off-scan", "offtimer"),
-    *("sleeptimer", "wait-for-button", "xpos", "ypos", "xextent", "yextent", "pages"),
-)
 
 
 def sources(settings: Settings) -> list[str]:
@@ -55,16 +49,30 @@ def named(source: str) -> str:
 
 def scanner_setup(scanner: dict[str, Any]) -> Setup:
     """From what is stored with each scan."""
-    only = DRIVERS[scanner["driver"]].setup_options
-    words = (scanner["vendor"], scanner["model"], f"({lasting_name(scanner['device'])})")
-    return {
-        "device": " ".join(filter(None, words)),
-        "settings": {
-            name: value
-            for name, value in scanner["settings"].items()
-            if (name in only if only else name not in _NO_EFFECT)
-        },
-    }
+    only, held = DRIVERS[scanner["driver"]].setup_options, scanner["settings"]
+    identity = identity_of(Device(scanner["device"], scanner["vendor"], scanner["model"]))
+    tied = (
+        {name: held[name] for name in held if name in only}
+        if only
+        else tied_settings(identity, held)
+    )
+    return {"device": identity, "settings": tied}
+
+
+def usual_scanner(store: Store) -> str:
+    """The identity of the scanner that the station used last, if any."""
+    return str((store.database.fact("scanner_setup") or {}).get("device", ""))
+
+
+def calibrated_settings(store: Store) -> dict[str, dict[str, Value]]:
+    """By each scanner's identity, what its calibrations were made with. The newest wins."""
+    found: dict[str, dict[str, Value]] = {}
+    for each in reversed(store.checks.calibrations(SCANNER)):
+        identity = lasting_identity(each.setup.get("device", ""))
+        found.setdefault(identity, {}).update(
+            tied_settings(identity, each.setup.get("settings", {}))
+        )
+    return found
 
 
 def file_setup(spi: tuple[float, float], bits: int, channels: int) -> Setup:
@@ -78,7 +86,14 @@ def differences(then: Setup, now: Setup, but: Collection[str] = ()) -> list[str]
     """In words. Tables imported for a folder state no settings, and so differ in none."""
     if not then.get("settings") or not now.get("settings"):
         return []
-    old, new = ({**each["settings"], "device": each["device"]} for each in (then, now))
+    # An earlier release stored addresses and options that are now known to mean nothing.
+    old, new = (
+        {
+            **tied_settings(each["device"], each["settings"]),
+            "device": lasting_identity(each["device"]),
+        }
+        for each in (then, now)
+    )
     return [
         f"{key} was {old.get(key, 'not set')}, and is {new.get(key, 'not set')}"
         for key in sorted(old.keys() | new.keys())

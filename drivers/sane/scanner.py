@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ...imaging.deviation import Deviation
 from ...imaging.scan import Scan
+from ...imaging.units import MM_PER_INCH
+from ..backends import backend_of
 from ..configuring import Setup, configure
 from ..errors import Fault, ScannerError
 from ..finding import find_device
-from ..frames import Frame, check_frame, checked_scan
-from ..panel import Control, Panel
+from ..frames import check_frame, checked_scan
+from ..panel import Control, Frame, Panel
 from ..scanner import Device, ScanRequest, Value
-from .backends import backend_named, backend_of
+from .listing import option_listing
 
 SANE_KINDS: dict[int, type[Value]] = {0: bool, 1: int, 2: float, 3: str}
 SANE_WORD_BYTES = 4
@@ -34,6 +37,8 @@ _GREATEST_BYTES = 2**31 - 1  # python-sane counts in a C int
 
 class SaneScanner:
     _device: Any = None
+    _listed: list[Device] | None = None
+    _is_started = False
     _setup: Setup
 
     def __init__(self) -> None:
@@ -47,11 +52,13 @@ class SaneScanner:
             ) from error
         self._sane = sane
         with _translated("starting SANE", Fault.NO_DRIVER):
-            sane.init()
+            self._version = "{}.{}.{}".format(*sane.init()[1:])
 
     def devices(self) -> list[Device]:
-        with _translated("listing devices", Fault.IO_ERROR):
-            return [Device(*each[:3]) for each in self._sane.get_devices()]
+        if self._listed is None:  # a search of the network takes seconds
+            with _translated("listing devices", Fault.IO_ERROR):
+                self._listed = [Device(*each[:3]) for each in self._sane.get_devices()]
+        return self._listed
 
     def open(self, wanted: str) -> Device:
         try:
@@ -69,57 +76,70 @@ class SaneScanner:
                 cure = "check the network, and that saned runs there"
                 raise ScannerError(Fault.UNPLUGGED, error.cause, cure) from error
             raise
-        self._panel, self._backend = (
-            _SanePanel(self._device),
-            backend_named(backend_of(device.name)),
-        )
+        self._panel, self._opened = _SanePanel(self._device), device
+        self._backend = backend_of(device.name)
         return device
 
+    def description(self) -> dict[str, str]:
+        options = self._device.opt.values()
+        listing = option_listing(self._opened.name, options, self._panel.read)
+        return {"options.txt": f"SANE {self._version}\n{listing}"}
+
     def configure(self, request: ScanRequest) -> dict[str, Value]:
-        self._setup = configure(self._panel, request, self._backend)
+        self._setup = configure(self._panel, request, self._backend, self._opened.model)
         return self._setup.settings
 
+    def deviations(self) -> tuple[Deviation, ...]:
+        return self._setup.deviations
+
     def acquire(self, progress: Callable[[float], None]) -> Scan:
+        setup = self._setup
+        if setup.area_mm:  # before a sheet is fed
+            area_px = setup.area_mm[2] * setup.area_mm[3] * (setup.spi / MM_PER_INCH) ** 2
+            _check_size(area_px * (setup.channels or 1) * max(setup.bits // 8, 1))
         try:
             with _translated("scanning", Fault.IO_ERROR):
+                self._is_started = True
                 self._device.start()
-                frame = self._frame()
-                pixels = self._read(frame, progress)
+                frame = None if self._backend.tells_parameters_once else self._frame()
+                pixels = self._read(progress)
         except ScannerError:
-            self._device.cancel()
+            self._end_batch()
             raise
-        return checked_scan(pixels, frame, self._setup)
+        if setup.request.source != "feeder":
+            self._end_batch()
+        return checked_scan(pixels, frame, setup)
 
     def pressed(self, button: str) -> bool:
-        return self._panel.pressed(button)
+        return self._panel.pressed(button, self._backend.button)
 
     def close(self) -> None:
-        if self._device is not None:
+        try:
+            if self._device is not None:
+                self._end_batch()
+                self._device.close()
+        finally:
+            self._sane.exit()  # some backends put the lamp out only here
+
+    def _end_batch(self) -> None:
+        """Once for each batch: a second time, a backend may wait for an end that has passed."""
+        if self._is_started:
+            self._is_started = False
             self._device.cancel()
-            self._device.close()
 
     def _frame(self) -> Frame:
-        kind, is_last, (columns, rows), bits, row_bytes = self._device.get_parameters()
-        channels = {"gray": 1, "color": 3}.get(kind) if is_last else None
-        frame = Frame(channels, columns, rows, bits, row_bytes)
+        frame = _frame_of(self._device)
         check_frame(frame, self._setup)
-        if rows * row_bytes > _GREATEST_BYTES:
-            raise ScannerError(
-                Fault.MISCONFIGURED,
-                f"the scan would take {rows * row_bytes / 2**30:.1f} GiB; the limit is 2",
-                "lower scanner.spi, bits or area_mm",
-            )
+        _check_size(frame.rows * frame.row_bytes)
         return frame
 
-    def _read(self, frame: Frame, progress: Callable[[float], None]) -> Any:
-        step = max(frame.rows // 100, 1)
-
+    def _read(self, progress: Callable[[float], None]) -> Any:
         def on_row(row: int, rows: int) -> None:
-            if rows > 0 and row % step == 0:
+            if rows > 0 and row % max(rows // 100, 1) == 0:
                 progress(row / rows)
 
         # `snap` would cut to 8 bits, and `arr_snap` would end a feeder's batch after each sheet.
-        stay_open, keep_16_bits = self._setup.request.source == "feeder", True
+        stay_open, keep_16_bits = True, True
         data, columns, rows, channels, sample_bytes = self._device.dev.snap(
             stay_open, keep_16_bits, on_row
         )
@@ -139,6 +159,7 @@ class _SanePanel(Panel):
                 bool(option.is_settable()),
                 option.constraint if isinstance(option.constraint, list) else None,
                 option.constraint[:2] if isinstance(option.constraint, tuple) else None,
+                option.constraint[2] if isinstance(option.constraint, tuple) else 0,
             )
             for option in self._device.opt.values()
             if option.name
@@ -146,6 +167,10 @@ class _SanePanel(Panel):
             and option.type in SANE_KINDS
             and (SANE_KINDS[option.type] is str or option.size == SANE_WORD_BYTES)
         }
+
+    def estimated_frame(self) -> Frame:
+        with _translated("asking for the image's size", Fault.MISCONFIGURED):
+            return _frame_of(self._device)
 
     def read(self, name: str) -> Value:
         option = self._device[name.replace("-", "_")]
@@ -156,6 +181,22 @@ class _SanePanel(Panel):
     def write(self, name: str, value: Value) -> None:
         with _translated(f"setting {name} to {value!r}", Fault.MISCONFIGURED):
             setattr(self._device, name.replace("-", "_"), value)
+
+
+def _frame_of(device: Any) -> Frame:
+    kind, is_last, (columns, rows), bits, row_bytes = device.get_parameters()
+    return Frame(
+        {"gray": 1, "color": 3}.get(kind) if is_last else None, columns, rows, bits, row_bytes
+    )
+
+
+def _check_size(size_bytes: float) -> None:
+    if size_bytes > _GREATEST_BYTES:
+        raise ScannerError(
+            Fault.MISCONFIGURED,
+            f"the scan would take {size_bytes / 2**30:.1f} GiB; the limit is 2",
+            "lower scanner.spi, bits or area_mm",
+        )
 
 
 @contextmanager

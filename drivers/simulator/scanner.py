@@ -11,7 +11,8 @@ from pathlib import Path
 from ...imaging.artwork import Element, Sheet
 from ...imaging.geometry import Rect
 from ...imaging.scan import Scan
-from ..configuring import Backend, Setup, configure
+from ..backends import Backend
+from ..configuring import Setup, configure
 from ..errors import Fault, ScannerError
 from ..finding import find_device
 from ..frames import checked_scan

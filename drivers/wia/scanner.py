@@ -1,7 +1,8 @@
 """The WIA driver, on pyinsane2. Away from Windows that library speaks SANE, and so does this."""
 
+import json
 import os
-import struct
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,18 +10,21 @@ from typing import Any
 import numpy as np
 import PIL.Image
 
+from ...imaging.deviation import Deviation
 from ...imaging.scan import Scan
 from ...imaging.units import MM_PER_INCH
-from ..configuring import Backend, Setup, configure
+from ..backends import WIA, backend_of
+from ..configuring import Setup, configure
 from ..errors import Fault, ScannerError
 from ..finding import find_device
-from ..frames import Frame, check_frame, checked_scan
-from ..panel import CORNERS, Control, Panel
-from ..sane.backends import backend_named, backend_of
+from ..frames import check_frame, checked_scan
+from ..panel import CORNERS, Control, Frame, Panel
 from ..sane.scanner import SANE_KINDS, SANE_WORD_BYTES
 from ..scanner import Area, Device, ScanRequest, Value
+from .bitmap import transfer
 
-_WIA = Backend("wia", {"brightness": 0, "contrast": 0})
+# pyinsane2's extension calls C functions that Python 3.13 removed.
+_FIRST_UNFIT_PYTHON = (3, 13)
 _FIXED_POINT_ONE = 65536
 _SANE_REFUSALS = (1, 4)
 _SANE_FAULTS = {
@@ -48,17 +52,20 @@ class WiaScanner:
                 import pyinsane2 as library  # type: ignore[no-redef]
             library.init()
         except Exception as error:
-            raise ScannerError(
-                Fault.NO_DRIVER,
+            cause, cure = (
                 f"pyinsane2 cannot be loaded ({error})",
-                "run `pip install 'printgauge[wia]'`",
-            ) from error
+                'run `pip install "printgauge[wia]"`',
+            )
+            if sys.version_info[:2] >= _FIRST_UNFIT_PYTHON:
+                cause = "pyinsane2 cannot be built for Python {}.{}".format(*sys.version_info[:2])
+                cure = f"make the environment with Python 3.12 or 3.11 (`py -3.12 -m venv`), and {cure}"
+            raise ScannerError(Fault.NO_DRIVER, cause, cure) from error
         self._library = library
         self._found: dict[Device, Any] = {}
 
     def devices(self) -> list[Device]:
         with _translated("listing devices", Fault.IO_ERROR):
-            self._found = {
+            self._found = self._found or {
                 Device(each.name, each.vendor, each.model): each
                 for each in self._library.get_devices()
             }
@@ -69,15 +76,36 @@ class WiaScanner:
         self._device = self._found[device]
         with _translated(f"opening {device.name}", Fault.UNPLUGGED):
             self._is_wia = "xextent" in self._device.options
-        self._backend = _WIA if self._is_wia else backend_named(backend_of(device.name))
-        self._panel = (_WiaPanel if self._is_wia else _SanePanel)(self._device)
+            self._panel = _WiaPanel(self._device) if self._is_wia else _SanePanel(self._device)
+        self._backend = WIA if self._is_wia else backend_of(device.name)
         return device
+
+    def description(self) -> dict[str, str]:
+        if not isinstance(self._panel, _WiaPanel):
+            return {}
+        from pyinsane2.wia import rawapi
+
+        with _translated("listing properties", Fault.IO_ERROR):
+            items = {
+                name: {
+                    "properties": rawapi.get_properties(item),
+                    "constraints": [
+                        (key, "range" if isinstance(offer, tuple) else "list", offer)
+                        for key, offer in rawapi.get_constraints(item)
+                    ],
+                }
+                for name, item in (("device", self._device._dev), *self._panel.sources)
+            }
+        return {"properties.json": json.dumps(items, indent=1, default=str)}
 
     def configure(self, request: ScanRequest) -> dict[str, Value]:
         if request.bits != 8:
             raise ScannerError(Fault.MISCONFIGURED, "WIA gives only 8 bits", "set scanner.bits = 8")
-        self._setup = configure(self._panel, request, self._backend)
+        self._setup = configure(self._panel, request, self._backend, self._device.model)
         return self._setup.settings
+
+    def deviations(self) -> tuple[Deviation, ...]:
+        return self._setup.deviations
 
     def acquire(self, progress: Callable[[float], None]) -> Scan:
         try:
@@ -95,7 +123,7 @@ class WiaScanner:
         return checked_scan(np.atleast_3d(np.asarray(image)), frame, self._setup)
 
     def pressed(self, button: str) -> bool:
-        return self._panel.pressed(button)
+        return self._panel.pressed(button, self._backend.button)
 
     def close(self) -> None:
         self._library.exit()
@@ -123,28 +151,7 @@ class WiaScanner:
         for flag, fault in _WIA_FAULTS.items():
             if status and flag in str(status.value) and self._setup.request.source == "feeder":
                 raise ScannerError(fault, f"its status is {status.value}")
-        session = self._device.scan(multiple=False)
-        # pyinsane2 fills a cut bitmap with black, so its bytes must be counted here.
-        bitmap = session.scan._data = bytearray()
-        try:
-            while True:
-                session.scan.read()
-        except EOFError:
-            _check_bitmap(bitmap)
-            return session.images[-1], None
-        except StopIteration:
-            if len(bitmap) < session.scan.MIN_BYTES:  # an empty feeder sends a bare header
-                raise
-            raise ScannerError(Fault.BAD_IMAGE, "its bitmap cannot be decoded") from None
-
-
-def _check_bitmap(bitmap: bytearray) -> None:
-    if bitmap[:2] != b"BM":
-        raise ScannerError(Fault.BAD_IMAGE, "it sent no bitmap, so perhaps a compressed image")
-    start, _, columns, rows, _, bits = struct.unpack_from("<IIiiHH", bitmap, 10)
-    whole = start + (columns * bits + 31) // 32 * 4 * abs(rows)
-    if len(bitmap) < whole:
-        raise ScannerError(Fault.BAD_IMAGE, f"{len(bitmap):,} of {whole:,} bytes came")
+        return transfer(self._device), None
 
 
 class _WiaPanel(Panel):
@@ -153,17 +160,14 @@ class _WiaPanel(Panel):
     _HIDDEN = ("depth", "xres", "yres", *CORNERS)
 
     def __init__(self, device: Any) -> None:
-        self._device = device
+        self._device, self.sources = device, list(device._srcs_list)
+        self._show_source()
 
     def controls(self) -> dict[str, Control]:
         options = dict(self._device.options)
-        options["y-resolution"] = options["yres"]
+        options["resolution"], options["y-resolution"] = options["xres"], options["yres"]
         return {
-            name: Control(
-                type(option.value),
-                option.capabilities.is_settable(),
-                option.constraint if isinstance(option.constraint, list) else None,
-            )
+            name: _wia_control(option)
             for name, option in options.items()
             if name not in self._HIDDEN and isinstance(option.value, int | float | str)
         }
@@ -175,6 +179,14 @@ class _WiaPanel(Panel):
     def write(self, name: str, value: Value) -> None:
         with _translated(f"setting {name} to {value!r}", Fault.MISCONFIGURED):
             self._option(name).value = value
+            if name == "source":
+                self._show_source()
+
+    def _show_source(self) -> None:
+        """pyinsane2 merges the properties of all sources, so it is shown only the chosen one."""
+        if chosen := [each for each in self.sources if each[0] == self.read("source")]:
+            self._device._srcs_list, self._device.srcs = chosen, dict(chosen)
+            self._device.reload_options()
 
     def glass_mm(self) -> Area | None:
         sizes = [f"max_{side}_size" for side in ("horizontal", "vertical")]
@@ -204,6 +216,21 @@ class _WiaPanel(Panel):
         return self._device.options["yres" if name == "y-resolution" else name]
 
 
+def _wia_control(option: Any) -> Control:
+    """pyinsane2 passes WIA's vectors on as they are, and sorts the lists."""
+    kind, offer, settable = type(option.value), option.constraint, option.capabilities.is_settable()
+    if kind is int and isinstance(offer, tuple) and len(offer) == 4:
+        low, _, high, step = offer  # the second is the default
+        return Control(int, settable, limits=(low, high), step=step)
+    # Values that pyinsane2 has words for still have their numbers as constraints.
+    if not isinstance(offer, list) or not all(isinstance(each, kind) for each in offer):
+        return Control(kind, settable)
+    choices = list(offer)
+    if len(offer) - 2 in offer:  # a list also holds its own length, and its default once more
+        choices.remove(len(offer) - 2)
+    return Control(kind, settable, list(dict.fromkeys(choices)))
+
+
 class _SanePanel(Panel):
     """pyinsane2 leaves fixed-point values raw, and never reloads the options' descriptions."""
 
@@ -221,6 +248,7 @@ class _SanePanel(Panel):
                     option.capabilities.is_settable(),
                     values if isinstance(offer, list) else None,
                     (values[0], values[1]) if isinstance(offer, tuple) else None,
+                    values[2] if isinstance(offer, tuple) else 0,
                 )
         return found
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from printgauge.drivers import configuring
+from printgauge.drivers.backends import backend_named, backend_of
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.finding import find_device
 from printgauge.drivers.frames import checked_scan
 from printgauge.drivers.panel import CORNERS, Control, Panel
-from printgauge.drivers.sane.backends import backend_named, backend_of
 from printgauge.drivers.scanner import Device, ScanRequest
 
 INCH = ScanRequest(spi=600, mode="grey", area_mm=(0, 0, 25.4, 25.4))
@@ -175,4 +175,4 @@ def test_another_device_is_never_taken_in_its_place(wanted, fault):
 
 @pytest.mark.parametrize("prefix", ["", "net:lab-pc:", "net:[::1]:"])
 def test_the_backend_is_known_behind_a_server(prefix):
-    assert backend_of(f"{prefix}epson2:libusb:001:004") == "epson2"
+    assert backend_of(f"{prefix}epson2:libusb:001:004").name == "epson2"

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from printgauge.daemon.doctor import examine
+from printgauge.daemon.doctor.station import examine
 from printgauge.daemon.measuring.worker import Measuring
 from printgauge.store.backup import back_up
 from printgauge.store.store import Store

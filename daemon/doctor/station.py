@@ -1,48 +1,32 @@
-"""Looking over a station's set-up, and saying how to mend it. Nothing is scanned or sent."""
+"""Looking over a station's set-up, and saying how to mend it. Nothing is sent."""
 
 import contextlib
 import os
 import shutil
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy.exc import DBAPIError
 
-from ..drivers.errors import Fault, ScannerError
-from ..drivers.host import scanner_hindrances
-from ..drivers.registry import DRIVERS, DriverName, make_scanner
-from ..drivers.session import ScannerSession
-from ..imaging.errors import InputError
-from ..store.errors import REBUILD
-from ..store.store import DATABASE_NAME, Store, has_lost_its_database
-from .checks.health import CONDITIONS, calibration_states, check_troubles
-from .checks.named_files import verify_named_files
-from .services.scanner import SCANNER_LOCK
-from .settings.dead_limits import why_never_sampled
-from .settings.model import ScannerSettings, Settings
-from .shared.disk import GIB
-from .shared.lock import is_running
-from .shared.setups import named
-from .status import active_alerts, unsent_alerts
-
-STANDARD_SPI = 1200
-_PATIENCE_SECONDS = 90
+from ...imaging.errors import InputError
+from ...store.errors import REBUILD
+from ...store.store import DATABASE_NAME, Store, has_lost_its_database
+from ..checks.health import CONDITIONS, calibration_states, check_troubles
+from ..checks.named_files import verify_named_files
+from ..settings.dead_limits import why_never_sampled
+from ..settings.model import Settings
+from ..shared.disk import GIB
+from ..shared.lock import is_running
+from ..shared.setups import named
+from ..status import active_alerts, unsent_alerts
+from .finding import Finding
+from .opening import is_simulated
+from .scanner import examine_scanner
 
 
-@dataclass(frozen=True)
-class Finding:
-    topic: str
-    level: Literal["ok", "note", "problem"]
-    message: str
-
-
-def examine(settings: Settings) -> Iterator[Finding]:
-    yield from _scanner(settings)
+def examine(settings: Settings, *, scan: bool = False) -> Iterator[Finding]:
+    yield from _scanner(settings, scan)
     yield from _folders(settings)
     yield from _disk(settings)
     yield from _database(settings)
@@ -51,50 +35,14 @@ def examine(settings: Settings) -> Iterator[Finding]:
     yield from _alerts(settings)
 
 
-def _scanner(settings: Settings) -> Iterator[Finding]:
-    scanner, folder = settings.scanner, settings.station.data_dir
-    if scanner.driver == "none":
-        yield Finding("scanner", "ok", 'none is used; set scanner.driver = "sane" to look for one')
-        if not settings.watch.by_folder():
-            message = "no page can come in; set watch.folder or scanner.driver"
-            yield Finding("watch", "problem", message)
+def _scanner(settings: Settings, scan: bool) -> Iterator[Finding]:
+    if settings.scanner.driver != "none":
+        yield from examine_scanner(settings, scan=scan)
         return
-    try:
-        yield from _device(scanner, scanner.driver, folder)
-    except ScannerError as error:
-        yield Finding("scanner", "problem", f"{error.fault}: {error.cause}; {error.cure}")
-        if error.fault in (Fault.BUSY, Fault.DENIED, Fault.UNPLUGGED, Fault.IO_ERROR):
-            yield from (Finding("scanner", "problem", each) for each in scanner_hindrances())
-    if not _is_simulated(scanner) and (scanner.spi_override or scanner.spi) < STANDARD_SPI:
-        message = f"ISO/IEC 24790 asks for {STANDARD_SPI} spi; raise scanner.spi"
-        yield Finding("resolution", "note", message)
-
-
-def _is_simulated(scanner: ScannerSettings) -> bool:
-    return scanner.driver != "none" and DRIVERS[scanner.driver].is_simulated
-
-
-def _device(scanner: ScannerSettings, driver: DriverName, folder: Path) -> Iterator[Finding]:
-    seconds = min(scanner.timeout_seconds, _PATIENCE_SECONDS)
-    with (
-        TemporaryDirectory() as scratch,
-        ScannerSession(partial(make_scanner, driver, Path(scratch)), seconds) as session,
-    ):
-        if os.access(folder, os.W_OK):
-            try:
-                session.reserve(folder / SCANNER_LOCK, wait_seconds=3)
-            except ScannerError:
-                message = "the station is using it; see `printgauge status`, or stop the station"
-                yield Finding("scanner", "note", message)
-                return
-        for device in session.devices():
-            yield Finding("device", "ok", str(device))
-        device = session.open(scanner.device)
-        held = session.configure(scanner.request())
-        if scanner.trigger == "button":
-            session.pressed(scanner.button)
-        yield Finding("scanner", "ok", f"{device.name} takes the settings")
-        yield Finding("options", "ok", ", ".join(f"{name} = {held[name]!r}" for name in held))
+    message = 'none is used; set scanner.driver = "sane" to look for one'
+    yield Finding("scanner", "problem" if scan else "ok", message)
+    if not settings.watch.by_folder():
+        yield Finding("watch", "problem", "no page can come in; set watch.folder or scanner.driver")
 
 
 def _folders(settings: Settings) -> Iterator[Finding]:
@@ -148,7 +96,7 @@ def _database(settings: Settings) -> Iterator[Finding]:
 
 def _scans(store: Store) -> Iterator[Finding]:
     """By their sizes; a backup checks their content."""
-    from ..store.rebuilding import unknown_scans
+    from ...store.rebuilding import unknown_scans
 
     files = {store.scans.file(each): each for each in store.scans.kept()}
     lost = [s.name for f, s in files.items() if not f.is_file() or f.stat().st_size != s.size_bytes]
@@ -184,7 +132,7 @@ def _limits(settings: Settings) -> Iterator[Finding]:
 
 
 def _specs(settings: Settings, store: Store) -> Iterator[Finding]:
-    from ..imaging.files import file_sha256
+    from ...imaging.files import file_sha256
 
     in_use = {spec.name: spec for spec in store.specs.newest() if spec.references}
     named_ones = {
@@ -243,7 +191,7 @@ def _calibration(settings: Settings) -> Iterator[Finding]:
 
 def _chart(settings: Settings) -> Iterator[Finding]:
     checks, area_mm = settings.checks, settings.scanner.area_mm
-    if checks.densities is None and not _is_simulated(settings.scanner):
+    if checks.densities is None and not is_simulated(settings.scanner):
         message = "its densities are nominal; measure its patches, and set checks.densities"
         yield Finding("chart", "note", message)
     strip_mm = checks.strip_mm

@@ -1,0 +1,1 @@
+"""Looking over a station and its scanner."""
