@@ -31,6 +31,9 @@ class Backend:
     jpeg_feeders: str = ""  # a pattern for the models whose feeder sends nothing else
     pads_rows: bool = False  # it fills a short image with white
     pads_columns: bool = False
+    feeds_ahead: bool = (
+        False  # it pulls sheets before they are asked for, and drops them on closing
+    )
 
     button: str = "scan"
     latches_button: bool = False  # it reads as pressed until the device is closed
@@ -79,6 +82,7 @@ KNOWN = (
         may_send_jpeg=True,
         pads_rows=True,
         pads_columns=True,
+        feeds_ahead=True,
     ),
     Backend("brother4", "an option list", _FIXED_TONE, changing_address=r"bus\d+;dev\d+"),
     Backend(
@@ -114,6 +118,7 @@ KNOWN = (
         tells_parameters_once=True,
         scans_from_corner=True,  # it passes the far corner on as the size
         hides_state=True,
+        feeds_ahead=True,
         unreadable_options=("deskew",),
     ),
     Backend(

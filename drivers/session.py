@@ -5,6 +5,7 @@ Backends list devices only when they start, may crash when started twice, and ca
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from operator import methodcaller
 from pathlib import Path
@@ -29,6 +30,8 @@ Result = TypeVar("Result")
 
 # Closing waits for the carriage to return, and only then saves the backend's own calibration.
 _CLOSE_SECONDS = 60
+# Once rows come, a pause this long means a lost connection: SANE's `net` never notices one.
+_STALL_SHARE, _LEAST_STALL_SECONDS = 0.1, 90
 _held_locks: list[object] = []
 
 
@@ -36,9 +39,11 @@ class ScannerSession:
     def __init__(
         self, factory: Callable[[], Scanner], timeout_seconds: float, tick: Tick | None = None
     ) -> None:
-        self._timeout_seconds = timeout_seconds
+        self._timeout_seconds, self._tick = timeout_seconds, tick
+        self._share: float | None = None
+        self._share_seen_at = 0.0
         try:
-            self._child = Child(factory, tick)
+            self._child = Child(factory, self._watch_progress)
         except ChildError as error:
             raise ScannerError(Fault.CRASHED, f"the driver did not start: {error}") from error
 
@@ -50,6 +55,7 @@ class ScannerSession:
 
     def run(self, function: Callable[..., Result], *args: Any) -> Result:
         """`function(scanner, *args)` in the scanner's process, where a page need not be copied."""
+        self._share = None
         try:
             return self._child.call(function, *args, timeout_seconds=self._timeout_seconds)
         except ChildHungError as error:
@@ -94,6 +100,16 @@ class ScannerSession:
 
     def close(self) -> None:
         self._child.close_after(methodcaller("close"), min(_CLOSE_SECONDS, self._timeout_seconds))
+
+    def _watch_progress(self, share: float | None) -> None:
+        if self._tick:
+            self._tick(share)
+        if share != self._share:
+            self._share, self._share_seen_at = share, time.monotonic()
+        seconds = max(_STALL_SHARE * self._timeout_seconds, _LEAST_STALL_SECONDS)
+        is_under_way = share is not None and 0 < share < 0.98  # after that, the file is written
+        if is_under_way and time.monotonic() - self._share_seen_at > seconds:
+            raise ChildHungError(f"the image stopped coming at {share:.0%}, for {seconds:g} s")
 
 
 def _reserve(_: Scanner, lock_file: Path, wait_seconds: float) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ...drivers.errors import Fault, ScannerError
 from ...drivers.identity import identity_of, tied_settings
 from ...drivers.scanner import Area, Value
 from ...imaging.scan import Scan
@@ -61,8 +62,15 @@ def _from_feeder(opened: OpenScanner) -> Iterator[Finding]:
     x, y, width, height = opened.request.area_mm or (*_FED_CORNER_MM, 0, 0)
     side = proofs.WINDOW_MM
     corner = (round(x + max(width - side, 0) / 2), round(y + max(height - side, 0) / 2))
-    first, _ = _scan(opened, (*corner, side, side))
-    second = opened.session.acquire()
+    try:
+        first, _ = _scan(opened, (*corner, side, side))
+        second = opened.session.acquire()
+    except ScannerError as error:
+        if error.fault != Fault.FEEDER_EMPTY:
+            raise
+        raise ScannerError(
+            error.fault, error.cause, "load two spare sheets of one paper"
+        ) from error
     if short := next((each for each in first.deviations if each.code == "short_scan"), None):
         yield from (Finding(topic, "problem", short.message) for topic in ("resolution", "area"))
     else:

@@ -56,7 +56,7 @@ def _empty_feeder(
     store, request = station.store, station.settings.scanner.request()
     while scanner_service.scan(request, job.id, lot):
         store.jobs.forgive(job)
-        if station.stopping.is_set():
+        if station.stopping.is_set() and not scanner_service.may_hold_sheets:
             raise Stopping
         if not scanner_service.has_room(request):
             store.jobs.put_back(job, "waiting for disk space")

@@ -51,6 +51,8 @@ class Scanning(Worker):
 
     def step(self) -> float:
         settings, jobs = self.station.settings.scanner, self.station.store.jobs
+        if self.scanner_service.may_hold_sheets:  # a trigger began the stack; a job would end it
+            self._empty_buffer()
         if settings != self._settings:
             self.scanner_service.release()
             self._settings, self._look_at, self._faults_in_a_row = settings, 0.0, 0
@@ -91,7 +93,16 @@ class Scanning(Worker):
         except Stopping:
             jobs.put_back(job)
             raise
+        else:
+            self._empty_buffer()
         finally:
+            self.scanner_service.release()
+
+    def _empty_buffer(self) -> None:
+        try:
+            self.scanner_service.empty_buffer()
+        except ScannerError as error:
+            self.scanner_service.report_fault(error, alert=True)
             self.scanner_service.release()
 
     def _retry_or_fail(self, job: Job, error: ScannerError, settings: ScannerSettings) -> None:

@@ -54,6 +54,7 @@ class ScannerService:
         self._state: dict[str, Any] = station.store.database.fact("scanner") or {}
         self._stage, self._progress_shown_at = _SETTING_UP, 0.0
         self.lost_a_sheet = False
+        self.may_hold_sheets = False  # that the feeder has pulled ahead, and a release would lose
 
     def open(self) -> ScannerSession:
         if self._session is None:
@@ -76,6 +77,9 @@ class ScannerService:
         session, self._session, self._configured = self._session, None, None
         if session:
             session.close()
+        if self.may_hold_sheets:
+            self.may_hold_sheets = False
+            self._note_lost_sheet()
 
     def check(self) -> None:
         """Open and set up the scanner without scanning."""
@@ -143,7 +147,7 @@ class ScannerService:
             "is_fed": request.source == "feeder",
         }
         make_folder(self._spool)
-        self._stage = _SCANNING
+        self._stage, self.may_hold_sheets = _SCANNING, False
         try:
             self.open().run(spool_sheet, self._spool / f"{scan_id}.json", ticket)
         except ScannerError as error:
@@ -152,7 +156,15 @@ class ScannerService:
         finally:
             self._collect()
         self._succeeded()
-        return store.scans.get(scan_id)
+        stored = store.scans.get(scan_id)
+        feeds_ahead = request.source == "feeder" and backend_of(self._device.name).feeds_ahead
+        self.may_hold_sheets = feeds_ahead and stored is not None
+        return stored
+
+    def empty_buffer(self) -> None:
+        """Store as pages what the feeder has pulled ahead, at the settings that it did so."""
+        while self.may_hold_sheets and self._configured and self.has_room(self._configured[0]):
+            self.scan(self._configured[0], None, self._station.settings.scanner.lot)
 
     def recover(self) -> None:
         """Store what a process of the last station left, once it has ended."""

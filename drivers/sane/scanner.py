@@ -86,6 +86,7 @@ class SaneScanner:
         return {"options.txt": f"SANE {self._version}\n{listing}"}
 
     def configure(self, request: ScanRequest) -> dict[str, Value]:
+        self._end_batch()  # or sheets that were fed ahead would come under the new settings
         self._setup = configure(self._panel, request, self._backend, self._opened.model)
         return self._setup.settings
 

@@ -58,7 +58,7 @@ class WiaScanner:
             )
             if sys.version_info[:2] >= _FIRST_UNFIT_PYTHON:
                 cause = "pyinsane2 cannot be built for Python {}.{}".format(*sys.version_info[:2])
-                cure = f"make the environment with Python 3.12 or 3.11 (`py -3.12 -m venv`), and {cure}"
+                cure = f"make the environment with Python 3.12 or 3.11, and {cure}"
             raise ScannerError(Fault.NO_DRIVER, cause, cure) from error
         self._library = library
         self._found: dict[Device, Any] = {}

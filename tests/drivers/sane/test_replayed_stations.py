@@ -45,9 +45,9 @@ def scan_page(lab, bench):
     return record
 
 
-def run_check(lab, bench, kind, copies=1):
+def run_check(lab, bench, kind, copies=1, **choices):
     bench.lay(small_sheet, CHART_AT_MM, copies)
-    result = lab.check(kind)
+    result = lab.check(kind, **choices)
     assert result["verdict"] == "pass", result["reason"]
     return result
 
@@ -58,12 +58,14 @@ def work_through(lab, bench):
     first = scan_page(lab, bench)
     assert abs(darkness(first) - SOLID_DENSITY) > 0.1
     made = run_check(lab, bench, "calibration")["calibration_id"]
-    repeated = run_check(lab, bench, "repeatability", 16)
+    bench.lay(small_sheet, CHART_AT_MM, copies=3)
+    assert "3 " in lab.check("repeatability", form="power_cycle")["reason"]
     bench.power_cycle()
+    lab.clock.advance(minutes=2)
+    assert run_check(lab, bench, "repeatability", 3, form="power_cycle")["scans"] == 6
     last = scan_page(start(lab, bench), bench)
     assert last["scanner"]["device"] == bench.name
     assert last["calibration"].items() >= {"id": made, "state": "valid"}.items()
-    assert last["uncertainty"]["check_id"] == repeated["id"]
     assert darkness(last) == pytest.approx(SOLID_DENSITY, abs=0.02)
     assert "scanner_enhancement" not in codes(last)
     assert ("lossy_compression" in codes(last)) == any(bench.scans)

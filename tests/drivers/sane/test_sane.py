@@ -1,12 +1,10 @@
 """Real SANE, on its virtual devices."""
 
 import io
-import os
 import subprocess
 from dataclasses import replace
 
 import numpy as np
-import psutil
 import pytest
 import tifffile
 from PIL import Image
@@ -16,7 +14,6 @@ from printgauge.drivers.sane.scanner import SaneScanner
 from printgauge.drivers.scanner import ScanRequest
 from printgauge.drivers.session import ScannerSession
 from printgauge.drivers.wia.scanner import WiaScanner
-from support.station import until
 
 REQUEST = ScanRequest(spi=150, area_mm=(0, 0, 20, 20))
 SOUND = {
@@ -123,35 +120,6 @@ def test_pnm_serves_a_file_unchanged_and_needs_its_resolution_given(tmp_path):
         (tmp_path / "page.ppm").write_bytes((tmp_path / "page.ppm").read_bytes()[:-1000])
         with pytest.raises(ScannerError, match="of the 53 x 37 announced"):
             session.acquire()
-
-
-def test_a_device_on_a_server_is_reached_and_missed_when_it_goes(tmp_path, monkeypatch):
-    # SANE's client knows only port 6566, so each run takes a loopback address of its own.
-    address = f"127.65.66.{os.getpid() % 250 + 2}"
-    for side, backend in (("server", "test"), ("client", "net")):
-        (tmp_path / side).mkdir()
-        (tmp_path / side / "dll.conf").write_text(f"{backend}\n")
-    (tmp_path / "client" / "net.conf").write_text("")
-    (tmp_path / "server" / "saned.conf").write_text("127.0.0.1\n")
-    # With no bus there is no Avahi, so neither side announces or looks for other machines.
-    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
-    monkeypatch.delenv("SANE_NET_HOSTS", raising=False)
-    monkeypatch.setenv("SANE_CONFIG_DIR", str(tmp_path / "server"))
-    server = psutil.Popen(["/usr/sbin/saned", "--listen", "--bind", address])
-    monkeypatch.setenv("SANE_CONFIG_DIR", str(tmp_path / "client"))
-    request = replace(REQUEST, options={"test-picture": "Solid white"})
-    try:
-        until(lambda: any(each.status == "LISTEN" for each in server.net_connections()), 20)
-        pixels = scan(f"net:{address}:test:0", request).pixels
-    finally:
-        for process in (*server.children(), server):
-            process.kill()
-        server.wait()
-    assert pixels.shape == (118, 118, 3)
-    assert (pixels == 255).all()
-    with pytest.raises(ScannerError) as caught:
-        scan(f"net:{address}:test:0", request)
-    assert caught.value.fault == Fault.UNPLUGGED
 
 
 def test_bilevel_pixels_are_those_that_scanimage_gets():

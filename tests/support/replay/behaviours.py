@@ -125,7 +125,7 @@ class EpsonScan2(Device):
 
     @staticmethod
     def renamed(name):
-        return re.sub(r"\d{3}:\d{3}", "002:031", name)
+        return name.replace(":001:018", ":002:031")
 
 
 class Fujitsu(Device):
