@@ -88,7 +88,14 @@ KNOWN = (
     Backend(
         "epkowa",
         "Image Scan! for Linux: backend/epkowa.c",
-        {**_ESC_I, **_UNIT_MATRIX, "contrast": 0, "deskew": False, "autocrop": False},
+        {
+            **_ESC_I,
+            **_UNIT_MATRIX,
+            "contrast": 0,
+            "deskew": False,
+            "autocrop": False,
+            "wait-for-button": False,  # some models start with it on
+        },
         _NO_HALFTONE,
         untied_options=(*_ESC_I_UNTIED, "detect-doc-size", "adf-auto-scan"),
         changing_address=r"(?:(?<=epkowa:interpreter)|(?<=epkowa:usb)):\d+:\d+",
@@ -200,6 +207,6 @@ def backend_named(name: str) -> Backend:
 
 def backend_of(device_name: str) -> Backend:
     """epson2 for `epson2:libusb:001:004`, and for `net:[::1]:epson2:libusb:001:004`."""
-    if device_name.startswith("{"):  # Windows names a device by the GUID of its class
+    if "\\" in device_name:  # as in `{6BDD1FC6-810F-11D0-BEC7-08002BE2092F}\0000`
         return WIA
     return backend_named(re.sub(r"^net:(\[.*?\]|[^:]*):", "", device_name).partition(":")[0])

@@ -16,7 +16,7 @@ def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
     words = wanted.lower().split()
     found = (
         [each for each in devices if each.name == wanted]
-        or [each for each in devices if lasting_name(each.name) == lasting_name(wanted)]
+        or _at_another_address(wanted, devices, lasting_identity(usual))
         or [each for each in devices if all(_has_word(each, word) for word in words)]
     )
     known = [each for each in found if identity_of(each) == lasting_identity(usual)]
@@ -48,6 +48,13 @@ def is_remote(device: Device) -> bool:
 
 def is_through_ipp_usb(device: Device) -> bool:
     return backend_of(device.name).is_driverless and bool(re.search(_THROUGH_IPP_USB, str(device)))
+
+
+def _at_another_address(wanted: str, devices: list[Device], usual: str) -> list[Device]:
+    """Without its address a name may tell only the backend, so the model must be the usual one."""
+    name = lasting_name(wanted)
+    found = [each for each in devices if lasting_name(each.name) == name]
+    return [each for each in found if identity_of(each) == usual or not usual.endswith(f"({name})")]
 
 
 def _without_strangers(found: list[Device], known: list[Device], usual: str) -> list[Device]:

@@ -80,12 +80,18 @@ def _check_scale(size_px: tuple[int, int], size_mm: tuple[float, float], spi: fl
 def _without_padding(pixels: Integers, setup: Setup) -> tuple[Integers, tuple[Deviation, ...]]:
     """Padding would be measured as perfect paper, so it is cut off however little it is."""
     whole = pixels.shape[1], pixels.shape[0]
-    rows = _unpadded_length(pixels)
+    rows = _before_white(pixels)
     if rows == 0:
         cause = "the image is pure white, so perhaps none of it came"
         raise ScannerError(Fault.BAD_IMAGE, cause, "lay a printed sheet, and scan again")
-    across = pixels[:rows].swapaxes(0, 1)
-    came = (_unpadded_length(across) if setup.backend.pads_columns else whole[0]), rows
+    columns = (
+        _before_white(pixels[:rows].swapaxes(0, 1)) if setup.backend.pads_columns else whole[0]
+    )
+    seen = pixels[:rows, :columns]
+    came = (
+        columns if _ends_abruptly(seen.swapaxes(0, 1)) else whole[0],
+        rows if _ends_abruptly(seen) else whole[1],
+    )
     pixels, is_fed = pixels[: came[1], : came[0]], setup.request.source == "feeder"
     for axis, lines in ((1, "rows"), (0, "columns")):
         expected = float(whole[axis])
@@ -102,11 +108,14 @@ def _without_padding(pixels: Integers, setup: Setup) -> tuple[Integers, tuple[De
     return pixels, ()
 
 
-def _unpadded_length(lines: Integers) -> int:
-    """Padding is perfect white that starts at once, along a whole line."""
-    white, end = (1 << 8 * lines.itemsize) - 1, len(lines)
-    while end and lines[end - 1].min() == white:
+def _before_white(lines: Integers) -> int:
+    """How many lines there are before all turns to perfect white."""
+    end = len(lines)
+    while end and lines[end - 1].min() == np.iinfo(lines.dtype).max:
         end -= 1
-    # The last true line may itself be padded in part, so the one before it is the witness.
-    is_padded = end < 2 or (lines[end - 2] == white).mean() < 0.5
-    return end if is_padded else len(lines)
+    return end
+
+
+def _ends_abruptly(lines: Integers) -> bool:
+    """A sheet gives way to a white lid by degrees. The last line may itself be padded in part."""
+    return len(lines) < 2 or bool((lines[-2] == np.iinfo(lines.dtype).max).mean() < 0.5)

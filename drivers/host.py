@@ -1,7 +1,8 @@
-"""What on this machine can keep a scanner from us. Only Linux tells; elsewhere nothing is found."""
+"""What on this machine bears on its scanners. Only Linux tells; elsewhere nothing is found."""
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +11,13 @@ _HOLDERS = {
     **dict.fromkeys(("simple-scan", "xsane", "epsonscan2"), "close it"),
     "ipp-usb": "run `systemctl mask --now ipp-usb`, or name its airscan device in scanner.device",
 }
+
+
+def loaded_sane_libraries(memory_map: Path = Path("/proc/self/maps")) -> list[str]:
+    """Their names end in their versions. The number that SANE itself tells can lag behind."""
+    with contextlib.suppress(OSError):
+        return sorted(set(re.findall(r"libsane[\w.-]*", memory_map.read_text(errors="replace"))))
+    return []
 
 
 def scanner_hindrances(processes: Path = Path("/proc")) -> Iterator[str]:

@@ -38,7 +38,8 @@ fi
 [ -x .venv/bin/pip ] || "$python" -m venv .venv
 echo "Installing printgauge, its Python dependencies and the test tools into .venv"
 .venv/bin/pip install --quiet --editable ".[$extras]"
-.venv/bin/pip install --quiet --editable '.[wia]' ||
+# Not through the extra, which leaves it out on Python 3.13: only its Windows part fails there.
+.venv/bin/pip install --quiet 'pyinsane2>=2.0.13' ||
     echo "pyinsane2 did not install. Only the WIA driver needs it."
 .venv/bin/pip install --quiet --editable '.[sane]' ||
     echo "python-sane did not build (it needs libsane-dev). Files and the simulator still work."

@@ -54,13 +54,13 @@ def prove_resolution(first: Scan, second: Scan, moved: Scan, shift_mm: Point) ->
     error, match = _find(moved, (_MARGIN_MM, _MARGIN_MM), _PART_MM, first, expected)
     cure = "try another scanner.spi"
     if match < _LEAST_MATCH or max(map(abs, error)) > _SHIFT_TOLERANCE_MM:
-        cause = f"when the area moved by {SHIFT_MM} mm, the print did not move as it would at {spi:g} spi"
+        cause = f"when the area moved, the print did not move as it would at {spi:g} spi"
         return Finding("resolution", "problem", f"{cause}; {cure}")
     if lines := _repeated_lines(first, second):
         cause = f"it repeats {lines} to make up {spi:g} spi, so the true resolution is lower"
         return Finding("resolution", "problem", f"{cause}; {cure}")
     x, y = (round((mm + off) / MM_PER_INCH * spi) for mm, off in zip(shift_mm, error, strict=True))
-    seen = f"moving the area by {SHIFT_MM} mm moved the print by {x} and {y} pixels"
+    seen = f"moving the area by {SHIFT_MM} mm moved the print by about {x} and {y} pixels"
     return Finding("resolution", "ok", f"{spi:g} spi: {seen}")
 
 

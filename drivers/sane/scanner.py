@@ -14,6 +14,7 @@ from ..configuring import Setup, configure
 from ..errors import Fault, ScannerError
 from ..finding import find_device
 from ..frames import check_frame, checked_scan
+from ..host import loaded_sane_libraries
 from ..panel import Control, Frame, Panel
 from ..scanner import Device, ScanRequest, Value
 from .listing import option_listing
@@ -52,7 +53,7 @@ class SaneScanner:
             ) from error
         self._sane = sane
         with _translated("starting SANE", Fault.NO_DRIVER):
-            self._version = "{}.{}.{}".format(*sane.init()[1:])
+            sane.init()
 
     def devices(self) -> list[Device]:
         if self._listed is None:  # a search of the network takes seconds
@@ -83,7 +84,7 @@ class SaneScanner:
     def description(self) -> dict[str, str]:
         options = self._device.opt.values()
         listing = option_listing(self._opened.name, options, self._panel.read)
-        return {"options.txt": f"SANE {self._version}\n{listing}"}
+        return {"options.txt": f"Libraries: {', '.join(loaded_sane_libraries())}\n{listing}"}
 
     def configure(self, request: ScanRequest) -> dict[str, Value]:
         self._end_batch()  # or sheets that were fed ahead would come under the new settings

@@ -76,6 +76,8 @@ LIDE = Device("pixma:04A91912_43A16F", "CANON", "CanoScan LiDE 400")
 AIRSCAN = Device("airscan:e1:Canon LiDE 400 (USB)", "eSCL", "Canon LiDE 400 (USB)")
 ESCL = Device("escl:http://localhost:60000", "Canon", "LiDE 400 (USB)")
 PRINTER = Device("airscan:e2:HP ENVY 6400 (USB)", "eSCL", "HP ENVY 6400 (USB)")
+V600, MOVED_V600 = (Device(WIA + number, "EPSON", "V600") for number in ("0000", "0002"))
+HALL = Device(f"{WIA}0001", "HP", "M428")
 OFFICE = Device("airscan:e0:Kyocera M2040dn", "eSCL", "Kyocera M2040dn")
 
 
@@ -92,6 +94,8 @@ OFFICE = Device("airscan:e0:Kyocera M2040dn", "eSCL", "Kyocera M2040dn")
         ("", [LIDE, PRINTER], None, Fault.MISCONFIGURED),
         ("", [LIDE, OFFICE], OFFICE, Fault.MISCONFIGURED),
         ("", [OFFICE], LIDE, Fault.UNPLUGGED),
+        (V600.name, [MOVED_V600, HALL], V600, MOVED_V600),
+        (V600.name, [HALL], V600, Fault.UNPLUGGED),
         ("", [Device("epson2:net:10.0.0.5")], LIDE, Fault.UNPLUGGED),
         ("", [Device("pixma:MX920_10.0.0.5")], LIDE, Fault.UNPLUGGED),
         ("", [Device("hpaio:/net/envy?ip=10.0.0.5")], LIDE, Fault.UNPLUGGED),

@@ -70,7 +70,7 @@ def test_a_bundle_has_no_secret_and_no_page(
 def test_the_stand_in_replays_a_device_that_refused_the_settings(
     printgauge, config, monkeypatch, request
 ):
-    config('[scanner]\ndriver = "sane"\ndevice = "test:0"\nspi = 4800')
+    config('[scanner]\ndriver = "sane"\ndevice = "test:0"\nspi = 4800\nbits = 16')
     assert printgauge("doctor", "--bundle", "help.zip")[0] == 3
     assert "cannot be 4800" in texts_of("help.zip")["doctor.txt"]
 
@@ -79,7 +79,7 @@ def test_the_stand_in_replays_a_device_that_refused_the_settings(
             device = session.open("test:0")
             held = session.configure(ScanRequest(100, bits=16, area_mm=(1, 2, 30, 40)))
             pixels = session.acquire().pixels
-        return device, held, pixels.shape, pixels.dtype
+        return {**held, "device": device, "image": (pixels.shape, pixels.dtype)}
 
     real = answers()
     request.getfixturevalue("in_process")
