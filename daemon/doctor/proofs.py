@@ -113,15 +113,14 @@ def prove_agreement(first: Scan, second: Scan) -> Finding:
     if match < _SAME_IMAGE or play_mm > _PLAY_MM:
         cause = "two scans do not show the same print in the same place"
         return Finding("agreement", "problem", f"{cause}; keep the sheet and the table still")
-    shares = np.linspace(5, 95, 10)
-    change = float(np.abs(_percentiles(first, shares) - _percentiles(second, shares)).max())
+    change = _tone_change(first, second, error)
     return _tone_verdict(change, f"two scans differ by {play_mm:.2f} mm in place and")
 
 
 def prove_same_paper(first: Scan, second: Scan) -> Finding:
     """Two fed sheets never lie alike, so only their paper can be compared."""
-    shares = np.array([90.0])
-    change = float(np.abs(_percentiles(first, shares) - _percentiles(second, shares)).max())
+    papers = [np.percentile(_shrunk(each, 75), 90, axis=(0, 1)) for each in (first, second)]
+    change = float(np.abs(papers[0] - papers[1]).max())
     return _tone_verdict(change, "the paper of two sheets differs")
 
 
@@ -144,10 +143,22 @@ def _tones(scan: Scan, spi: float) -> Floats:
     return cv2.GaussianBlur(np.ascontiguousarray(channels[..., channels.shape[2] // 2]), (0, 0), 1)
 
 
-def _percentiles(scan: Scan, shares: Floats) -> Floats:
-    """Of each channel, blurred so that a carriage's play does not count."""
-    tones = np.atleast_3d(cv2.GaussianBlur(_shrunk(scan, 75), (0, 0), 1.5))
-    return np.asarray(np.percentile(tones, shares, axis=(0, 1)))
+def _tone_change(first: Scan, second: Scan, play_mm: Point) -> float:
+    """The greatest in any channel of the dark, middle or light parts, once the two lie alike."""
+    spi = min(_MATCHING_SPI, first.spi[0])
+    per_mm = spi / MM_PER_INCH
+    one, other = (_shrunk(each, spi) for each in (first, second))
+    shift = np.array([[1, 0, -play_mm[0] * per_mm], [0, 1, -play_mm[1] * per_mm]])
+    other = cv2.warpAffine(other, shift, (one.shape[1], one.shape[0]))
+    inner = slice(round(_MARGIN_MM * per_mm), -round(_MARGIN_MM * per_mm))
+    one, other = (
+        np.atleast_3d(cv2.GaussianBlur(each, (0, 0), 0.2 * per_mm))[inner, inner]
+        for each in (one, other)
+    )
+    tones = (one + other).mean(axis=2)
+    thirds = np.digitize(tones, np.linspace(tones.min(), tones.max(), 4)[1:3])
+    parts = [part for n in range(3) if (part := thirds == n).mean() > 0.02]
+    return max(float(np.abs((one - other)[part].mean(axis=0)).max()) for part in parts)
 
 
 def _find(
