@@ -24,6 +24,7 @@ class Backend:
     untied_options: tuple[str, ...] = ()
     # A pattern for the part of its names that a power cycle or another port changes.
     changing_address: str = ""
+    network_name: str = r":net(work)?[:/]"  # a pattern for its names of scanners on the network
     is_driverless: bool = False  # it speaks HTTP: over the network, or through ipp-usb
     is_virtual: bool = False
 
@@ -84,7 +85,13 @@ KNOWN = (
         pads_columns=True,
         feeds_ahead=True,
     ),
-    Backend("brother4", "an option list", _FIXED_TONE, changing_address=r"bus\d+;dev\d+"),
+    Backend(
+        "brother4",
+        "an option list",
+        _FIXED_TONE,
+        changing_address=r"bus\d+;dev\d+",
+        network_name=r":net\d+;",
+    ),
     Backend(
         "epkowa",
         "Image Scan! for Linux: backend/epkowa.c",
@@ -158,12 +165,19 @@ KNOWN = (
         {**_FIXED_TONE, "custom-gamma": False, "color-filter": "Green"},
         untied_options=("calibration-file", "expiration-time"),  # the first scan fills the former
     ),
-    Backend("hpaio", "an option list", {"compression": "None"}, untied_options=("batch-scan",)),
+    Backend(
+        "hpaio",
+        "an option list",
+        {"compression": "None"},
+        untied_options=("batch-scan",),
+        network_name=":/net/",
+    ),
     Backend(
         "pixma",
         "pixma/pixma.c, pixma_common.c, pixma_mp150.c and pixma_mp800.c",
         {"custom-gamma": False, "gamma": 2.2},
         untied_options=("button-controlled", "adf-wait"),
+        network_name=r"pixma:(?![0-9A-F]{8}(_|$))",  # on USB, it is named by its product number
         jpeg_feeders=r"MB(2[0137]|5[014])00|MX490|TR(4[567]|85)00",
         pads_rows=True,
         button="button-1",
@@ -187,7 +201,7 @@ KNOWN = (
         untied_options=("transfer-size", "blank-threshold"),
         changing_address=r"/sys/devices/[^\s)]+",
     ),
-    Backend("xerox_mfp", "xerox_mfp.c", {"jpeg": False}),
+    Backend("xerox_mfp", "xerox_mfp.c", {"jpeg": False}, network_name=":tcp "),
     WIA,
 )
 
@@ -198,6 +212,7 @@ UNTIED_OPTIONS = (
 )
 FILM_OPTIONS = ("film-type", "file_scan_mode")
 JPEG_OPTIONS: dict[str, Value] = {"compression": "JPEG", "transfer-format": "JPEG", "jpeg": True}
+IPP_USB_NAME = r"\(USB\)|//(localhost|127\.0\.0\.1):600\d\d"
 CHANGING_ADDRESS = r"libusb:\d+:\d+|/dev/sg\d+"
 
 

@@ -2,13 +2,10 @@
 
 import re
 
-from .backends import backend_of
+from .backends import IPP_USB_NAME, backend_of
 from .errors import Fault, ScannerError
 from .identity import identity_of, lasting_identity, lasting_name
 from .scanner import Device
-
-_THROUGH_IPP_USB = r"\(USB\)|//(localhost|127\.0\.0\.1):600\d\d"
-_ON_THE_NETWORK = r"^net:|:net(work)?[:/]|:/net/|:net\d+;|:tcp |^pixma:(?![0-9A-F]{8}(_|$))"
 
 
 def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
@@ -41,13 +38,16 @@ def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
 
 
 def is_remote(device: Device) -> bool:
-    if backend_of(device.name).is_driverless and not device.name.startswith("net:"):
+    backend = backend_of(device.name)
+    if device.name.startswith("net:"):
+        return True
+    if backend.is_driverless:
         return not is_through_ipp_usb(device)
-    return bool(re.search(_ON_THE_NETWORK, device.name))
+    return bool(re.search(backend.network_name, device.name))
 
 
 def is_through_ipp_usb(device: Device) -> bool:
-    return backend_of(device.name).is_driverless and bool(re.search(_THROUGH_IPP_USB, str(device)))
+    return backend_of(device.name).is_driverless and bool(re.search(IPP_USB_NAME, str(device)))
 
 
 def _at_another_address(wanted: str, devices: list[Device], usual: str) -> list[Device]:

@@ -81,8 +81,11 @@ def _without_padding(pixels: Integers, setup: Setup) -> tuple[Integers, tuple[De
     """Padding would be measured as perfect paper, so it is cut off however little it is."""
     whole = pixels.shape[1], pixels.shape[0]
     rows = _before_white(pixels)
+    is_fed = setup.request.source == "feeder"
     if rows == 0:
         cause = "the image is pure white, so perhaps none of it came"
+        if is_fed:
+            return pixels, (Deviation("short_scan", cause),)
         raise ScannerError(Fault.BAD_IMAGE, cause, "lay a printed sheet, and scan again")
     columns = (
         _before_white(pixels[:rows].swapaxes(0, 1)) if setup.backend.pads_columns else whole[0]
@@ -92,7 +95,7 @@ def _without_padding(pixels: Integers, setup: Setup) -> tuple[Integers, tuple[De
         columns if _ends_abruptly(seen.swapaxes(0, 1)) else whole[0],
         rows if _ends_abruptly(seen) else whole[1],
     )
-    pixels, is_fed = pixels[: came[1], : came[0]], setup.request.source == "feeder"
+    pixels = pixels[: came[1], : came[0]]
     for axis, lines in ((1, "rows"), (0, "columns")):
         expected = float(whole[axis])
         if is_fed and not setup.request.area_mm:
@@ -117,5 +120,10 @@ def _before_white(lines: Integers) -> int:
 
 
 def _ends_abruptly(lines: Integers) -> bool:
-    """A sheet gives way to a white lid by degrees. The last line may itself be padded in part."""
-    return len(lines) < 2 or bool((lines[-2] == np.iinfo(lines.dtype).max).mean() < 0.5)
+    """Print gives way to clipped white by degrees. The last line may itself be padded in part."""
+    if len(lines) < 2:
+        return True
+    white = np.iinfo(lines.dtype).max
+    last, earlier = (1 - lines[index].mean() / white for index in (-2, -min(8, len(lines))))
+    is_fading = last < min(0.02, earlier / 4)
+    return not is_fading and bool((lines[-2] == white).mean() < 0.5)

@@ -1,6 +1,7 @@
 """Keeping a station's secrets out of what is sent to others."""
 
 import contextlib
+import json
 import re
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -37,8 +38,11 @@ def known_secrets(settings: Settings) -> list[str]:
         parts = urlsplit(alerts.webhook)
         pieces = re.split(r"[/?&=#]", f"{parts.path}?{parts.query}")
         found += [alerts.webhook, *(each for each in pieces if len(each) >= 12)]
+        if re.search(r"\.[a-z]", parts.hostname or ""):  # some services put the key in the host
+            found.append(str(parts.hostname))
     if fleet.url and (password := re.search(r"://[^:@/]+:([^@]*)@", fleet.url.get_secret_value())):
         found += [password[1], unquote(password[1])]
+    found += [json.dumps(each)[1:-1] for each in found]  # as a log in JSON has them
     return sorted({each for each in found if len(each) >= _SHORTEST_SECRET}, key=len, reverse=True)
 
 

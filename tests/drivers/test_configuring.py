@@ -1,5 +1,7 @@
 """Backends that need hardware, as option tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -145,6 +147,19 @@ def test_airscans_white_padding_is_told_from_a_white_lid():
         checked_scan(pixels, None, setup)
     pixels[395:400, 100:] = 255  # a sheet's edge gives way to the lid by degrees
     assert checked_scan(pixels, None, setup).pixels.shape == (600, 600)
+
+
+def test_a_solid_on_clipped_paper_is_not_taken_for_a_short_image():
+    setup, pixels = configure(Table(), INCH, "airscan"), np.full((600, 600, 1), 255, np.uint8)
+    pixels[:300] = 20
+    pixels[300:305] = np.array([70, 150, 225, 251, 254]).reshape(5, 1, 1)  # the optics' blur
+    assert checked_scan(pixels, None, setup).pixels.shape == (600, 600)
+
+
+def test_a_fed_sheet_that_is_all_white_is_kept_and_doubted():
+    setup = configure(Table(source=["ADF"]), replace(INCH, source="feeder"), "airscan")
+    scan = checked_scan(np.full((600, 600, 1), 255, np.uint8), None, setup)
+    assert "short_scan" in {each.code for each in scan.deviations}
 
 
 EPSON = Device("epson2:libusb:001:009", "Epson", "GT-X980")
