@@ -14,7 +14,7 @@ _HOLDERS = {
 
 
 def loaded_sane_libraries(memory_map: Path = Path("/proc/self/maps")) -> list[str]:
-    """Their names end in their versions. The number that SANE itself tells can lag behind."""
+    """SANE and the backends that this process has loaded, with the versions in their names."""
     with contextlib.suppress(OSError):
         return sorted(set(re.findall(r"libsane[\w.-]*", memory_map.read_text(errors="replace"))))
     return []
