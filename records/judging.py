@@ -39,6 +39,8 @@ _SAME_DOUBT = {"no_mtf_compensation": "no_mtf"}
 # The attributes that a deviation casts doubt on. One that is not listed casts it on all.
 _REACH: dict[str, set[str]] = {
     "drift_corrected": set(),
+    "resolution_raised": set(),
+    "depth_raised": set(),
     "mtf_not_used": set(),
     "oecf_not_used": set(),
     "oecf_second_table": set(),

@@ -7,8 +7,8 @@ python=${PYTHON:-python3}
 debian_packages=(gcc python3-dev python3-venv libsane-dev)
 extras=dev
 if [ "${1:-}" = --for-tests ]; then
-    # saned, systemd-analyze, a certificate for a mail server, a RIP, scanin, a browser, a database.
-    debian_packages+=(sane-utils systemd openssl ghostscript argyll)
+    # saned, an eSCL client, systemd-analyze, a mail certificate, a RIP, scanin, a browser, a database.
+    debian_packages+=(sane-utils sane-airscan systemd openssl ghostscript argyll)
     command -v chromium chromium-browser google-chrome >/dev/null || debian_packages+=(chromium)
     compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || debian_packages+=(postgresql)
     extras=dev,browser
@@ -38,7 +38,8 @@ fi
 [ -x .venv/bin/pip ] || "$python" -m venv .venv
 echo "Installing printgauge, its Python dependencies and the test tools into .venv"
 .venv/bin/pip install --quiet --editable ".[$extras]"
-.venv/bin/pip install --quiet --editable '.[wia]' ||
+# Not through the extra, which leaves it out on Python 3.13: only its Windows part fails there.
+.venv/bin/pip install --quiet 'pyinsane2>=2.0.13' ||
     echo "pyinsane2 did not install. Only the WIA driver needs it."
 .venv/bin/pip install --quiet --editable '.[sane]' ||
     echo "python-sane did not build (it needs libsane-dev). Files and the simulator still work."

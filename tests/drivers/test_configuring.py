@@ -1,14 +1,16 @@
 """Backends that need hardware, as option tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from printgauge.drivers import configuring
+from printgauge.drivers.backends import backend_named, backend_of
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.finding import find_device
 from printgauge.drivers.frames import checked_scan
 from printgauge.drivers.panel import CORNERS, Control, Panel
-from printgauge.drivers.sane.backends import backend_named, backend_of
 from printgauge.drivers.scanner import Device, ScanRequest
 
 INCH = ScanRequest(spi=600, mode="grey", area_mm=(0, 0, 25.4, 25.4))
@@ -147,6 +149,19 @@ def test_airscans_white_padding_is_told_from_a_white_lid():
     assert checked_scan(pixels, None, setup).pixels.shape == (600, 600)
 
 
+def test_a_solid_on_clipped_paper_is_not_taken_for_a_short_image():
+    setup, pixels = configure(Table(), INCH, "airscan"), np.full((600, 600, 1), 255, np.uint8)
+    pixels[:300] = 20
+    pixels[300:305] = np.array([70, 150, 225, 251, 254]).reshape(5, 1, 1)  # the optics' blur
+    assert checked_scan(pixels, None, setup).pixels.shape == (600, 600)
+
+
+def test_a_fed_sheet_that_is_all_white_is_kept_and_doubted():
+    setup = configure(Table(source=["ADF"]), replace(INCH, source="feeder"), "airscan")
+    scan = checked_scan(np.full((600, 600, 1), 255, np.uint8), None, setup)
+    assert "short_scan" in {each.code for each in scan.deviations}
+
+
 EPSON = Device("epson2:libusb:001:009", "Epson", "GT-X980")
 CANON = Device("pixma:04A91912_43A16F", "CANON", "CanoScan LiDE 400")
 
@@ -175,4 +190,4 @@ def test_another_device_is_never_taken_in_its_place(wanted, fault):
 
 @pytest.mark.parametrize("prefix", ["", "net:lab-pc:", "net:[::1]:"])
 def test_the_backend_is_known_behind_a_server(prefix):
-    assert backend_of(f"{prefix}epson2:libusb:001:004") == "epson2"
+    assert backend_of(f"{prefix}epson2:libusb:001:004").name == "epson2"
