@@ -34,15 +34,6 @@ class Setup(Frozen):
     device: str = "files"
     settings: Mapping[str, Setting] = Field(default_factory=dict)
 
-    def differences(self, other: "Setup") -> list[str]:
-        """In words; none if a calibration made with this one serves the other."""
-        mine, theirs = ({**each.settings, "device": each.device} for each in (self, other))
-        return [
-            f"{key} was {mine.get(key, 'not set')}, and is {theirs.get(key, 'not set')}"
-            for key in sorted(mine.keys() | theirs.keys())
-            if mine.get(key) != theirs.get(key)
-        ]
-
 
 class StripReading(Frozen):
     """The reference strip in one scan."""

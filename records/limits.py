@@ -25,8 +25,8 @@ STANDING_DOUBTS = (
     *("published_reference", "unstated_reference", "edited_reference", "nominal_reference"),
     *("old_target", "short_wedge", "grey_chart_scan", "chart_low_resolution"),
     *("nominal_geometry", "no_mtf", "light_not_corrected", "evenness_not_corrected"),
-    *("imported_calibration", "uncalibrated", "no_uncertainty", "embedded_profile"),
-    *("low_resolution", "lossy_compression", "colour_page", "simulated"),
+    *("imported_calibration", "uncalibrated", "calibration_none", "no_uncertainty"),
+    *("embedded_profile", "low_resolution", "lossy_compression", "colour_page", "simulated"),
 )
 
 

@@ -120,15 +120,6 @@ def test_a_result_survives_json_and_its_calibration_cannot_change():
         result.calibration.spi_scale = (2, 2)
 
 
-def test_a_setup_names_what_differs():
-    made = Setup(device="a", settings={"resolution": 1200, "gamma": 2.2})
-    assert made.differences(Setup(device="a", settings={"gamma": 2.2, "resolution": 1200.0})) == []
-    assert made.differences(Setup(device="b", settings={"resolution": 1200})) == [
-        "device was a, and is b",
-        "gamma was 2.2, and is not set",
-    ]
-
-
 def test_the_committee_tools_files_go_out_and_come_back(tmp_path):
     made, oecf, mtf = small_calibration(), tmp_path / "oecf.txt", tmp_path / "mtf.txt"
     write_oecf(oecf, made)

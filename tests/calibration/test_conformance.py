@@ -124,7 +124,11 @@ def at_the_goals(**changes):
 
 
 def test_jbmias_chart_is_judged_by_the_iso_goals(baseline):
-    result = judge(at_the_goals(), chart=JBMIA)
+    def turned(each):
+        return each, each.model_copy(update={"angle_deg": 90})
+
+    assert "give it a quarter turn" in judge(at_the_goals(), chart=JBMIA).reason
+    result = judge(*turned(at_the_goals()), chart=JBMIA)
     assert (result.verdict, result.kind, result.new_baseline) == ("pass", "iso", None)
     assert row_named(result, "line_95 line_width").window_from == "iso_repaired"
     assert "unresolved" in row_named(result, "banding banding").note
@@ -134,7 +138,7 @@ def test_jbmias_chart_is_judged_by_the_iso_goals(baseline):
         -1,
     )
     own = judge(
-        at_the_goals(line_1=149),
+        *turned(at_the_goals(line_1=149)),
         chart=JBMIA,
         goals={Key("line_1", "line_width"): Goal(140, 160, "user")},
     )

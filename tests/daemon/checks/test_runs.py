@@ -29,10 +29,11 @@ def test_the_three_checks_pass_in_turn_and_pages_quote_the_uncertainty(lab):
     lab.check("calibration")  # the uncertainty outlives a calibration
     quoted = lab.scan()["uncertainty"]
     assert quoted["check_id"] == results[1]["id"]
-    assert quoted["standard"]["line_width"] == results[1]["uncertainties"]["line_width"]["standard"]
-    assert "reference densities" in quoted["excludes"]
+    scatter = results[1]["uncertainties"]["large_area_darkness"]["standard"]
+    assert scatter < quoted["terms"]["large_area_darkness"]["repeatability"][0] < 1.5 * scatter
+    assert "reference densities" in quoted["covers"]
     assert lab.start(scanner="bits = 16").check("calibration")["verdict"] == "pass"
-    assert lab.scan()["uncertainty"] is None
+    assert lab.scan()["uncertainty"]["check_id"] != results[1]["id"]
 
 
 @pytest.mark.parametrize(
@@ -170,5 +171,8 @@ def test_the_turned_form_waits_for_a_quarter_turn_and_measures_laying_down(lab):
         assert "give it a quarter turn" in lab.check("conformance", form="turned")["reason"]
     result = lab.start("skew-deg = 91").check("conformance", form="turned")
     assert (result["verdict"], len(result["placements"])) == ("pass", 2)
-    assert "rule placement_spread line_width" in {row["name"] for row in result["tests"]}
-    assert result["laying"]["line_width"]["mean"] == pytest.approx(241, abs=2)
+    (row,) = (
+        each for each in result["tests"] if each["name"] == "rule placement_spread line_width"
+    )
+    # Of two values, the standard deviation is half their range times the root of 2.
+    assert result["laying"]["line_width"]["std"] == pytest.approx(row["value"] * 2**0.5, rel=0.01)

@@ -66,8 +66,8 @@ def test_dust_stays_on_the_glass_when_the_sheet_moves():
 
 
 def test_the_simulator_never_imports_what_measures():
-    for name in ("flatbed.py", "pages.py"):
+    for name in ("flatbed.py", "lighting.py", "pages.py"):
         tree = ast.parse((Path(flatbed.__file__).parent / name).read_text())
         relative = [n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom) and n.level]
         assert relative
-        assert {module.split(".")[0] for module in relative} == {"imaging"}
+        assert {module.split(".")[0] for module in relative} - {"lighting"} == {"imaging"}
