@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..attributes.catalogue import ATTRIBUTES
+from ..imaging.units import MM_PER_INCH
 from .model import Calibration
 from .placements import Laying
+from .reading import FINE_SPI
 from .results import Frozen
 from .uncertainty import Uncertainty
 
@@ -17,8 +19,8 @@ COVERS = (
     "a second scan, and laying the sheet down again"
 )
 EXCLUDES = (
-    "variation across a page; drift since the last check; gloss, and inks that the scanner's "
-    "filters see differently from the target's"
+    "variation across a page; drift since the last check; a resolution under the standard's; "
+    "gloss, and inks that the scanner's filters see differently from the target's"
 )
 
 Term = tuple[float, float]
@@ -33,7 +35,6 @@ class _Response(NamedTuple):
     slope: Term  # or by the same share
     blur: Term  # the σ of the scanner's blur is off by a share
     laying: Term  # the default: twice the scatter of a smooth print on an ideal scanner
-    is_compensated: bool = False  # for the MTF; if not, all of the scanner's own blur counts
 
 
 _NONE = (0.0, 0.0)
@@ -45,14 +46,27 @@ _RESPONSES = {
     "background_extraneous_mark": _Response(0.005, _NONE, (0, 0.5), (0, 0.19), (0, 0.011)),
     "large_area_void": _Response(0.005, _NONE, (0, 0.2), (0, 0.006), (0, 0.011)),
     "banding": _Response(3.0, (0, 0.4), (0, 0.3), _NONE, (0, 0.005)),
-    "line_width": _Response(250, _NONE, (30, 0), (11, 0), (0.13, 0), True),
-    "character_darkness": _Response(0.45, (0, 1.1), (0, 0.5), (0, 0.08), (0, 0.0003), True),
-    "blurriness": _Response(50, (0, 0.6), (0, 0.3), (0, 1), (0.17, 0), True),
-    "raggedness": _Response(8, _NONE, (0, 0.04), (0, 0.11), (0.02, 0), True),
-    "character_void": _Response(0.05, _NONE, (0, 0.5), (0, 0.35), (0, 0.007), True),
-    "surround_extraneous_mark": _Response(0.02, _NONE, (0, 0.4), (0, 0.37), (0, 0.016), True),
-    "surround_haze": _Response(0.9, _NONE, (0, 0.13), (0, 0.04), (0.0003, 0), True),
+    "line_width": _Response(250, _NONE, (30, 0), (11, 0), (0.13, 0)),
+    "character_darkness": _Response(0.45, (0, 1.1), (0, 0.5), (0, 0.08), (0, 0.0003)),
+    "blurriness": _Response(50, (0, 0.6), (0, 0.3), (0, 1), (0.17, 0)),
+    "raggedness": _Response(8, _NONE, (0, 0.04), (0, 0.11), (0.02, 0)),
+    "character_void": _Response(0.05, _NONE, (0, 0.5), (0, 0.35), (0, 0.007)),
+    "surround_extraneous_mark": _Response(0.02, _NONE, (0, 0.4), (0, 0.37), (0, 0.016)),
+    "surround_haze": _Response(0.9, _NONE, (0, 0.13), (0, 0.04), (0.0003, 0)),
 }
+# The MTF term of the attributes that are compensated, while there is no MTF to do it with. Most of
+# it is the aim's own long blur, which is then missing.
+_UNCOMPENSATED = {
+    "line_width": (5, 0),
+    "character_darkness": (0, 0.2),
+    "blurriness": (16, 0),
+    "raggedness": (0, 0.03),
+    "character_void": (0, 0.09),
+    "surround_extraneous_mark": (0, 0.1),
+    "surround_haze": (0, 0.012),
+}
+# The root of the area of each band, in cy/mm: over Nyquist, it is the share of noise that passes.
+_NOISE_BANDS_CY_MM = {"graininess": 1.43, "mottle": 0.36}
 TYPICAL_VALUES = {key: each.typical for key, each in _RESPONSES.items()}
 
 # The reference densities, by their origin: in D, and as a share of the density.
@@ -73,6 +87,7 @@ _UNEVENNESS, _EVENNESS_LEFT = 0.012, 0.001
 _BLUR_KNOWN, _BLUR_UNKNOWN = 0.03, 0.25
 _USUAL_SFR50_CY_MM = 9.4  # that of a σ of 20 µm
 _SIZE_KNOWN, _SIZE_UNKNOWN = 0.001, 0.003
+_NOISE = 0.005
 _LAMP = 0.001  # in D, from one scan to the next
 
 
@@ -104,16 +119,17 @@ def budget_of(
     terms = {}
     for key, response in _RESPONSES.items():
         is_density = ATTRIBUTES[key].unit == "D"
-        blur = _blur(calibration, response.is_compensated)
         tilt = 0 if is_density else fit / _OECF_WIGGLE_D
         own = {
             "reference": _joined((response.offset, offset), (response.slope, slope)),
             "oecf": _joined((response.offset, fit), (response.slope, tilt)),
             "stray_light": _joined((response.offset, stray)),
             "evenness": _joined((response.offset, uneven)),
-            "mtf": _joined((response.blur, blur)),
+            "mtf": _blur(calibration, key),
             "size": (0, size) if ATTRIBUTES[key].unit == "um" else _NONE,
-            "repeatability": _repeatability(response, repeated.get(key)),
+            "repeatability": _joined(
+                (_repeatability(response, repeated.get(key)), 1), (_noise(calibration, key), 1)
+            ),
             "laying": _laying(response, laid.get(key)),
         }
         terms[key] = {
@@ -169,12 +185,19 @@ def _light(calibration: Calibration, is_placed: bool) -> tuple[float, float]:
     return stray, math.hypot(lighting.evenness_residual, _EVENNESS_LEFT, *unplaced)
 
 
-def _blur(calibration: Calibration, is_compensated: bool) -> float:
+def _blur(calibration: Calibration, key: str) -> Term:
     if not calibration.sharpness:
-        return _BLUR_UNKNOWN
+        return _UNCOMPENSATED.get(key) or _joined((_RESPONSES[key].blur, _BLUR_UNKNOWN))
     sfr50_cy_mm = np.mean([each.sfr50_cy_mm for each in calibration.sharpness.values()])
-    own = 0 if is_compensated else _USUAL_SFR50_CY_MM / sfr50_cy_mm - 1
-    return math.hypot(_BLUR_KNOWN, own / math.sqrt(3))
+    own = 0 if key in _UNCOMPENSATED else _USUAL_SFR50_CY_MM / sfr50_cy_mm - 1
+    return _joined((_RESPONSES[key].blur, math.hypot(_BLUR_KNOWN, own / math.sqrt(3))))
+
+
+def _noise(calibration: Calibration, key: str) -> Term:
+    """The scanner's noise reads as texture, which matters on a very smooth print."""
+    nyquist_cy_mm = min(calibration.spi or (FINE_SPI,)) / MM_PER_INCH / 2
+    noise = _NOISE if calibration.noise is None else calibration.noise
+    return 100 * noise * _NOISE_BANDS_CY_MM.get(key, 0) / nyquist_cy_mm / 2, 0
 
 
 def _repeatability(response: _Response, found: Uncertainty | None) -> Term:

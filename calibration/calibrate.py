@@ -43,6 +43,7 @@ from .results import (
     AT_CALIBRATION,
     CheckResult,
     Row,
+    WindowOrigin,
     chart_deviations,
     conclusion,
     distinct,
@@ -58,6 +59,7 @@ NOMINAL_GEOMETRY = Deviation(
     "run `printgauge check size`",
 )
 
+_DULLEST_WHITE = 0.16
 _LEAST_STEP_CODES = 0.25  # of 255
 _LIKE_DENSITIES = 0.02  # patches this close may come in either order
 _GREATEST_MISFIT_MM = 0.1
@@ -243,10 +245,12 @@ def _tone(wedges: list[dict[str, Scan]], references: dict[str, float], limits: L
         rows.append(judged(name, "fit_residual", residuals[-1], -half, half, unit="D", cure=cure))
     light, dark = span or (None, None)
     low, high = REQUIRED_DENSITIES
+    # The white of many a photographic target is a little darker, which is no fault of the scanner.
+    is_dull = low < densities[0] <= _DULLEST_WHITE
+    by: WindowOrigin = "reference" if is_dull else "iso"
+    low = float(densities[0]) if is_dull else low
     rows += [
-        judged(
-            "wedge", "dynamic_range", light, high=low, unit="D", part="light", window_from="iso"
-        ),
+        judged("wedge", "dynamic_range", light, high=low, unit="D", part="light", window_from=by),
         judged("wedge", "dynamic_range", dark, low=high, unit="D", part="dark", window_from="iso"),
         judged(lightest, "noise", noise, high=limits.noise, unit="1"),
     ]

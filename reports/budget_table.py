@@ -46,4 +46,4 @@ def budget_blocks(
 
 def _one_digit(value: float) -> str:
     places = max(-math.floor(math.log10(value)), 0) if value else 0
-    return f"{value:.{places}f}" if places <= 5 else "0"
+    return f"{value:.{places}f}" if places <= 5 else "<0.00001"

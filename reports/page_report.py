@@ -59,6 +59,7 @@ def page_report(
         sections=[
             Section("The test", [about]),
             Section("Limits", _limits(record), is_gist=True),
+            Section("Uncertainty budget", _budget(record)),
             Section(
                 "Inspection",
                 [Notes(inspection_words(record)), *defect_table(record), *crops],
@@ -107,9 +108,15 @@ def _limits(record: PageRecord) -> list[Block]:
             f"Unless a limit states its own, U covers {known.covers}. "
             f"It leaves out {known.excludes}."
         )
-    judged = {e.limit.attribute: e.value for e in record.judgement.limits if e.value is not None}
-    budget = budget_blocks(known.terms, known.defaults, judged) if known else []
-    return [limit_grid(record.judgement), Notes(notes), *budget]
+    return [limit_grid(record.judgement), Notes(notes)]
+
+
+def _budget(record: PageRecord) -> list[Block]:
+    """At the values that were judged."""
+    outcomes = record.judgement.limits if record.judgement else []
+    judged = {each.limit.attribute: each.value for each in outcomes if each.value is not None}
+    known = record.uncertainty
+    return budget_blocks(known.terms, known.defaults, judged) if known else []
 
 
 def _attributes(record: PageRecord) -> list[Block]:

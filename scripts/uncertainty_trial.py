@@ -137,7 +137,7 @@ def sensitivities(_):
         "+0.02 D": replace(exact, oecf=Oecf("", table * 10**-0.02)),
         "D × 1.02": replace(exact, oecf=Oecf("", table**1.02)),
         "σ × 1.1": ideal_options(22),
-        "σ × 0.9": ideal_options(18),
+        "no MTF": replace(exact, mtf=None),
     }
     results = {name: measured(scans, options) for name, options in changes.items()}
     results["a scanner of σ × 1.25, known"] = measured(

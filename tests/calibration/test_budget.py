@@ -7,6 +7,7 @@ from printgauge.calibration.budget import TYPICAL_VALUES, budget_of, standard
 from printgauge.calibration.placements import Laying
 from printgauge.charts.densities import unlike_a_scanner
 from printgauge.records.figures import figure, uncertainty_figure
+from support import optics
 from support.charts import small_calibration
 
 
@@ -26,6 +27,12 @@ def test_it_covers_the_errors_that_were_seen_on_real_prints():
     assert expanded(made, "large_area_darkness", 0.5) > 0.087 / 2  # a V850, from black to white
     nominal = made.changed(reference=made.reference.model_copy(update={"origin": "nominal"}))
     assert expanded(nominal, "large_area_darkness", 0.735) > 1.13 - 0.735
+
+
+def test_with_no_mtf_it_covers_the_difference_between_a_sharp_scanner_and_the_aim():
+    bare = small_calibration().changed(sharpness={})
+    sharp_um = optics.line_boundary_um(70, 400, 14) - optics.line_boundary_um(10, 400, 14)
+    assert expanded(bare, "blurriness", sharp_um) > 45.3 - sharp_um  # the goal for line 3
 
 
 def test_laying_down_as_measured_raises_it_and_never_lowers_it():

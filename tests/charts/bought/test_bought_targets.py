@@ -155,3 +155,11 @@ def test_makers_spellings_and_a_missing_file(tmp_path):
     (tmp_path / "bad.cht").write_text("BOXES 9\n X 1 9999 1 9999 1 1 0 0 1 1\nBOX_SHRINK 1")
     with pytest.raises(InputError, match="past the limit"):
         load_chart(tmp_path / "bad.cht", file)
+
+
+def test_a_target_with_a_dull_white_calibrates_and_says_so(tmp_path):
+    densities = 0.12 + 0.1 * np.arange(18)
+    row = np.array([code_of(np.full(3, 10**-each)) for each in densities], np.uint8)
+    picture = Image.fromarray(row[None]).resize((720, 100), Image.NEAREST)
+    result = calibrate(laid(picture, 101.6, 1), wedge(tmp_path, densities))
+    assert (result.verdict, "short_wedge" in codes_of(result.deviations)) == ("pass", True)
