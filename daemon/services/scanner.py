@@ -45,6 +45,7 @@ class ScannerService:
     def __init__(self, station: Station, tick: Tick) -> None:
         self._station, self.tick = station, tick
         self._spool = station.store.folder / "incoming"
+        self._open_stack = self._spool / "open-stack"  # `may_hold_sheets`, for after a crash
         self._session: ScannerSession | None = None
         self._device = Device("")
         self._calibrated: dict[str, Value] = {}
@@ -66,7 +67,7 @@ class ScannerService:
             self._session = ScannerSession(factory, settings.timeout_seconds, self._on_tick)
             # A process of the last station may still be finishing its sheet.
             self._session.reserve(folder / SCANNER_LOCK, settings.timeout_seconds)
-            self._collect()
+            self._take_over()
             self._device = self._session.open(settings.device, usual_scanner(self._station.store))
             self._calibrated = calibrated_settings(self._station.store).get(
                 identity_of(self._device), {}
@@ -79,7 +80,7 @@ class ScannerService:
             session.close()
         if self.may_hold_sheets:
             self.may_hold_sheets = False
-            self._note_lost_sheet()
+            self._end_stack(is_whole=False)
 
     def check(self) -> None:
         """Open and set up the scanner without scanning."""
@@ -137,6 +138,7 @@ class ScannerService:
         """One sheet into the store, with a job of the kind `then`. None if the feeder is empty."""
         scanner, store = self.describe(request), self._station.store
         scan_id, now = uuid.uuid4().hex, store.database.clock()
+        feeds_ahead = request.source == "feeder" and backend_of(self._device.name).feeds_ahead
         ticket = {
             "name": f"scan-{now:%Y%m%d-%H%M%S}-{scan_id[:4]}.tif",
             "received_at": now.isoformat(),
@@ -145,6 +147,7 @@ class ScannerService:
             "origin": {"scanner": scanner, "labels": scan_labels(self._station, job_id)},
             "then": then,
             "is_fed": request.source == "feeder",
+            "feeds_ahead": feeds_ahead,
         }
         make_folder(self._spool)
         self._stage, self.may_hold_sheets = _SCANNING, False
@@ -152,13 +155,15 @@ class ScannerService:
             self.open().run(spool_sheet, self._spool / f"{scan_id}.json", ticket)
         except ScannerError as error:
             if error.fault != Fault.FEEDER_EMPTY or request.source != "feeder":
+                self._end_stack(is_whole=False)  # even a busy scanner drops what it has pulled
                 raise
         finally:
             self._collect()
         self._succeeded()
         stored = store.scans.get(scan_id)
-        feeds_ahead = request.source == "feeder" and backend_of(self._device.name).feeds_ahead
         self.may_hold_sheets = feeds_ahead and stored is not None
+        if stored is None:
+            self._end_stack(is_whole=True)
         return stored
 
     def empty_buffer(self) -> None:
@@ -168,10 +173,10 @@ class ScannerService:
 
     def recover(self) -> None:
         """Store what a process of the last station left, once it has ended."""
-        if self._session is None and any(self._spool.glob("*.json")):
+        if self._session is None and (any(self._spool.glob("*.json")) or self._open_stack.exists()):
             lock = FileLock(self._station.store.folder / SCANNER_LOCK, timeout=0)
             with contextlib.suppress(Timeout), lock:
-                self._collect()
+                self._take_over()
 
     def report_fault(self, error: ScannerError, *, alert: bool) -> None:
         if str(error) != self._state.get("message"):
@@ -212,6 +217,17 @@ class ScannerService:
                 self._given_spi[request.spi] = float(held["resolution"])
         return self._configured[1]
 
+    def _take_over(self) -> None:
+        """From a process that has ended, and has dropped any sheets that it held."""
+        self._collect()
+        self._end_stack(is_whole=False)
+
+    def _end_stack(self, *, is_whole: bool) -> None:
+        if self._open_stack.exists():
+            if not is_whole:
+                self._note_lost_sheet()
+            self._open_stack.unlink(missing_ok=True)
+
     def _collect(self) -> None:
         """Only while no process can be writing a sheet."""
         for ticket_file in sorted(self._spool.glob("*.json")):
@@ -219,7 +235,10 @@ class ScannerService:
                 ticket = json.loads(ticket_file.read_text())
             except ValueError:  # cut off before the scan began, or by a power cut
                 ticket = {"is_fed": self._station.settings.scanner.source == "feeder"}
-            if not self._store(ticket_file, ticket) and ticket["is_fed"]:
+            is_stored = self._store(ticket_file, ticket)
+            if is_stored and ticket.get("feeds_ahead"):
+                self._open_stack.touch()
+            if not is_stored and ticket["is_fed"]:
                 self._note_lost_sheet()
             for leftover in self._spool.glob(f"*{ticket_file.stem}.*"):
                 if leftover != ticket_file:

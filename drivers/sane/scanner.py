@@ -32,6 +32,7 @@ _FAULTS = {
     "Operation was cancelled": Fault.CANCELLED,
     "Access to resource has been denied": Fault.DENIED,
 }
+_WITH_PAPER_AT_REST = (Fault.FEEDER_EMPTY, Fault.BUSY, Fault.COVER_OPEN, Fault.DENIED)
 _REFUSALS = ("Invalid argument", "Operation not supported")
 _GREATEST_BYTES = 2**31 - 1  # python-sane counts in a C int
 
@@ -39,7 +40,7 @@ _GREATEST_BYTES = 2**31 - 1  # python-sane counts in a C int
 class SaneScanner:
     _device: Any = None
     _listed: list[Device] | None = None
-    _is_started = False
+    _is_started = _has_rows = False
     _setup: Setup
 
     def __init__(self) -> None:
@@ -99,14 +100,24 @@ class SaneScanner:
         if setup.area_mm:  # before a sheet is fed
             area_px = setup.area_mm[2] * setup.area_mm[3] * (setup.spi / MM_PER_INCH) ** 2
             _check_size(area_px * (setup.channels or 1) * max(setup.bits // 8, 1))
+        has_begun = self._has_rows = False
         try:
             with _translated("scanning", Fault.IO_ERROR):
                 self._is_started = True
                 self._device.start()
+                has_begun = True
                 frame = None if self._backend.tells_parameters_once else self._frame()
                 pixels = self._read(progress)
-        except ScannerError:
+        except ScannerError as error:
             self._end_batch()
+            # Some backends tell of a busy or empty feeder only when the first row is asked for.
+            has_moved = self._has_rows or (has_begun and error.fault == Fault.COVER_OPEN)
+            if (
+                setup.request.source == "feeder"
+                and has_moved
+                and error.fault in _WITH_PAPER_AT_REST
+            ):
+                raise ScannerError(Fault.JAMMED, f"{error.cause}, within a sheet") from error
             raise
         if setup.request.source != "feeder":
             self._end_batch()
@@ -137,6 +148,7 @@ class SaneScanner:
 
     def _read(self, progress: Callable[[float], None]) -> Any:
         def on_row(row: int, rows: int) -> None:
+            self._has_rows = True
             if rows > 0 and row % max(rows // 100, 1) == 0:
                 progress(row / rows)
 

@@ -104,7 +104,8 @@ class _Handler(BaseHTTPRequestHandler):
         waiting = scanner.sheets if scanner.job["InputSource"] == "Feeder" else scanner.job["glass"]
         sheet = waiting.pop(0) if waiting else None
         scanner.is_jammed |= sheet == "jam"
-        if sheet is None or sheet == "jam":
+        scanner.is_busy |= sheet == "busy"
+        if sheet in (None, "jam", "busy"):
             self._answer(404 if sheet is None else 409)
         elif sheet == "dropped":
             content = scanner.image(200)

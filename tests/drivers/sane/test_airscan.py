@@ -103,6 +103,7 @@ def test_busy_and_a_dropped_connection_have_their_names_and_pass(server, session
         ([60, 120, 180], [60, 120, 180], None),
         ([60, 120, "jam", 180], [60, 120], "jammed"),
         ([60, "dropped", 180], [60], "io_error"),
+        ([60, "busy", 180], [60], "busy"),
     ],
 )
 def test_a_station_stores_each_fed_sheet_and_tells_of_a_lost_one(
@@ -134,6 +135,19 @@ def test_sheets_that_airscan_pulled_ahead_are_stored_or_at_least_missed(server, 
     worker.scanner_service.scan(station.settings.scanner.request(), None)
     worker.tidy()
     assert (len(station.store.scans.kept()), len(reason_files(station.store))) == (4, 1)
+
+
+@pytest.mark.parametrize(("scans", "notes"), [(1, 1), (4, 0)])
+def test_a_station_that_died_within_a_stack_says_so_at_its_next_start(
+    server, make_station, scans, notes
+):
+    station, server.sheets = make_station(FEEDER), [60, 120, 180]
+    service = Scanning(station).scanner_service
+    for _ in range(scans):
+        service.scan(station.settings.scanner.request(), None)
+    service.open().close()  # its process ends, and the station does nothing more
+    Scanning(station, keeps_watch=False).step()
+    assert len(reason_files(station.store)) == notes
 
 
 def test_it_is_the_same_scanner_when_airscan_numbers_it_anew(server, sane_config, make_station):

@@ -3,9 +3,11 @@
 import os
 from pathlib import Path
 
+import _sane
 import pytest
 from sqlalchemy import update
 
+from printgauge.daemon.shared.set_aside import reason_files
 from printgauge.store.schema import calibrations, checks
 from support.charts import small_sheet
 from support.lab import SOLID_DENSITY, Lab, darkness, settings_text, solid_sheet, write_chart
@@ -156,3 +158,23 @@ def test_the_offices_printer_does_not_stand_in_for_a_scanner_that_is_off(lab, re
     bench.is_on, bench.others = False, [office]
     assert lab.scan() is None
     assert "is not there, only on the network" in lab.alerts()["scanner"]
+
+
+@pytest.mark.parametrize(
+    "said", ["Scanner cover is open", "Device busy", "Document feeder out of documents"]
+)
+def test_a_sheet_that_stops_halfway_is_missed_whatever_the_backend_calls_it(lab, replay, said):
+    bench = replay("fujitsu-S1500")
+
+    class Stopping(bench.behaviour):
+        def snap(self, no_cancel, keeps_16_bits, progress):
+            if bench.sheets_in_feeder == 1:
+                progress(100, 700)
+                raise _sane.error(said)
+            return super().snap(no_cancel, keeps_16_bits, progress)
+
+    bench.behaviour = Stopping
+    bench.lay(solid_sheet, copies=3)
+    start(lab, bench).scan()
+    assert (lab.store.count_records(), bench.sheets_in_feeder) == (1, 1)
+    assert (lab.store.jobs.get(lab.job_id).state, len(reason_files(lab.store))) == ("failed", 1)
