@@ -13,6 +13,7 @@ from .panel import Frame
 _ROUNDING_PX, _BYTE_PX = 32, 8
 # With no area set, a fed sheet smaller than both A4 and Letter may have come only in part.
 _USUAL_SHEET_MM = (208, 277)
+_NEARLY_WHITE = 0.02  # of full scale, below it
 
 
 def check_frame(frame: Frame, setup: Setup) -> None:
@@ -125,5 +126,13 @@ def _ends_abruptly(lines: Integers) -> bool:
         return True
     white = np.iinfo(lines.dtype).max
     last, earlier = (1 - lines[index].mean() / white for index in (-2, -min(8, len(lines))))
-    is_fading = last < min(0.02, earlier / 4)
+    is_fading = last < min(_NEARLY_WHITE, earlier / 4) and not _shows_paper(lines[:-8])
     return not is_fading and bool((lines[-2] == white).mean() < 0.5)
+
+
+def _shows_paper(lines: Integers) -> bool:
+    """Whether its lightest lines stay under pure white. Then no line of paper is pure white."""
+    white = np.iinfo(lines.dtype).max
+    some = lines[:: max(len(lines) // 500, 1)]
+    light = [each for each in some if 1 - each.mean() / white < _NEARLY_WHITE]
+    return sum((each == white).mean() < 0.5 for each in light) > len(light) / 2

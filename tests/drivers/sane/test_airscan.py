@@ -77,6 +77,16 @@ def test_a_little_padding_is_cut_off_and_much_is_refused(server, session):
         assert fault_of(session) == Fault.BAD_IMAGE
 
 
+def test_an_image_of_bright_paper_that_ends_just_after_a_line_of_print_is_refused(server, session):
+    def half(pixels):
+        page = np.full((150, 300), 252, np.uint8)
+        page[120:145, 30:270:2] = 20
+        return page
+
+    server.cut = half
+    assert fault_of(session) == Fault.BAD_IMAGE
+
+
 def test_a_fed_sheet_that_comes_short_is_kept_without_padding_and_says_so(server, session):
     server.sheets, server.cut = [200], lambda pixels: pixels[:150]
     got = scan(session, FED)
