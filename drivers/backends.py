@@ -210,7 +210,8 @@ UNTIED_OPTIONS = (
     *("tl-x", "tl-y", "br-x", "br-y", "page-width", "page-height", "scan-area", "quick-format"),
     *("preview", "wait-for-button", "lamp-off-time", "lamp-off-scan", "offtimer", "sleeptimer"),
 )
-FILM_OPTIONS = ("film-type", "file_scan_mode")
+FILM_OPTIONS = ("film-type",)
+WIA_FILM_OPTIONS = ("file_scan_mode",)  # release 0.1.0 stored it for every source
 JPEG_OPTIONS: dict[str, Value] = {"compression": "JPEG", "transfer-format": "JPEG", "jpeg": True}
 IPP_USB_NAME = r"\(USB\)|//(localhost|127\.0\.0\.1):600\d\d"
 CHANGING_ADDRESS = r"libusb:\d+:\d+|/dev/sg\d+"

@@ -1,6 +1,7 @@
 """Finding the wanted device among those present, also after its name has changed."""
 
 import re
+from collections.abc import Collection
 
 from .backends import IPP_USB_NAME, backend_of
 from .errors import Fault, ScannerError
@@ -8,8 +9,18 @@ from .identity import identity_of, lasting_identity, lasting_name
 from .scanner import Device
 
 
-def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
-    """`usual` is the identity of the scanner that the station used last."""
+def find_device(
+    wanted: str,
+    devices: list[Device],
+    usual: str = "",
+    calibrated: Collection[str] = (),
+    twins: Collection[str] = (),
+) -> Device:
+    """`usual` is the identity of the scanner that the station used last.
+
+    `calibrated` holds those of all that it has calibrated, and `twins` the names of others
+    of the same model that it has seen beside the wanted one.
+    """
     words = wanted.lower().split()
     found = (
         [each for each in devices if each.name == wanted]
@@ -22,7 +33,16 @@ def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
     if len(found) > 1 and _are_one_scanner(found):
         # Its own backend gives raw pixels; of the other two, airscan avoids JPEG where it can.
         order = {"airscan": 1, "escl": 2}
-        found = known or [min(found, key=lambda each: order.get(backend_of(each.name).name, 0))]
+        # After a power cycle one backend may show it sooner, and so become the one used last.
+        found = [each for each in found if identity_of(each) in calibrated] or found
+        found = [each for each in found if each in known] or found
+        found = [min(found, key=lambda each: order.get(backend_of(each.name).name, 0))]
+    if len(found) == 1 and found[0].name in twins:
+        raise ScannerError(
+            Fault.UNPLUGGED,
+            f"{wanted!r} is not there, only the second of its model: {found[0]}",
+            "check its power and cable; to use that one, name it in scanner.device and calibrate",
+        )
     if len(found) == 1:
         return found[0]
     if found:
@@ -35,6 +55,12 @@ def find_device(wanted: str, devices: list[Device], usual: str = "") -> Device:
         raise ScannerError(Fault.UNPLUGGED, "no scanner was found")
     present = ", ".join(map(str, devices))
     raise ScannerError(Fault.UNPLUGGED, f"{wanted!r} is not among the devices found: {present}")
+
+
+def twins_of(device: Device, devices: list[Device]) -> list[str]:
+    """The names of the others that no calibration could tell from it."""
+    identity = identity_of(device)
+    return [e.name for e in devices if e.name != device.name and identity_of(e) == identity]
 
 
 def is_remote(device: Device) -> bool:

@@ -3,8 +3,16 @@
 import re
 from collections.abc import Mapping
 
-from .backends import CHANGING_ADDRESS, FILM_OPTIONS, KNOWN, UNTIED_OPTIONS, Backend, backend_of
-from .names import is_source
+from .backends import (
+    CHANGING_ADDRESS,
+    FILM_OPTIONS,
+    KNOWN,
+    UNTIED_OPTIONS,
+    WIA_FILM_OPTIONS,
+    Backend,
+    backend_of,
+)
+from .names import is_source, tells_source
 from .scanner import Device, Value
 
 
@@ -27,8 +35,11 @@ def lasting_identity(identity: str) -> str:
 def tied_settings(identity: str, settings: Mapping[str, Value]) -> dict[str, Value]:
     """Those that may change code values. An option that nothing is known of counts."""
     untied = {*UNTIED_OPTIONS, *_backend_in(identity).untied_options}
-    if not is_source(str(settings.get("source", "")), "transparency"):
-        untied.update(FILM_OPTIONS)
+    source = str(settings.get("source", ""))
+    if not is_source(source, "transparency"):
+        untied.update(WIA_FILM_OPTIONS)
+        if tells_source(source):  # a film scanner has no source to choose, or calls it `Auto`
+            untied.update(FILM_OPTIONS)
     return {name: value for name, value in settings.items() if name not in untied}
 
 

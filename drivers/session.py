@@ -6,7 +6,7 @@ Backends list devices only when they start, may crash when started twice, and ca
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
@@ -20,6 +20,7 @@ from ..imaging.parallel.child_process import (
 )
 from .errors import Fault, ScannerError
 from .finding import find_device
+from .identity import lasting_name
 from .scanner import Described, Device, Scanner, ScanRequest, Value
 
 if TYPE_CHECKING:
@@ -75,9 +76,15 @@ class ScannerSession:
     def devices(self) -> list[Device]:
         return cast(list[Device], self.run(methodcaller("devices")))
 
-    def open(self, wanted: str, usual: str = "") -> Device:
-        """`usual` is the identity of the scanner that the station used last."""
-        return self.run(_open, wanted, usual)
+    def open(
+        self,
+        wanted: str,
+        usual: str = "",
+        calibrated: Collection[str] = (),
+        twins: Collection[str] = (),
+    ) -> Device:
+        """The arguments are those of `find_device`."""
+        return self.run(_open, wanted, usual, list(calibrated), list(twins))
 
     def description(self) -> dict[str, str]:
         return self.run(_description)
@@ -123,9 +130,13 @@ def _reserve(_: Scanner, lock_file: Path, wait_seconds: float) -> None:
     _held_locks.append(lock)
 
 
-def _open(scanner: Scanner, wanted: str, usual: str) -> Device:
-    if not wanted.startswith("net:"):  # a server's device need not be listed
-        wanted = find_device(wanted, scanner.devices(), usual).name
+def _open(
+    scanner: Scanner, wanted: str, usual: str, calibrated: list[str], twins: list[str]
+) -> Device:
+    devices = scanner.devices()
+    is_listed = any(lasting_name(each.name) == lasting_name(wanted) for each in devices)
+    if is_listed or not wanted.startswith("net:"):  # a server's device need not be listed
+        wanted = find_device(wanted, devices, usual, calibrated, twins).name
     return scanner.open(wanted)
 
 

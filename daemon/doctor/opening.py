@@ -19,7 +19,7 @@ from ...imaging.errors import InputError
 from ...store.store import DATABASE_NAME, Store
 from ..services.scanner import SCANNER_LOCK
 from ..settings.model import ScannerSettings, Settings
-from ..shared.setups import calibrated_settings, usual_scanner
+from ..shared.setups import calibrated_settings, known_twins, usual_scanner
 
 _PATIENCE_SECONDS = 90
 
@@ -65,9 +65,11 @@ def open_scanner(settings: Settings, session: ScannerSession) -> OpenScanner:
     """The same device, set up in the same way, as the station's own."""
     folder, usual = settings.station.data_dir, ""
     calibrated: dict[str, dict[str, Value]] = {}
+    twins: list[str] = []
     if os.access(folder / DATABASE_NAME, os.F_OK):  # its damage is a finding of its own
         with contextlib.suppress(InputError, DBAPIError), Store(folder, create=False) as store:
             usual, calibrated = usual_scanner(store), calibrated_settings(store)
-    device = session.open(settings.scanner.device, usual)
+            twins = known_twins(store, settings.scanner.device)
+    device = session.open(settings.scanner.device, usual, calibrated, twins)
     made_with = calibrated.get(identity_of(device), {})
     return OpenScanner(session, device, replace(settings.scanner.request(), calibrated=made_with))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...drivers.errors import Fault, ScannerError
-from ...drivers.finding import is_remote
+from ...drivers.finding import is_remote, twins_of
 from ...drivers.host import scanner_hindrances
 from ...drivers.scanner import Value
 from ..settings.model import ScannerSettings, Settings
@@ -48,5 +48,8 @@ def _settings_taken(
     if not scanner.device and is_remote(opened.device):
         message = "it is on the network; if it is the one that you mean, name it in scanner.device"
         yield Finding("scanner", "note", message)
+    if twins := twins_of(opened.device, opened.session.devices()):
+        cause = f"no calibration can tell it from {', '.join(twins)}"
+        yield Finding("scanner", "note", f"{cause}; calibrate whenever you change between them")
     for each in opened.session.deviations():
         yield Finding("scanner", "note", each.message)

@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from ...drivers.backends import backend_of
 from ...drivers.errors import Fault, ScannerError
+from ...drivers.finding import twins_of
 from ...drivers.identity import identity_of
 from ...drivers.registry import make_scanner
 from ...drivers.scanner import Device, ScanRequest, Value
@@ -26,7 +27,7 @@ from ...store.scans import StoredScan, place_for
 from ..shared.labels import scan_labels
 from ..shared.log import log
 from ..shared.set_aside import leave_note
-from ..shared.setups import calibrated_settings, scanner_setup, usual_scanner
+from ..shared.setups import calibrated_settings, known_twins, scanner_setup, usual_scanner
 from ..shared.station import Station
 from .spool import spool_sheet
 
@@ -68,10 +69,7 @@ class ScannerService:
             # A process of the last station may still be finishing its sheet.
             self._session.reserve(folder / SCANNER_LOCK, settings.timeout_seconds)
             self._take_over()
-            self._device = self._session.open(settings.device, usual_scanner(self._station.store))
-            self._calibrated = calibrated_settings(self._station.store).get(
-                identity_of(self._device), {}
-            )
+            self._open_device(self._session, settings.device)
         return self._session
 
     def release(self) -> None:
@@ -206,6 +204,14 @@ class ScannerService:
         if share is not None and time.monotonic() - self._progress_shown_at > 1:
             self._progress_shown_at = time.monotonic()
             self._set_state("scanning", progress=round(share, 2))
+
+    def _open_device(self, session: ScannerSession, wanted: str) -> None:
+        store = self._station.store
+        calibrated, known = calibrated_settings(store), known_twins(store, wanted)
+        self._device = session.open(wanted, usual_scanner(store), calibrated, known)
+        self._calibrated = calibrated.get(identity_of(self._device), {})
+        if (twins := twins_of(self._device, session.devices())) and twins != known:
+            store.database.set_fact("scanner_twins", {wanted: twins})
 
     def _configure(self, request: ScanRequest) -> dict[str, Value]:
         session = self.open()

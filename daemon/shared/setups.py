@@ -64,6 +64,11 @@ def usual_scanner(store: Store) -> str:
     return str((store.database.fact("scanner_setup") or {}).get("device", ""))
 
 
+def known_twins(store: Store, wanted: str) -> list[str]:
+    """The names of others of its model, as last seen beside the scanner that is called `wanted`."""
+    return list((store.database.fact("scanner_twins") or {}).get(wanted, []))
+
+
 def calibrated_settings(store: Store) -> dict[str, dict[str, Value]]:
     """By each scanner's identity, what its calibrations were made with. The newest wins."""
     found: dict[str, dict[str, Value]] = {}

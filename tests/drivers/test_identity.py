@@ -72,6 +72,12 @@ def test_options_that_the_first_release_tied_in_vain_no_longer_count():
     assert differences(stored, setup_of(f"{WIA}0000", source=merged["source"])) == []
 
 
+@pytest.mark.parametrize("source", [{}, {"source": "Auto"}, {"source": "TPU8x10"}])
+def test_the_kind_of_film_counts_wherever_film_may_be_scanned(source):
+    kinds = ({"film-type": each, **source} for each in ("Positive Film", "Negative Film"))
+    assert differences(*(setup_of("epson2:libusb:001:004", **each) for each in kinds))
+
+
 LIDE = Device("pixma:04A91912_43A16F", "CANON", "CanoScan LiDE 400")
 AIRSCAN = Device("airscan:e1:Canon LiDE 400 (USB)", "eSCL", "Canon LiDE 400 (USB)")
 ESCL = Device("escl:http://localhost:60000", "Canon", "LiDE 400 (USB)")

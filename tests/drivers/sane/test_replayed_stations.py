@@ -178,3 +178,33 @@ def test_a_sheet_that_stops_halfway_is_missed_whatever_the_backend_calls_it(lab,
     start(lab, bench).scan()
     assert (lab.store.count_records(), bench.sheets_in_feeder) == (1, 1)
     assert (lab.store.jobs.get(lab.job_id).state, len(reason_files(lab.store))) == ("failed", 1)
+
+
+@pytest.mark.parametrize("server", ["", "net:lab:"])
+def test_a_second_scanner_of_the_model_does_not_stand_in_for_one_that_is_off(lab, replay, server):
+    bench = replay("epson2-V800-V850")
+    bench.name = server + bench.name
+    bench.others = [(f"{server}epson2:libusb:002:007", bench.vendor, bench.model, "scanner")]
+    scan_page(start(lab, bench, scanner=f'retries = 0\ndevice = "{bench.name}"'), bench)
+    bench.is_on = False
+    assert lab.scan() is None
+    assert "only the second of its model" in lab.alerts()["scanner"]
+    bench.is_on, bench.others = True, []
+    bench.power_cycle()
+    assert scan_page(lab, bench)["scanner"]["device"] == f"{server}epson2:libusb:003:042"
+
+
+def test_a_backend_that_shows_the_scanner_sooner_does_not_cost_it_its_calibration(lab, replay):
+    bench = replay("pixma-LiDE400")
+    own = (bench.name, "CANON", "CanoScan LiDE 400", "scanner")
+    over_http = ("escl:http://localhost:60000", "Canon", "LiDE 400 (USB)", "scanner")
+
+    def show(device, *others):
+        (bench.name, bench.vendor, bench.model, _), bench.others = device, others
+
+    show(over_http)
+    run_check(start(lab, bench), bench, "calibration")
+    show(own)  # just after a power cycle, before ipp-usb is up
+    assert scan_page(lab, bench)["calibration"]["state"] == "other_settings"
+    show(over_http, own)
+    assert scan_page(lab, bench)["calibration"]["state"] == "valid"
