@@ -24,6 +24,7 @@ _LEAST_MATCH, _SAME_IMAGE = 0.6, 0.9  # correlations
 _SHIFT_TOLERANCE_MM, _PLACE_TOLERANCE_MM, _PLAY_MM = 0.3, 1.0, 0.3
 _TONE_TOLERANCE = 0.02  # of full scale
 _LEAST_LEVELS = 8
+_MOST_CLIPPED = 0.1
 
 Point = tuple[float, float]
 
@@ -68,8 +69,21 @@ def prove_depth(scan: Scan) -> Finding:
     """Eight bits in samples of sixteen leave wide gaps between the code values in use."""
     green = scan.pixels[..., 1] if scan.is_rgb else scan.pixels
     levels = np.flatnonzero(np.bincount(green.ravel()))
+    if levels[-1] < scan.full_scale / 4:
+        cause = (
+            f"nothing in the scan is lighter than {levels[-1] / scan.full_scale:.0%} of full scale"
+        )
+        cure = "scan print on white paper, and look at the lamp"
+        if scan.bits == 16:
+            cure += "; if its samples do not fill their 16 bits, set scanner.bits = 8"
+        return Finding("depth", "problem", f"{cause}; {cure}")
+    clipped = float((green == scan.full_scale).mean())
+    too_white = f"{clipped:.0%} of the scan is pure white, so the paper's tone is lost"
+    too_white += "; lower its brightness or gain"
     if len(levels) < _LEAST_LEVELS:
         if np.ptp(levels) < scan.full_scale / 4:
+            if clipped > _MOST_CLIPPED:
+                return Finding("depth", "problem", too_white)
             return Finding("depth", "note", "not proved: the scan is blank; scan a printed part")
         cause = f"the scan has only {len(levels)} levels, so it is not continuous in tone"
         return Finding("depth", "problem", f"{cause}; look at the mode and the options above")
@@ -79,9 +93,8 @@ def prove_depth(scan: Scan) -> Finding:
         cure = "set scanner.bits = 8" if scan.bits == 16 else "look at the options above"
         return Finding("depth", "problem", f"{cause}; {cure}")
     seen = f"{scan.bits} bits a channel, with {len(levels):,} levels in use"
-    if (clipped := float((green == scan.full_scale).mean())) > 0.1:
-        cause = f"{clipped:.0%} of the scan is pure white, so the paper's tone is lost"
-        return Finding("depth", "problem", f"{seen}, but {cause}; lower its brightness or gain")
+    if clipped > _MOST_CLIPPED:
+        return Finding("depth", "problem", f"{seen}, but {too_white}")
     return Finding("depth", "ok", seen)
 
 

@@ -83,6 +83,7 @@ def enlarged(tones, count):
         (lambda tones, count: np.roll(tones, 18, axis=1), "", {"area"}),
         (lambda tones, count: np.round(tones * 255) / 255, "bits = 16", {"depth"}),
         (lambda tones, count: np.round(tones * 15) / 15, "", {"depth"}),
+        (lambda tones, count: tones / 16, "bits = 16", {"depth"}),  # 12 bits, not shifted up
         (lambda tones, count: tones * 1.2, "", {"depth"}),
         (lambda tones, count: tones * (1 - 0.04 * count), "", {"agreement"}),
         (lambda tones, count: np.roll(tones, 6 * (count == 2), axis=0), "", {"agreement"}),
@@ -127,3 +128,9 @@ def test_a_feeder_takes_two_sheets_and_claims_less(bench, verdicts):
         "two spare sheets"
         in verdicts('source = "feeder"\narea_mm = [0, 0, 60, 60]')[1]["scanner"]["message"]
     )
+
+
+@pytest.mark.parametrize("tone", [0, 1])
+def test_fed_sheets_that_come_all_black_or_all_white_are_a_problem(bench, verdicts, tone):
+    bench.spoil = lambda tones: np.full_like(tones, tone)
+    assert verdicts('source = "feeder"\narea_mm = [0, 0, 60, 60]')[0] == {"depth"}
