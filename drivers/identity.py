@@ -12,7 +12,7 @@ from .backends import (
     Backend,
     backend_of,
 )
-from .names import is_source, tells_source
+from .names import is_secret_option, is_source, tells_source
 from .scanner import Device, Value
 
 
@@ -35,6 +35,7 @@ def lasting_identity(identity: str) -> str:
 def tied_settings(identity: str, settings: Mapping[str, Value]) -> dict[str, Value]:
     """Those that may change code values. An option that nothing is known of counts."""
     untied = {*UNTIED_OPTIONS, *_backend_in(identity).untied_options}
+    untied.update(filter(is_secret_option, settings))
     source = str(settings.get("source", ""))
     if not is_source(source, "transparency"):
         untied.update(WIA_FILM_OPTIONS)

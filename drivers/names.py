@@ -1,4 +1,4 @@
-"""What devices call their sources and modes."""
+"""What devices call their sources, modes and passwords."""
 
 import re
 
@@ -11,6 +11,15 @@ _SOURCES: dict[Source, str] = {
 }
 _MODES: dict[Mode, str] = {"colour": r"colou?r", "grey": r"gr[ae]y"}
 _NOT_CONTINUOUS_TONE = r"lineart|halftone|diffusion|dither|negative|infrared"
+
+SECRET_OPTION = (
+    r"[\w-]*(?:passw(?:or)?d|passcode|passphrase|token|secret|user[-_]?name|(?:api|access)[-_]?key)"
+    r"|(?:[\w-]*[-_])?(?:pin|pwd)(?:[-_]?code)?"
+)
+
+
+def is_secret_option(name: str) -> bool:
+    return bool(re.fullmatch(SECRET_OPTION, name, re.IGNORECASE))
 
 
 def is_source(name: str, source: Source) -> bool:

@@ -31,7 +31,7 @@ def _offer(option: Any) -> str:
         return "[=(yes|no)]" if option.type == _BOOL else ""
     unit = (_UNITS[option.unit] if option.unit < len(_UNITS) else "") + ",..." * _is_table(option)
     if isinstance(option.constraint, tuple):
-        low, high, step = map(_text, option.constraint)
+        low, high, step = *map(_typed, option.constraint[:2]), _text(option.constraint[2])
         return f" {low}..{high}{unit}" + f" (in steps of {step})" * (step != "0")
     if option.constraint:
         return f" {'|'.join(map(_text, option.constraint))}{unit}"
@@ -45,7 +45,7 @@ def _state(option: Any, read: Callable[[str], Value]) -> str:
     if option.type == _BUTTON or _is_table(option):
         return ""
     try:
-        value = _text(read(option.name))
+        value = _typed(read(option.name))
     except ScannerError:
         return " [inactive]"
     access = " [hardware]" if option.cap & _HARD_SELECT else " [read-only]"
@@ -56,3 +56,9 @@ def _text(value: Value) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return shown(value) if isinstance(value, float) else str(value)
+
+
+def _typed(value: Value) -> str:
+    """With a point where the option takes fractions, which scanimage leaves unsaid."""
+    text = _text(value)
+    return f"{text}.0" if isinstance(value, float) and text.lstrip("-").isdigit() else text

@@ -115,3 +115,7 @@ def test_one_scanner_shown_twice_is_one_and_a_stranger_is_none(wanted, devices, 
         assert caught.value.fault == found
     else:
         assert find_device(wanted, devices, identity) == found
+
+
+def test_a_new_password_keeps_the_calibration():
+    assert differences(setup_of("acme:0", password="a"), setup_of("acme:0", password="b")) == []

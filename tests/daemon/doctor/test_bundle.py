@@ -116,3 +116,61 @@ def test_the_log_file_stays_bounded_and_a_lost_folder_stops_nothing(tmp_path, mo
     station_log.configure_log(LogSettings(), tmp_path / "gone")
     station_log.log.info("still said")
     assert capsys.readouterr().err.endswith("still said\n")
+
+
+@pytest.mark.parametrize("form", ["text", "json"])
+def test_nor_one_that_is_short_earlier_or_in_the_wrong_place(
+    printgauge, make_station, tmp_path, monkeypatch, in_process, form
+):
+    listing = """All options specific to device `acme:0':
+    --resolution 1200dpi [1200]
+    --passphrase <string> [SECRET-phrase]
+    --api-key <string> [SECRET-key]
+    --pin 0..99 [0]
+    -x 0..70mm [70]
+    -y 0..70mm [70]
+"""
+    Bench(monkeypatch, listing)
+    station = make_station(
+        '[scanner]\ndriver = "sane"\noptions = { pin = "Z9" }\n'
+        '[alerts]\nwebhook = "https://ntfy.example/SECRET7"\nemail_to = ["SECRET@mailhost"]\n'
+        'smtp_user = "SECRET-user"\nsmtp_password_file = "SECRET-itself"\nsmtp_security = "tls"\n'
+        '[web]\ntoken_file = "SECRET-token-itself"\n'
+    )
+    station_log.configure_log(LogSettings(format=form), station.store.folder)
+    for error in (
+        "{'SECRET@mailhost': (550, b'unknown'), \"SECRET'earlier@lab.example\": (550, b'')}",
+        "535 SECRET-user may not log in",
+        "404 for /SECRET7",
+        "its password is 'SECRET a' though set to \"SECRET's b\"",
+        "it was made for other settings: password was SECRET c, and is SECRET d",
+        "SANE said \"Invalid argument\" when setting password to 'SECRET e'",
+        "postgresql://lab:SECRET/f@db/lab",
+        "escl:https://lab:a@SECRET@scanner:443",
+    ):
+        station_log.log.warning("not sent", error=error)
+    printgauge("doctor", "--bundle", "help.zip")
+    texts = texts_of(tmp_path / "help.zip")
+    del texts["versions.json"]
+    lines = [line for text in texts.values() for line in text.splitlines()]
+    assert [line for line in lines if "SECRET" in line or "Z9" in line] == []
+    assert texts["station.log"].count("error") == 8
+
+
+def test_a_replay_has_the_numbers_that_were_there(printgauge, config, monkeypatch, in_process):
+    """A PIN that is also a resolution, and fractions whose limits and value are whole."""
+    listing = """All options specific to device `acme:0':
+    --mode Color [Color]
+    --resolution 600|1200dpi [600]
+    --pin <int> [0]
+    --gain -2..2 [0.5]
+    -x 0..70mm [70]
+    -y 0..70mm [70]
+"""
+    Bench(monkeypatch, listing)
+    config('[scanner]\ndriver = "sane"\noptions = { pin = 1200, gain = 1 }')
+    printgauge("doctor", "--bundle", "help.zip")
+    assert "--pin <int> [(hidden)]" in texts_of("help.zip")["as-set/options.txt"]
+    options = Bench.from_bundle(monkeypatch, "help.zip").options
+    assert options["resolution"].constraint == [600, 1200]
+    assert [type(options[name].value) for name in ("gain", "br-x")] == [float, float]

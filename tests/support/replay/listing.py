@@ -41,6 +41,7 @@ def _option(line):
     shown = None
     if "inactive" not in flags and line.endswith("]") and " [" in line:
         line, _, shown = line[:-1].rpartition(" [")
+    shown = None if shown == "(hidden)" else shown
     if found := re.fullmatch(r"--(.+)\[=\((auto\|)?yes\|no\)\]", line):
         option = Option(found[1], BOOL, None, int(shown == "yes"))
     else:
