@@ -77,6 +77,16 @@ def test_a_little_padding_is_cut_off_and_much_is_refused(server, session):
         assert fault_of(session) == Fault.BAD_IMAGE
 
 
+def test_an_image_of_bright_paper_that_ends_just_after_a_line_of_print_is_refused(server, session):
+    def half(pixels):
+        page = np.full((150, 300), 252, np.uint8)
+        page[120:145, 30:270:2] = 20
+        return page
+
+    server.cut = half
+    assert fault_of(session) == Fault.BAD_IMAGE
+
+
 def test_a_fed_sheet_that_comes_short_is_kept_without_padding_and_says_so(server, session):
     server.sheets, server.cut = [200], lambda pixels: pixels[:150]
     got = scan(session, FED)
@@ -103,6 +113,7 @@ def test_busy_and_a_dropped_connection_have_their_names_and_pass(server, session
         ([60, 120, 180], [60, 120, 180], None),
         ([60, 120, "jam", 180], [60, 120], "jammed"),
         ([60, "dropped", 180], [60], "io_error"),
+        ([60, "busy", 180], [60], "busy"),
     ],
 )
 def test_a_station_stores_each_fed_sheet_and_tells_of_a_lost_one(
@@ -134,6 +145,19 @@ def test_sheets_that_airscan_pulled_ahead_are_stored_or_at_least_missed(server, 
     worker.scanner_service.scan(station.settings.scanner.request(), None)
     worker.tidy()
     assert (len(station.store.scans.kept()), len(reason_files(station.store))) == (4, 1)
+
+
+@pytest.mark.parametrize(("scans", "notes"), [(1, 1), (4, 0)])
+def test_a_station_that_died_within_a_stack_says_so_at_its_next_start(
+    server, make_station, scans, notes
+):
+    station, server.sheets = make_station(FEEDER), [60, 120, 180]
+    service = Scanning(station).scanner_service
+    for _ in range(scans):
+        service.scan(station.settings.scanner.request(), None)
+    service.open().close()  # its process ends, and the station does nothing more
+    Scanning(station, keeps_watch=False).step()
+    assert len(reason_files(station.store)) == notes
 
 
 def test_it_is_the_same_scanner_when_airscan_numbers_it_anew(server, sane_config, make_station):

@@ -3,9 +3,11 @@
 import os
 from pathlib import Path
 
+import _sane
 import pytest
 from sqlalchemy import update
 
+from printgauge.daemon.shared.set_aside import reason_files
 from printgauge.store.schema import calibrations, checks
 from support.charts import small_sheet
 from support.lab import SOLID_DENSITY, Lab, darkness, settings_text, solid_sheet, write_chart
@@ -156,3 +158,53 @@ def test_the_offices_printer_does_not_stand_in_for_a_scanner_that_is_off(lab, re
     bench.is_on, bench.others = False, [office]
     assert lab.scan() is None
     assert "is not there, only on the network" in lab.alerts()["scanner"]
+
+
+@pytest.mark.parametrize(
+    "said", ["Scanner cover is open", "Device busy", "Document feeder out of documents"]
+)
+def test_a_sheet_that_stops_halfway_is_missed_whatever_the_backend_calls_it(lab, replay, said):
+    bench = replay("fujitsu-S1500")
+
+    class Stopping(bench.behaviour):
+        def snap(self, no_cancel, keeps_16_bits, progress):
+            if bench.sheets_in_feeder == 1:
+                progress(100, 700)
+                raise _sane.error(said)
+            return super().snap(no_cancel, keeps_16_bits, progress)
+
+    bench.behaviour = Stopping
+    bench.lay(solid_sheet, copies=3)
+    start(lab, bench).scan()
+    assert (lab.store.count_records(), bench.sheets_in_feeder) == (1, 1)
+    assert (lab.store.jobs.get(lab.job_id).state, len(reason_files(lab.store))) == ("failed", 1)
+
+
+@pytest.mark.parametrize("server", ["", "net:lab:"])
+def test_a_second_scanner_of_the_model_does_not_stand_in_for_one_that_is_off(lab, replay, server):
+    bench = replay("epson2-V800-V850")
+    bench.name = server + bench.name
+    bench.others = [(f"{server}epson2:libusb:002:007", bench.vendor, bench.model, "scanner")]
+    scan_page(start(lab, bench, scanner=f'retries = 0\ndevice = "{bench.name}"'), bench)
+    bench.is_on = False
+    assert lab.scan() is None
+    assert "only the second of its model" in lab.alerts()["scanner"]
+    bench.is_on, bench.others = True, []
+    bench.power_cycle()
+    assert scan_page(lab, bench)["scanner"]["device"] == f"{server}epson2:libusb:003:042"
+
+
+def test_a_backend_that_shows_the_scanner_sooner_does_not_cost_it_its_calibration(lab, replay):
+    bench = replay("pixma-LiDE400")
+    own = (bench.name, "CANON", "CanoScan LiDE 400", "scanner")
+    over_http = ("escl:http://localhost:60000", "Canon", "LiDE 400 (USB)", "scanner")
+
+    def show(device, *others):
+        (bench.name, bench.vendor, bench.model, _), bench.others = device, others
+
+    show(over_http)
+    run_check(start(lab, bench), bench, "calibration")
+    show(own)  # just after a power cycle, before ipp-usb is up
+    assert scan_page(lab, bench)["calibration"]["state"] == "other_settings"
+    show(over_http, own)
+    assert scan_page(lab, bench)["calibration"]["state"] == "valid"
