@@ -102,6 +102,7 @@ def _add_command(kind: Kind) -> None:
         for name, each in switches.items()
     ]
     vars(command)["__signature__"] = inspect.Signature([files, *flags, *usual])
+    command.__annotations__ |= {each.name: each.annotation for each in flags}
     check.command(kind.name, help=kind.summary)(command)
 
 

@@ -108,6 +108,9 @@ def test_a_checks_table_gives_rows_origin_and_verdict_and_keeps_names_as_text():
     text = shown(check_calibration([scan_small(600, scale=(1.01, 1))], chart, Setup()))
     (row,) = (line for line in text.splitlines() if line.startswith("fiducials scale_error hor"))
     assert row.split()[3:] == ["1.00", "-0.50", "to", "0.50", "-0.50", "%", "fail"]
-    assert all(words in text for words in ("[bold]lab", "densities: measured", "FAIL - failed"))
+    assert all(
+        words in text
+        for words in ("[bold]lab", "densities: measured", "FAIL - lengths read 1.0 % too long")
+    )
     assert "\x1b" not in text
     assert "NOT RUN - only 0 of the 16" in shown(judge_repeatability([], chart, None))

@@ -120,7 +120,7 @@ def test_tables_from_files_correct_an_odd_scanner(tmp_path):
         optics.line_width_um(300, 16), abs=1.5
     )
     assert (record.calibration.oecf.name, record.calibration.mtf.name) == ("oecf.txt", "mtf.csv")
-    assert record.deviations == []
+    assert [each.code for each in record.deviations] == ["light_not_corrected"]
 
 
 def test_pixels_in_memory():
