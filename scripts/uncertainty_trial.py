@@ -40,6 +40,7 @@ from support import optics, real_lab  # noqa: E402
 
 IT8_FILE = ROOT.parent / "shared" / "data" / "it8" / "R031126.it8"
 INK = 0.03
+MARGIN_MM = 3  # with the sheet's own, the 5 mm that any printed page has
 IDEAL = Flatbed(noise=0, lid=PAPER, shadow=0)
 
 
@@ -106,10 +107,10 @@ def scans_of(flatbed, random=None):
         angle_deg, centre = 0, size / 2
         if random:
             angle_deg = 90 * random.integers(4) + random.uniform(-2, 2)
-            centre = random.uniform(size.max() / 2 + 4, np.array([216, 297]) - size.max() / 2 - 4)
+            centre = random.uniform(size.max() / 2 + 7, np.array([216, 297]) - size.max() / 2 - 7)
         cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
         turn = np.array([[cos, sin], [-sin, cos]])
-        area = bounding((corners(Rect(0, 0, *size)) - size / 2) @ turn.T + centre)
+        area = bounding((corners(Rect(0, 0, *size)) - size / 2) @ turn.T + centre).grown(MARGIN_MM)
         placement = Placement(*(centre - size / 2), angle_deg)
         scan = real_lab.scan_glass(
             flatbed, sheet, spi, placement, area, count=9, bits=8 if flatbed.noise else 16
@@ -204,6 +205,7 @@ def calibrated(flatbed, random):
     chart = load_chart("it8", IT8_FILE)
     new = chart.reference.model_copy(update={"made_on": None})  # a simulated one does not fade
     made = real_lab.with_tone(flatbed, replace(chart, reference=new), it8, place)
+    made = made.changed(spi=(1200, 1200))  # the simulator's noise is the same at any resolution
     made = real_lab.with_light(flatbed, made, flatbed.seed)
     area = Rect(*random.uniform((0, 0), (176, 263)), 40, 34)
     blade = real_lab.scan_glass(flatbed, blade_sheet(), 1200, Placement(*area[:2]), area)
@@ -242,6 +244,6 @@ if __name__ == "__main__":
     parts = {each.__name__: each for each in (coverage, sensitivities, laying)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts, nargs="?", default="coverage")
-    parser.add_argument("--seeds", nargs=2, type=int, default=(100, 140), metavar=("FROM", "TO"))
+    parser.add_argument("--seeds", nargs=2, type=int, default=(200, 240), metavar=("FROM", "TO"))
     arguments = parser.parse_args()
     parts[arguments.part](range(*arguments.seeds))
