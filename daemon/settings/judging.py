@@ -58,6 +58,12 @@ class SamplingSettings(Section):
 
 
 class LimitSettings(Section):
+    accepted_doubts: list[StandingDoubt] = setting(
+        [],
+        "Standing doubts that the lab accepts. They no longer keep a page from a plain pass, and "
+        "each report lists them. docs/station/lots.md names those that can be accepted.",
+        ["published_reference", "nominal_geometry"],
+    )
     rules: list[Limit] = setting(
         [],
         "Each has an attribute, and a min, a max or both, in the attribute's unit. It may add "
@@ -71,10 +77,4 @@ class LimitSettings(Section):
         "max_count, a max_size_mm, and a printer. For a kind with no limit, one plainly visible "
         "defect fails a page that has a reference.",
         [{"kind": "extra_ink", "min_size_mm": 0.3, "max_count": 2, "max_size_mm": 0.8}],
-    )
-    accepted_doubts: list[StandingDoubt] = setting(
-        [],
-        "Standing doubts that the lab accepts. They no longer keep a page from a plain pass, and "
-        "each report lists them. docs/station/lots.md names those that can be accepted.",
-        ["published_reference", "nominal_geometry"],
     )

@@ -117,17 +117,27 @@ def test_a_service_starts_is_alone_reloads_and_stops(start_daemon, config, tmp_p
     second = command("run", cwd=tmp_path)
     assert (second.returncode, "already running" in second.stderr) == (2, True)
 
+    (tmp_path / "sound.toml").write_text(WATCH)  # `status` needs sound settings to find the station
+
+    def status():
+        return json.loads(
+            command("status", "--json", "--config", "sound.toml", cwd=tmp_path).stdout
+        )
+
     for seed, line in enumerate(['lott = "new"', 'lot = "new"']):
         config(WATCH + line)
         daemon.send_signal(signal.SIGHUP)
         systemd("RELOADING=1")
         systemd("READY=1")
+        # The edit reloads it too, so those two messages may be left over from the last round.
+        until(
+            lambda seed=seed: (
+                [e["condition"] for e in status()["alerts"]] == [["settings"], []][seed]
+            )
+        )
         (tmp_path / "inbox" / "a.tif").write_bytes(page(seed))
         records = stored(tmp_path, seed + 1)
-        config(WATCH)  # `status` needs sound settings to find the station
-        status = json.loads(command("status", "--json", cwd=tmp_path).stdout)
-        assert (status["running"], status["records"]) == (True, seed + 1)
-        assert [each["condition"] for each in status["alerts"]] == [["settings"], []][seed]
+        assert (status()["running"], status()["records"]) == (True, seed + 1)
     assert [each["lot"] for each in records] == ["old", "new"]
 
     children = daemon.children()
