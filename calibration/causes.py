@@ -36,6 +36,8 @@ _CAUSES = {
     "check the reference densities",
     "fit_residual": "the patch {object} reads {size:.2f} D from its reference density; "
     "clean it, and check that the densities are this target's",
+    "tone_change": "the target reads {size:.2f} D from the last calibration, so it may be only a "
+    "print of the target; run `printgauge check calibration` with the target itself",
     "dynamic_range": "the target or the scanner does not reach from 0.1 to 1.5 D; "
     "use a target with a longer grey scale, and check the exposure",
     "lamp_change": "the two scans differ in brightness by {size:.2f} D; "

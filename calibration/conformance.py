@@ -26,7 +26,14 @@ from .placements import (
     placement_rows,
     values_by_placement,
 )
-from .reading import FINE_SPI, Reading, finest_objects, resolution_deviations, stale_reason
+from .reading import (
+    COARSE_SPI,
+    FINE_SPI,
+    Reading,
+    finest_objects,
+    resolution_deviations,
+    stale_reason,
+)
 from .results import (
     CheckResult,
     Frozen,
@@ -134,6 +141,12 @@ def judge_conformance(
         *place_rows(readings, _own_unevenness(chart, baseline)),
         *placement_rows(moved),
     ]
+    if (spi := max(min(each.spi) for each in readings)) < COARSE_SPI:
+        coarse = f"it cannot be measured at {spi:g} spi; scan the chart at {FINE_SPI}"
+        rows = [
+            not_scanned(row, coarse) if row.value is None and row.verdict == "fail" else row
+            for row in rows
+        ]
     fields |= conclusion(rows) | {"placements": placements, "laying": laying_scatter(moved)}
     if not _is_seen_turned(readings):
         fields["deviations"] += (_ONE_ORIENTATION,)

@@ -13,6 +13,7 @@ class Limits(BaseModel):
     noise: PositiveFloat = 0.025  # σ of reflectance on the lightest patch
     mtf_gain: PositiveFloat = GREATEST_GAIN  # the most that compensation may need at half Nyquist
     mtf_peak: PositiveFloat = 1.1
+    tone_change: PositiveFloat = 0.03  # in D, when nobody asked for the calibration
 
     # Light
     stray_percent: PositiveFloat = 40.0

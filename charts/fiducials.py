@@ -16,6 +16,7 @@ _THUMBNAIL_PX_PER_FIDUCIAL = 18
 _LEAST_LIKENESS = 0.6
 _LEAST_CONTRAST = 0.02  # standard deviation about a mark, as a share of full scale
 _MOST_CANDIDATES = 32
+_GLASS_RIM_MM, _SHEET_EDGE_MM = 6.0, 195.0
 _CLEAR = 1.3  # a fiducial stands on a clear field this many times its size
 
 
@@ -54,12 +55,19 @@ def thumbnail_at(scan: Scan, pitch_mm: float, *, as_luminance: bool = False) -> 
 
 
 def print_length_mm(small: Thumbnail, outside_mm: Floats | None = None) -> float:
-    """The length of all plain edges, or of those outside an outline. A page has many metres."""
+    """The length of the plain edges of print, perhaps outside an outline. Text has many metres.
+
+    A sheet's own edges do not count, nor what lies at the rim of the glass.
+    """
     codes = np.rint(255 * cv2.GaussianBlur(small.values, (0, 0), 0.7)).astype(np.uint8)
-    edges = cv2.Canny(codes, 60, 120)
+    edges, pitch_mm = cv2.Canny(codes, 40, 80), small.pitch.mean_mm
+    rim = round(_GLASS_RIM_MM / pitch_mm)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(edges)
+    is_print = stats[:, 2:4].max(axis=1) * pitch_mm < _SHEET_EDGE_MM
+    edges = (is_print[labels] & (labels > 0)).astype(np.uint8)
     if outside_mm is not None:
-        cv2.fillConvexPoly(edges, np.rint(outside_mm / small.pitch.mean_mm).astype(np.int32), (0,))
-    return cv2.countNonZero(edges) * small.pitch.mean_mm
+        cv2.fillConvexPoly(edges, np.rint(outside_mm / pitch_mm).astype(np.int32), (0,))
+    return float(edges[rim:-rim, rim:-rim].sum() * pitch_mm)
 
 
 def candidates(small: Thumbnail, fiducials: Fiducials) -> Floats:

@@ -198,14 +198,14 @@ def _on_its_own_steps(pattern: _Pattern, small: Thumbnail, matrix: Floats) -> Fl
         return float(np.abs(seen[:, 1:] - seen[:, :1]).min(axis=1).sum())
 
     shifted = (_moved(matrix, np.r_[count * step, 0, 0, 0]) for count in (0, -1, 1, -2, 2))
-    return max(shifted, key=standing_out)
+    return max(shifted, key=lambda each: (_fault(pattern, small, each) < 1, standing_out(each)))
 
 
 def _refined(pattern: _Pattern, small: Thumbnail, near: Floats) -> Floats:
     """Moves the boxes until each is even and their tones follow the expected ones."""
     length_mm, points = float(np.linalg.norm(near[:, 0])), pattern.points()
     # A wedge's size is known, and it would shrink to make its steps even.
-    restraint = np.array([0.1, 0.1, 0.1, 10, 100]) if pattern.is_wedge else 0.1
+    restraint = np.array([0.1, 0.1, 0.1, 50, 100]) if pattern.is_wedge else 0.1
 
     box_px = pattern.sizes.min() * length_mm / small.pitch.mean_mm
 

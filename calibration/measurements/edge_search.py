@@ -4,7 +4,7 @@ import math
 
 import cv2
 import numpy as np
-from scipy.ndimage import map_coordinates, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, map_coordinates, uniform_filter1d
 
 from ...charts.fiducials import Thumbnail
 from ...imaging.geometry import Rect
@@ -12,7 +12,7 @@ from ...imaging.oecf import Oecf
 from ...imaging.scan import Scan
 from ...imaging.units import Floats
 from .patches import luminance
-from .sfr import is_upright, robust_std
+from .sfr import edge_profile, is_upright, locate_edge, robust_std
 
 SEARCH_PITCH_MM = 0.25
 SLANTS_DEG = (2.0, 15.0)
@@ -22,6 +22,8 @@ _CLEAR_OF_ENDS_MM = 1.5
 _REACH_MM = 2.5
 _LEAST_CONTRAST = 0.25  # of full scale
 _MOST_FOR_AN_AXIS = 12
+# Twice and three times what sfrmat's example edges have.
+_GREATEST_LOPSIDEDNESS, _GREATEST_SECOND_PEAK = 0.06, 0.12
 
 
 def find_edges(small: Thumbnail, outside_mm: Floats | None = None) -> list[Rect]:
@@ -85,3 +87,22 @@ def waviness_px(edge: Scan, oecf: Oecf) -> float:
     places = middles - share[rows[:, None], near].sum(axis=1)
     places = uniform_filter1d(places, 3)[2:-2]
     return robust_std(places - np.polyval(np.polyfit(rows[2:-2], places, 2), rows[2:-2]))
+
+
+def is_one_clean_step(edge: Scan, oecf: Oecf) -> bool:
+    """A lens blurs both sides alike, and once. A shadow is lopsided; a bevel is a second step."""
+    plane = luminance(edge, oecf)
+    plane = plane if is_upright(plane) else plane.T
+    edge_px, _, clean = locate_edge(plane)
+    places, levels = edge_profile(plane[clean], edge_px[clean])
+    first, last = (np.median(each) for each in np.array_split(levels, 6)[::5])
+    rise = gaussian_filter1d((levels - first) / (last - first), 2)
+    middle = np.interp(0.5, np.maximum.accumulate(rise), places)
+    away = np.linspace(0, 0.7 * min(-places[0], places[-1]), 400)
+    lopsided = np.interp(middle + away, places, rise) + np.interp(middle - away, places, rise) - 1
+    slope = np.diff(rise) / np.diff(rise).max()
+    flanks = slope[slope.argmax() :], slope[slope.argmax() :: -1]
+    second_peak = max((each - np.minimum.accumulate(each)).max() for each in flanks)
+    return bool(
+        np.abs(lopsided).max() < _GREATEST_LOPSIDEDNESS and second_peak < _GREATEST_SECOND_PEAK
+    )

@@ -26,7 +26,7 @@ _LN_10 = math.log(10)
 class LightReading(Frozen):
     """One scan of the sheet. `to_scan` is the affine map from mm on the sheet, row by row."""
 
-    sha256: str
+    sha256: str  # of its pixels, with the sheet upright
     codes: CodeMap
     to_scan: tuple[tuple[float, float, float], tuple[float, float, float]]
     angle_deg: float

@@ -26,7 +26,10 @@ from .joining import PartResult, new_part, with_part
 _OPEN_PAPER = Rect(25, 165, 140, 55)
 _TURNS_OF_FITTING = 3
 _LEAST_STRAY_PERCENT = -3.0
-_TURN_IT = "turn the sheet by 180°, and run the same command again"
+ONE_WAY_ROUND = (
+    "the light sheet has been scanned one way round; turn the sheet by 180°, "
+    "and run the same command again"
+)
 
 
 class LightResult(PartResult):
@@ -45,7 +48,7 @@ def read_light_sheet(scan: Scan, is_placed: bool) -> LightReading:
     paper = crop(scan, bounding(found.to_scan(corners(_OPEN_PAPER))))
     step = max(1, scan.pitch.pixels(0.3))
     return LightReading(
-        sha256=pixels_sha256(scan),
+        sha256=pixels_sha256(Scan(np.rot90(scan.pixels, -found.quarter_turns), scan.spi)),
         codes=CodeMap.of(scan, Oecf.srgb()),
         to_scan=found.matrix.round(6).tolist(),
         angle_deg=found.angle_deg,
@@ -65,9 +68,13 @@ def check_light(
     about: dict[str, Any] = {"scans": len(readings), "chart": light_layout().name}
     turned = [each for each in readings if is_turned_round(each.angle_deg, readings[-1].angle_deg)]
     if not turned:
-        reason = f"the light sheet has been scanned one way round; {_TURN_IT}"
-        return LightResult(**about, verdict="not_run", reason=reason, deviations=deviations)
+        return LightResult(**about, verdict="not_run", reason=ONE_WAY_ROUND, deviations=deviations)
     pair = turned[-1], readings[-1]
+    if pair[0].sha256 == pair[1].sha256:
+        reason = (
+            "the second scan is the first, turned by software; turn the sheet itself, and scan it"
+        )
+        return LightResult(**about, verdict="not_run", reason=reason, deviations=deviations)
     part = new_part(light_layout().name, deviations)
     made = with_light(calibration, pair, part) if calibration else None
     if made and made.light:

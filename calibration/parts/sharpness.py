@@ -13,7 +13,13 @@ from ...imaging.geometry import Rect
 from ...imaging.scan import Scan
 from ..calibrate import sharpness_rows
 from ..limits import DEFAULT_LIMITS, Limits
-from ..measurements.edge_search import SEARCH_PITCH_MM, SLANTS_DEG, find_edges, waviness_px
+from ..measurements.edge_search import (
+    SEARCH_PITCH_MM,
+    SLANTS_DEG,
+    find_edges,
+    is_one_clean_step,
+    waviness_px,
+)
 from ..measurements.patches import crop
 from ..measurements.sfr import FREQUENCY_CY_PX, EdgeError, falls_to, measure_sfr
 from ..measurements.sharpness import AXES, measure_sharpness
@@ -108,6 +114,10 @@ def _sharpest(
             _GREATEST_WAVINESS_UM / pitch_um, _WAVINESS_OF_SAMPLING_PX
         ):
             refusal = "the edge is ragged, as a printed or torn one is"
+        elif not is_one_clean_step(edge, oecf):
+            refusal = (
+                "the edge has a shadow or a shiny bevel; use a blackened side, and press it flat"
+            )
         elif sfr.deviations:
             refusal = "one side of the edge is pure white or black, which makes it look sharper"
         else:

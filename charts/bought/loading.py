@@ -67,10 +67,18 @@ def load_bought_chart(cht_file: Path | None, maker_file: Path | None) -> Chart:
 
 def _greys(boxes: dict[str, Rect], maker: MakerFile) -> list[str]:
     """The grey scale, where there is one by that name; or else the neutral patches."""
-    if len(scale := [key for key in it8.GREY_SCALE if key in boxes]) > 12:
-        return scale
+
+    def reflectance(key: str) -> float:
+        return maker.patches[key].reflectance
+
     by_chroma = sorted(boxes, key=lambda key: maker.patches[key].chroma)[:_MOST_GREYS]
-    return [key for key in by_chroma if maker.patches[key].chroma <= _GREATEST_GREY_CHROMA]
+    greys = [key for key in by_chroma if maker.patches[key].chroma <= _GREATEST_GREY_CHROMA]
+    if len(scale := [key for key in it8.GREY_SCALE if key in boxes]) > 12:
+        palest = max(map(reflectance, scale))
+        whites = [key for key in greys if reflectance(key) > 1.05 * palest]
+        # Some makers give no value for its white end. The neutral column has one.
+        return scale if "GS0" in scale else [*sorted(whites, key=reflectance)[-1:], *scale]
+    return greys
 
 
 def _in_own_units(boxes: dict[str, Rect]) -> dict[str, Rect]:

@@ -13,6 +13,7 @@ from ...colorimetry.cgats import colour_table, is_cgats
 from ...imaging.errors import InputError
 from ...imaging.text.tables import read_text
 from ...imaging.units import Floats, lightness
+from ..densities import unlike_a_scanner
 
 _WHITES_XYZ = ((96.42, 100.0, 82.49), (95.05, 100.0, 108.9))  # D50 and D65
 
@@ -44,6 +45,12 @@ def read_maker_file(path: Path) -> MakerFile:
             f"{path.name}: it is no IT8.7 or CGATS file; give the file that came with the target"
         )
     table = colour_table(text, path.name)
+    stated = (v for key, v in table.keywords.items() if re.search("MEASUREMENT|FILTER|GEOM", key))
+    if unlike := unlike_a_scanner("; ".join(stated)):
+        raise InputError(
+            f"{path.name}: it was read {unlike}, which gives other densities than a scanner sees; "
+            "give readings at 45°/0° in M0, M1 or M2"
+        )
     xyz, lab = (
         table.columns(("XYZ_X", "XYZ_Y", "XYZ_Z")),
         table.columns(("LAB_L", "LAB_A", "LAB_B")),

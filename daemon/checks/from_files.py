@@ -80,6 +80,10 @@ def serve_target(
             unused.append(run.stop(reason))
         elif (outcome := run.judge()).result.verdict == "not_run" and not outcome.wants_more:
             unused.append(run.finish(outcome))
+        elif any(
+            row.quantity == "tone_change" for row in outcome.result.tests if row.verdict == "fail"
+        ):
+            return f"{scan.name}: {run.finish(outcome).reason}"  # it may be a page
         else:
             run.finish(outcome)
     if not unused:

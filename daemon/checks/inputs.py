@@ -44,6 +44,7 @@ class CheckInput:
     has_strip: bool = False
     calibration_json: str | None = None
     light_json: str | None = None  # the last light check that passed
+    is_asked_for: bool = True  # by a person, who so vouches for its target
     baselines: dict[str, str] = field(default_factory=dict)
     files: Sequence[ScanFile] = ()
     readings: Sequence[dict[str, Any]] = ()

@@ -68,6 +68,7 @@ class Run:
             has_strip(self._settings, source),
             stored.calibration_body(earlier.id) if earlier else None,
             stored.body(light.id) if light else None,
+            job.kind == "check" and job.cause != "schedule",
         )
         self.wants_turn = may_turn and self.call(kind.wants_turn, self.given)
         gathers = gathers or self.wants_turn

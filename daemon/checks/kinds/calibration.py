@@ -79,7 +79,10 @@ class CalibrationCheck(Kind):
 
         result = check_calibration(of_the_target(), chart, setup, strip=strip, limits=limits)
         light = LightResult.model_validate_json(given.light_json) if given.light_json else None
-        result = with_other_parts(result, given.calibration(), light, others, limits)
+        is_unsure = chart.layout.fiducials is None and not given.is_asked_for
+        result = with_other_parts(
+            result, given.calibration(), light, others, limits, may_be_a_print=is_unsure
+        )
         return Outcome(result, result.calibration)
 
     def shows_only_edges(self, given: CheckInput) -> bool:

@@ -51,11 +51,11 @@ class LightCheck(Kind):
 
     def judge(self, given: CheckInput) -> Outcome:
         from ....calibration.measurements.lighting import LightReading
-        from ....calibration.parts.light import check_light
+        from ....calibration.parts.light import ONE_WAY_ROUND, check_light
 
         readings = [LightReading.model_validate(each) for each in given.readings]
         result = check_light(readings, given.calibration(), limits_of(given.settings))
-        if result.verdict == "not_run" and _is_of_files(given):
+        if result.reason == ONE_WAY_ROUND and _is_of_files(given):
             result = result.model_copy(update={"reason": _TWO_FILES})
         return Outcome(result, result.calibration, wants_more=result.verdict == "not_run")
 

@@ -20,9 +20,6 @@ if TYPE_CHECKING:
     from ...settings.model import Settings
 
 
-_GREATEST_PRINT_BESIDE_MM = 1200.0  # the edges of a mount or a backing sheet, and no more
-
-
 class PrintTarget(Target):
     """It is scanned and read as pages are, since that is what a calibration is for."""
 
@@ -56,13 +53,12 @@ class ChartTarget(PrintTarget):
 
     def is_shown_by(self, scan: Scan, settings: Settings) -> bool:
         """A page may have a grey scale among its print, and must not be taken for the target."""
-        from ....charts.fiducials import print_length_mm, thumbnail_at
+        from ....calibration.measurements.likeness import is_the_target_itself
 
         found = self.find(scan, settings)
-        if found is None or found.layout.fiducials:
-            return found is not None
-        beside_mm = print_length_mm(thumbnail_at(scan, 0.25), found.outline_mm())
-        return beside_mm < _GREATEST_PRINT_BESIDE_MM
+        return found is not None and bool(
+            found.layout.fiducials or is_the_target_itself(scan, found)
+        )
 
 
 class OfficeChart(PrintTarget):

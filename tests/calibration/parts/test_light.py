@@ -125,6 +125,10 @@ def test_the_pdf_as_ghostscript_prints_it_shows_no_light_where_there_is_none(tmp
     share = cv2.resize(dots.astype(np.float32), None, None, 1 / 6, 1 / 6, cv2.INTER_AREA)
     codes = np.rint(230 - 190 * share).astype(np.uint8)
     scans = [Scan(np.ascontiguousarray(each), (100, 100)) for each in (codes, codes[::-1, ::-1])]
+    assert (
+        "by software" in check_light([read_light_sheet(each, False) for each in scans], None).reason
+    )
+    scans[1].pixels[0, 0] = 0
     lighting = check_light([read_light_sheet(each, False) for each in scans], None).lighting
     assert (lighting.stray, lighting.unevenness) == pytest.approx((0, 0), abs=0.001)
 

@@ -4,6 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from printgauge.calibration.measurements.edge_search import is_one_clean_step
+from printgauge.calibration.measurements.patches import crop
+from printgauge.calibration.measurements.sfr import FREQUENCY_CY_PX, falls_to, measure_sfr
 from printgauge.calibration.parts.joining import carried_over
 from printgauge.calibration.parts.sharpness import check_sharpness, edge_boxes
 from printgauge.calibration.parts.size import check_size
@@ -13,6 +16,7 @@ from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.imaging.artwork import Rule, Sheet
 from printgauge.imaging.files import read_scans
 from printgauge.imaging.geometry import Rect
+from printgauge.imaging.oecf import Oecf
 from support.charts import codes_of, failed, gaussian_mtf, small_calibration
 from support.real_lab import made_up_it8, scan_glass, write_it8_file
 
@@ -58,6 +62,19 @@ def test_an_edge_that_will_not_do_is_refused(element, reason):
     assert reason in result.reason
 
 
+@pytest.mark.parametrize(
+    "under",
+    [
+        [Rule(9, 9, 9.2, 9200, 6, 0.35)],
+        [Rule(9, 9, 9.5 - mm, 9500 - 1000 * mm, 6, 0.8 - mm) for mm in np.arange(0, 0.5, 0.04)],
+    ],
+    ids=["bevel", "shadow"],
+)
+def test_a_bevel_or_a_shadow_is_not_taken_for_the_scanners_blur(under):
+    result = check_sharpness([scan_of(*under, SQUARE)], tone_alone())
+    assert (result.verdict, "a shadow or a shiny bevel" in result.reason) == ("not_run", True)
+
+
 def test_a_softer_edge_does_not_replace_a_good_mtf_unasked():
     scan = scan_of(SQUARE, blur_um=(28, 28))
     result = check_sharpness([scan], small_calibration())
@@ -76,12 +93,9 @@ def test_an_it8_and_a_page_offer_no_edge(tmp_path, shared_data):
 
 
 def test_a_real_edge_is_found_and_reads_as_in_sfrmat(shared_data):
-    from printgauge.calibration.measurements.patches import crop
-    from printgauge.calibration.measurements.sfr import FREQUENCY_CY_PX, falls_to, measure_sfr
-    from printgauge.imaging.oecf import Oecf
-
     scan = next(read_scans(shared_data / "slanted-edge" / "Test_edge1.tif", 600))
     (box, *_) = edge_boxes(scan, None)
+    assert is_one_clean_step(crop(scan, box), Oecf.linear())
     ours = measure_sfr(crop(scan, box), Oecf.linear()).curves["Y"]
     table = np.genfromtxt(
         shared_data / "slanted-edge" / "Test_edge1.tif.sfrmat3.csv", delimiter=","

@@ -134,6 +134,8 @@ def test_a_plain_wedge_needs_no_fiducials_and_a_ramp_is_not_one(tmp_path, angle_
         (lambda text: "patch,density\nGS0,0.1\n", "no IT8.7 or CGATS file"),
         (lambda text: text.replace("A2 ", "A01 "), "listed twice"),
         (lambda text: re.sub(r"(?m)^[A-F]\d.*\n", "", text), "no colour for A1"),
+        (lambda text: text.replace("\n\n", '\nMEASUREMENT_CONDITION "M3"\n'), "polarising"),
+        (lambda text: text.replace("\n\n", '\nMEASUREMENT_GEOMETRY "d/8"\n'), "sphere"),
         (lambda text: text.replace("LAB_L", "RGB_R"), "no XYZ or L"),
     ],
 )
@@ -163,3 +165,23 @@ def test_a_target_with_a_dull_white_calibrates_and_says_so(tmp_path):
     picture = Image.fromarray(row[None]).resize((720, 100), Image.NEAREST)
     result = calibrate(laid(picture, 101.6, 1), wedge(tmp_path, densities))
     assert (result.verdict, "short_wedge" in codes_of(result.deviations)) == ("pass", True)
+
+
+def test_a_wedge_whose_first_step_is_its_white_card_is_read_on_its_own_steps(tmp_path):
+    densities = 0.05 + 0.1 * np.arange(20)
+    row = np.array([code_of(np.full(3, 10**-each)) for each in densities], np.uint8)
+    card = Image.new("RGB", (840, 240), tuple(row[0]))
+    card.paste(Image.fromarray(row[None]).resize((800, 100), Image.NEAREST), (8, 70))
+    result = calibrate(laid(card, 101.6, 0, (3, 100), 250), wedge(tmp_path, densities))
+    assert [255 * result.wedge[f"s{n}"].mean[1] for n in range(20)] == pytest.approx(
+        row[:, 1], abs=0.5
+    )
+
+
+def test_a_file_with_no_ends_to_its_grey_scale_takes_its_white_from_the_colours(
+    shared_data, tmp_path
+):
+    maker, file = shared_data / "it8" / "R031126.it8", tmp_path / "t.it8"
+    file.write_text(re.sub(r"(?m)^(GS0|GS23|NUMBER_OF_SETS) .*\n", "", maker.read_text()))
+    result = calibrate(laid(it8_picture(maker_colours(maker), 19), 75), load_chart("it8", file))
+    assert (result.verdict, min(result.reference.densities.values()) < 0.1) == ("pass", True)

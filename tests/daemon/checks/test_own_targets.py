@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from printgauge.daemon.shared.set_aside import reason_files
 from printgauge.drivers.simulator.flatbed import REAL_FLATBED, Flatbed, Placement
 from printgauge.drivers.simulator.pages import paragraph
 from printgauge.drivers.simulator.targets import blade_sheet
@@ -100,6 +102,30 @@ def test_a_folder_takes_the_light_sheet_before_the_it8_and_repeats_on_the_it8(la
     sheet = made_up_it8()
     printed = Sheet(210, 297, [*sheet.elements, *paragraph(Rect(15, 160, 180, 60), 14)])
     assert len(lab.drop(Flatbed().scan(printed, 75))) == 1  # a page with a picture of one
+
+
+def test_a_print_of_the_it8_never_becomes_the_calibration(lab):
+    def scanned(*elements):
+        return REAL_FLATBED.scan(Sheet(178, 180, list(elements)), 75, count=len(elements))
+
+    lab.start_with('[scanner]\ndriver = "none"\n[watch]\nfolder = "inbox"\n' + IT8 + ONLY)
+    patches = made_up_it8().elements
+    assert lab.drop(scanned(*patches)) == []
+    assert len(lab.drop(scanned(*patches, Patch(Rect(20, 145, 25, 25), 0.4)))) == 1
+    target = scanned(*patches)
+    dots = np.indices(target.pixels.shape).sum(axis=0) % 2 * 0.3 + 0.8
+    assert (
+        len(lab.drop(replace(target, pixels=(target.pixels * dots).clip(0, 255).astype(np.uint8))))
+        == 1
+    )
+    assert (len(lab.runs()), lab.state()) == (1, "valid")
+
+    assert (
+        lab.drop(scanned(*(replace(each, reflectance=each.reflectance**1.08) for each in patches)))
+        == []
+    )
+    assert (lab.state(), lab.store.checks.count_calibrations()) == ("failed", 1)
+    assert "may be only a print of the target" in reason_files(lab.store)[0].read_text()
 
 
 def test_calibration_takes_an_edge_in_another_file_with_the_it8_or_alone(lab, printgauge, tmp_path):
