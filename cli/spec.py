@@ -2,8 +2,9 @@
 
 import getpass
 import json
+import sys
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,10 +18,11 @@ from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
     from ..inspection.references.reference import Reference
+    from ..records.criteria import SpecLimit
     from ..store.specs import Spec
 
 spec = typer.Typer(
-    help="Keep the references that pages are compared with.",
+    help="Keep the references that pages are compared with, and their limits.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -63,9 +65,42 @@ def add(
             stored = store.specs.in_use(name).references
         for each in stored:
             replace(store.specs.reference(each), zones=zones).verify()
-        made = store.specs.add(name, stored, list(map(str, zones)), _user())
+        change = "New reference" if reference else "Variable zones changed"
+        made = store.specs.add(name, stored, list(map(str, zones)), _user(), change=change)
         kinds = [] if as_json else [_kind_words(store.specs.reference(each)) for each in stored]
     _show(made, as_json, kinds)
+
+
+@spec.command()
+def learn(
+    name: Name,
+    ids: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID]...", help="Records of good sheets; their starts will do."),
+    ] = None,
+    lot: Annotated[str | None, typer.Option(help="Or the pages of this lot.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the limits, and save nothing.")
+    ] = False,
+    config: ConfigOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Learn limits from good sheets, as the spec's next version."""
+    from ..store.spec_learning import adopt, propose
+    from ..store.store import Store
+
+    check_labels(name=name, lot=lot, id="".join(ids or ()) or None)
+    with Store(settings_from(config).station.data_dir, create=False) as store:
+        proposal = propose(store, name, ids or (), lot)
+        if not dry_run:
+            _show(adopt(store, proposal, _user()), as_json)
+        elif as_json:
+            print(_json(proposal))
+        else:
+            _say(f"Spec {name} would get these limits, from {len(proposal.pages)} pages")
+            _show_limits(store.specs.get(name), proposal.limits)
+    for warning in proposal.warnings:
+        print(label_text.shown(warning), file=sys.stderr)
 
 
 @spec.command()
@@ -75,7 +110,10 @@ def retire(name: Name, config: ConfigOption = None, as_json: JsonOption = False)
 
     check_labels(name=name)
     with Store(settings_from(config).station.data_dir, create=False) as store:
-        _show(store.specs.add(store.specs.in_use(name).name, [], [], _user()), as_json)
+        _show(
+            store.specs.add(store.specs.in_use(name).name, [], [], _user(), change="Retired"),
+            as_json,
+        )
 
 
 @spec.command("list")
@@ -101,7 +139,7 @@ def show(
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show a spec's references and variable zones."""
+    """Show a spec's references, variable zones, regions and limits."""
     from ..store.store import Store
 
     check_labels(name=name)
@@ -130,12 +168,28 @@ def _show(shown: "Spec", as_json: bool, kinds: list[str] | None = None) -> None:
         _say(f"  Reference: {each.name}{page}{taken} (SHA-256 {each.sha256[:16]})")
     for zone in shown.variable_zones:
         _say(f"  Variable zone: {zone}")
+    for region in shown.criteria.regions:
+        place = ",".join(f"{mm:g}" for mm in region.rect_mm)
+        _say(f"  Region {region.name}: {place} on {shown.title_of(region.on)}")
+    for limit in shown.criteria.defect_limits:
+        _say(f"  Limit: {limit}")
+    _show_limits(shown, shown.criteria.limits)
     if not shown.references:
         print("  It is retired: no page is compared with it.")
 
 
-def _json(shown: "Spec") -> str:
-    return json.dumps(asdict(shown), default=lambda moment: moment.isoformat())
+def _show_limits(shown: "Spec", limits: Sequence["SpecLimit"]) -> None:
+    for page in dict.fromkeys(each.on for each in limits):
+        _say(f"  Limits on {shown.title_of(page) if page else 'every page'}:")
+        for each in (each for each in limits if each.on == page):
+            learnt = f" (learnt from {each.learnt.pages} pages)" if each.learnt else ""
+            _say(f"    {each}{learnt}" + f" (printer {each.printer})" * bool(each.printer))
+
+
+def _json(shown: object) -> str:
+    from pydantic_core import to_jsonable_python
+
+    return json.dumps(to_jsonable_python(shown))
 
 
 def _say(text: str) -> None:

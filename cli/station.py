@@ -154,4 +154,4 @@ def rebuild(
         print(f"The old database is in {kept}.")
     if kept or backup or found.records:
         since = "since the backup" if backup else "in the old database"
-        print(f"Checks, specs and settings aside {since} are lost; see `printgauge doctor`.")
+        print(f"Checks and settings aside {since} are lost; see `printgauge doctor`.")

@@ -97,7 +97,8 @@ def _has_other_terms(
         ("defect_limits", settings.limits.defects),
     ):
         now = [e.model_dump(mode="json") for e in limits if e.printer in (None, record["printer"])]
-        if now != [each["limit"] for each in judgement.get(key, ()) if each["limit"]]:
+        then = [e["limit"] for e in judgement.get(key, ()) if e["limit"] and not e.get("of_spec")]
+        if now != then:
             return True
     accepted = set(settings.limits.accepted_doubts)
     doubts, let_off = (

@@ -2,9 +2,10 @@
 
 import math
 import statistics
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ..attributes.catalogue import ATTRIBUTES
+from .criteria import Criteria, DrawnRegion, ReferencePage, SpecLimit
 from .judging_defects import defect_outcomes, unjudged_defects
 from .limits import DefectLimit, Limit
 from .page import DeviationNote, Judgement, LimitOutcome, PageRecord, SampleRecord
@@ -70,11 +71,29 @@ def judge(
     limits: Sequence[Limit],
     defect_limits: Sequence[DefectLimit] = (),
     accepted_doubts: Collection[str] = (),
+    criteria: Criteria | None = None,
 ) -> Judgement:
-    applying = [each for each in limits if each.printer in (None, record.printer)]
-    outcomes = [_outcome(record, each) for each in applying]
-    of_defects = defect_outcomes(record, defect_limits)
+    """`criteria` are those of the spec that the page matched. They add to the other limits."""
+    outcomes = [_outcome(record, e, {}) for e in limits if e.printer in (None, record.printer)]
+    shown, spec_defect_limits, is_passed_over = page_shown(record), list[DefectLimit](), False
+    if criteria and shown:
+        own, drawn = criteria.limits_on(shown), criteria.regions_on(shown)
+        outcomes += [_outcome(record, e, drawn) for e in own if e.printer in (None, record.printer)]
+        spec_defect_limits = list(criteria.defect_limits)
+        is_passed_over = any(e.on for e in criteria.limits) and not any(e.on for e in own)
+    of_defects = defect_outcomes(record, [*defect_limits, *spec_defect_limits])
+    for outcome in of_defects:
+        outcome.of_spec = any(outcome.limit is each for each in spec_defect_limits)
     doubts = _doubts(record, outcomes) if outcomes or not of_defects else _inspection_doubts(record)
+    if is_passed_over:
+        doubts["limits_of_other_page"] = (
+            "the spec's limits were set for another page or reference; learn them for this one"
+        )
+    if any(_lacks_its_calibration(record, each) for each in outcomes):
+        doubts["learnt_under_other_calibration"] = (
+            "a limit that was missed was learnt under another calibration; "
+            "scan good sheets, and learn the limits again"
+        )
     if not record.reference and (unjudged := unjudged_defects(record, defect_limits)):
         doubts["unaided_defects"] = (
             f"streaks, holes or blots that are unlikely to be design: {len(unjudged)}; look at them"
@@ -94,6 +113,23 @@ def judge(
     )
 
 
+def page_shown(record: PageRecord) -> ReferencePage | None:
+    used = record.reference
+    if used and used.matched and used.sha256 and used.page:
+        return ReferencePage(sha256=used.sha256, page=used.page)
+    return None
+
+
+def lies_in(record: PageRecord, sample: SampleRecord, region: DrawnRegion) -> bool:
+    """By its centre, on the reference."""
+    if not (record.reference and record.reference.to_reference):
+        return False
+    a, b, c, d, e, f = record.reference.to_reference
+    x, y = (sample.roi_mm[i] + sample.roi_mm[i + 2] / 2 for i in (0, 1))
+    left, top, width, height = region.rect_mm
+    return 0 <= a * x + b * y + c - left <= width and 0 <= d * x + e * y + f - top <= height
+
+
 def _inspection_doubts(record: PageRecord) -> dict[str, str]:
     """For a page that is judged by its defects alone."""
     return {
@@ -103,12 +139,20 @@ def _inspection_doubts(record: PageRecord) -> dict[str, str]:
     }
 
 
-def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
-    attribute = record.attributes[limit.attribute]
-    samples = [each for each in attribute.samples + attribute.undrawn if _is_chosen(each, limit)]
+def _outcome(record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion]) -> LimitOutcome:
+    attribute, region = record.attributes[limit.attribute], drawn.get(limit.region or "")
+    samples = [
+        each
+        for each in attribute.samples + attribute.undrawn
+        if (lies_in(record, each, region) if region else limit.region in (None, each.region))
+        and _is_chosen(each, limit)
+    ]
+    of_spec = isinstance(limit, SpecLimit)
     if not samples:
         reason = attribute.reason or "no sample is of that tone, kind or region"
-        return LimitOutcome(limit=limit, text=str(limit), verdict="not_measured", reason=reason)
+        return LimitOutcome(
+            limit=limit, text=str(limit), verdict="not_measured", reason=reason, of_spec=of_spec
+        )
     values = [each.value for each in samples]
     place_mm = None
     if limit.of == "mean":
@@ -128,7 +172,27 @@ def _outcome(record: PageRecord, limit: Limit) -> LimitOutcome:
         margin=margin,
         roi_mm=place_mm,
         unsampled=_unsampled(record, limit),
+        of_spec=of_spec,
+        is_relative=uncertainty is not None and _is_relative(record, limit),
     )
+
+
+def _is_relative(record: PageRecord, limit: Limit) -> bool:
+    """A calibration belongs to one scanner of one station."""
+    learnt = limit.learnt if isinstance(limit, SpecLimit) else None
+    return bool(
+        learnt
+        and learnt.calibration_id
+        and learnt.calibration_id == record.calibration.id
+        and learnt.spi == round(record.source.spi[0])
+    )
+
+
+def _lacks_its_calibration(record: PageRecord, outcome: LimitOutcome) -> bool:
+    """Whether a learnt limit was missed, where a change of calibration may be the cause."""
+    learnt = outcome.limit.learnt if isinstance(outcome.limit, SpecLimit) else None
+    is_missed = outcome.verdict in ("too_close", "fail")
+    return bool(learnt and is_missed and learnt.calibration_id != record.calibration.id)
 
 
 def _unsampled(record: PageRecord, limit: Limit) -> str | None:
@@ -145,7 +209,7 @@ def _is_chosen(sample: SampleRecord, limit: Limit) -> bool:
         sample.density is not None and limit.tone[0] <= sample.density <= limit.tone[1]
     ):
         return False
-    return limit.region in (None, sample.region) and limit.kind in (None, sample.kind)
+    return limit.kind in (None, sample.kind)
 
 
 def _margin(value: float, limit: Limit) -> float:
@@ -163,7 +227,7 @@ def _instrument_uncertainty(record: PageRecord, limit: Limit, value: float) -> f
     if known is None or limit.attribute not in known.standard:
         return None
     if limit.attribute in known.terms:
-        return known.expanded(limit.attribute, value)
+        return known.expanded(limit.attribute, value, _is_relative(record, limit))
     expanded = (
         _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
     )

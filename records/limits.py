@@ -10,6 +10,7 @@ from ..attributes.catalogue import ATTRIBUTES
 from ..inspection.kinds import DEFECT_WORDS, DefectKind
 from .figures import unit_of
 
+REFERENCE_REGION = r"paper|(solid|tint|rule|type)-[1-9]\d*"
 _SPOT_MM = 1.0  # flags this close are joined, so a larger defect may be several small ones
 
 
@@ -77,6 +78,27 @@ class Limit(BaseModel):
         else:
             window = f"at most {self.max:g}" if self.min is None else f"at least {self.min:g}"
         return f"{', '.join(filter(None, parts))}: {window} {unit_of(self.attribute)}".strip()
+
+
+def why_never_met(limit: Limit) -> str | None:
+    """Why no page can give a sample for it, wherever its region is."""
+    kinds = _kinds(limit.attribute)
+    if limit.kind and limit.kind not in kinds:
+        return f"its samples are of kind {' or '.join(kinds)}"
+    if limit.tone and "solid" not in kinds:
+        return "only solids and tints have a tone"
+    if limit.tone and (limit.tone[0] > 3 or limit.tone[1] <= 0):
+        return "a tone is a density, from 0 to 3"
+    return None
+
+
+def _kinds(attribute: str) -> tuple[str, ...]:
+    if attribute.startswith("background"):
+        return ("background",)
+    if not ATTRIBUTES[attribute].clause.startswith("5.3"):
+        return ("solid",) if attribute == "large_area_void" else ("solid", "tint")
+    is_of_glyphs = attribute == "character_void" or attribute.startswith("surround")
+    return ("rule", "character" if is_of_glyphs else "stroke")
 
 
 class DefectLimit(BaseModel):

@@ -16,6 +16,8 @@ from ..inspection.kinds import DefectKind
 from .limits import DefectLimit, Limit
 from .verdicts import Verdict
 
+_SCATTER_TERMS = ("repeatability", "laying")
+
 
 class Model(BaseModel):
     """Unknown fields are kept, so that a later release's record passes through whole."""
@@ -68,9 +70,13 @@ class UncertaintyQuoted(Model):
     terms: dict[str, dict[str, tuple[float, float]]] = {}
     defaults: list[str] = []
 
-    def expanded(self, attribute: str, value: float) -> float | None:
-        """For 95 %, at that value. A record of 0.1.0 has no terms."""
-        terms = self.terms.get(attribute, {}).values()
+    def expanded(self, attribute: str, value: float, is_relative: bool = False) -> float | None:
+        """For 95 %, at that value. A record of 0.1.0 has no terms.
+
+        Relative to pages of the same calibration, the systematic terms cancel.
+        """
+        named = self.terms.get(attribute, {})
+        terms = [term for name, term in named.items() if not is_relative or name in _SCATTER_TERMS]
         standard = math.hypot(*(constant + share * abs(value) for constant, share in terms))
         return float(f"{2 * standard:.3g}") if terms else None
 
@@ -159,7 +165,8 @@ class ScannerUsed(Model):
 class LimitOutcome(Model):
     """`value` is the mean, or the worst sample, which lies at `roi_mm`. `uncertainty` is expanded.
 
-    `margin` is the distance to the nearer bound, negative outside.
+    `margin` is the distance to the nearer bound, negative outside. If the limit was learnt under
+    the page's own calibration, `uncertainty` `is_relative`: it has only the terms of scatter.
     """
 
     limit: Limit
@@ -172,6 +179,8 @@ class LimitOutcome(Model):
     roi_mm: tuple[float, float, float, float] | None = None
     reason: str | None = None
     unsampled: str | None = None  # what of the sheet might have given it further samples
+    of_spec: bool = False  # or else of the settings
+    is_relative: bool = False
 
 
 class ReferenceRecord(Model):
@@ -223,6 +232,7 @@ class DefectOutcome(Model):
     verdict: Literal["pass", "fail"]
     defects: list[int] = []
     reason: str | None = None
+    of_spec: bool = False
 
 
 class Judgement(Model):

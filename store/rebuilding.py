@@ -66,7 +66,7 @@ def catch_up(store: Store, origin_of: OriginOf) -> Recovered:
     """It may be broken off and run again."""
     with store.database.reading() as connection:
         known = set(connection.scalars(select(records.c.id)))
-    adopted, unreadable = list[int](), 0
+    adopted, unreadable = list[int](), store.specs.catch_up()
     for line in _lines(store.folder):
         try:
             record = PageRecord.model_validate_json(line)

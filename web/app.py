@@ -21,6 +21,7 @@ from .routes import fleet as fleet_routes
 from .routes import lots as lot_routes
 from .routes import metrics, uploads
 from .routes import pages as page_routes
+from .routes import specs as spec_routes
 from .routes import station as station_routes
 from .routes.common import Site
 from .viewer_process import StoppingError, ViewerProcess
@@ -45,6 +46,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
         uploads,
         page_routes,
         lot_routes,
+        spec_routes,
         check_routes,
         fleet_routes,
         metrics,

@@ -191,7 +191,7 @@ class Measuring(Worker):
             source_seen = record.source.model_copy(update={"pixels_sha256": pixels_sha256})
             record = record.model_copy(update={"source": source_seen})
             repeats.make_way(page)
-            if store.add_record(judged(record, scan, settings), job.id):
+            if store.add_record(judged(record, scan, settings, store.specs), job.id):
                 log.info("record", id=record.id[:8], name=scan.name, **_summary(record))
                 self.station.wake("housekeeping")
         if not refusals:

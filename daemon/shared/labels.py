@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...records.judging import judge
 from ...store.scans import StoredScan
+from ...store.specs import Specs
 from ..settings.model import Settings
 from .station import Station
 
@@ -28,12 +29,12 @@ def labels_of(scan: StoredScan) -> dict[str, Any]:
     return dict(scan.origin.get("labels") or scan.origin.get("watch") or {})
 
 
-def judged(record: PageRecord, scan: StoredScan, settings: Settings) -> PageRecord:
-    """The labels are those of the scan's arrival; the limits are those of now."""
+def judged(record: PageRecord, scan: StoredScan, settings: Settings, specs: Specs) -> PageRecord:
+    """The labels are those of the scan's arrival; the limits are the settings' and its spec's."""
     labels = labels_of(scan)
     rules = settings.sampling.model_dump(include={"region_rule", "page_rule"}, exclude_none=True)
     stated = {"folder_scanner": labels.get("scanner"), "sampling": record.sampling | rules}
     record = record.model_copy(update={key: labels.get(key) for key in _LABELS} | stated)
-    limits = settings.limits
-    judgement = judge(record, limits.rules, limits.defects, limits.accepted_doubts)
+    limits, criteria = settings.limits, specs.criteria_for(record)
+    judgement = judge(record, limits.rules, limits.defects, limits.accepted_doubts, criteria)
     return record.model_copy(update={"judgement": judgement})

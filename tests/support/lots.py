@@ -19,7 +19,9 @@ def defect(size_mm, kind="extra_ink", contrast=1.0, basis="reference"):
     return {"kind": kind, "basis": basis, "contrast": contrast, **place}
 
 
-def planted(values=None, rules=(), deviations=(), state="valid", name="p.tif", **fields):
+def planted(
+    values=None, rules=(), deviations=(), state="valid", name="p.tif", criteria=None, **fields
+):
     """`values` maps attributes to lists of numbers, or of samples' fields."""
     attributes = {}
     for key, about in ATTRIBUTES.items():
@@ -48,7 +50,35 @@ def planted(values=None, rules=(), deviations=(), state="valid", name="p.tif", *
             **fields,
         }
     )
-    return record.model_copy(update={"judgement": judge(record, [Limit(**r) for r in rules])})
+    return record.model_copy(
+        update={"judgement": judge(record, [Limit(**r) for r in rules], criteria=criteria)}
+    )
+
+
+def sheet_of_job(store, density=1.5, width_um=200, grain=1.0, calibration="c1", **fields):
+    """A stored page of the spec "job 47", judged by its newest version."""
+    spec = store.specs.get("job 47")
+    fields = job_fields(density, width_um, grain, calibration) | fields
+    fields["reference"] = fields["reference"] | {"spec_version": spec.version}
+    return stored(store, criteria=spec.criteria, **fields)
+
+
+def job_fields(density=1.5, width_um=200, grain=1.0, calibration="c1"):
+    """For `planted`. U is 2 √(0.012² + 0.003² + 0.004²) = 0.026 D, or 0.01 D with no bias."""
+    terms = {"reference": (0.012, 0), "repeatability": (0.003, 0), "laying": (0.004, 0)}
+    values = {
+        "large_area_darkness": [{"value": density, "region": "solid-1", "kind": "solid"}],
+        "graininess": [{"value": grain, "region": "tint-1", "roi_mm": (20, 5, 12, 12)}],
+        "line_width": [{"value": width_um, "region": "rule-1", "kind": "rule"}],
+    }
+    quoted = {"check_id": "k", "checked_at": datetime(2026, 1, 1, tzinfo=UTC), "covers": ""}
+    quoted |= {"excludes": "", "degrees_of_freedom": {}, "standard": dict.fromkeys(values, 0.013)}
+    return {
+        "values": values,
+        "reference": MATCHED | {"to_reference": (1, 0, 0, 0, 1, 0)},
+        "calibration": {"id": calibration, "state": "valid", "oecf": {"name": "own"}},
+        "uncertainty": quoted | {"terms": dict.fromkeys(values, terms)},
+    }
 
 
 def stored(store, values=None, *, scan_id=None, origin=None, **fields):

@@ -8,6 +8,7 @@ from printgauge.daemon.upkeep.fleet_delivery import FleetDelivery
 from printgauge.imaging.errors import InputError
 from printgauge.store.fleet import comparison, server
 from printgauge.store.fleet.sender import STATION_ID
+from printgauge.records.criteria import Criteria
 from printgauge.store.specs import StoredReference
 from printgauge.web.app import make_app
 from printgauge.web.guard import Rules
@@ -151,8 +152,10 @@ def test_specs_and_defects_reach_a_server_of_the_first_release(get, url, sql, op
             pass
     assert sql("SELECT version_num FROM fleet_version") == [("0001",)]
     store = open_store("a")
+    limits = {"limits": [{"attribute": "mottle", "max": 2.0}]}
+    criteria = Criteria(**limits)
     for zones in ([], ["1,2,3,4"]):
-        store.specs.add("job 47", [StoredReference("job.pdf", "1" * 64)], zones, None)
+        store.specs.add("job 47", [StoredReference("job.pdf", "1" * 64)], zones, None, criteria=criteria)
     page = stored(store, reference=MATCHED, defects=[defect(2)])
     deliver(store, url)
     deliver(store, url)
@@ -160,5 +163,6 @@ def test_specs_and_defects_reach_a_server_of_the_first_release(get, url, sql, op
         (2, ["1,2,3,4"]),
         (1, []),
     ]
+    assert get("specs")[0]["body"]["criteria"] == limits
     assert sql("SELECT spec, defects, verdict FROM pages") == [("job 47", 1, "fail")]
     assert get(f"pages/{page.id}/record")["defects"][0]["roi_mm"] == [5, 5, 2, 2]

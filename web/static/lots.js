@@ -2,6 +2,7 @@
 
 import { documentView } from "./blocks.js";
 import { address, ask, badge, download, fill, form, h, live, pageTable, panel, quiet, table, time } from "./dom.js";
+import { learnButton } from "./learning.js";
 
 const LISTED = 200;
 
@@ -63,6 +64,7 @@ export async function lotScreen(visit) {
     h("button", {}, "Compare"));
   return [
     h("div.title", {}, h("h1", {}, against ? `${lot} against ${against}` : lot), others.length > 0 && compare,
+      !against && learnButton(lot),
       download("PDF report", file("lots/report", "pdf")), download("HTML", file("lots/report", "html")),
       !against && [download("CSV", file("export", "csv")), download("JSON Lines", file("export", "jsonl"))]),
     body, pages,

@@ -1,0 +1,78 @@
+"""What one version of a spec asks of a page: its limits, and the regions that a person drew."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from .label_text import is_label_text
+from .limits import REFERENCE_REGION, DefectLimit, Limit
+
+Length = Annotated[float, Field(gt=0, le=1000)]
+Position = Annotated[float, Field(ge=0, le=1000)]
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class ReferencePage(_Frozen):
+    """A region's name has its meaning on one page of one reference."""
+
+    sha256: str
+    page: Annotated[int, Field(ge=1)]
+
+
+def _region_name(name: str) -> str:
+    if not name.strip() or len(name) > 60 or not is_label_text(name):
+        raise ValueError("give the region a name of up to 60 printable characters")
+    if re.fullmatch(REFERENCE_REGION, name.strip()):
+        raise ValueError(f"{name!r} is a name that references give; choose another")
+    return name.strip()
+
+
+class DrawnRegion(_Frozen):
+    """It holds the samples whose centres lie in `rect_mm`, which is on the reference."""
+
+    name: Annotated[str, AfterValidator(_region_name)]
+    on: ReferencePage
+    rect_mm: tuple[Position, Position, Length, Length]
+
+
+class Learnt(_Frozen):
+    """`mean` and `std` are of the good pages. `calibration_id` is the one that they all had."""
+
+    pages: int
+    mean: float
+    std: float
+    spi: int
+    calibration_id: str | None
+
+
+class OwnLimit(Limit):
+    """One that a person set. With no `on`, it is for every page of the spec."""
+
+    on: ReferencePage | None = None
+
+
+class SpecLimit(OwnLimit):
+    learnt: Learnt | None = None
+
+
+class Criteria(_Frozen):
+    regions: tuple[DrawnRegion, ...] = ()
+    limits: tuple[SpecLimit, ...] = ()
+    defect_limits: tuple[DefectLimit, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_are_distinct(self) -> Self:
+        names = [(each.name, each.on) for each in self.regions]
+        if twice := [name for name, on in names if names.count((name, on)) > 1]:
+            raise ValueError(f"two regions of one page are named {twice[0]!r}; rename one")
+        return self
+
+    def limits_on(self, page: ReferencePage) -> list[SpecLimit]:
+        return [each for each in self.limits if each.on in (None, page)]
+
+    def regions_on(self, page: ReferencePage) -> dict[str, DrawnRegion]:
+        return {each.name: each for each in self.regions if each.on == page}

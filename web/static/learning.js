@@ -1,0 +1,63 @@
+// Learning a spec's limits from a lot.
+
+import { address, ask, attempt, banner, field, figure, form, h, quiet, table, words } from "./dom.js";
+
+export const whoField = () => field("Your name", h("input", {
+  name: "by", required: true, value: localStorage.getItem("who") ?? "",
+  oninput: ({ target }) => localStorage.setItem("who", target.value),
+}));
+
+export function attributeTitle(key) {
+  const { title, unit } = words.attributes[key];
+  return unit ? `${title}, ${unit}` : title;
+}
+
+export const goodSheets = ({ attribute, learnt }) =>
+  `${figure(attribute, learnt.mean)} ± ${figure(attribute, learnt.std)}`;
+
+export function learnButton(lot) {
+  return h("button", { onclick: () => learnDialog(lot) }, "Learn limits");
+}
+
+async function learnDialog(lot) {
+  const [body, outcome] = [h("div.stack"), h("p", { role: "status" })];
+  const cancel = () => h("button", { type: "button", onclick: () => dialog.close() }, "Close");
+  const dialog = h("dialog.wide", { "aria-label": "Learn limits", onclose: () => dialog.remove() },
+    h("div.stack", {}, h("div.title", {}, h("h1", {}, `Learn limits from ${lot}`), cancel()), body));
+  document.body.append(dialog);
+  dialog.showModal();
+
+  const offer = ({ spec, version, pages, limits, warnings }) => {
+    const save = ({ by }) => attempt(outcome, "Saving…", async () => {
+      const made = await ask("api/v1/specs/learning", { spec, lot, version, pages, by });
+      body.replaceChildren(banner("good", "Saved", [
+        `Version ${made.version} of ${spec} judges its pages from now on. Earlier pages keep their verdicts until they are judged again.`,
+      ]));
+    });
+    return h("div.stack", {},
+      quiet(`${limits.length} limits for ${spec}, from ${pages.length} pages. Save them only if every one of these pages is a good sheet.`),
+      warnings.length > 0 && banner("warn", "", warnings),
+      h("div.long.tight", {}, table(["Region", "Attribute", "Good sheets, mean ± s", "At least", "At most"],
+        limits.map((each) => [
+          each.region, attributeTitle(each.attribute), goodSheets(each),
+          figure(each.attribute, each.min), figure(each.attribute, each.max),
+        ]), [2, 3, 4])),
+      form("inline", save, whoField(), h("button.primary", {}, "Save limits")), outcome);
+  };
+
+  await attempt(body, "Reading the pages…", async () => {
+    const pages = await ask(address("api/v1/pages", { lot, last: 200 }));
+    const names = [...new Set(pages.filter((each) => each.standing === "counted" && each.spec).map((each) => each.spec))];
+    if (!names.length) {
+      throw new Error("no page of this lot has a spec. Add its artwork under Specs, or approve one of its pages there, and then judge the lot again.");
+    }
+    const place = h("div");
+    const show = (spec) => attempt(place, "Learning…", async () => offer(await ask(address("api/v1/specs/proposal", { spec, lot }))));
+    show(names[0]);
+    return [
+      names.length > 1 && field("Spec", h("select", { onchange: ({ target }) => show(target.value) },
+        names.map((each) => h("option", { value: each }, each)))),
+      place,
+    ];
+  });
+}
