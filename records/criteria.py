@@ -3,8 +3,17 @@
 import re
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
+from ..attributes.catalogue import ATTRIBUTES
 from .label_text import is_label_text
 from .limits import REFERENCE_REGION, DefectLimit, Limit
 
@@ -54,6 +63,9 @@ class OwnLimit(Limit):
 
     on: ReferencePage | None = None
 
+    def _subject(self) -> str:
+        return ATTRIBUTES[self.attribute].title.lower() + f" of {self.region}" * bool(self.region)
+
 
 class SpecLimit(OwnLimit):
     learnt: Learnt | None = None
@@ -76,3 +88,23 @@ class Criteria(_Frozen):
 
     def regions_on(self, page: ReferencePage) -> dict[str, DrawnRegion]:
         return {each.name: each for each in self.regions if each.on == page}
+
+
+class Edit(_Frozen):
+    """All that a person can edit in one `version` of a spec, as it shall be in the next.
+
+    A number among `limits` keeps that limit of the version, counted from 0.
+    """
+
+    spec: Annotated[str, Field(min_length=1, max_length=200)]
+    version: Annotated[int, Field(ge=1)]
+    variable_zones: tuple[str, ...]
+    regions: tuple[DrawnRegion, ...]
+    limits: tuple[
+        Annotated[
+            Annotated[int, Field(ge=0, strict=True), Tag("kept")] | Annotated[OwnLimit, Tag("own")],
+            Discriminator(lambda each: "kept" if isinstance(each, int) else "own"),
+        ],
+        ...,
+    ]
+    defect_limits: tuple[DefectLimit, ...]

@@ -58,12 +58,16 @@ class Limit(BaseModel):
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         if self.min is None and self.max is None:
-            raise ValueError(f"give the limit on {self.attribute} a min, a max or both")
+            raise ValueError(f"give the limit on {self._subject()} a min, a max or both")
         if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError(f"the min of {self.attribute} is above its max; swap them")
+            raise ValueError(f"the min of {self._subject()} is above its max; swap them")
         if self.tone and self.tone[0] >= self.tone[1]:
-            raise ValueError(f"write the tone of {self.attribute} as [lightest, darkest], in D")
+            raise ValueError(f"write the tone of {self._subject()} as [lightest, darkest], in D")
         return self
+
+    def _subject(self) -> str:
+        """As errors name it."""
+        return self.attribute
 
     def __str__(self) -> str:
         parts = [

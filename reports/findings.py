@@ -31,7 +31,7 @@ def page_findings(
             for each in judgement.defect_limits
             if each.verdict != "pass"
         ]
-        lines += [_missed(each) for each in judgement.limits if each.verdict != "pass"]
+        lines += [missed_words(each) for each in judgement.limits if each.verdict != "pass"]
         lines += [f"{each.text}: {each.unsampled}." for each in judgement.limits if each.unsampled]
         lines += [f"Doubt: {each.message}." for each in judgement.doubts]
         lines += [f"Accepted by the lab: {each.message}." for each in judgement.accepted_doubts]
@@ -51,7 +51,7 @@ def dust_words(dust: Sequence[Dust]) -> str:
     )
 
 
-def _missed(outcome: LimitOutcome) -> str:
+def missed_words(outcome: LimitOutcome) -> str:
     key = outcome.limit.attribute
     found = outcome.reason or f"measured {figure(key, outcome.value, 1, outcome.uncertainty)}"
     if outcome.uncertainty is not None:

@@ -76,6 +76,15 @@ class Spec:
         return f"{found.name}, page {page.page}" if found else "an earlier reference"
 
 
+@dataclass(frozen=True)
+class NewReference:
+    """With `beside`, the spec's present references stay too."""
+
+    spec: str
+    by: str
+    beside: bool = False
+
+
 class Specs:
     def __init__(self, database: Database, folder: Path) -> None:
         self._database, self._folder = database, folder

@@ -19,7 +19,7 @@ from .guard import Guard, Rules
 from .routes import checks as check_routes
 from .routes import fleet as fleet_routes
 from .routes import lots as lot_routes
-from .routes import metrics, uploads
+from .routes import metrics, spec_views, uploads
 from .routes import pages as page_routes
 from .routes import specs as spec_routes
 from .routes import station as station_routes
@@ -47,6 +47,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
         page_routes,
         lot_routes,
         spec_routes,
+        spec_views,
         check_routes,
         fleet_routes,
         metrics,

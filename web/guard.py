@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ..daemon.settings.web import is_loopback
 
 UPLOAD_PATH = "/api/v1/uploads"
+_FILE_PATHS = (UPLOAD_PATH, "/api/v1/specs/references")
 GREATEST_JSON_BYTES = 2**16
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; "
@@ -72,10 +73,11 @@ def _size_refusal(headers: Headers, path: str, rules: Rules) -> tuple[int, str] 
     length = headers.get("content-length", "0")
     if "transfer-encoding" in headers or not length.isdecimal():
         return 411, "the request does not state its size; send a Content-Length"
-    if path == UPLOAD_PATH and int(length) > rules.upload_limit_bytes:
+    if path in _FILE_PATHS and int(length) > rules.upload_limit_bytes:
         limit = f"{rules.upload_limit_bytes / 2**20:g} MiB"
-        return 413, f"the file is over {limit}; use a watch folder, or raise web.upload_limit_mib"
-    if path != UPLOAD_PATH and int(length) > GREATEST_JSON_BYTES:
+        other_way = "a watch folder" if path == UPLOAD_PATH else "`printgauge spec add`"
+        return 413, f"the file is over {limit}; use {other_way}, or raise web.upload_limit_mib"
+    if path not in _FILE_PATHS and int(length) > GREATEST_JSON_BYTES:
         return 413, f"the request is over 64 KiB; send scans to {UPLOAD_PATH}"
     return None
 

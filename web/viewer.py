@@ -24,6 +24,10 @@ class Viewer:
         self._store = Store(folder, create=False)
         self._held: tuple[int, OpenPage] | None = None
 
+    @property
+    def store(self) -> Store:
+        return self._store
+
     def size(self, number: int) -> dict[str, Any]:
         return self._page(number).size()
 

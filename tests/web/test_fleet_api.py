@@ -6,9 +6,9 @@ from structlog.testing import capture_logs
 from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.upkeep.fleet_delivery import FleetDelivery
 from printgauge.imaging.errors import InputError
+from printgauge.records.criteria import Criteria
 from printgauge.store.fleet import comparison, server
 from printgauge.store.fleet.sender import STATION_ID
-from printgauge.records.criteria import Criteria
 from printgauge.store.specs import StoredReference
 from printgauge.web.app import make_app
 from printgauge.web.guard import Rules
@@ -155,7 +155,9 @@ def test_specs_and_defects_reach_a_server_of_the_first_release(get, url, sql, op
     limits = {"limits": [{"attribute": "mottle", "max": 2.0}]}
     criteria = Criteria(**limits)
     for zones in ([], ["1,2,3,4"]):
-        store.specs.add("job 47", [StoredReference("job.pdf", "1" * 64)], zones, None, criteria=criteria)
+        store.specs.add(
+            "job 47", [StoredReference("job.pdf", "1" * 64)], zones, None, criteria=criteria
+        )
     page = stored(store, reference=MATCHED, defects=[defect(2)])
     deliver(store, url)
     deliver(store, url)

@@ -1,11 +1,14 @@
 """Lots, exports and trends. Names go in the query, for they may hold a slash."""
 
+import threading
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal
 
 from fastapi import APIRouter
 from fastapi.responses import Response, StreamingResponse
 
+from ...daemon.check_client import outdated_scans
 from ...daemon.settings.section import Label
 from ...daemon.upkeep.drift import review_drift
 from ...imaging.errors import InputError
@@ -27,10 +30,23 @@ from .common import (
 )
 
 router = APIRouter(tags=["lots"])
+_one_judging = threading.Lock()
 
 
 class Printer(RequestBody):
     printer: Label | None
+
+
+class NamedLot(RequestBody):
+    lot: Label
+
+
+@dataclass(frozen=True)
+class Judging:
+    """Counts of scans. Those that are `removed` are no longer kept, and keep their verdicts."""
+
+    queued: int
+    removed: int
 
 
 @router.get(f"{API}/lots")
@@ -63,6 +79,22 @@ def lot_report(
     heading = (site.originator, description)
     content = site.viewer_process.call(Viewer.lot_report, lot, against, format, *heading)
     return download(content, f"lot-{lot}" + (f"-against-{against}" if against else ""), format)
+
+
+@router.post(f"{API}/lots/judging", status_code=202)
+def judge_again(site: ThisSite, which: NamedLot) -> Judging:
+    """Measure again each scan of the lot whose spec, limits or calibration have changed."""
+    store = site.store
+    store.summaries.of_lot(which.lot)
+    with _one_judging:
+        # Read first, so that a scan which is finished meanwhile is not measured twice.
+        waiting = {each.scan_id for each in store.jobs.unfinished("measure")}
+        kept, removed = outdated_scans(site.station.settings, store, store.records(lot=which.lot))
+        for scan in kept:
+            if scan.id not in waiting:
+                store.jobs.measure_again(scan.id, "remeasure")
+    site.station.wake("measuring")
+    return Judging(len(kept), len(removed))
 
 
 @router.get(f"{API}/export", response_class=Response)

@@ -1,4 +1,4 @@
-// Learning a spec's limits from a lot.
+// Learning a spec's limits from a lot, and judging a lot again.
 
 import { address, ask, attempt, banner, field, figure, form, h, quiet, table, words } from "./dom.js";
 
@@ -15,6 +15,15 @@ export function attributeTitle(key) {
 export const goodSheets = ({ attribute, learnt }) =>
   `${figure(attribute, learnt.mean)} ± ${figure(attribute, learnt.std)}`;
 
+export const judgeAgain = (lot, place) => attempt(place, "Looking at its pages…", async () => {
+  const { queued, removed } = await ask("api/v1/lots/judging", { lot });
+  return [
+    queued > 0 && `Scans of ${lot} sent to be judged again: ${queued}. The earlier records stay. `,
+    removed > 0 && h("span.error", {}, `Scans that are no longer kept, and so keep their old verdicts: ${removed}.`),
+    !queued && !removed && `Every page of ${lot} was judged by today's spec and limits already.`,
+  ];
+});
+
 export function learnButton(lot) {
   return h("button", { onclick: () => learnDialog(lot) }, "Learn limits");
 }
@@ -28,18 +37,19 @@ async function learnDialog(lot) {
   dialog.showModal();
 
   const offer = ({ spec, version, pages, limits, warnings }) => {
+    const isOfSeveral = limits.some((each) => each.on.page !== limits[0].on.page);
     const save = ({ by }) => attempt(outcome, "Saving…", async () => {
       const made = await ask("api/v1/specs/learning", { spec, lot, version, pages, by });
       body.replaceChildren(banner("good", "Saved", [
         `Version ${made.version} of ${spec} judges its pages from now on. Earlier pages keep their verdicts until they are judged again.`,
-      ]));
+      ]), h("div.tools", {}, h("a.button", { href: address("#/spec", { spec }), onclick: () => dialog.close() }, "Open the spec")));
     });
     return h("div.stack", {},
       quiet(`${limits.length} limits for ${spec}, from ${pages.length} pages. Save them only if every one of these pages is a good sheet.`),
       warnings.length > 0 && banner("warn", "", warnings),
       h("div.long.tight", {}, table(["Region", "Attribute", "Good sheets, mean ± s", "At least", "At most"],
         limits.map((each) => [
-          each.region, attributeTitle(each.attribute), goodSheets(each),
+          [each.region, each.kind, isOfSeveral && `page ${each.on.page}`].filter(Boolean).join(", "), attributeTitle(each.attribute), goodSheets(each),
           figure(each.attribute, each.min), figure(each.attribute, each.max),
         ]), [2, 3, 4])),
       form("inline", save, whoField(), h("button.primary", {}, "Save limits")), outcome);

@@ -2,7 +2,7 @@
 
 import { documentView } from "./blocks.js";
 import { address, ask, badge, download, fill, form, h, live, pageTable, panel, quiet, table, time } from "./dom.js";
-import { learnButton } from "./learning.js";
+import { judgeAgain, learnButton } from "./learning.js";
 
 const LISTED = 200;
 
@@ -42,7 +42,7 @@ export async function lotsScreen(visit) {
 
 export async function lotScreen(visit) {
   const { lot, against } = visit.query;
-  const [body, pages] = [h("div.stack"), h("div.stack")];
+  const [body, pages, outcome] = [h("div.stack"), h("div.stack"), h("p", { role: "status" })];
   const showBody = live(body, documentView);
   const update = async () => {
     showBody(await ask(address("views/lot", { lot, against })));
@@ -64,9 +64,9 @@ export async function lotScreen(visit) {
     h("button", {}, "Compare"));
   return [
     h("div.title", {}, h("h1", {}, against ? `${lot} against ${against}` : lot), others.length > 0 && compare,
-      !against && learnButton(lot),
+      !against && [learnButton(lot), h("button", { onclick: () => judgeAgain(lot, outcome) }, "Judge again")],
       download("PDF report", file("lots/report", "pdf")), download("HTML", file("lots/report", "html")),
       !against && [download("CSV", file("export", "csv")), download("JSON Lines", file("export", "jsonl"))]),
-    body, pages,
+    outcome, body, pages,
   ];
 }

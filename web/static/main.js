@@ -7,11 +7,14 @@ import { fleetScreen } from "./fleet.js";
 import { homeScreen } from "./home.js";
 import { lotScreen, lotsScreen } from "./lots.js";
 import { pageScreen } from "./page.js";
+import { specScreen } from "./spec.js";
+import { specsScreen } from "./specs.js";
 import { trendsScreen } from "./trends.js";
 
 const REFRESH_MS = 2000;
 const SCREENS = {
   "": homeScreen, page: pageScreen, lots: lotsScreen, lot: lotScreen,
+  specs: specsScreen, spec: specScreen,
   trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
@@ -23,7 +26,7 @@ async function show() {
   const [name, id] = path.split("/");
   const mine = (visit = { id, query: Object.fromEntries(new URLSearchParams(search)), again: show });
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${{ lot: "lots", page: "" }[name] ?? name}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#/${{ lot: "lots", spec: "specs", page: "" }[name] ?? name}` ? "page" : null;
   }
   let nodes;
   try {
