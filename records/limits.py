@@ -86,7 +86,7 @@ class Limit(BaseModel):
 
 def why_never_met(limit: Limit) -> str | None:
     """Why no page can give a sample for it, wherever its region is."""
-    kinds = _kinds(limit.attribute)
+    kinds = sample_kinds(limit.attribute)
     if limit.kind and limit.kind not in kinds:
         return f"its samples are of kind {' or '.join(kinds)}"
     if limit.tone and "solid" not in kinds:
@@ -96,7 +96,7 @@ def why_never_met(limit: Limit) -> str | None:
     return None
 
 
-def _kinds(attribute: str) -> tuple[str, ...]:
+def sample_kinds(attribute: str) -> tuple[str, ...]:
     if attribute.startswith("background"):
         return ("background",)
     if not ATTRIBUTES[attribute].clause.startswith("5.3"):

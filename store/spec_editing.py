@@ -17,7 +17,7 @@ from ..inspection.kinds import ReferenceKind
 from ..inspection.references.reference import Reference, Zone
 from ..records.criteria import Criteria, Edit, SpecLimit
 from ..records.judging import page_shown
-from ..records.limits import REFERENCE_REGION, why_never_met
+from ..records.limits import REFERENCE_REGION, sample_kinds, why_never_met
 from ..records.page import PageRecord
 from .errors import NotFoundError
 from .schema import summaries
@@ -26,6 +26,8 @@ from .store import Store
 from .summaries import PageSummary
 
 PAST_PAGES = 50
+_LINE_ART = {"rule", "stroke", "character"}
+_KINDS_IN = {"paper": {"background"}, "solid": {"solid"}, "tint": {"tint"}}
 
 
 def add_file(
@@ -122,6 +124,10 @@ def _why_unusable(limit: SpecLimit, spec: Spec, criteria: Criteria, is_new: bool
     is_known = not limit.region or now or fullmatch(REFERENCE_REGION, limit.region)
     if (is_new or then) and not is_known:
         return "the page has no region of that name"
+    if is_new and limit.region and not now:
+        kinds = _KINDS_IN.get(limit.region.partition("-")[0], _LINE_ART)
+        if kinds.isdisjoint(sample_kinds(limit.attribute)):
+            return "that attribute is not measured in such a region; choose another"
     return why_never_met(limit)
 
 

@@ -108,6 +108,7 @@ def test_a_bad_change_is_refused_with_its_cause(client, station, on):
         ({"limits": [0]}, "has 0 limits"),
         ({"limits": [DARK | {"max": 1}]}, "large area darkness of solid-1 is above its max"),
         ({"limits": [DARK | {"region": "sky"}]}, "no region of that name"),
+        ({"limits": [DARK | {"region": "paper"}]}, "not measured in such a region"),
         ({"limits": [DARK | {"kind": "rule"}]}, "solid or tint"),
         ({"limits": [DARK | {"learnt": {}}]}, "learnt"),
         ({"limits": [DARK | {"on": on | {"sha256": "0"}}]}, "does not have"),

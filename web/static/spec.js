@@ -11,7 +11,8 @@ const PAUSE_MS = 300;
 const drafts = new Map(); // unsaved edits outlast a look at another screen
 
 // The API says which field it refuses by its key, which means nothing to a person.
-const withoutKey = (error) => new Error(error.message.replace(/^\w+(\.\w+)+: /, ""));
+const PARTS = { defect_limits: "in a limit on defects: ", regions: "in a region: " };
+const withoutKey = (error) => new Error(error.message.replace(/^edit\.(\w+)[\w.]*: /, (_, part) => PARTS[part] ?? ""));
 
 export async function specScreen(visit) {
   const name = visit.query.spec;
