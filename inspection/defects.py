@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..imaging.geometry import Pitch, Rect
-from ..imaging.morphology import Components, enlarged, grow
+from ..imaging.morphology import Components, enlarged, grow, local_min
 from ..imaging.units import Floats, Integers, Mask
 from .comparing.compare import Differences
 from .comparing.pair import reduced
@@ -64,10 +64,11 @@ def list_defects(
             replace(p, kind="streak") for p in pieces if not any(_holds(g, p) for g in ghosts)
         ]
     is_flagged = grow(reduced(found.flags.share, step) > 0, 2)
+    line = _Line(found.wanted, local_min(found.wanted, 1), is_flagged, coarse)
     for angle in {0.0, np.radians(skew_deg)}:
         along = np.array([np.sin(angle), np.cos(angle)])
         for direction in (along, along[::-1] * (1, -1)):
-            groups = _joined_streaks(groups, direction, _Line(found.wanted, is_flagged, coarse))
+            groups = _joined_streaks(groups, direction, line)
     groups += ghosts
     groups.sort(key=lambda each: -each.area_mm2 * abs(each.difference))
     return [
@@ -155,6 +156,7 @@ class _Line:
     """The evidence along any straight line of the coarse grid."""
 
     wanted: Floats
+    darkest_near: Floats  # a thin rule may lie a block to one side
     is_flagged: Mask
     pitch: Pitch
 
@@ -163,7 +165,7 @@ class _Line:
         count = self.pitch.pixels(float(np.hypot(*(end_mm - start_mm))))
         places = np.linspace(start_mm, end_mm, count) / (self.pitch.x_mm, self.pitch.y_mm)
         columns, rows = np.clip(places, 0, np.array(self.wanted.shape[::-1]) - 1).astype(int).T
-        tone = self.wanted[rows, columns]
+        tone = (self.wanted if is_darker else self.darkest_near)[rows, columns]
         could_show = tone > 0.5 if is_darker else tone < 0.7
         return bool(2 * self.is_flagged[rows, columns][could_show].sum() >= could_show.sum())
 

@@ -55,7 +55,8 @@ def blurred_flags(pair: Pair, expected: Expectation, reach_mm: float, flags: Fla
     is_known = grow(flags.share > 0, 1)
     compared, flat = (channels.from_coarse(each) for each in (pair.compared, expected.flat))
     compared = compared & (pair.loose[:: channels.fine_step, :: channels.fine_step] == 0)
-    doubts = np.dstack([expected.doubts.ink, expected.doubts.stray_light + expected.doubts.rim])
+    causes = expected.doubts
+    doubts = np.dstack([causes.ink, causes.stray_light + causes.rim + causes.rendering])
 
     def at_fine_scale(channel: int) -> tuple[Floats, _Bounds]:
         wanted = expected.wanted[channel]

@@ -51,14 +51,18 @@ def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
     on_sheet = _on_reference(pair, on_scan)
     along_sheet = streaks(on_sheet)
     ink = np.clip(1 - on_sheet.tone, 0, 1) * (on_sheet.tone > 0)
-    ghost_steps = [_on_scan(pair, each) for each in ghosts(_rest(on_sheet, along_sheet), ink)]
+    rendering = expected.doubts.rendering
+    rest = _rest(on_sheet, along_sheet).beyond(
+        pair.mapping.onto_reference(rendering, pitch, ink.shape, MAP_PITCH_MM)
+    )
+    ghost_steps = [_on_scan(pair, each) for each in ghosts(rest, ink)]
     streak_steps = [_on_scan(pair, each) for each in along_sheet]
     on_scan = _rest(on_scan, ghost_steps + streak_steps)
     if abs(pair.mapping.skew_deg) >= _LEAST_SKEW_DEG:
         streak_steps += streaks(on_scan)
         on_scan = _rest(on_scan, streak_steps)
     is_new = ~grow(reduced(flags.share, step) > 0, pitch.pixels(0.4))
-    for mask in (specks(on_scan, seen) & is_new, pale_patches(on_scan)):
+    for mask in (specks(on_scan, seen) & is_new, pale_patches(on_scan.beyond(rendering))):
         if mask.any():
             difference = (
                 _as_difference(on_scan.values, wanted).repeat(step, axis=0).repeat(step, axis=1)

@@ -6,12 +6,22 @@ import cv2
 import numpy as np
 
 from ...attributes.spots import large_enough
-from ...imaging.morphology import Components, as_bytes, enlarged, grow, local_range, smooth
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import (
+    Components,
+    as_bytes,
+    enlarged,
+    grow,
+    holes_in,
+    local_range,
+    smooth,
+)
 from ...imaging.units import Floats, Integers, Mask
 from ..references.design import BLACK_CODE
 from ..references.picture import OTHER_SHAPE
 from .expectation import Expectation, luminance
 from .flags import Flags
+from .glyph_shifts import follow_glyphs
 from .pair import LOOSE_MM, Pair, disc, reduced
 
 # How far a printed edge may lie outside the reference's, beyond the sheet's own spread; and inside.
@@ -21,6 +31,7 @@ _GREATEST_SPREAD_MM = 0.09
 _REACH_OF_COLOUR_MM = 0.2  # planes miss each other, and screens have ragged edges
 _REACH_OF_APPROVED_MM = 0.13
 _LEAST_SEED_UM2 = 5000
+_LEAST_HOLE_MM, _WALL_OF_HOLE = 0.17, 75  # a thin wall of ink looks pale
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +63,13 @@ def line_art(pair: Pair, expected: Expectation) -> LineArt:
     least_mm = max(1.2 * pair.sharpness_mm, _REACH_OF_APPROVED_MM * pair.is_approved)
     outward_mm = max(least_mm, _LEAST_OUTWARD_MM, spread_mm + _OUTWARD_MM)
     inward_mm = max(least_mm, _INWARD_MM - min(spread_mm, 0))
-    return LineArt(
-        seen, wanted, neutral * is_black, (wanted > 12) & ~is_black, outward_mm, inward_mm
-    )
+    black, is_colour = neutral * is_black, (wanted > 12) & ~is_black
+    if not pair.is_approved:
+        reach = disc(_INWARD_MM / pitch.mean_mm)
+        stray = (seen > 127) & ~_within(wanted > 64, reach)
+        lost = (black > 127) & ~_within(seen > 64, disc(1))
+        follow_glyphs(seen, [black, wanted], stray | lost, pitch)
+    return LineArt(seen, wanted, black, is_colour, outward_mm, inward_mm)
 
 
 def _hairlines(ink: Integers, neutral: Integers) -> Mask:
@@ -110,6 +125,7 @@ def crisp_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -
         is_gone = is_lost & (far < cv2.convertScaleAbs(peak, alpha=0.4))
         extra &= pair.loose == 0
         missing = (missing & (pair.loose == 0)) | (is_gone & (pair.loose == OTHER_SHAPE))
+        missing |= _holes(art, in_black, pitch)
 
     for seeds, extent, near, sign in (
         (extra, on_paper, outward, -1),
@@ -121,6 +137,16 @@ def crisp_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -
             strongest = cv2.dilate(difference, np.ones((step, step), np.uint8), anchor=(0, 0))
             share = reduced(found * np.uint8(255), step) * np.float32(1 / 255)
             flags.add(share, strongest[::step, ::step] * np.float32(sign / 255))
+
+
+def _holes(art: LineArt, in_black: Mask, pitch: Pitch) -> Mask:
+    """Paper with ink all round it, where the reference is black, is a void in any font."""
+    cores = cv2.erode(as_bytes(in_black), disc(_LEAST_HOLE_MM / 2 / pitch.mean_mm)).view(bool)
+    if not cores.any():
+        return np.asarray(cores)
+    holes = Components.of(holes_in(art.seen > _WALL_OF_HOLE))
+    black_px = np.bincount(holes.labels[in_black], minlength=len(holes.area_px))
+    return holes.mask(holes.touching(cores) & (black_px > 0.7 * holes.area_px))
 
 
 def _within(mask: Mask, reach: Integers) -> Mask:

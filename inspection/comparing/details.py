@@ -25,6 +25,7 @@ from .pair import Pair, blurred, reduced
 
 _SIGMA_MM, _GROUND_MM = 0.12, 0.5
 _LEAST_KEPT = 0.3
+_NEIGHBOURS_MM, _PALEST_SHARE = 3.0, 0.5
 _SIZES = ((9.0, 0.05), (4.0, 2.0))  # a step in L*, and the area in mm² from which it counts
 _LEAST_ADDED = 14.0  # in L*
 _WORD_MM = 1.5
@@ -66,7 +67,11 @@ def _lost_or_added(
         (255 - got, 255 - meant, compared & is_reversed),
     ):
         depth = closed(known, radius) - known
-        is_lost = where & (_relief(page, radius, 1) < np.float32(_LEAST_KEPT) * depth)
+        relief = _relief(page, radius, 1)
+        is_lost = where & (relief < np.float32(_LEAST_KEPT) * depth)
+        if _large(is_lost & ~is_black & (depth > 2.5 * _SIZES[1][0]), _SIZES[0][1], pitch).any():
+            usual = _usual_share(closed(page, radius) - page, depth * (where & ~is_black), pitch)
+            is_lost &= is_black | (relief < _LEAST_KEPT * usual * depth)
         for least, area_mm2 in _SIZES:
             found |= _large(is_lost & (depth > 2.5 * least), area_mm2, pitch)
         # A screen may drop a faint stroke, but the finest black one is always printed.
@@ -78,6 +83,16 @@ def _lost_or_added(
         )
         found |= _large(compared & is_added, _SIZES[0][1], pitch)
     return found
+
+
+def _usual_share(got: Floats, meant: Floats, pitch: Pitch) -> Floats:
+    """How much of its expected contrast the design round each place has.
+
+    The tone of a colour that only fine strokes have cannot be learnt, and may be much paler.
+    """
+    weight = meant.astype(np.float32)
+    both, due = (blurred(weight * each, _NEIGHBOURS_MM, pitch) for each in (got, meant))
+    return np.asarray(np.clip(both / (due + 1e-3), _PALEST_SHARE, 1))
 
 
 def _swapped(seen: Floats, wanted: Floats, pitch: Pitch) -> Mask:

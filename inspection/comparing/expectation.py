@@ -10,6 +10,7 @@ from ...imaging.morphology import depth_in, holes_in, local_min, local_range, sh
 from ...imaging.reflectance import LUMINANCE
 from ...imaging.units import Floats, Integers, Mask, lightness
 from ..references.design import MAP_PITCH_MM, PAPER_CODE
+from .gradients import step_doubt
 from .inks import USUAL_BLACK, colour_numbers, learn_inks
 from .pair import Pair, blurred, reduced
 
@@ -21,6 +22,7 @@ _GREATEST_SHADING = 0.08
 _GREATEST_EXPOSURE_CHANGE = 0.15  # from an approved sheet's scan
 _DOUBT_IN_BLACK_SURROUND = 6.0
 _DOUBT_AT_RIM, _LIFTING_MM = 3.5, 10.0
+_CAST_SHARE = 0.2
 _DOUBT_OF_APPROVED = 2.0  # in L*: two good sheets differ this much
 
 
@@ -31,6 +33,7 @@ class Doubts:
     ink: Floats
     stray_light: Floats
     rim: Floats  # a sheet lifts off the glass at its edges
+    rendering: Floats  # the steps of a gradient, and the cast of a colour that was not learnt
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +93,10 @@ def _from_artwork(pair: Pair) -> Expectation:
     black = float(np.clip(luminance(list(inks.tones[:, 0])), 0.01, 0.2))
     # Stray light is known less well, the darker the surround.
     flare = _DOUBT_IN_BLACK_SURROUND * blurred(ink, 5.0, survey.coarse_pitch) ** 2
-    doubts = Doubts(doubt, flare, _rim_doubt(pair))
+    steps = step_doubt(visible(inks.tones), numbers, spread, survey.coarse_pitch)
+    # A colour that was not learnt may hold a little of any other ink, even in its clear channel.
+    cast = (_CAST_SHARE * inks.doubt * np.ptp(inks.tones, axis=0))[numbers]
+    doubts = Doubts(doubt, flare, _rim_doubt(pair), steps + cast)
     return Expectation(
         _relative(pair, lights), wanted, luminance(lights), doubts, flat, paper, black
     )
@@ -129,7 +135,7 @@ def _from_approved(pair: Pair) -> Expectation:
         lights.append(light * np.float32(allowed / change))
     wanted = [each / level for each, level in zip(channels, levels, strict=True)]
     doubt = (_DOUBT_OF_APPROVED * ~paper).astype(np.float32)
-    doubts = Doubts(doubt, np.zeros_like(doubt), _rim_doubt(pair))
+    doubts = Doubts(doubt, np.zeros_like(doubt), _rim_doubt(pair), np.zeros_like(doubt))
     return Expectation(
         _relative(pair, lights), wanted, luminance(lights), doubts, flat, paper, USUAL_BLACK
     )

@@ -14,6 +14,7 @@ from .pair import blurred
 
 _SEGMENT_MM = 4.0
 _SEGMENTS = 5
+_STEP_ASIDE_MM = 4.0
 _LEAST_STREAK, _LEAST_PATCH = 1.2, 2.0  # in L*
 _LEAST_SPECK = 3.5
 _GREATEST_RISE = 4.0  # of those, on a noisy sheet
@@ -57,6 +58,10 @@ class Residual:
         )
         values -= np.clip(values, -doubt, doubt)
         return cls(values, even, wanted, pitch)
+
+    def beyond(self, doubt: Floats) -> "Residual":
+        values = self.values - np.clip(self.values, -doubt, doubt)
+        return Residual(values, self.even, self.tone, self.pitch)
 
     def without(self, mask: Mask) -> "Residual":
         return Residual(self.values * ~mask, self.even & ~mask, self.tone, self.pitch)
@@ -117,12 +122,22 @@ def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> 
     is_known = is_seen & (seen[..., 0] >= 3)
     steps = np.where(is_known, np.where(low > 0, low, np.minimum(high, 0)), 0).astype(np.float32)
     least = _thresholds(steps, is_known, tones / np.maximum(count, 1), _LEAST_STREAK)
+    least += _upright_steps(even, tone, starts, pitch)
     is_core = np.abs(steps) > least
     runs = Components.of(np.abs(steps) > 0.6 * least)
     is_streak = runs.touching(is_core) & (runs.boxes[:, 3] >= 4)
     strongest = cv2.dilate(np.abs(steps), np.ones((1, 5), np.uint8))
     found = runs.mask(is_streak) & grow(is_core, 3) & (np.abs(steps) > 0.5 * strongest)
     return np.asarray((steps * found).repeat(length, axis=0)[: len(values)])
+
+
+def _upright_steps(even: Mask, tone: Floats, starts: Integers, pitch: Pitch) -> Floats:
+    """The greatest step of a gradient beside each segment, in L*. It may print a little aside."""
+    lightness, both = visible(tone), even[:, 2:] & even[:, :-2]
+    rise = np.add.reduceat((lightness[:, 2:] - lightness[:, :-2]) * both, starts)
+    steps = np.abs(rise) / np.maximum(np.add.reduceat(both, starts, dtype=np.float32), 1)
+    beside = np.ones((1, 2 * pitch.pixels(_STEP_ASIDE_MM) + 1), np.uint8)
+    return np.asarray(cv2.dilate(np.pad(steps, ((0, 0), (1, 1))), beside))
 
 
 def _thresholds(

@@ -28,6 +28,7 @@ _PROCESS_INKS = (
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
 _GREATEST_HUE_SHIFT_DEG = 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
+_STEP_TO_NEIGHBOUR = 4.0  # in L*
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,10 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
     middle = (first + np.append(first[1:], len(numbers))) // 2
     for channel in range(channels):
         medians[present, channel] = seen[np.lexsort((seen[:, channel], numbers))[middle], channel]
-    is_plausible = ((medians <= lightest) & (medians >= darkest)).all(axis=1)
+    is_plausible = np.asarray(((medians <= lightest) & (medians >= darkest)).all(axis=1))
     if channels == 3:
         is_plausible &= _has_its_hue(medians, usual) & _is_of_its_family(medians)
+    is_plausible |= _follows_a_neighbour(medians, is_plausible, area_mm2 >= _OWN_TONE_MM2)
     is_wrong = ~is_plausible & (area_mm2 >= _OWN_TONE_MM2)
     weight = np.minimum(area_mm2 / _OWN_TONE_MM2, 1) * is_plausible
     weight[-1] = 1
@@ -79,6 +81,17 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
     doubt *= np.minimum((1 - usual.min(axis=1)) / 0.4, 1)
     doubt[is_wrong] = 0
     return Inks(np.clip(tones.T, 0.002, 1.05).astype(np.float32), doubt.astype(np.float32))
+
+
+def _follows_a_neighbour(seen: Floats, is_plausible: Mask, has_own_tone: Mask) -> Mask:
+    """A picture's tone that lies on the bound of belief must not be split by it."""
+    codes, follows = _all_codes(), np.zeros_like(is_plausible)
+    believed = np.flatnonzero(is_plausible & has_own_tone & (codes.min(axis=1) < PAPER_CODE))
+    for colour in np.flatnonzero(~is_plausible & has_own_tone):
+        beside = believed[np.abs(codes[believed] - codes[colour]).max(axis=1) <= 8]
+        steps = np.abs(lightness(seen[beside]) - lightness(seen[colour])).max(axis=1)
+        follows[colour] = np.any(steps < _STEP_TO_NEIGHBOUR)
+    return follows
 
 
 def _spread(values: Floats, sigma: float) -> Floats:

@@ -1,0 +1,27 @@
+"""How far a gradient may rightly be from its learnt tones.
+
+Tones are learnt in steps of the artwork's codes, and a screen has steps of its own. So a place in a
+gradient may have the tone of the next step to either side.
+"""
+
+import numpy as np
+
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import as_bytes, local_max, local_min, local_range
+from ...imaging.units import Floats, Integers
+
+_REACH_MM = 4.0
+_GREATEST_SPREAD = 6  # of the codes close round a place; more is an edge
+_STRIDE_PX = 2  # less than an edge is wide, so that no tone is carried across one
+
+
+def step_doubt(tones: Floats, numbers: Integers, spread: Integers, pitch: Pitch) -> Floats:
+    """In L*, as `tones` is for each channel and colour number. It is 0 on a field of one colour."""
+    # A field's own rim is a little uneven too, so a step counts only well inside smooth ground.
+    inside = local_min(as_bytes(spread <= _GREATEST_SPREAD), 1)
+    # As bytes, for speed: 2.5 to a unit of L*.
+    planes = ((2.5 * np.minimum(each, 102)).astype(np.uint8)[numbers] for each in tones)
+    steps = np.max([local_range(each, 1) for each in planes], axis=0) * inside
+    for _ in range(pitch.pixels(_REACH_MM) // _STRIDE_PX):
+        steps = local_max(steps, _STRIDE_PX) * inside
+    return np.asarray(steps * np.float32(1 / 2.5))

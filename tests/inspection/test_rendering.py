@@ -1,0 +1,99 @@
+"""What a working printer does to artwork passes, and a defect in the same place is still found."""
+
+import cv2
+import numpy as np
+import pytest
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
+
+from printgauge.imaging.geometry import Pitch
+from printgauge.inspection.comparing.glyph_shifts import follow_glyphs
+from printgauge.inspection.comparing.inks import colour_numbers, learn_inks
+from support import press
+from support.artwork import HEIGHT_MM, WIDTH_MM, centre, drawn_pdf, inspected, kinds, sheet_of
+from support.press import PAPER, PER_MM, Scanner, paint
+
+INK = 0.03
+
+
+def test_three_gaps_in_a_thin_rule_are_no_streak(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(5, 30, 60, 0.13))
+    sheet = sheet_of(file)
+    for x_mm, width_mm in ((15, 0.3), (32, 0.5), (42, 3)):
+        paint(sheet, x_mm, 30, width_mm, 1, PAPER, is_round=False)
+    for skew_deg in (0.7, 1.3):
+        assert kinds(inspected(sheet, file, Scanner(skew_deg=skew_deg))) == ["missing_ink"] * 3
+
+
+def test_a_void_is_found_in_a_font_that_the_file_lacks(tmp_path):
+    file = tmp_path / "a.pdf"
+    canvas = Canvas(str(file), (WIDTH_MM * mm, HEIGHT_MM * mm))
+    canvas.setFont("Helvetica-Bold", 13)
+    for y_mm, words in ((45, "Hold the lid shut"), (30, "Fill the tin in full"), (15, "Lift it")):
+        canvas.drawString(8 * mm, y_mm * mm, words)
+    canvas.save()
+    sheet, scanner = sheet_of(file), Scanner()
+    assert inspected(sheet, file).defects == []
+    depth = cv2.distanceTransform(np.uint8(sheet[..., 0] < 0.3), cv2.DIST_L2, 5)
+    place = np.add(cv2.minMaxLoc(depth)[3], 0.5) / PER_MM
+    paint(sheet, *place, 0.3, 0.3, PAPER)
+    record = inspected(sheet, file, scanner)
+    assert (kinds(record), record.judgement.verdict) == (["missing_ink"], "fail")
+    assert centre(record.defects[0].roi_mm) == pytest.approx(scanner.place(*place), abs=0.15)
+
+
+def gradient(box, _):
+    """From pale yellow to pink, where the first dots of magenta come in at once."""
+    for step, share in enumerate(np.linspace(0, 1, 120)):
+        box(5 + step / 2, 15, 0.6, 35, (1, min(1, 1.08 - 0.3 * share), 0.72 + 0.28 * share))
+
+
+def test_a_gradient_may_print_in_steps_but_not_with_a_blot_or_streak(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", gradient)
+    sheet = sheet_of(file, colour=True, spread_um=30)
+    assert inspected(sheet, file).defects == []
+    for box, step in (((40, 32.5, 1, 35), 8), ((35, 42, 60, 1), 3)):
+        spoilt, cover = sheet.copy(), np.zeros_like(sheet)
+        paint(cover, *box, 1, is_round=False)
+        press.shade(spoilt, cover[..., 0], step)
+        paint(spoilt, 22, 30, 0.3, 0.3, INK)
+        assert kinds(inspected(spoilt, file)) == ["streak", "extra_ink"]
+
+
+def test_a_screen_may_thin_a_fine_coloured_stroke_but_no_glyph_may_be_lost(tmp_path):
+    def slashes(lost):
+        def draw(_, text):
+            for row in range(8):
+                words = "xvy<>/z4kw" * 3
+                text(5 + row / 7, 16 + 5.1 * row, words[: 30 - lost * (row == 3)], (1, 0, 0.6), 9)
+
+        return draw
+
+    good, bad = (drawn_pdf(tmp_path / f"{lost}.pdf", slashes(lost)) for lost in (0, 1))
+    assert inspected(sheet_of(good, spread_um=5), good).defects == []
+    assert inspected(sheet_of(bad, spread_um=5), good).judgement.verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "followed"),
+    [(11, 17, 11), (10, 22, 10), (13, 19, 11)],
+    ids=["a dot aside", "with a blot beside it", "further aside"],
+)
+def test_a_glyph_is_followed_by_one_dot_at_most_and_never_to_a_blot(left, right, followed):
+    known, seen, wanted = np.zeros((3, 40, 40), np.uint8)
+    known[10:30, 10:16] = seen[10:30, left:right] = wanted[10:30, followed : followed + 6] = 255
+    follow_glyphs(seen, [known], seen > known, Pitch(1 / PER_MM, 1 / PER_MM))
+    assert np.array_equal(known, wanted)
+
+
+@pytest.mark.parametrize(("step", "is_learnt"), [(1, True), (10, False)])
+def test_a_tone_just_beyond_belief_is_learnt_with_its_neighbour(step, is_learnt):
+    """Mid grey is printed ever darker, with the next lighter grey `step` L* darker again."""
+    numbers = colour_numbers(np.uint8([[108], [116]])).repeat(10)
+    outcomes = []
+    for lightness in np.arange(45, 22, -0.5):
+        tones = ((np.array([lightness, lightness - step]) + 16) / 116) ** 3
+        learnt = learn_inks(numbers, tones.repeat(10)[:, None], 1.0).tones[0, numbers[::10]]
+        outcomes.append(np.isclose(learnt, tones, rtol=0.01).tolist())
+    assert (outcomes[0][0], outcomes[-1]) == (True, [False, False])
+    assert ([True, False] not in outcomes) == is_learnt
