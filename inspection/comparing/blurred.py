@@ -56,7 +56,7 @@ def blurred_flags(pair: Pair, expected: Expectation, reach_mm: float, flags: Fla
     compared, flat = (channels.from_coarse(each) for each in (pair.compared, expected.flat))
     compared = compared & (pair.loose[:: channels.fine_step, :: channels.fine_step] == 0)
     causes = expected.doubts
-    doubts = np.dstack([causes.ink, causes.stray_light + causes.rim + causes.rendering])
+    doubts = np.dstack([causes.ink, causes.stray_light + causes.rim])
 
     def at_fine_scale(channel: int) -> tuple[Floats, _Bounds]:
         wanted = expected.wanted[channel]
@@ -69,6 +69,7 @@ def blurred_flags(pair: Pair, expected: Expectation, reach_mm: float, flags: Fla
     found, coarse = zip(*in_parallel(at_fine_scale, range(len(expected.seen))), strict=True)
     flags.add(*_spots(found, _FINE, channels.pitch))
     pitch = pair.survey.coarse_pitch
+    doubts[..., 1] += causes.rendering  # the fine scale's least step is above it already
     for scale in _COARSE:
         is_known = grow(reduced(flags.share, step) > 0, pitch.pixels(0.2))
 

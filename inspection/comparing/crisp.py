@@ -125,6 +125,7 @@ def crisp_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -
         is_gone = is_lost & (far < cv2.convertScaleAbs(peak, alpha=0.4))
         extra &= pair.loose == 0
         missing = (missing & (pair.loose == 0)) | (is_gone & (pair.loose == OTHER_SHAPE))
+    if not pair.is_approved:
         missing |= _holes(art, in_black, pitch)
 
     for seeds, extent, near, sign in (
@@ -140,7 +141,7 @@ def crisp_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -
 
 
 def _holes(art: LineArt, in_black: Mask, pitch: Pitch) -> Mask:
-    """Paper with ink all round it, where the reference is black, is a void in any font."""
+    """Paper with ink all round it, where the reference is black, is a void whatever the outline."""
     cores = cv2.erode(as_bytes(in_black), disc(_LEAST_HOLE_MM / 2 / pitch.mean_mm)).view(bool)
     if not cores.any():
         return np.asarray(cores)
