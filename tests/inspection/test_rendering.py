@@ -42,6 +42,15 @@ def test_a_void_is_found_in_a_font_that_the_file_lacks(tmp_path):
     assert centre(record.defects[0].roi_mm) == pytest.approx(scanner.place(*place), abs=0.15)
 
 
+def test_a_void_is_found_in_a_dark_detail_that_toner_spread_has_widened(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(29.885, 30, 0.23, 8, (0.1,) * 3))
+    sheet = sheet_of(file, colour=True)
+    paint(sheet, 30, 34, 0.4, 8, INK, is_round=False)
+    assert inspected(sheet, file).defects == []
+    paint(sheet, 30, 30.4, 0.24, 0.24, PAPER)
+    assert kinds(inspected(sheet, file)) == ["missing_ink"]
+
+
 def gradient(box, _):
     """From pale yellow to pink, where the first dots of magenta come in at once."""
     for step, share in enumerate(np.linspace(0, 1, 120)):
