@@ -111,6 +111,9 @@ def _from_approved(pair: Pair) -> Expectation:
     ]
     if len(channels) != len(pair.seen.planes):
         channels = [luminance(channels).copy() for _ in pair.seen.planes]
+    if pair.seen.light_gain is not None:  # the same print threw the same light back
+        gain = cv2.resize(pair.seen.light_gain, channels[0].shape[::-1])
+        channels = [each * gain for each in channels]
     known, melted = _melted(pair, channels), _melted(pair, pair.seen.planes)
     tone = np.cbrt(np.min(known, axis=0))
     flat = (local_range(tone, survey.blocks(0.5)) < 0.035) & pair.compared

@@ -32,6 +32,7 @@ class Channels:
     survey: Survey
     planes: list[Floats]
     fine_step: int  # fine pixels to a middle one
+    light_gain: Floats | None = None  # that the planes have been corrected by
 
     @classmethod
     def of(cls, scan: Scan, oecf: Oecf, survey: Survey) -> "Channels":
@@ -53,7 +54,7 @@ class Channels:
                 )
 
         list(in_parallel(reduce, range(0, rows, strip_rows)))
-        return cls(survey, planes, fine_step)
+        return cls(survey, planes, fine_step, scan.light_gain)
 
     @property
     def pitch(self) -> Pitch:

@@ -130,12 +130,13 @@ def _as_spot(page: PageMap, field: _Field, blobs: Components, label: int) -> Def
         or _is_drawn(sharp, shape, core)
     ):
         return None
-    if field.is_paper and length_mm < 8:  # blurred, a page number is a blot too
+    if is_darker and length_mm < 8:  # blurred, a page number or a bold letter is a blot too
         step = survey.coarse_factor // survey.fine_factor
         fine = survey.fine[
             Window(left, top, left + box.width, top + box.height).in_pixels(step).slices
         ]
-        is_ink = fine < 255 * (((field.tone + 16) / 116) ** 3 - 0.02 - 0.3 * peak)
+        share = 0.3 if field.is_paper else 0.7  # darker than a tint's own dots
+        is_ink = fine < 255 * (((field.tone + 16) / 116) ** 3 - 0.02 - share * peak)
         if _is_thin(is_ink & enlarged(shape, step, fine.shape)):
             return None
     x, y, width, height = cv2.boundingRect(as_bytes(core))

@@ -174,3 +174,13 @@ def test_a_streak_across_the_margin_is_no_edge_of_the_sheet(sheet, reflectance):
         pytest.approx(70 * 60, rel=0.01),
         ["streak"],
     )
+
+
+def test_a_few_bold_letters_on_a_tint_are_no_blots(unaided):
+    def draw(box, text):
+        box(5, 14, 60, 40, (0.85, 0.85, 0.85))
+        for number, word in enumerate(("X", "E X", "T", "R", "N")):
+            for smear_mm in (0, 0.1, 0.2):  # which makes it bold
+                text(14 + 19 * (number % 3) + smear_mm, 27 + 16 * (number // 3), word, points=8)
+
+    assert unaided(draw).defects == []
