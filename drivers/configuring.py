@@ -14,6 +14,7 @@ from . import names
 from .area import set_area
 from .backends import JPEG_OPTIONS, Backend, Neutral
 from .errors import Fault, ScannerError
+from .names import is_secret_option
 from .panel import CORNERS, Control, Panel, agree, shown
 from .scanner import Area, Mode, ScanRequest, Value
 
@@ -81,7 +82,7 @@ def configure(panel: Panel, request: ScanRequest, backend: Backend, model: str =
         16 if depth > 8 else depth,
         area_mm,
         (3 if request.mode == "colour" else 1) if "mode" in wanted else None,
-        settings,
+        {name: value for name, value in settings.items() if not is_secret_option(name)},
         (
             *_substitutes(request, spi, depth),
             *_enhancements(request, neutral, settings),

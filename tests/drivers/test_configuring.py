@@ -191,3 +191,9 @@ def test_another_device_is_never_taken_in_its_place(wanted, fault):
 @pytest.mark.parametrize("prefix", ["", "net:lab-pc:", "net:[::1]:"])
 def test_the_backend_is_known_behind_a_server(prefix):
     assert backend_of(f"{prefix}epson2:libusb:001:004").name == "epson2"
+
+
+def test_a_password_reaches_the_device_and_not_the_record():
+    panel = Table(password="")
+    setup = configure(panel, replace(INCH, options={"password": "hunter2"}), "acme")
+    assert (panel.values["password"], "password" in setup.settings) == ("hunter2", False)
