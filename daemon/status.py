@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 
 from ..store.schema import alerts, outbox
 from ..store.store import Store
-from .checks.health import calibration_states, check_states
+from .checks.health import calibration_states, check_states, upload_calibration
 from .settings.model import Settings
 from .shared.lock import is_running
 from .shared.scheduler import Scheduler
@@ -46,6 +46,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
             "mtf": settings.measure.mtf.name if settings.measure.mtf else None,
         },
         "calibrations": calibrations,
+        "upload_calibration": upload_calibration(settings, store),
         "checks": check_states(settings, store),
         "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},
         "free_gib": round(free_gib, 1),

@@ -182,6 +182,10 @@ class Summaries:
             raise NotFoundError(f"lot {lot!r}: it has no page; `printgauge report` lists the lots")
         return pages
 
+    def of_scan(self, scan_id: str) -> list[PageSummary]:
+        """Each page once."""
+        return self.select(summaries.c.scan_id == scan_id, summaries.c.standing != "superseded")
+
     def every(self, lot: str | None = None, since: datetime | None = None) -> Iterator[PageSummary]:
         """Oldest first, a batch at a time."""
         wanted = [] if lot is None else [summaries.c.lot == lot]

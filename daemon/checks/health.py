@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 from ...store.checks import SCANNER
 from ...store.store import Store
 from ..settings.model import Settings
-from ..shared.setups import FILES, named, sources
+from ..shared.setups import FILES, named, source_title, sources
 from .calibration_state import calibration_state, how_it_failed
 from .chart_densities import flag_pages_of_old_densities
 from .clock_mark import mark_time
 from .due import FAILED, Due, all_due
+from .due import due as next_due
 from .inputs import IMPORTED
 from .kinds.registry import KINDS
 from .target_search import starts_by_itself
@@ -25,44 +26,58 @@ CONDITIONS = ("check_failed", "check_due", "check_overdue", "held", "calibration
 
 
 def calibration_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
-    states = []
-    for source in _sources(settings, store):
-        # What the device is set to is known only once it has been opened.
-        setup = store.database.fact("scanner_setup") if source == SCANNER else None
-        validity = calibration_state(settings, store, source, setup or {})
-        made = validity.calibration
-        states.append(
-            {
-                "source": source,
-                "id": made and made.id,
-                "state": validity.state,
-                "reason": validity.reason,
-                "made_at": _time(made.made_at if made else None),
-                "parts": part_dates(store, made.id) if made else {},
-            }
-        )
-    return states
+    return [_calibration(settings, store, source) for source in _sources(settings, store)]
+
+
+def upload_calibration(settings: Settings, store: Store) -> dict[str, Any]:
+    """That of uploads which name no source. One may come at any time, so it is always told."""
+    return _calibration(settings, store, FILES)
+
+
+def _calibration(settings: Settings, store: Store, source: str) -> dict[str, Any]:
+    # What the device is set to is known only once it has been opened.
+    setup = store.database.fact("scanner_setup") if source == SCANNER else None
+    validity = calibration_state(settings, store, source, setup or {})
+    made = validity.calibration
+    return {
+        "source": source,
+        "title": source_title(settings, source),
+        "id": made and made.id,
+        "state": validity.state,
+        "reason": validity.reason,
+        "made_at": _time(made.made_at if made else None),
+        "parts": part_dates(store, made.id) if made else {},
+    }
 
 
 def check_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
     """Each check that has run or will: its last result, and when it is next due."""
-    dues = {(each.kind.name, each.source): each for each in all_due(settings, store)}
-    states = []
+    states, now = [], store.database.clock()
     for source in _sources(settings, store):
-        for kind in KINDS:
-            last = next(iter(store.checks.history(kind, source, limit=1)), None)
-            due = dues.get((kind, source))
-            if last or due:
-                states.append(
-                    {
-                        "kind": kind,
-                        "source": source,
-                        **{key: getattr(last, key, None) for key in ("id", "verdict", "reason")},
-                        "finished_at": _time(last.finished_at if last else None),
-                        "due_at": _time(due.at if due else None),
-                        "overdue": bool(due and due.overdue_at <= store.database.clock()),
-                    }
-                )
+        for name, kind in KINDS.items():
+            last = next(iter(store.checks.history(name, source, limit=1)), None)
+            is_kept_up = source != FILES or kind.vouches_for_pages
+            next_run = next_due(settings, store, kind, source) if is_kept_up else None
+            if not (last or next_run):
+                continue
+            # With or without a schedule, and also if a later try found no chart.
+            decided = store.checks.last_decided(name, source)
+            failure = decided if decided and decided.verdict == "fail" else None
+            times = [next_run.at] if next_run else []
+            times += [min(failure.finished_at, now)] if failure else []
+            states.append(
+                {
+                    "kind": name,
+                    "source": source,
+                    "source_title": source_title(settings, source),
+                    **{key: getattr(last, key, None) for key in ("id", "verdict", "reason")},
+                    "finished_at": _time(last.finished_at if last else None),
+                    "failed": failure is not None,
+                    "due_at": _time(min(times, default=None)),
+                    "is_due": any(each <= now for each in times),
+                    "overdue": bool(next_run and next_run.overdue_at <= now),
+                }
+            )
     return states
 
 

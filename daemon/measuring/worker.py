@@ -129,7 +129,8 @@ class Measuring(Worker):
         folder = folder_of(scan, settings)
         deviations = tuple(Deviation(**each) for each in scan.origin.get("deviations", ()))
         child, seconds = self._process.get(), settings.measure.timeout_seconds
-        spi = folder.spi if folder else scan.origin.get("spi")
+        is_watched = not scan.origin.get("is_upload")
+        spi = folder.spi if folder and is_watched else scan.origin.get("spi")
         source = (store.scans.file(scan), scan.name, scan.sha256, spi)
         stated = [
             each.payload["spi"] for each in store.jobs.of_scan(scan.id) if "spi" in each.payload

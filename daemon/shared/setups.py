@@ -16,7 +16,7 @@ from ..settings.model import Settings
 Setup = dict[str, Any]
 """The fields of `calibration.model.Setup`, which is slow to load."""
 
-FILES = "files"  # the source of files on a station with no watch folder; it has no pages
+FILES = "files"  # the source of uploads that name none, and of files where no folder is watched
 
 
 def sources(settings: Settings) -> list[str]:
@@ -45,6 +45,15 @@ def source_of_files(settings: Settings, folder: Path | None) -> str:
 
 def named(source: str) -> str:
     return {SCANNER: "the scanner", FILES: "files"}.get(source, f"the folder {source}")
+
+
+def source_title(settings: Settings, source: str) -> str:
+    """Short, for a list of sources. Two folders of one name are told apart by their paths."""
+    if source in (SCANNER, FILES):
+        return "Scanner" if source == SCANNER else "Uploads"
+    folder = Path(source)
+    has_namesake = any(e.name == folder.name and e != folder for e in settings.watch.by_folder())
+    return f"Folder {folder if has_namesake else folder.name}"
 
 
 def scanner_setup(scanner: dict[str, Any]) -> Setup:

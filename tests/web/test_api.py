@@ -9,7 +9,6 @@ import numpy as np
 import pypdfium2
 import pytest
 import tifffile
-from fastapi.testclient import TestClient
 from PIL import Image
 from prometheus_client.parser import text_string_to_metric_families
 from structlog.testing import capture_logs
@@ -18,29 +17,13 @@ from printgauge.daemon.measuring.worker import Measuring
 from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.upkeep.drift import DriftWatch
 from printgauge.imaging.errors import InputError
-from printgauge.web import viewer_process
-from printgauge.web.app import make_app
-from printgauge.web.guard import Rules
 from printgauge.web.server import Web
 from support.lots import stored
-from support.station import ANY_PORT, SIMULATOR, InProcess, drain, page, records_of, store_scan
+from support.station import ANY_PORT, SIMULATOR, drain, page, records_of, store_scan
 
 API = "/api/v1"
 TOKEN = "sixteen letters!"
 LINEAR = '[measure]\noecf = "linear"\n'
-
-
-@pytest.fixture
-def connect(make_station, in_process, monkeypatch):
-    monkeypatch.setattr(InProcess, "close", lambda self: None)
-    monkeypatch.setattr(viewer_process, "Child", InProcess)
-
-    def connect(text="", token=None):
-        station = make_station(text)
-        app = make_app(station, viewer_process.ViewerProcess(station), Rules(token, 2**21))
-        return station, TestClient(app, base_url="http://localhost:8790")
-
-    return connect
 
 
 def measured(station, client, reflectance, spi=600, **about):

@@ -6,23 +6,28 @@ import re
 import uuid
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from ...daemon.settings.model import Spi
+from ...daemon.settings.model import FolderSettings, Spi
 from ...daemon.settings.section import Label
 from ...daemon.shared.log import log
+from ...daemon.shared.setups import FILES
+from ...daemon.watching.worker import origin_of_folder
 from ...imaging.errors import InputError
+from ...store.checks import StoredCheck
 from ...store.durable import make_folder, put_in_place
-from ...store.errors import REBUILD
+from ...store.errors import REBUILD, NotFoundError
+from ...store.jobs import UNFINISHED
 from ...store.scans import StoredScan, place_for
 from ...store.store import Store
 from ..guard import UPLOAD_PATH
 from ..viewer import Viewer
 from .common import Site, ThisSite
+from .pages import Page
 from .station import Labels
 
 router = APIRouter(tags=["station"])
@@ -34,6 +39,7 @@ _BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "
 class Upload(Labels):
     name: Label
     spi: Spi | None = None
+    source: str = FILES
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,26 @@ class Received:
     is_new: bool
 
 
+@dataclass(frozen=True)
+class UploadOutcome:
+    """`note` says why it waits, is held or was refused. A target gives `checks`, not `pages`.
+
+    One that is `done` with neither held only pages that had been measured before.
+    """
+
+    state: Literal["waiting", "held", "refused", "done"]
+    note: str | None
+    pages: list[Page]
+    checks: list[StoredCheck]
+
+
 @router.post(UPLOAD_PATH, status_code=202, openapi_extra={"requestBody": {"content": _BINARY}})
 async def upload(site: ThisSite, request: Request, about: Annotated[Upload, Query()]) -> Received:
-    """The body is the file itself. `spi` serves only where it states no resolution."""
+    """The body is the file itself. `spi` serves only where it states no resolution.
+
+    `source` is the watch folder whose scanner made the file, and whose calibration it takes.
+    """
+    folder = _folder_named(site, about.source)
     if about.spec:
         await run_in_threadpool(site.store.specs.in_use, about.spec)
     size_bytes = int(request.headers.get("content-length", 0))
@@ -58,7 +81,7 @@ async def upload(site: ThisSite, request: Request, about: Annotated[Upload, Quer
             async for chunk in request.stream():
                 digest.update(chunk)
                 file.write(chunk)
-        return await run_in_threadpool(_store, site, draft, digest.hexdigest(), about)
+        return await run_in_threadpool(_store, site, draft, digest.hexdigest(), about, folder)
     except ClientDisconnect:
         raise InputError(f"{about.name}: the upload broke off; send it again") from None
     except OSError as error:
@@ -67,18 +90,57 @@ async def upload(site: ThisSite, request: Request, about: Annotated[Upload, Quer
         draft.unlink(missing_ok=True)
 
 
+@router.get(f"{UPLOAD_PATH}/{{scan_id}}")
+def outcome(site: ThisSite, scan_id: str) -> UploadOutcome:
+    """What became of an upload: its pages, or the checks that it served."""
+    store = site.store
+    if not (jobs := store.jobs.of_scan(scan_id)):
+        raise NotFoundError(f"scan {scan_id!r}: there is none; use the id that you were given")
+    last = jobs[-1]
+    pages = [Page.of(each) for each in store.summaries.of_scan(scan_id)]
+    checks = store.checks.history(job_id=last.id)[::-1]
+    if last.state in UNFINISHED:
+        return UploadOutcome("waiting", last.note, pages, checks)
+    if last.state == "held":
+        return UploadOutcome("held", last.note, pages, checks)
+    return UploadOutcome("done" if last.state == "done" else "refused", last.note, pages, checks)
+
+
 def drop_unfinished(store: Store) -> None:
     for draft in (store.folder / "incoming").glob(_DRAFTS):
         draft.unlink(missing_ok=True)
 
 
-def _store(site: Site, draft: Path, sha256: str, about: Upload) -> Received:
-    """The same content in the same lot is the same scan, whatever its name."""
+def _folder_named(site: Site, source: str) -> FolderSettings | None:
+    """The station's own scanner is none: a file does not tell how the scanner was set."""
+    folders = {str(path): each for path, each in site.station.settings.watch.by_folder().items()}
+    if source != FILES and source not in folders:
+        choices = ", ".join([*folders, FILES])
+        raise InputError(f"source {source!r}: it is not a watch folder; give one of {choices}")
+    return folders.get(source)
+
+
+def _origin(about: Upload, spi: float | None, folder: FolderSettings | None) -> dict[str, Any]:
+    """A folder lends its scanner's calibration, tables and name, but none of its labels."""
+    labels = about.model_dump(include=set(Labels.model_fields) - {"lot"})
+    origin = {"is_upload": True, "spi": spi, "labels": labels}
+    if folder is None:
+        return origin
+    labels["scanner"] = folder.scanner
+    return origin | origin_of_folder(folder.model_copy(update={"spi": None}))
+
+
+def _store(
+    site: Site, draft: Path, sha256: str, about: Upload, folder: FolderSettings | None
+) -> Received:
+    """The same content from the same source in the same lot is the same scan, whatever its name."""
     store = site.store
     if store.database.damage_met:
         raise HTTPException(503, f"{about.name}: the database is damaged; {REBUILD}")
-    site.viewer_process.call(Viewer.try_upload, draft, about.name, about.spi)
-    scan_id = hashlib.sha256(json.dumps([sha256, "upload", about.lot]).encode()).hexdigest()[:32]
+    spi = about.spi or (folder.spi if folder else None)
+    site.viewer_process.call(Viewer.try_upload, draft, about.name, spi)
+    identity = [sha256, "upload", about.lot] + [about.source] * (folder is not None)
+    scan_id = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
     suffix = PurePosixPath(about.name).suffix.lower()
     scan = store.scans.get(scan_id) or StoredScan(
         id=scan_id,
@@ -88,10 +150,7 @@ def _store(site: Site, draft: Path, sha256: str, about: Upload) -> Received:
         size_bytes=draft.stat().st_size,
         received_at=store.database.clock(),
         lot=about.lot,
-        origin={
-            "spi": about.spi,
-            "labels": {"operator": about.operator, "printer": about.printer, "spec": about.spec},
-        },
+        origin=_origin(about, spi, folder),
     )
     put_in_place(draft, store.scans.file(scan))
     is_new = store.scans.add(scan)

@@ -2,10 +2,9 @@
 
 import { documentView } from "./blocks.js";
 import { address, ask, attempt, badge, download, fill, h, live, panel, quiet, table, time, utc, words } from "./dom.js";
-import { calibrationGauge, checkForm } from "./home.js";
+import { calibrationGauge, checkName, sourcesOf } from "./gauges.js";
+import { checkForm } from "./home.js";
 import { whenChanged } from "./lots.js";
-
-const short = (kind) => words.checks[kind].split(" (")[0];
 
 async function checkView(check) {
   const file = (format) => `api/v1/checks/${check.id}/certificate?format=${format}`;
@@ -18,22 +17,24 @@ async function checkView(check) {
 
 export async function calibrationScreen(visit) {
   const [state, history, detail] = [h("div.stack"), h("div"), h("div.stack")];
+  let titles = {};
+  let shownId;
   const runner = panel("Run now", checkForm());
   const showState = live(state, ([calibrations, checks]) => [
-    calibrations.map((each) => calibrationGauge(each, each.source === "scanner" ? "Calibration" : `Calibration: ${each.source.split(/[\\/]/).at(-1)}`)),
+    calibrations.map(calibrationGauge),
     checks.length > 0 && panel("Checks", table(["Check", "Last run", "Due, UTC"], checks.map((each) => [
-      h("a", { href: address("#/calibration", { kind: each.kind }), title: each.source }, short(each.kind)),
+      [h("a", { href: address("#/calibration", { kind: each.kind }) }, checkName(each.kind)), quiet(each.source_title)],
       each.verdict ? badge(each.verdict) : "Never",
-      each.overdue ? h("span.badge.warn", {}, "Overdue") : each.due_at ? utc(each.due_at).slice(0, 10) : "–",
+      each.overdue || each.is_due ? h(`span.badge.${each.failed ? "bad" : "warn"}`, {}, each.overdue ? "Overdue" : "Due now") : each.due_at ? utc(each.due_at).slice(0, 10) : "–",
     ]), [2])),
   ]);
   const showHistory = live(history, ([runs, chosen]) => (runs.length
     ? table(["Check", "Result", "UTC"], runs.map((each) => [
-      h("a", { href: address(`#/calibration/${each.id}`, visit.query), "aria-current": each.id === chosen && "true" }, short(each.kind)),
+      [h("a", { href: address(`#/calibration/${each.id}`, visit.query), "aria-current": each.id === chosen && "true" }, checkName(each.kind)),
+        quiet(titles[each.source] ?? "A folder that is no longer watched")],
       badge(each.verdict), time(each.finished_at),
     ]), [2])
     : quiet("No check has run.")));
-  let shownId;
   const update = whenChanged(async () => {
     const { kind } = visit.query;
     const runs = await ask(address("api/v1/checks", { kind, last: 200 }));
@@ -45,7 +46,8 @@ export async function calibrationScreen(visit) {
   });
   visit.refresh = (status) => {
     runner.hidden = status.scanner.driver === "none";
-    showState([status.calibrations, status.checks]);
+    titles = { scanner: "Scanner", ...Object.fromEntries(sourcesOf(status).map((each) => [each.source, each.title])) };
+    showState([sourcesOf(status), status.checks]);
     return update(status);
   };
   return h("div.split.listed", {}, h("div.stack", {}, state, runner,
