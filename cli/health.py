@@ -84,7 +84,7 @@ def _status_lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     held = f", {facts['queue']['held']} HELD" if facts["queue"]["held"] else ""
     yield "Queue", "{scanner} to scan, {measure} to measure".format(**facts["queue"]) + held
     last = f", the last at {_time(facts['last_record_at'])}" if facts["records"] else ""
-    yield "Records", f"{facts['records']}{last}; {facts['set_aside']} set aside"
+    yield "Records", f"{facts['records']}{last}; {facts['set_aside']} refused"
     for each in facts["calibrations"] or [{"source": "scanner", **calibration}]:
         state = each["state"] if each["state"] in ("valid", "none") else each["state"].upper()
         made = f", {each['id']} of {_time(each['made_at'])}" if each["id"] else ""

@@ -17,6 +17,7 @@ from .demo import demo
 from .health import doctor, status
 from .measure import measure
 from .records import records
+from .relabel import relabel
 from .remeasure import remeasure
 from .report import report
 from .scan import scan
@@ -65,6 +66,7 @@ for command in (init, run, scan, records, report, status, doctor, backup, rebuil
 app.add_typer(spec, name="spec")
 app.add_typer(check, name="check")
 app.command()(remeasure)
+app.command()(relabel)
 app.command()(demo)
 
 

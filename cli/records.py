@@ -71,6 +71,8 @@ def _show_one(
     store: Store, record_id: str, set_aside: str | None, restore: str | None, as_json: bool
 ) -> None:
     from ..records.figures import utc_text
+    from ..reports.findings import correction_words
+    from ..store.corrections import OTHER_PRINTER, OTHER_PRINTER_WORDS
 
     page = store.summaries.find(record_id)
     if reason := set_aside or restore:
@@ -83,6 +85,10 @@ def _show_one(
         for each in store.summaries.remarks_on(page):
             done = "Set aside" if each.standing == "set_aside" else "Restored"
             print(f"{done} at {utc_text(each.at)}: {each.reason}")
+        for correction in store.corrections.of_page(page.number):
+            print(correction_words(correction))
+        if OTHER_PRINTER in page.doubts:
+            print(f"The verdict above does not stand: {OTHER_PRINTER_WORDS}.")
 
 
 def check_labels(**labels: str | None) -> None:
@@ -113,7 +119,7 @@ def show_record(body: str, as_json: bool) -> None:
     from .output.record_table import plain, print_record
 
     record = PageRecord.model_validate_json(body)
-    labels = record.model_dump(include={"lot", "operator", "printer"}, exclude_none=True)
+    labels = record.model_dump(include={"lot", "operator", "printer", "paper"}, exclude_none=True)
     about = f"Record {record.id}, {record.measured_at:%Y-%m-%d %H:%M:%S} UTC"
     about += "".join(f", {key} {text}" for key, text in labels.items())
     Console().print(

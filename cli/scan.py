@@ -13,6 +13,7 @@ def scan(
     lot: Annotated[str | None, typer.Option(help="The lot that the pages belong to.")] = None,
     operator: Annotated[str | None, typer.Option(help="Who scans them.")] = None,
     printer: Annotated[str | None, typer.Option(help="What printed them.")] = None,
+    paper: Annotated[str | None, typer.Option(help="What they are printed on.")] = None,
     spec: Annotated[
         str | None, typer.Option(help="What they should show; by default it is recognised.")
     ] = None,
@@ -27,12 +28,12 @@ def scan(
     settings = settings_from(config)
     if settings.scanner.driver == "none":
         raise InputError("this station has no scanner; set scanner.driver")
-    check_labels(lot=lot, operator=operator, printer=printer, spec=spec)
+    check_labels(lot=lot, operator=operator, printer=printer, paper=paper, spec=spec)
     verdicts = []
     with Store(settings.station.data_dir) as store, progress_line() as (tell, quiet):
         if name := spec or settings.scanner.spec:
             store.specs.in_use(name)
-        labels = {"operator": operator, "printer": printer, "spec": spec}
+        labels = {"operator": operator, "printer": printer, "paper": paper, "spec": spec}
         for record in scan_now(settings, store, lot, tell, **labels):
             quiet()
             show_record(record.body, as_json)

@@ -11,6 +11,7 @@ from typing import Any
 from ..drivers.errors import Fault, ScannerError
 from ..imaging.errors import InputError
 from ..store.checks import SCANNER
+from ..store.corrections import OTHER_PRINTER
 from ..store.durable import make_folder, put_in_place
 from ..store.jobs import UNFINISHED, Job
 from ..store.scans import StoredScan, place_for
@@ -81,6 +82,10 @@ def outdated_scans(
         then = record["calibration"]["id"], record["calibration"]["state"]
         if now.state == "valid" and now.calibration and then != (now.calibration.id, now.state):
             found[scan.id] = scan
+        if corrected := store.corrections.latest(scan.id, page["page"]):
+            record["printer"] = corrected.after["printer"]
+            if OTHER_PRINTER in store.summaries.find(record["id"]).doubts:
+                found[scan.id] = scan
         if spi or _has_other_terms(settings, store, scan, record):
             found[scan.id] = scan
     scans = found.values()

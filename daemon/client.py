@@ -87,7 +87,7 @@ def scan_now(
     if held := [each.note for each in measuring if each.state == "held"]:
         raise InputError(f"the scan is stored, and held: {held[0]}")
     if refusals := [each.note for each in measuring if each.state == "failed"]:
-        raise InputError(f"set aside: {refusals[0]}")
+        raise InputError(f"refused: {refusals[0]}")
 
 
 def _doing(store: Store, lane: str, state: str) -> str:

@@ -1,5 +1,9 @@
 """A data folder that was damaged, restored or moved."""
 
+import contextlib
+import os
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +15,10 @@ from ..store.errors import REBUILD
 from ..store.json_lines import EXPORTED
 from ..store.rebuilding import OriginOf, Recovered, catch_up, replace_database
 from ..store.store import Store
-from .settings.model import Settings
+from .settings.model import FolderSettings, Settings
 from .shared.lock import sole_station
 from .shared.log import log
-from .watching.worker import origin_of_folder, scan_id_of
+from .watching.worker import origin_of_folder, scan_id_of, settings_within
 
 _CHECKED_AT_START_BYTES = 2**30  # a larger database would keep the station waiting
 
@@ -68,14 +72,23 @@ def _is_sound(folder: Path) -> bool:
 
 def _origins(settings: Settings) -> OriginOf:
     """A scan's id follows from its folder and lot, so today's settings can be tried on it."""
+    candidates = cache(lambda: list(_folders_and_subfolders(settings)))
 
     def origin_of(scan_id: str, sha256: str) -> tuple[str | None, dict[str, Any]]:
-        for folder in settings.watch.by_folder().values():
+        for folder in candidates():
             if scan_id_of(sha256, folder) == scan_id:
                 return folder.lot, origin_of_folder(folder)
         return None, {}
 
     return origin_of
+
+
+def _folders_and_subfolders(settings: Settings) -> Iterator[FolderSettings]:
+    for path, folder in settings.watch.by_folder().items():
+        yield folder
+        for inner, _, _ in os.walk(path) if folder.subfolders_as_lots else ():
+            with contextlib.suppress(ValueError):
+                yield settings_within(folder, Path(inner).relative_to(path))
 
 
 def _follow_a_move(settings: Settings, store: Store) -> None:

@@ -11,8 +11,8 @@ from ..store.store import Store
 from .checks.health import calibration_states, check_states, upload_calibration
 from .settings.model import Settings
 from .shared.lock import is_running
+from .shared.refused import reason_files
 from .shared.scheduler import Scheduler
-from .shared.set_aside import reason_files
 from .upkeep.scheduled_tasks import scheduled_tasks
 
 
@@ -38,6 +38,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
             "held": len(store.jobs.held()),
         },
         "records": store.count_records(),
+        "corrections": store.corrections.count(),
         "last_record_at": last[0].measured_at.isoformat() if last else None,
         "set_aside": len(reason_files(store)),
         "calibration": {

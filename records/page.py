@@ -247,6 +247,7 @@ class PageRecord(Model):
     lot: str | None = None
     operator: str | None = None
     printer: str | None = None
+    paper: str | None = None
     judgement: Judgement | None = None
     scanner: ScannerUsed | None = None
     supersedes: str | None = None  # the id of this page's record before

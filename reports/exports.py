@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable, Iterator
 
 from ..attributes.catalogue import ATTRIBUTES
+from ..store.corrections import LABELS
 from ..store.store import Store
 from ..store.summaries import PageSummary
 
@@ -18,20 +19,22 @@ def as_csv(pages: Iterable[PageSummary]) -> Iterator[bytes]:
     """One row a page. The byte order mark tells a spreadsheet that it is UTF-8."""
     columns = [f"{key}_{figure}" for key in ATTRIBUTES for figure in _FIGURES]
     yield "\ufeff".encode() + _line(
-        [*_ABOUT, "doubts", "deviations", "calibration_id", *columns, "spec", "defects"]
+        [*_ABOUT, "doubts", "deviations", "calibration_id", *columns, "spec", "defects", "paper"]
     )
     for page in pages:
         about = vars(page) | {"measured_at": page.measured_at.isoformat(timespec="seconds")}
         notes = (" ".join(page.doubts), " ".join(page.deviations), page.calibration_id)
         none = (0, None, None, None, None)
         figures = [each for key in ATTRIBUTES for each in page.figures.get(key, none)]
-        yield _line([*(about[key] for key in _ABOUT), *notes, *figures, page.spec, page.defects])
+        added = (page.spec, page.defects, page.paper)
+        yield _line([*(about[key] for key in _ABOUT), *notes, *figures, *added])
 
 
 def as_json_lines(store: Store, pages: Iterable[PageSummary]) -> Iterator[bytes]:
     """Each record as it was written, with `now`: what has been learnt of it since."""
     for page in pages:
         now = {"standing": page.standing, "verdict": page.verdict, "doubts": page.doubts}
+        now |= {key: getattr(page, key) for key in LABELS}
         yield f'{store.body(page.number)[:-1]},"now":{json.dumps(now)}}}\n'.encode()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure, utc_text
 from ..records.page import LimitOutcome, PageRecord
+from ..store.corrections import LABELS, OTHER_PRINTER, OTHER_PRINTER_WORDS, Correction
 from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
 from .defect_words import failure_words
@@ -23,6 +24,9 @@ def page_findings(
     for each in remarks:
         done = "Set aside" if each.standing == "set_aside" else "Restored"
         lines.append(f"{done} at {utc_text(each.at)}: {each.reason}")
+    if OTHER_PRINTER in page.doubts:
+        then = f"for {record.printer}" if record.printer else "for a page that names no printer"
+        lines.append(f"Doubt: {OTHER_PRINTER_WORDS}. The limits shown are those {then}.")
     if page.verdict == "no_limits":
         lines.append("No limit applied to this page, so it neither passes nor fails.")
     if judgement := record.judgement:
@@ -40,6 +44,21 @@ def page_findings(
     if dust:
         lines.append(dust_words(dust))
     return lines
+
+
+def correction_words(correction: Correction) -> str:
+    before, after = correction.before, correction.after
+    changes = ", ".join(
+        f"{key} from {_quoted(before[key])} to {_quoted(after[key])}"
+        for key in LABELS
+        if before[key] != after[key]
+    )
+    who = f" by {correction.corrected_by}" if correction.corrected_by else ""
+    return f"Corrected at {utc_text(correction.at)}{who}: {changes}. Reason: {correction.reason}"
+
+
+def _quoted(label: str | None) -> str:
+    return f"“{label}”" if label else "none"
 
 
 def dust_words(dust: Sequence[Dust]) -> str:

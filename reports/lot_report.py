@@ -19,7 +19,7 @@ from ..store.statistics.lots import Lot, lot_of
 from ..store.store import Store
 from ..store.summaries import CHECK_FAILED, PageSummary
 from .document import Badge, Block, Cell, Document, Grid, Notes, Plots, Section
-from .findings import CHECK_FAILED_WORDS
+from .findings import CHECK_FAILED_WORDS, correction_words
 from .parts import facts, footer, histogram, sentence
 
 # A longer lot lists its pages' figures in the CSV export, not in the report.
@@ -48,6 +48,7 @@ def lot_report(
         ("Measured", " to ".join(dict.fromkeys(map(utc_text, (lot.first_at, lot.last_at))))),
         ("Operators", ", ".join(lot.operators)),
         ("Printers", ", ".join(lot.printers)),
+        ("Papers", ", ".join(lot.papers)),
         ("Pages", f"{lot.pages} counted, {lot.set_aside} set aside"),
     )
     distributions = [
@@ -57,6 +58,7 @@ def lot_report(
     ]
     later = [
         Section("Pages set aside", _set_aside(store, every_page)),
+        Section("Corrected labels", _corrected(store, name)),
         Section("Deviations from the standard", [Notes(_deviations(store, pages) or ["None."])]),
     ]
     ways: dict[object, list[PageSummary]] = {}
@@ -87,6 +89,9 @@ def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> l
     lines = [f"Pages: {_counts(lot.verdicts)}." if lot.pages else "Every page is set aside."]
     if lot.pages and lot.set_aside:
         lines.append(f"Set aside, and not counted: {lot.set_aside}.")
+    lots_now = {(e.scan_id, e.page): e.after["lot"] for e in store.corrections.of_lot(lot.lot)}
+    if moved_out := sum(each != lot.lot for each in lots_now.values()):
+        lines.append(f"Moved out of this lot by a correction, and not counted: {moved_out}.")
     lines += [
         f"{each.text}: {_counts(each.verdicts)}." for each in lot.limits if each.verdict != "pass"
     ]
@@ -216,6 +221,17 @@ def _set_aside(store: Store, every_page: Sequence[PageSummary]) -> list[Block]:
         last = store.summaries.remarks_on(page)[-1]
         rows.append([page.title, utc_text(last.at), last.reason, Badge(page.verdict)])
     return [Grid(("Page", "When", "Reason", "Had been"), (28, 20, 34, 18), rows)] if rows else []
+
+
+def _corrected(store: Store, name: str) -> list[Block]:
+    every = store.corrections.of_lot(name)
+    lines = [
+        f"{each.name}{f', page {each.page}' if each.page > 1 else ''}. {correction_words(each)}"
+        for each in every[-GREATEST_LISTED_PAGES:]
+    ]
+    if len(every) > len(lines):
+        lines.append(f"These are the latest {len(lines)} of {len(every)}.")
+    return [Notes(lines)] if lines else []
 
 
 def _deviations(store: Store, pages: Sequence[PageSummary]) -> list[str]:

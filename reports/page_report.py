@@ -16,7 +16,7 @@ from .budget_table import budget_blocks
 from .defect_blocks import defect_pictures, defect_table
 from .defect_words import inspection_words
 from .document import Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
-from .findings import page_findings
+from .findings import correction_words, page_findings
 from .instrument import instrument_blocks, sampling_blocks, standing_deviations
 from .overlay import draw_overlay
 from .parts import facts, footer, histogram, limit_grid, sentence
@@ -38,9 +38,10 @@ def page_report(
         ("Originator", originator),
         ("Description", description),
         ("Measured", utc_text(record.measured_at)),
-        ("Operator", record.operator),
-        ("Lot", record.lot),
-        ("Printer", record.printer),
+        ("Operator", page.operator),
+        ("Lot", page.lot),
+        ("Printer", page.printer),
+        ("Paper", page.paper),
         ("File's SHA-256", record.source.sha256),
     )
     distributions = [
@@ -49,6 +50,7 @@ def page_report(
         if each.n > 1
     ]
     deviations = [f"{sentence(each.message)} ({each.code})" for each in record.deviations]
+    corrected = [correction_words(each) for each in store.corrections.of_page(page.number)]
     crops, overlay = picture_blocks(store, record, pixels)
     return Document(
         kind="ISO/IEC 24790 report of a page",
@@ -58,6 +60,7 @@ def page_report(
         findings=page_findings(record, page, remarks, dust),
         sections=[
             Section("The test", [about]),
+            Section("Corrected labels", [Notes(corrected)] if corrected else []),
             Section("Limits", _limits(record), is_gist=True),
             Section("Uncertainty budget", _budget(record)),
             Section(

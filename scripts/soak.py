@@ -19,7 +19,7 @@ import numpy as np
 import psutil
 import tifffile
 
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from printgauge.store.store import Store
 
 SETTINGS = """
@@ -174,14 +174,14 @@ class Soak:
         print(
             f"{len(records)} records of {self.fed} good pages ({len(self.requested)} scanned, with "
             f"{self.log_count('scanner fault')} faults logged); "
-            f"{aside} of {self.bad} bad files set aside"
+            f"{aside} of {self.bad} bad files refused"
         )
         checks = {
             f"lost: {list(wanted - got)}": wanted - got,
             f"doubled or invented: {list(got - wanted)}": got - wanted,
             "the JSON Lines files differ from the database": lines != records,
             "the stored scans differ from the database": on_disk != listed,
-            "not exactly the bad files were set aside": aside != self.bad,
+            "not exactly the bad files were refused": aside != self.bad,
             "the database is damaged": self.store.database.damage(),
             "the log has a traceback": self.log_count("Traceback"),
             f"the station stopped with status {status}": status,

@@ -117,6 +117,8 @@ class Database:
 
 def _prepare(connection: sqlite3.Connection, _: object) -> None:
     connection.isolation_level = None  # the driver would leave CREATE TABLE out of a transaction
+    # SQLite's own comparisons ignore case only in ASCII.
+    connection.create_function("casefold", 1, str.casefold, deterministic=True)
     # FULL: a user's file is deleted on the strength of a commit.
     for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
         connection.execute(f"PRAGMA {pragma}")

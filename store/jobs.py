@@ -82,6 +82,17 @@ class Jobs:
             change = jobs.update().where(IS_REFUSAL, jobs.c.scan_id == scan_id)
             connection.execute(change.values(fault=DISMISSED))
 
+    def retry(self, job: Job, *, as_new: bool, **payload: Any) -> None:
+        """A job remembers the pages and checks that it gave; one made `as_new` does not."""
+        payload = job.payload | payload
+        failed = jobs.update().filter_by(id=job.id, state="failed")
+        with self._database.writing() as connection:
+            if not as_new:
+                fresh = {"failures": 0, "interruptions": 0, "fault": None, "note": None}
+                connection.execute(failed.values(state="queued", payload=payload, **fresh))
+            elif connection.execute(failed.values(state="done")).rowcount:
+                self.add_within(connection, job.lane, job.kind, job.cause, payload, job.scan_id)
+
     def get(self, job_id: int) -> Job:
         return self._select(jobs.c.id == job_id)[0]
 

@@ -1,5 +1,6 @@
-"""Records as JSON Lines, one file for each UTC day, for other systems to pick up."""
+"""Records and corrections as JSON Lines, a file for each UTC day, for others to pick up."""
 
+import json
 import mmap
 import os
 from itertools import islice
@@ -9,6 +10,7 @@ from .durable import make_folder, sync_folder
 from .store import Store
 
 EXPORTED = "json_lines_exported"
+CORRECTIONS_EXPORTED = "corrections_exported"
 
 
 def export_new_records(store: Store, limit: int | None = None) -> int:
@@ -20,6 +22,17 @@ def export_new_records(store: Store, limit: int | None = None) -> int:
         store.database.set_fact(EXPORTED, record.number)
         count += 1
     return count
+
+
+def export_new_corrections(store: Store) -> None:
+    """Outside the database, so that a rebuild can follow them."""
+    after = store.database.fact(CORRECTIONS_EXPORTED) or 0
+    new = store.corrections.numbered(after)
+    for each in new.values():
+        line = json.dumps(vars(each) | {"at": each.at.isoformat()}) + "\n"
+        _append_once(store.folder / "corrections" / f"{each.at:%Y-%m-%d}.jsonl", line.encode())
+    if new:
+        store.database.set_fact(CORRECTIONS_EXPORTED, max(new))
 
 
 def _append_once(path: Path, line: bytes) -> None:

@@ -7,16 +7,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import select
 
 from ..imaging.errors import InputError
 from ..imaging.files import file_sha256
 from ..records.page import PageRecord
+from .corrections import Correction
 from .database import Database
 from .durable import make_folder, put_in_place
 from .jobs import UNFINISHED
-from .json_lines import EXPORTED
+from .json_lines import CORRECTIONS_EXPORTED, EXPORTED
 from .scans import StoredScan, place_for
 from .schema import jobs, records, scans
 from .specs import REFERENCES_FOLDER
@@ -67,7 +68,15 @@ def catch_up(store: Store, origin_of: OriginOf) -> Recovered:
     with store.database.reading() as connection:
         known = set(connection.scalars(select(records.c.id)))
     adopted, unreadable = list[int](), 0
-    for line in _lines(store.folder):
+    # First, so that each record meets the pages before it in the lots that they have now.
+    correction = TypeAdapter(Correction)
+    for line in _lines(store.folder / "corrections"):
+        try:
+            store.corrections.adopt(correction.validate_json(line))
+        except ValidationError:
+            unreadable += 1
+    store.database.set_fact(CORRECTIONS_EXPORTED, None)
+    for line in _lines(store.folder / "records"):
         try:
             record = PageRecord.model_validate_json(line)
         except ValidationError:
@@ -103,7 +112,7 @@ def unknown_scans(store: Store) -> list[Path]:
 
 
 def _lines(folder: Path) -> Iterator[bytes]:
-    for path in sorted(folder.glob("records/*.jsonl")):
+    for path in sorted(folder.glob("*.jsonl")):
         with path.open("rb") as file:
             yield from (line for line in file if line.endswith(b"\n"))
 
@@ -121,7 +130,7 @@ def _adopt(store: Store, record: PageRecord, origin_of: OriginOf) -> int:
                 and Path(check.source).is_absolute()
             ):
                 origin.setdefault("watch", {"folder": check.source})
-        origin["labels"] = {"operator": record.operator, "printer": record.printer}
+        origin["labels"] = record.model_dump(include={"operator", "printer", "paper"})
         origin |= {"scanner": record.scanner.model_dump()} if record.scanner else {}
         at, place = (
             record.received_at or record.measured_at,
@@ -140,7 +149,8 @@ def _adopt(store: Store, record: PageRecord, origin_of: OriginOf) -> int:
     job_id = free[0].id if free else store.jobs.measure_again(scan_id, "rebuild")
     if (scan := store.scans.get(scan_id)) and source.pixels_sha256 and not record.supersedes:
         for known in store.sheets.like(scan, source.page, source.pixels_sha256):
-            store.summaries.give_way(known.number, source.name)
+            if store.record(known.number).source.spi != source.spi:  # or a correction moved it
+                store.summaries.give_way(known.number, source.name)
     store.add_record(record, job_id)
     if not free:
         store.jobs.finish(store.jobs.get(job_id))

@@ -42,7 +42,7 @@ class Scans:
     def add(self, scan: StoredScan, then: str | None = "measure") -> bool:
         """List a scan whose file is in place, and with it queue a job of the kind `then`.
 
-        False if it was known. If it had been set aside, its job is tried again.
+        False if it was known. If it had been refused, its job is tried again.
         """
         with self._database.writing() as connection:
             known = scans.update().where(scans.c.id == scan.id).values(removed_at=None)
@@ -69,9 +69,12 @@ class Scans:
     def like(self, sha256: str) -> list[StoredScan]:
         return self._select(scans.c.sha256 == sha256)
 
-    def set_aside_like(self, sha256: str) -> list[StoredScan]:
+    def refused_like(self, sha256: str) -> list[StoredScan]:
         failed = select(jobs.c.scan_id).where(jobs.c.state == "failed")
         return self._select(scans.c.id.in_(failed), scans.c.sha256 == sha256)
+
+    def starting_with(self, id_start: str) -> list[StoredScan]:
+        return self._select(scans.c.id >= id_start, scans.c.id < id_start + "~")
 
     def kept(self) -> list[StoredScan]:
         return self._select(scans.c.removed_at.is_(None))

@@ -18,7 +18,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 
 
 class Moment(TypeDecorator[datetime]):
@@ -117,6 +117,7 @@ summaries = Table(
     Column("facts", JSON, nullable=False),
     Column("messages", JSON, nullable=False),
     Column("spots", JSON, nullable=False),
+    Column("paper", Text),
     Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
     Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),
     Index("ix_summaries_verdicts", "standing", "verdict"),
@@ -131,6 +132,23 @@ remarks = Table(
     Column("at", Moment, nullable=False),
     Column("standing", Text, nullable=False),
     Column("reason", Text, nullable=False),
+)
+
+corrections = Table(
+    "corrections",  # of labels
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("scan_id", Text, nullable=False, index=True),  # a rebuild may meet it before its scan
+    Column("page", Integer, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("at", Moment, nullable=False),
+    Column("corrected_by", Text),
+    Column("reason", Text, nullable=False),
+    Column("before", JSON, nullable=False),
+    Column("after", JSON, nullable=False),
+    Column("same_limits_as", Text),
+    sqlite_autoincrement=True,
 )
 
 checks = Table(

@@ -32,11 +32,15 @@ class Sheets:
         self._database = database
 
     def like(self, scan: StoredScan, page: int, pixels_sha256: str) -> list[KnownPage]:
-        """In the same lot, newest first. Pages of no lot in two folders are kept apart."""
+        """In the same lot, then or now; newest first.
+
+        Pages of no lot in two folders are kept apart.
+        """
         current = select(summaries.c.number, summaries.c.scan_id, scans.c.origin).where(
             scans.c.id == summaries.c.scan_id,
             scans.c.id != scan.id,
-            scans.c.lot.is_not_distinct_from(scan.lot),
+            scans.c.lot.is_not_distinct_from(scan.lot)
+            | summaries.c.lot.is_not_distinct_from(scan.lot),
             summaries.c.standing.concat("") != "superseded",  # its index would be the slower one
         )
         by_pixels = current.where(

@@ -12,12 +12,13 @@ from sqlalchemy import ColumnElement, func, select
 
 from ..imaging.errors import InputError
 from .checks import Checks
+from .corrections import Corrections
 from .database import Clock, Database, utc_now
 from .durable import make_folder
 from .errors import REBUILD
 from .jobs import Jobs
 from .scans import Scans
-from .schema import records
+from .schema import records, summaries
 from .sheets import Sheets, add_sheet
 from .specs import Specs
 from .summaries import Summaries, add_summary
@@ -66,6 +67,7 @@ class Store:
         self.database = Database(folder / DATABASE_NAME, clock)
         self.jobs = Jobs(self.database)
         self.checks = Checks(self.database)
+        self.corrections = Corrections(self.database)
         self.scans = Scans(self.database, folder)
         self.sheets = Sheets(self.database)
         self.specs = Specs(self.database, folder)
@@ -128,12 +130,12 @@ class Store:
         scan_id: str | None = None,
         since: datetime | None = None,
     ) -> Iterator[StoredRecord]:
-        """Oldest first, from the number `after` on; or only the `last` few."""
+        """Oldest first, from the number `after` on; or only the `last` few. `lot` is today's."""
         wanted: list[ColumnElement[bool]] = []
         if id_start is not None:
             wanted.append(records.c.id.startswith(id_start, autoescape=True))
         if lot is not None:
-            wanted.append(records.c.lot == lot)
+            wanted.append(records.c.number.in_(select(summaries.c.number).filter_by(lot=lot)))
         if scan_id is not None:
             wanted.append(records.c.scan_id == scan_id)
         if since is not None:

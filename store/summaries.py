@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, Text, func, literal, select
 
 from ..imaging.errors import InputError
 from ..records.figures import DEFECTS
 from ..records.verdicts import WORST_FIRST, doubted
+from .corrections import LABELS, follow_corrections
 from .database import Database
 from .errors import NotFoundError
 from .schema import checks, flags, remarks, scans, summaries
@@ -28,6 +29,7 @@ CHECK_FAILED = "check_failed_after_batch"
 IS_FLAGGED = summaries.c.scan_id.in_(select(flags.c.scan_id))
 GREATEST_SPOTS = 200
 _BATCH = 2000
+_SHOWN_ID_LETTERS = 8
 _SPOTTED = ("background_extraneous_mark", "large_area_void", "surround_extraneous_mark")
 
 
@@ -70,6 +72,7 @@ class PageSummary:
     defects: int | None = None  # not looked for by 0.1.0
     accepted_doubts: list[str] = field(default_factory=list)
     uncertainties: dict[str, float] = field(default_factory=dict)  # expanded
+    paper: str | None = None
 
     @property
     def title(self) -> str:
@@ -99,6 +102,7 @@ def add_summary(connection: Connection, number: int, record: PageRecord) -> None
     row = summary_row(record, scan.origin)
     row |= {"number": number, "standing": standing or "counted", "received_at": scan.received_at}
     connection.execute(summaries.insert().values(row))
+    follow_corrections(connection, scan.id, record.source.page)
 
 
 def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
@@ -114,7 +118,7 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
     spi = " x ".join(dict.fromkeys(f"{each:.0f}" for each in record.source.spi))
     way = f"edition {record.edition}, {record.sampling['scheme']} sampling"
     return {
-        **record.model_dump(include={"id", "scan_id", "measured_at", "lot", "operator", "printer"}),
+        **record.model_dump(include={"id", "scan_id", "measured_at", *LABELS}),
         "name": record.source.name,
         "page": record.source.page,
         "verdict": judgement.verdict,
@@ -157,6 +161,27 @@ def _glass(record: PageRecord, origin: dict[str, Any]) -> str:
     return hashlib.sha256(frame.encode()).hexdigest()[:12]
 
 
+def _has_word(word: str) -> ColumnElement[bool]:
+    """Within its name, a label or its spec. Eight letters or more may also start its id."""
+    texts = [*(summaries.c[each] for each in LABELS), summaries.c.facts["spec"].as_string()]
+    joined: ColumnElement[str] = summaries.c.name
+    for each in texts:
+        joined = joined.concat(" ").concat(func.coalesce(each, ""))
+    is_within = func.instr(func.casefold(joined, type_=Text), literal(word)) > 0
+    # A short number, such as a lot's, starts many ids by chance.
+    is_id = summaries.c.id.startswith(word, autoescape=True)
+    return is_within | is_id if len(word) >= _SHOWN_ID_LETTERS else is_within
+
+
+def _is_shown_as(state: str) -> ColumnElement[bool]:
+    """Lists show a page's verdict as of now, or its standing if it does not count."""
+    if state not in WORST_FIRST:
+        return summaries.c.standing == state
+    has_it, passed = summaries.c.verdict == state, summaries.c.verdict == "pass"
+    now = {"pass": passed & ~IS_FLAGGED, "pass_with_doubts": has_it | (passed & IS_FLAGGED)}
+    return (summaries.c.standing == "counted") & now.get(state, has_it)
+
+
 class Summaries:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -168,11 +193,15 @@ class Summaries:
         lot: str | None = None,
         since: datetime | None = None,
         before: int | None = None,
+        search: str | None = None,
+        shown_as: str | None = None,
     ) -> list[PageSummary]:
-        """Newest first, below the number `before`."""
+        """Newest first, below the number `before`. `shown_as` is a verdict or a standing."""
         wanted = [] if lot is None else [summaries.c.lot == lot]
         wanted += [] if since is None else [summaries.c.measured_at >= since]
         wanted += [] if before is None else [summaries.c.number < before]
+        wanted += [_has_word(word) for word in (search or "").casefold().split()]
+        wanted += [] if shown_as is None else [_is_shown_as(shown_as)]
         return self.select(*wanted, order=summaries.c.number.desc(), limit=last)
 
     def of_lot(self, lot: str) -> list[PageSummary]:
@@ -274,13 +303,17 @@ class Summaries:
 _COLUMNS = [
     summaries.c[name]
     for name in (
-        *("facts", "number", "id", "name", "page", "measured_at"),
+        *("facts", "paper", "number", "id", "name", "page", "measured_at"),
         *("lot", "operator", "printer", "standing", "verdict"),
     )
 ]
 
 
-def _summary(is_flagged: bool, facts: dict[str, Any], *columns: Any) -> PageSummary:
+def _summary(
+    is_flagged: bool, facts: dict[str, Any], paper: str | None, *columns: Any
+) -> PageSummary:
+    facts.pop("as_recorded", None)
+    facts["paper"] = paper
     if is_flagged:
         facts["doubts"].append(CHECK_FAILED)
         columns = (*columns[:-1], doubted(columns[-1]))

@@ -19,7 +19,7 @@ from .guard import Guard, Rules
 from .routes import checks as check_routes
 from .routes import fleet as fleet_routes
 from .routes import lots as lot_routes
-from .routes import metrics, uploads
+from .routes import metrics, refused, uploads
 from .routes import pages as page_routes
 from .routes import station as station_routes
 from .routes.common import Site
@@ -43,6 +43,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
     for module in (
         station_routes,
         uploads,
+        refused,
         page_routes,
         lot_routes,
         check_routes,

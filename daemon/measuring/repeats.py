@@ -7,7 +7,7 @@ from ...store.scans import StoredScan
 from ...store.sheets import KnownPage
 from ...store.store import Store
 from ..services.measurer import PageSeen
-from ..shared.set_aside import take_back
+from ..shared.refused import take_back
 
 
 class Repeats:

@@ -20,7 +20,8 @@ from ..shared.disk import ROOM_FOR_A_RECORD_BYTES
 from ..shared.labels import judged
 from ..shared.log import log
 from ..shared.measure_options import folder_of, options_for
-from ..shared.set_aside import is_text_file, set_aside, take_back
+from ..shared.refused import is_text_file, refuse, take_back
+from ..shared.relabelling import as_corrected
 from ..shared.setups import origin_mm, scanner_setup
 from ..shared.station import Station
 from ..shared.worker import Stopping, Worker
@@ -112,7 +113,8 @@ class Measuring(Worker):
             elif refusals:
                 self._give_up(job, scan, "\n".join(refusals))
             else:
-                take_back(store, scan)
+                if "page" not in job.payload:  # which tells nothing of the file's other pages
+                    take_back(store, scan)
                 store.jobs.finish(job)
             is_alerted = "spec" in self.station.alerts.active()
             if is_alerted and not any(each.note for each in store.jobs.unfinished("measure")):
@@ -144,6 +146,7 @@ class Measuring(Worker):
         done, refusals, why_held = store.pages_recorded(job.id), [], None
         is_new, targets = job.cause != "remeasure", targets_in_use(settings)
         earlier = store.checks.newest_records(scan.id)
+        wanted_again = [job.payload["page"]] if "page" in job.payload else list(earlier)
         repeats = Repeats(store, scan)
         while page := in_measurer(Measurer.next_page, done):
             if isinstance(page, str):
@@ -152,7 +155,7 @@ class Measuring(Worker):
             setup = (
                 scanner_setup(scan.origin["scanner"]) if "scanner" in scan.origin else page.setup
             )
-            if not is_new and page.number not in earlier:
+            if not is_new and page.number not in wanted_again:
                 continue
             try:
                 target = is_new and targets and in_measurer(recognise_page, targets, settings)
@@ -188,11 +191,12 @@ class Measuring(Worker):
             if isinstance(record, str):
                 refusals.append(record)
                 continue
-            record = _with_origin(correction.noted_in(record), scan, earlier.get(page.number))
+            labelled = as_corrected(store, scan, page.number)
+            record = _with_origin(correction.noted_in(record), labelled, earlier.get(page.number))
             source_seen = record.source.model_copy(update={"pixels_sha256": pixels_sha256})
             record = record.model_copy(update={"source": source_seen})
             repeats.make_way(page)
-            if store.add_record(judged(record, scan, settings), job.id):
+            if store.add_record(judged(record, labelled, settings), job.id):
                 log.info("record", id=record.id[:8], name=scan.name, **_summary(record))
                 self.station.wake("housekeeping")
         if not refusals:
@@ -208,8 +212,8 @@ class Measuring(Worker):
             self.station.alerts.report("tables", None)
 
     def _give_up(self, job: Job, scan: StoredScan, reason: str) -> None:
-        log.warning("set aside", reason=reason)
-        set_aside(self.station.store, scan, reason)
+        log.warning("refused", reason=reason)
+        refuse(self.station.store, scan, reason)
         is_stray = is_text_file(self.station.store.scans.file(scan))
         self.station.store.jobs.fail(job, reason, DISMISSED if is_stray else None)
         self.station.wake("housekeeping")

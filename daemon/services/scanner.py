@@ -26,7 +26,7 @@ from ...store.durable import make_folder, put_in_place
 from ...store.scans import StoredScan, place_for
 from ..shared.labels import scan_labels
 from ..shared.log import log
-from ..shared.set_aside import leave_note
+from ..shared.refused import leave_note
 from ..shared.setups import calibrated_settings, known_twins, scanner_setup, usual_scanner
 from ..shared.station import Station
 from .spool import spool_sheet

@@ -16,7 +16,7 @@ from .section import Section
 
 USUAL_FILES = (Path("config.toml"), Path("/etc/printgauge/config.toml"))
 # The station's own, within its data folder.
-OWN_FOLDERS = ("scans", "records", "incoming", "set-aside", "references", "cache")
+OWN_FOLDERS = ("scans", "records", "corrections", "incoming", "set-aside", "references", "cache")
 
 
 def find_settings_file(given: Path | None) -> Path:

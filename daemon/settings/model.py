@@ -108,8 +108,11 @@ class ScannerSettings(Section):
         1200,
     )
     lot: Label | None = _setting(None, "The lot of scans that are not given one.", "job 47")
-    operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
+    operator: Label | None = _setting(
+        None, "Likewise their operator, printer and paper.", "shift A"
+    )
     printer: Label | None = _setting(None, "", "press 1")
+    paper: Label | None = _setting(None, "", "coated 130 g")
     spec: Label | None = _setting(None, "And their spec. By default, it is recognised.", "job 47")
     trigger: Literal["none", "button", "feeder", "new-sheet"] = _setting(
         "none",
@@ -150,9 +153,15 @@ class FolderSettings(Section):
     )
     spi: Spi | None = _setting(None, "For files that state no believable resolution.", 1200)
     lot: Label | None = _setting(None, "The lot of this folder's pages.", "job 47")
-    operator: Label | None = _setting(None, "Likewise their operator and printer.", "shift A")
+    operator: Label | None = _setting(
+        None, "Likewise their operator, printer and paper.", "shift A"
+    )
     printer: Label | None = _setting(None, "", "press 1")
+    paper: Label | None = _setting(None, "", "coated 130 g")
     spec: Label | None = _setting(None, "And their spec. By default, it is recognised.", "job 47")
+    subfolders_as_lots: bool = _setting(
+        False, "A file in a subfolder takes that subfolder's path as its lot."
+    )
     scanner: Label | None = _setting(None, "For reports: the scanner that feeds it.", "Epson V850")
     oecf: OecfChoice | None = _setting(
         None,

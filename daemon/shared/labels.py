@@ -12,7 +12,7 @@ from .station import Station
 if TYPE_CHECKING:
     from ...records.page import PageRecord
 
-_LABELS = ("operator", "printer")
+_LABELS = ("operator", "printer", "paper")
 
 
 def scan_labels(station: Station, job_id: int | None) -> dict[str, str | None]:

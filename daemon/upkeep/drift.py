@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 
 from ...attributes.catalogue import ATTRIBUTES
-from ...store.schema import remarks, summaries
+from ...store.schema import corrections, remarks, summaries
 from ...store.statistics.trends import control_charts, printers
 from ..shared.station import Station
 from ..shared.worker import Worker
@@ -18,10 +18,14 @@ class DriftWatch(Worker):
 
     def step(self) -> float:
         with self.station.store.database.reading() as connection:
-            newest = [connection.scalar(select(func.max(t.c.number))) for t in (summaries, remarks)]
+            tables = (summaries, remarks, corrections)
+            newest = [connection.scalar(select(func.max(each.c.number))) for each in tables]
         if newest != self._reviewed:
             # Pages that name no printer may come from any, so their chart raises no alert.
-            for printer in filter(None, printers(self.station.store)):
+            named = set(filter(None, printers(self.station.store)))
+            # A correction may have taken away every page of a printer that had drifted.
+            alerts = (each.partition(":") for each in self.station.alerts.active())
+            for printer in sorted(named | {name for kind, _, name in alerts if kind == "drift"}):
                 review_drift(self.station, printer)
                 self.tick()
             self._reviewed = newest

@@ -1,15 +1,15 @@
-"""The JSON Lines files, retention, and the alerts on disk space, checks and set-aside pages."""
+"""The JSON Lines files, retention, and the alerts on disk space, checks and refused files."""
 
 import time
 from datetime import timedelta
 
-from ...store.json_lines import export_new_records
+from ...store.json_lines import export_new_corrections, export_new_records
 from ...store.store import Store
 from ..checks.health import review_alerts
 from ..settings.model import StorageSettings
 from ..shared.disk import GIB
 from ..shared.log import log
-from ..shared.set_aside import dismiss_cleared, reason_files
+from ..shared.refused import dismiss_cleared, reason_files
 from ..shared.station import Station
 from ..shared.worker import Worker
 
@@ -31,13 +31,17 @@ class Housekeeping(Worker):
         review_alerts(station)
         dismiss_cleared(station.store)
         count, folder = len(reason_files(station.store)), station.store.folder / "set-aside"
-        message = f"{count} set aside with no record; read the reasons in {folder}, then empty it"
+        message = (
+            f"refused files, which gave no record: {count}; retry or dismiss them on the "
+            f"dashboard, or read the reasons in {folder}"
+        )
         station.alerts.report("set_aside", message if count else None)
+        export_new_corrections(station.store)
         return 0 if export_new_records(station.store, limit=50) else 5
 
 
 def apply_retention(store: Store, settings: StorageSettings) -> None:
-    """Oldest first. Scans that are pinned, waiting or set aside stay, and so do all records."""
+    """Oldest first. Scans that are pinned, waiting or refused stay, and so do all records."""
     days, gib = settings.keep_scans_days, settings.keep_scans_gib
     if days is None and gib is None:
         return

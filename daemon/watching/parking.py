@@ -30,9 +30,9 @@ def _review(file: Path, folder: Path) -> None:
     parked_ns, size, modified_ns, name = file.stem.split(" ", 3)
     status, home = file.lstat(), folder / unquote(name)
     if (status.st_size, status.st_mtime_ns) != (int(size), int(modified_ns)):
-        is_free = (
-            home.parent.is_dir() and not home.exists() and home.resolve().is_relative_to(folder)
-        )
-        file.rename(home if is_free else folder / f"{parked_ns}-{home.name}")
+        if not home.resolve().is_relative_to(folder):
+            home = folder / f"{parked_ns}-{home.name}"
+        home.parent.mkdir(parents=True, exist_ok=True)  # its subfolder may name its lot
+        file.rename(home.with_name(f"{parked_ns}-{home.name}") if home.exists() else home)
     elif time.time() - int(parked_ns) / 1e9 > _KEPT_SECONDS:
         file.unlink()

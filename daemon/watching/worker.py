@@ -4,6 +4,7 @@ import errno
 import hashlib
 import json
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,9 @@ from ...store.durable import make_folder, put_in_place
 from ...store.scans import StoredScan, place_for
 from ..services.measurer import Measurer, MeasuringProcess
 from ..settings.model import FolderSettings
+from ..settings.section import GREATEST_LABEL, check_label
 from ..shared.log import log
-from ..shared.set_aside import is_text_file
+from ..shared.refused import is_text_file
 from ..shared.station import Station
 from ..shared.worker import Worker
 from .folder import Arrival, WatchedFolder
@@ -39,6 +41,18 @@ def scan_id_of(sha256: str, settings: FolderSettings) -> str:
     """The same content in the same folder and lot is the same scan, whatever its name."""
     identity = json.dumps([sha256, str(settings.folder), settings.lot])
     return hashlib.sha256(identity.encode()).hexdigest()[:32]
+
+
+def settings_within(settings: FolderSettings, subfolder: Path) -> FolderSettings:
+    """The lot is the whole path, so that `a/job 1` and `b/job 1` are never mixed.
+
+    Raises `ValueError` if that path cannot be a label.
+    """
+    if not (settings.subfolders_as_lots and subfolder.parts):
+        return settings
+    # macOS writes an accent apart from its letter, and a keyboard does not.
+    lot = unicodedata.normalize("NFC", subfolder.as_posix())
+    return settings.model_copy(update={"lot": check_label(lot)})
 
 
 class Intake(Worker):
@@ -94,6 +108,14 @@ class Intake(Worker):
 
     def _take(self, arrival: Arrival, folder: Path, settings: FolderSettings) -> None:
         name = arrival.path.relative_to(folder).as_posix().encode(errors="replace").decode()
+        try:
+            settings = settings_within(settings, arrival.path.parent.relative_to(folder))
+        except ValueError:
+            arrival.trouble = (
+                f"{folder / name}: its subfolder cannot name a lot; "
+                f"rename that with at most {GREATEST_LABEL} printable characters"
+            )
+            return
         try:
             if not arrival.is_stored and self.station.disk.has_room(arrival.signature.size_bytes):
                 arrival.is_stored = self._store(arrival, name, settings)
@@ -160,8 +182,8 @@ class Intake(Worker):
     ) -> StoredScan:
         store = self.station.store
         scan_id = scan_id_of(sha256, settings)
-        # One of the scanner's own, brought back from the set-aside folder, keeps its history.
-        returned = [each for each in store.scans.set_aside_like(sha256) if "scanner" in each.origin]
+        # One of the scanner's own, refused and now brought back, keeps its history.
+        returned = [each for each in store.scans.refused_like(sha256) if "scanner" in each.origin]
         if known := next(iter(returned), None) or store.scans.get(scan_id):
             return known
         suffix = arrival.path.suffix.lower()

@@ -27,7 +27,7 @@ class FleetStation:
 
 @dataclass(frozen=True)
 class FleetPage:
-    """`standing`, `verdict` and `doubts` are as of now, not as the record has them."""
+    """The labels, `standing`, `verdict` and `doubts` are as of now, not as the record has them."""
 
     id: str
     station_id: str
@@ -44,6 +44,7 @@ class FleetPage:
     means: dict[str, float]
     spec: str | None
     defects: int | None
+    paper: str | None
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from sqlalchemy import (
     Text,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 
 metadata = MetaData()
 
@@ -32,6 +32,7 @@ stations = Table(
     Column("checks_to", BigInteger, nullable=False),
     Column("pages_to", BigInteger, nullable=False),
     Column("specs_to", BigInteger, nullable=False, server_default="0"),
+    Column("corrections_to", BigInteger, nullable=False, server_default="0"),
 )
 
 pages = Table(
@@ -55,6 +56,7 @@ pages = Table(
     Column("body", Text, nullable=False),
     Column("spec", Text),
     Column("defects", Integer),  # null for a record of 0.1.0
+    Column("paper", Text),
     Index("ix_pages_sheet", "station_id", "scan_id", "page"),
     Index("ix_pages_newest", "measured_at", "number"),
     Index("ix_pages_station", "station_id", "measured_at", "number"),
@@ -73,6 +75,22 @@ remarks = Table(
     Column("standing", Text, nullable=False),
     Column("reason", Text, nullable=False),
     Index("ix_remarks_sheet", "station_id", "scan_id", "page"),
+)
+
+corrections = Table(
+    "corrections",  # of labels
+    metadata,
+    Column("number", BigInteger, Identity(), primary_key=True),
+    Column("id", Text, nullable=False, unique=True),
+    Column("station_id", Text, ForeignKey("stations.id"), nullable=False),
+    Column("scan_id", Text, nullable=False),
+    Column("page", Integer, nullable=False),
+    Column("at", DateTime(timezone=True), nullable=False),
+    Column("corrected_by", Text),
+    Column("reason", Text, nullable=False),
+    Column("before", JSON, nullable=False),
+    Column("after", JSON, nullable=False),
+    Index("ix_corrections_sheet", "station_id", "scan_id", "page"),
 )
 
 checks = Table(

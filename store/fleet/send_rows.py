@@ -1,4 +1,4 @@
-"""Copying a station's remarks, specs, checks and pages to the server, each unless it is there.
+"""Copying a station's remarks, corrections, specs, checks and pages to the server, each once.
 
 Each function goes on from the station's number `after`, and returns the number that it reached.
 The server works out a page's standing itself, since it may know more than a restored station.
@@ -13,10 +13,11 @@ from sqlalchemy import ColumnElement, Connection, Table, Text, case, cast, func,
 
 from ...records.verdicts import doubted
 from .. import schema as own
+from ..corrections import OTHER_PRINTER, unjudged
 from ..store import Store
 from ..summaries import CHECK_FAILED, PageSummary
 from .comparison import chart_of
-from .schema import checks, pages, remarks, specs
+from .schema import checks, corrections, pages, remarks, specs
 
 LOOKED_AT = 500
 # These keep a transaction well within its deadline.
@@ -39,6 +40,36 @@ def send_remarks(store: Store, server: Connection, station_id: str, after: int) 
             current = pages.update().filter_by(**sheet).where(pages.c.standing != "superseded")
             server.execute(current.values(standing=row.standing))
     return int(rows[-1].number) if rows else after
+
+
+def send_corrections(store: Store, server: Connection, station_id: str, after: int) -> int:
+    new = store.corrections.numbered(after, _MOST_SENT)
+    held = _held(server, corrections, [each.id for each in new.values()])
+    for each in (each for each in new.values() if each.id not in held):
+        sheet = {"station_id": station_id, "scan_id": each.scan_id, "page": each.page}
+        said = ("id", "at", "corrected_by", "reason", "before", "after")
+        server.execute(corrections.insert(), sheet | {key: getattr(each, key) for key in said})
+        _follow_corrections(store, server, sheet)
+    return max(new, default=after)
+
+
+def _follow_corrections(store: Store, server: Connection, sheet: dict[str, Any]) -> None:
+    """A verdict stands only where the station vouches for it under the printer last named."""
+    latest = select(corrections.c.after).filter_by(**sheet).order_by(corrections.c.number.desc())
+    if (labels := server.scalar(latest.limit(1))) is None:
+        return
+    same_page = (own.summaries.c.scan_id == sheet["scan_id"], own.summaries.c.page == sheet["page"])
+    known = {each.id: each for each in store.summaries.select(*same_page)}
+    query = select(pages.c.id, pages.c.printer, pages.c.verdict, pages.c.doubts).filter_by(**sheet)
+    for row in server.execute(query).all():
+        state = known.get(row.id, row)
+        verdict, doubts = state.verdict, list(state.doubts)
+        if state.printer != labels["printer"]:
+            verdict, doubts = unjudged(verdict), list(dict.fromkeys([*doubts, OTHER_PRINTER]))
+        change = pages.update().filter_by(id=row.id)
+        server.execute(change.values(**labels, verdict=verdict, doubts=doubts))
+        if CHECK_FAILED in row.doubts:
+            _doubt(server, pages.c.id == row.id)
 
 
 def send_specs(store: Store, server: Connection, station_id: str, after: int) -> int:
@@ -95,6 +126,7 @@ def send_pages(store: Store, server: Connection, station_id: str, after: int) ->
             page = store.summaries.numbered(row.number)
             sheet = {"station_id": station_id, "scan_id": row.scan_id, "page": page.page}
             _add_page(server, sheet, page, load.add(store.body(row.number)))
+            _follow_corrections(store, server, sheet)
         after = row.number
     return after
 
@@ -105,7 +137,7 @@ def _add_page(server: Connection, sheet: dict[str, Any], page: PageSummary, body
     doubts_before = server.scalars(earlier.returning(pages.c.doubts)).all()
     remarked = select(remarks.c.standing).filter_by(**sheet).order_by(remarks.c.number.desc())
     standing = server.scalar(remarked.limit(1)) or "counted"
-    texts = ("id", "name", "lot", "operator", "printer", "verdict", "spec")
+    texts = ("id", "name", "lot", "operator", "printer", "paper", "verdict", "spec")
     fields = {
         **sheet,
         **{each: _storable(getattr(page, each)) for each in texts},

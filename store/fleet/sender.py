@@ -13,7 +13,7 @@ from .. import schema as own
 from ..store import Store
 from . import schema
 from .errors import FleetError
-from .send_rows import send_checks, send_pages, send_remarks, send_specs
+from .send_rows import send_checks, send_corrections, send_pages, send_remarks, send_specs
 from .server import Server
 
 STATION_ID = "fleet_station_id"
@@ -21,6 +21,7 @@ STATION_ID = "fleet_station_id"
 # Remarks go first, so that a page which was set aside never shows as counted.
 _STREAMS = {
     "remarks_to": (own.remarks, send_remarks),
+    "corrections_to": (own.corrections, send_corrections),
     "specs_to": (own.specs, send_specs),
     "checks_to": (own.checks, send_checks),
     "pages_to": (own.summaries, send_pages),
@@ -35,7 +36,7 @@ class Sender:
         self._reached = _FROM_THE_START
 
     def waiting(self) -> int:
-        """Records, checks, specs and remarks that the server is not known to have."""
+        """Records, checks, specs, remarks and corrections that the server is not known to have."""
         return self._count_after(self._reached)
 
     def deliver(self, name: str) -> None:

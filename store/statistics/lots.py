@@ -60,6 +60,7 @@ class Lot:
     last_at: datetime
     operators: list[str]
     printers: list[str]
+    papers: list[str]
     verdicts: dict[str, int]
     doubts: dict[str, int]
     warnings: list[str]
@@ -109,6 +110,8 @@ def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
     verdict, warnings = worst(each.verdict for each in pages), unlikeness(pages, "The pages")
     if len({each.printer for each in pages}) > 1:
         warnings.append("The pages do not all name the same printer.")
+    if len({each.paper for each in pages}) > 1:
+        warnings.append("The pages do not all name the same paper.")
     if len({each.spec for each in pages}) > 1:
         warnings.append("The pages do not all belong to the same spec.")
     if unmeasured:
@@ -123,6 +126,7 @@ def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
         last_at=max(each.measured_at for each in every_page),
         operators=sorted({each.operator for each in pages if each.operator}),
         printers=sorted({each.printer for each in pages if each.printer}),
+        papers=sorted({each.paper for each in pages if each.paper}),
         verdicts=dict(Counter(each.verdict for each in pages)),
         doubts=dict(Counter(code for each in pages for code in each.doubts)),
         warnings=warnings,

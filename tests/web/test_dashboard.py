@@ -5,7 +5,7 @@ import re
 import pypdfium2
 import pytest
 
-from support.station import until
+from support.station import page, until
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="`make test` installs Playwright")
 expect = sync_api.expect
@@ -91,4 +91,40 @@ def test_a_spoilt_page_shows_its_defect_beside_the_reference(
     tab.get_by_role("button", name="1. Extra ink").click()
     tab.get_by_role("button", name="Zoom to the defect").click()
     expect(tab.get_by_text("the reference on the right")).to_be_visible()
+    assert errors == []
+
+
+def test_a_refused_file_is_retried_found_and_given_its_right_lot(start_daemon, browser, tmp_path):
+    start_daemon('[watch]\nfolder = "inbox"\nsettle_seconds = 0.05\nlot = "job 1"')
+    (tmp_path / "inbox" / "bare.tif").write_bytes(page(1, spi=None))
+    tab, errors = browser.new_page(), []
+    tab.set_default_timeout(90_000)
+    expect.set_options(timeout=90_000)
+    tab.on("pageerror", lambda error: errors.append(error.message))
+    tab.goto(until(lambda: re.search(r"http://\S+", (tmp_path / "log").read_text()))[0])
+    expect(tab.locator(".sources")).to_contain_text("UploadsNot calibrated")
+    tab.get_by_label("Paper").fill("matt")
+    sent = {"name": "sent.tif", "mimeType": "image/tiff", "buffer": page(2)}
+    tab.get_by_label("Scans to upload").set_input_files(sent)
+    tab.get_by_role("button", name="Upload", exact=True).click()
+    expect(tab.get_by_role("link", name="See the page")).to_be_visible()
+
+    tab.get_by_role("link", name="retry or dismiss").click()
+    tab.get_by_role("button", name="Retry").click()
+    tab.get_by_label("True resolution").fill("600")
+    tab.keyboard.press("Enter")
+    expect(tab.get_by_role("main")).to_contain_text("No refused file is left")
+
+    tab.get_by_role("navigation").get_by_role("link", name="Pages").click()
+    expect(tab.get_by_role("row", name="sent.tif")).to_contain_text("matt")
+    tab.get_by_label("Find pages").fill("BARE")
+    expect(tab.get_by_role("row", name="sent.tif")).to_have_count(0)
+    tab.get_by_label("Choose all").check()
+    tab.get_by_role("button", name="Correct labels of 1").click()
+    tab.get_by_label("Lot", exact=True).fill(LOT)
+    tab.get_by_label("Reason").fill("wrong folder")
+    tab.keyboard.press("Enter")
+    expect(tab.get_by_role("row", name="bare.tif")).to_contain_text(LOT)
+    tab.get_by_role("link", name="bare.tif").click()
+    expect(tab.get_by_role("row", name="wrong folder")).to_contain_text(f"“job 1” to “{LOT}”")
     assert errors == []

@@ -47,7 +47,7 @@ class _Readings(Collector):
         yield _gauge("due_timestamp_seconds", "When each duty is next due.", "duty", due)
         singles = {
             "alerts": ("Alerts that stand.", len(status["alerts"])),
-            "refused_scans": ("Files in the set-aside folder.", status["set_aside"]),
+            "refused_scans": ("Refused files, in the set-aside folder.", status["set_aside"]),
             "disk_free_bytes": ("On the data disk.", self._site.station.disk.free_bytes()),
         }
         if last := status["last_record_at"]:

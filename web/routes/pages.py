@@ -6,11 +6,15 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Query
 from fastapi.responses import Response
+from pydantic import Field
 
 from ...daemon.settings.section import Label
+from ...daemon.shared.relabelling import correct_labels
 from ...records.page import PageRecord
+from ...records.verdicts import Verdict
 from ...reports.defect_words import inspection_words
 from ...reports.findings import page_findings
+from ...store.corrections import Correction
 from ...store.statistics.dust import Dust, likely_dust
 from ...store.summaries import PageSummary, Remark
 from ..viewer import Viewer
@@ -23,7 +27,7 @@ Count = Annotated[int, Path(ge=0, le=10**7)]
 
 @dataclass(frozen=True)
 class Page:
-    """`verdict` is as of now, and so may doubt what the record passed."""
+    """The labels and `verdict` are as of now, and so may differ from the record's."""
 
     id: str
     number: int
@@ -39,6 +43,7 @@ class Page:
     means: dict[str, float]
     spec: str | None
     defects: int | None
+    paper: str | None
 
     @classmethod
     def of(cls, page: PageSummary) -> "Page":
@@ -53,11 +58,27 @@ class PageInFull:
     remarks: list[Remark]
     dust: list[Dust]
     inspection: list[str]
+    corrections: list[Correction]
+    newest_id: str  # of the record by which the page counts
 
 
 class StandingChange(RequestBody):
     standing: Literal["set_aside", "counted"]
     reason: Label
+
+
+class NewLabels(RequestBody):
+    lot: Label | None = None
+    operator: Label | None = None
+    printer: Label | None = None
+    paper: Label | None = None
+
+
+class LabelChange(RequestBody):
+    pages: Annotated[list[Label], Field(min_length=1, max_length=1000)]
+    labels: NewLabels
+    reason: Label
+    corrected_by: Label | None = None
 
 
 class Region(RequestBody):
@@ -71,9 +92,29 @@ def pages(
     lot: Label | None = None,
     last: Annotated[int, Query(ge=1, le=1000)] = 20,
     before: Annotated[int | None, Query(ge=1, lt=2**63)] = None,
+    search: Annotated[str | None, Query(max_length=200)] = None,
+    shown_as: Verdict | Literal["set_aside", "superseded"] | None = None,
 ) -> list[Page]:
-    """Newest first, from below the `number` given as `before`."""
-    return [Page.of(each) for each in site.store.summaries.newest(last, lot=lot, before=before)]
+    """Newest first, from below the `number` given as `before`.
+
+    Each word of `search` must be in the page's name, labels or spec.
+    """
+    found = site.store.summaries.newest(
+        last, lot=lot, before=before, search=search, shown_as=shown_as
+    )
+    return [Page.of(each) for each in found]
+
+
+@router.post("/corrections", status_code=201)
+def correct(site: ThisSite, change: LabelChange) -> list[Correction]:
+    """Correct the labels of these pages. One that is left out stays, and null takes one away."""
+    found = [site.store.summaries.find(each) for each in change.pages]
+    labels = change.labels.model_dump(exclude_unset=True)
+    made = correct_labels(
+        site.station.settings, site.store, found, labels, change.reason, change.corrected_by
+    )
+    site.station.wake("measuring")
+    return made
 
 
 @router.get("/{record_id}")
@@ -84,7 +125,9 @@ def page(site: ThisSite, record_id: str) -> PageInFull:
     remarks, dust = store.summaries.remarks_on(found), likely_dust(store.database, found.number)
     record = store.record(found.number)
     findings = page_findings(record, found, remarks, dust)
-    return PageInFull(Page.of(found), findings, remarks, dust, inspection_words(record))
+    corrections, inspection = store.corrections.of_page(found.number), inspection_words(record)
+    newest = next(e for e in store.summaries.of_scan(str(record.scan_id)) if e.page == found.page)
+    return PageInFull(Page.of(found), findings, remarks, dust, inspection, corrections, newest.id)
 
 
 @router.get("/{record_id}/record", responses={200: {"model": PageRecord}})

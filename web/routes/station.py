@@ -27,6 +27,7 @@ class Labels(RequestBody):
     lot: Label | None = None
     operator: Label | None = None
     printer: Label | None = None
+    paper: Label | None = None
     spec: Label | None = None
 
 

@@ -2,10 +2,10 @@
 
 import { address, ask, attempt, badge, banner, capital, field, fill, form, h, live, pageTable, panel, words } from "./dom.js";
 import { checkName, gauges } from "./gauges.js";
+import { LABELS } from "./labels.js";
 import { uploadPanel } from "./uploads.js";
 
 const LISTED = 15;
-const LABELS = ["lot", "operator", "printer"];
 
 // Follows a job on the scanner until it ends, and gives it back.
 export async function followed(job, place) {
@@ -60,15 +60,17 @@ export async function homeScreen(visit) {
   const [side, updateControls] = controls();
   const showGauges = live(dials, gauges);
   const showPages = live(list, pageTable);
-  const showWarnings = live(warnings, ([alerts, dust]) => [
+  const showWarnings = live(warnings, ([alerts, refused, dust]) => [
     alerts.length > 0 && banner("bad", alerts.length > 1 ? "Alerts" : "Alert", alerts.map((each) => capital(each.message))),
+    refused > 0 && banner("bad", "Refused", [[
+      `${refused} ${refused > 1 ? "files" : "file"} gave no record. `, h("a", { href: "#/refused" }, "See why, and retry or dismiss")]]),
     dust && banner("warn", "Dust", [dust]),
   ]);
   visit.refresh = async (status) => {
     showGauges(status);
-    showWarnings([status.alerts, status.dust]);
+    showWarnings([status.alerts.filter((each) => each.condition !== "set_aside"), status.set_aside, status.dust]);
     updateControls(status);
     showPages(await ask(`api/v1/pages?last=${LISTED}`));
   };
-  return [dials, warnings, h("div.split", {}, panel("Latest pages", list), side)];
+  return [dials, warnings, h("div.split", {}, panel("Latest pages", list, h("p.more", {}, h("a", { href: "#/pages" }, "All pages"))), side)];
 }

@@ -7,12 +7,15 @@ import { fleetScreen } from "./fleet.js";
 import { homeScreen } from "./home.js";
 import { lotScreen, lotsScreen } from "./lots.js";
 import { pageScreen } from "./page.js";
+import { pagesScreen } from "./pages.js";
+import { refusedScreen } from "./refused.js";
 import { trendsScreen } from "./trends.js";
 
 const REFRESH_MS = 2000;
 const SCREENS = {
   "": homeScreen, page: pageScreen, lots: lotsScreen, lot: lotScreen,
   trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
+  pages: pagesScreen, refused: refusedScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
 let visit = {};
@@ -23,7 +26,7 @@ async function show() {
   const [name, id] = path.split("/");
   const mine = (visit = { id, query: Object.fromEntries(new URLSearchParams(search)), again: show });
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${{ lot: "lots", page: "" }[name] ?? name}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#/${{ lot: "lots", page: "pages", refused: "" }[name] ?? name}` ? "page" : null;
   }
   let nodes;
   try {

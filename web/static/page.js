@@ -7,6 +7,7 @@ import {
   pageTitle, pageVerdict, panel, quiet, table, utc, words,
 } from "./dom.js";
 import { Glass } from "./glass.js";
+import { correctLabels, labelHistory } from "./labels.js";
 import {
   defectAt, kindKey, paintChosen, paintDefects, paintDust, paintSamples, paintUninspected, rampGradient, sampleAt,
 } from "./marks.js";
@@ -41,7 +42,7 @@ function limitPanel({ limits, defect_limits = [] }) {
   return rows.length > 0 && panel("Limits", table(["Limit", "Value", "± U", "Verdict"], rows, [1, 2]));
 }
 
-function heading({ page }, base, again) {
+function heading({ page, newest_id }, base, again) {
   const isAside = page.standing === "set_aside";
   const title = isAside ? "Restore" : "Set aside";
   const change = () => confirmWith(title,
@@ -50,10 +51,12 @@ function heading({ page }, base, again) {
     ({ reason }) => ask(`${base}/standing`, { standing: isAside ? "counted" : "set_aside", reason }, "PUT").then(again));
   const about = [
     page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot),
-    page.printer, page.operator, `${utc(page.measured_at)} UTC`, `record ${page.id.slice(0, 8)}`,
+    page.printer, page.paper, page.operator, `${utc(page.measured_at)} UTC`, `record ${page.id.slice(0, 8)}`,
   ].filter(Boolean).flatMap((each, i) => (i ? [" · ", each] : each));
   return h("div.title", {}, h("div", {}, h("h1", {}, pageTitle(page)), h("p.quiet", {}, about)),
-    page.standing !== "superseded" && h("button", { onclick: change }, title),
+    page.standing === "superseded"
+      ? h("a.button.primary", { href: `#/page/${newest_id}` }, "Open the newer record")
+      : [h("button", { onclick: () => correctLabels([page], again) }, "Correct labels"), h("button", { onclick: change }, title)],
     download("PDF report", `${base}/report?format=pdf`), download("HTML", `${base}/report?format=html`));
 }
 
@@ -168,6 +171,13 @@ export async function pageScreen(visit) {
   const lacking = Object.entries(attributes).filter(([, each]) => !each.n);
   const notes = (title, lines) => lines.length > 0 && panel(title, h("ul", {}, lines.map((line) => h("li", {}, line))));
   const verdict = pageVerdict(full.page);
+  // A page whose printer was corrected is soon measured again.
+  let seenRecords;
+  visit.refresh = async ({ records }) => {
+    if (seenRecords === (seenRecords = records) || verdict === "superseded") return;
+    const { newest_id } = await ask(base);
+    if (newest_id !== full.page.id) location.replace(`#/page/${newest_id}`);
+  };
   return [
     heading(full, base, visit.again),
     banner(verdict, words.verdicts[verdict], full.findings),
@@ -177,7 +187,7 @@ export async function pageScreen(visit) {
           h("div.title", {}, h("div.tools", {}, layer, steps), tool("−", "Zoom out", () => glass.zoom(1 / 1.6)),
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
           glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), scanState)),
-        record.judgement && limitPanel(record.judgement), regionPanel),
+        record.judgement && limitPanel(record.judgement), labelHistory(full.corrections), regionPanel),
       h("div.stack", {}, evidence, coverage && defectsShown,
         panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key), record.uncertainty)),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),

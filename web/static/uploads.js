@@ -30,7 +30,7 @@ function outcomeLines({ state, note, pages, checks }, isNew, sourceTitle) {
     pages.length > LISTED_PAGES && line(`And ${pages.length - LISTED_PAGES} more pages.`),
     state === "waiting" && h("p.quiet", {}, note ? `Stored. It waits: ${note}.` : "Stored. It is being measured…"),
     state === "held" && line(`Held: ${note}.`),
-    state === "refused" && h("p.error", {}, `Refused. ${note}`),
+    state === "refused" && h("p.error", {}, `Refused. ${note} `, h("a", { href: "#/refused" }, "Retry or dismiss")),
     state === "done" && !pages.length && !checks.length && line("It has been measured before, and is not counted twice."),
   ];
 }

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from printgauge.daemon.check_client import outdated_scans
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from support.charts import scan_small
 from support.lab import SOLID_DENSITY, STRIP, darkness, solid_scan
 from support.station import codes, records_of

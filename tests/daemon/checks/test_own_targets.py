@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from printgauge.drivers.simulator.flatbed import REAL_FLATBED, Flatbed, Placement
 from printgauge.drivers.simulator.pages import paragraph
 from printgauge.drivers.simulator.targets import blade_sheet

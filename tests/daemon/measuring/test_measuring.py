@@ -4,7 +4,7 @@ import pytest
 
 from printgauge.daemon.measuring.worker import GREATEST_INTERRUPTIONS, TRIES, Measuring
 from printgauge.daemon.services import measurer
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from printgauge.daemon.shared.worker import Stopping
 from printgauge.imaging.parallel.child_process import Child
 from support.mishaps import poisoned_reader

@@ -8,7 +8,7 @@ from printgauge.daemon.scanning import worker as scanning
 from printgauge.daemon.scanning.worker import Scanning
 from printgauge.daemon.services import scanner as scanner_service
 from printgauge.daemon.settings.file import load_settings
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from printgauge.daemon.watching.worker import Intake
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.simulator.scanner import SimulatedScanner

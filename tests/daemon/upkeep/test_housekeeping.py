@@ -57,7 +57,9 @@ def test_the_set_aside_alert_lasts_until_the_folder_is_emptied(make_station, in_
     store_scan(station.store, b"junk")
     drain(Measuring(station))
     Housekeeping(station).step()
-    assert station.alerts.active()["set_aside"].startswith("1 set aside")
+    assert station.alerts.active()["set_aside"].startswith(
+        "refused files, which gave no record: 1;"
+    )
     shutil.rmtree(station.store.folder / "set-aside")
     Housekeeping(station).step()
     assert station.alerts.active() == {}

@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from printgauge.daemon.measuring.worker import Measuring
-from printgauge.daemon.shared.set_aside import dismiss_cleared, reason_files
+from printgauge.daemon.recovery import rebuild
+from printgauge.daemon.shared.refused import dismiss_cleared, reason_files
 from printgauge.daemon.watching import folder
 from printgauge.daemon.watching import worker as intake
 from printgauge.daemon.watching.worker import PATIENCE, Intake
@@ -342,3 +343,48 @@ def test_with_no_room_for_a_record_a_file_stays_and_there_is_an_alert(watch, inb
         ["disk_full"],
         True,
     )
+
+
+BY_SUBFOLDER = WATCH + 'lot = "loose"\nsubfolders_as_lots = true\npaper = "matt"\n'
+
+
+def put(inbox, name, content):
+    (inbox / name).parent.mkdir(parents=True, exist_ok=True)
+    (inbox / name).write_bytes(content)
+
+
+@pytest.mark.parametrize(
+    ("text", "lots"),
+    [
+        (BY_SUBFOLDER, ["loose", "acme/job 1", "caf\u00e9/job 1"]),
+        (BY_SUBFOLDER.replace("true", "false"), ["loose"] * 3),
+    ],
+)
+def test_subfolders_are_lots_only_by_the_setting(watch, inbox, text, lots):
+    names = ["a.tif", "acme/job 1/b.tif", "cafe\u0301/job 1/c.tif"]
+    for seed, name in enumerate(names):
+        put(inbox, name, page(seed))
+    station = watch(text)
+    station.wait()
+    found = {e["source"]["name"]: (e["lot"], e["paper"]) for e in records_of(station.store)}
+    assert found == {name: (lot, "matt") for name, lot in zip(names, lots, strict=True)}
+
+
+def test_a_subfolder_that_cannot_name_a_lot_keeps_its_files(watch, inbox):
+    name = f"{'x' * 201}/a.tif"
+    put(inbox, name, page())
+    station = watch(BY_SUBFOLDER)
+    assert (station.wait(), (inbox / name).exists()) == ([], True)
+    assert "cannot name a lot" in station.alerts.active()[f"watch:{inbox}"]
+
+
+def test_a_scan_with_no_record_keeps_its_subfolders_lot_through_a_rebuild(watch, inbox):
+    put(inbox, "job 1/a.tif", page())
+    station = watch(BY_SUBFOLDER)
+    station.worker.step()
+    station.now.seconds += SETTLE_SECONDS + 1
+    station.worker.step()
+    station.store.database.close()
+    station.store.database.path.unlink()
+    rebuild(station.settings, None)
+    assert [each.lot for each in station.store.scans.kept()] == ["job 1"]

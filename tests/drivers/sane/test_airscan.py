@@ -10,7 +10,7 @@ import pytest
 import tifffile
 
 from printgauge.daemon.scanning.worker import Scanning
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from printgauge.daemon.shared.setups import usual_scanner
 from printgauge.drivers.errors import Fault, ScannerError
 from printgauge.drivers.sane.scanner import SaneScanner

@@ -7,7 +7,7 @@ import _sane
 import pytest
 from sqlalchemy import update
 
-from printgauge.daemon.shared.set_aside import reason_files
+from printgauge.daemon.shared.refused import reason_files
 from printgauge.store.schema import calibrations, checks
 from support.charts import small_sheet
 from support.lab import SOLID_DENSITY, Lab, darkness, settings_text, solid_sheet, write_chart

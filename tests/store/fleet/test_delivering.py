@@ -203,3 +203,31 @@ def test_a_frozen_server_is_given_up(url, monkeypatch):
     finally:
         for each in frozen:
             each.resume()
+
+
+def test_the_server_follows_a_correction_and_keeps_it_from_a_restored_station(
+    url, sql, open_store, tmp_path
+):
+    store = open_store("a")
+    page = stored(store, {"mottle": [1]}, lot="A", printer="press 1", paper="matt", **PASSING)
+    deliver(store, url)
+    back_up(store, tmp_path / "restored")
+    query = "SELECT lot, printer, paper, verdict, doubts FROM pages WHERE standing = 'counted'"
+    assert sql(query) == [("A", "press 1", "matt", "pass", [])]
+
+    store.corrections.make([page.number], {"lot": "B"}, "wrong ticket", "Ann", ())
+    deliver(store, url)
+    assert sql(query) == [("B", "press 1", "matt", "pass", [])]
+    store.corrections.make([page.number], {"printer": "press 2"}, "wrong press", None, ())
+    deliver(store, url)
+    unjudged = [("B", "press 2", "matt", "not_measured", ["judged_for_other_printer"])]
+    assert sql(query) == unjudged
+    assert sql("SELECT reason, corrected_by FROM corrections ORDER BY number") == [
+        ("wrong ticket", "Ann"),
+        ("wrong press", None),
+    ]
+
+    restored, again = open_store("restored"), {"scan_id": scan_of(store, page), **PASSING}
+    stored(restored, {"mottle": [1]}, lot="A", printer="press 1", **again)
+    deliver(restored, url)
+    assert sql(query) == unjudged
