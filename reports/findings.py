@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure, utc_text
-from ..records.page import LimitOutcome, PageRecord
+from ..records.limits import STANDING_DOUBTS
+from ..records.page import DeviationNote, LimitOutcome, PageRecord
 from ..store.corrections import LABELS, OTHER_PRINTER, OTHER_PRINTER_WORDS, Correction
 from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
@@ -37,13 +38,30 @@ def page_findings(
         ]
         lines += [_missed(each) for each in judgement.limits if each.verdict != "pass"]
         lines += [f"{each.text}: {each.unsampled}." for each in judgement.limits if each.unsampled]
-        lines += [f"Doubt: {each.message}." for each in judgement.doubts]
-        lines += [f"Accepted by the lab: {each.message}." for each in judgement.accepted_doubts]
+        lines += map(_doubt, judgement.doubts)
+        lines += map(_accepted, judgement.accepted_doubts)
     if CHECK_FAILED in page.doubts:
         lines.append(f"Doubt: {CHECK_FAILED_WORDS}.")
     if dust:
         lines.append(dust_words(dust))
     return lines
+
+
+def standing_findings(record: PageRecord) -> list[str]:
+    """Those of `page_findings` that every page of the station shares. A fault is never one."""
+    if not (judgement := record.judgement):
+        return []
+    standing = (*STANDING_DOUBTS, "no_mtf_compensation")
+    doubts = [_doubt(each) for each in judgement.doubts if each.code in standing]
+    return [*doubts, *map(_accepted, judgement.accepted_doubts)]
+
+
+def _doubt(note: DeviationNote) -> str:
+    return f"Doubt: {note.message}."
+
+
+def _accepted(note: DeviationNote) -> str:
+    return f"Accepted by the lab: {note.message}."
 
 
 def correction_words(correction: Correction) -> str:

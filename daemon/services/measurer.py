@@ -70,7 +70,8 @@ class Measurer:
         try:
             scan = next((each for each in self._pages if each.page not in skip), None)
         except MissingResolutionError as error:
-            return f"{str(error).rpartition('; ')[0]}; set its folder's spi, such as watch.spi"
+            cure = "retry it with its true resolution, or set its folder's spi (watch.spi)"
+            return f"{str(error).rpartition('; ')[0]}; {cure}"
         except InputError as error:
             return str(error)
         if scan is None:

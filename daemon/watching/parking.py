@@ -30,7 +30,8 @@ def _review(file: Path, folder: Path) -> None:
     parked_ns, size, modified_ns, name = file.stem.split(" ", 3)
     status, home = file.lstat(), folder / unquote(name)
     if (status.st_size, status.st_mtime_ns) != (int(size), int(modified_ns)):
-        if not home.resolve().is_relative_to(folder):
+        is_cut = len(name) >= _LONGEST_NAME and not home.parent.is_dir()
+        if is_cut or not home.resolve().is_relative_to(folder):
             home = folder / f"{parked_ns}-{home.name}"
         home.parent.mkdir(parents=True, exist_ok=True)  # its subfolder may name its lot
         file.rename(home.with_name(f"{parked_ns}-{home.name}") if home.exists() else home)

@@ -5,6 +5,9 @@ import re
 import pypdfium2
 import pytest
 
+from printgauge.attributes.catalogue import ATTRIBUTES
+from printgauge.reports.attribute_words import EXPLANATIONS
+from support.lots import stored
 from support.station import page, until
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="`make test` installs Playwright")
@@ -128,3 +131,31 @@ def test_a_refused_file_is_retried_found_and_given_its_right_lot(start_daemon, b
     tab.get_by_role("link", name="bare.tif").click()
     expect(tab.get_by_role("row", name="wrong folder")).to_contain_text(f"“job 1” to “{LOT}”")
     assert errors == []
+
+
+def test_a_page_starts_at_its_highest_sample_and_folds_only_standing_doubts(
+    make_station, start_daemon, browser, tmp_path
+):
+    rules = [{"attribute": "mottle", "max": 9, "uncertainty": 0}]
+    doubts = ["low_resolution", "uncalibrated", "calibration_overdue"]
+    planted = stored(make_station().store, {"mottle": [2, 3, 1]}, rules=rules, deviations=doubts)
+    start_daemon("")
+    address = until(lambda: re.search(r"http://\S+", (tmp_path / "log").read_text()))[0]
+    tab = browser.new_page()
+    expect.set_options(timeout=90_000)
+    tab.goto(f"{address}#/page/{planted.id}")
+    banner = tab.locator(".banner")
+    expect(banner.get_by_text("about calibration_overdue")).to_be_visible()
+    expect(banner.get_by_text("about uncalibrated")).to_be_hidden()
+    banner.get_by_text("2 standing doubts").click()
+    expect(banner.get_by_text("about uncalibrated")).to_be_visible()
+    assert list(EXPLANATIONS) == list(ATTRIBUTES)
+    tab.get_by_role("button", name="What is raggedness?").click()
+    expect(tab.get_by_text("strays from straight")).to_be_visible()
+
+    tab.get_by_label("Heat map").select_option("mottle")
+    higher, lower = (tab.get_by_role("button", name=name) for name in ("Higher", "Lower"))
+    for button, index, spent in [(higher, 1, higher), (lower, 0, None), (lower, 2, lower)]:
+        with tab.expect_request(f"**/samples/mottle/{index}"):
+            button.click()
+        assert [each for each in (higher, lower) if each.is_disabled()] == [spent] * bool(spent)

@@ -1,8 +1,11 @@
 """Files that gave no record: their list, retrying and dismissing."""
 
 from printgauge.daemon.measuring.worker import Measuring
-from printgauge.daemon.shared.refused import leave_note
+from printgauge.daemon.shared.refused import leave_note, refuse
 from printgauge.daemon.upkeep.housekeeping import Housekeeping
+from printgauge.store.checks import StoredCheck
+from support.charts import scan_small
+from support.lab import tiff, write_chart
 from support.lots import stored
 from support.station import drain, page, records_of, store_scan
 
@@ -60,3 +63,19 @@ def test_a_sheet_that_the_feeder_missed_is_listed_and_can_only_be_dismissed(conn
     assert "no file is stored" in client.post(f"{REFUSALS}/{note['id']}/retry").text
     client.delete(f"{REFUSALS}/{note['id']}")
     assert client.get(REFUSALS).json() == []
+
+
+def test_a_refused_chart_is_put_to_its_check_again(connect, tmp_path):
+    write_chart(tmp_path)
+    station, client = connect('[checks]\nlayout = "chart.toml"\ndensities = "densities.csv"\n')
+    scan = store_scan(station.store, tiff(scan_small(600)))
+    (job,) = station.store.jobs.of_scan(scan.id)
+    now, reason = station.store.database.clock(), "the lamp was cold"
+    about = ("calibration", "files", None, "intake", job.id, 1, now, now, "not_run", reason)
+    station.store.checks.add(StoredCheck("first", *about, None, {}, []), "{}")
+    refuse(station.store, scan, reason)
+    station.store.jobs.fail(job, reason)
+    client.post(f"{REFUSALS}/{client.get(REFUSALS).json()[0]['id']}/retry")
+    drain(Measuring(station))
+    assert [each.verdict for each in station.store.checks.history()] == ["pass", "not_run"]
+    assert (client.get(REFUSALS).json(), station.store.jobs.refused()) == ([], [])

@@ -13,7 +13,7 @@ from ...daemon.shared.relabelling import correct_labels
 from ...records.page import PageRecord
 from ...records.verdicts import Verdict
 from ...reports.defect_words import inspection_words
-from ...reports.findings import page_findings
+from ...reports.findings import page_findings, standing_findings
 from ...store.corrections import Correction
 from ...store.statistics.dust import Dust, likely_dust
 from ...store.summaries import PageSummary, Remark
@@ -60,6 +60,7 @@ class PageInFull:
     inspection: list[str]
     corrections: list[Correction]
     newest_id: str  # of the record by which the page counts
+    standing_findings: list[str]  # those of `findings` that are about the station, not the page
 
 
 class StandingChange(RequestBody):
@@ -127,7 +128,8 @@ def page(site: ThisSite, record_id: str) -> PageInFull:
     findings = page_findings(record, found, remarks, dust)
     corrections, inspection = store.corrections.of_page(found.number), inspection_words(record)
     newest = next(e for e in store.summaries.of_scan(str(record.scan_id)) if e.page == found.page)
-    return PageInFull(Page.of(found), findings, remarks, dust, inspection, corrections, newest.id)
+    about = (findings, remarks, dust, inspection, corrections, newest.id, standing_findings(record))
+    return PageInFull(Page.of(found), *about)
 
 
 @router.get("/{record_id}/record", responses={200: {"model": PageRecord}})

@@ -13,6 +13,7 @@ from ...daemon.status import station_status
 from ...imaging.errors import InputError
 from ...inspection.kinds import DEFECT_WORDS
 from ...records.figures import BANDING_NOTE, VERDICT_WORDS, unit_of
+from ...reports.attribute_words import EXPLANATIONS
 from ...reports.exports import record_schema
 from ...reports.findings import dust_words
 from ...store.errors import NotFoundError
@@ -86,6 +87,7 @@ def schema() -> Response:
 def words(site: ThisSite) -> dict[str, Any]:
     return {
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
+        "explanations": EXPLANATIONS,
         "verdicts": VERDICT_WORDS,
         "defects": DEFECT_WORDS,
         "banding_note": BANDING_NOTE,

@@ -20,9 +20,31 @@ function expanded(uncertainty, key) {
   return uncertainty?.terms?.[key] && 2 * uncertainty.standard[key];
 }
 
+// A button, since a finger cannot hover.
+function explained(key, name) {
+  const text = h("p.quiet", { hidden: true }, words.explanations[key]);
+  const toggle = ({ currentTarget }) => {
+    text.hidden = !text.hidden;
+    currentTarget.ariaExpanded = String(!text.hidden);
+  };
+  const label = `What is ${words.attributes[key].title.toLowerCase()}?`;
+  return [name, h("button.plain.explain", { "aria-label": label, "aria-expanded": "false", title: words.explanations[key], onclick: toggle }, "?"), text];
+}
+
+function verdictBanner(verdict, { findings, standing_findings }) {
+  const shown = banner(verdict, words.verdicts[verdict], findings.filter((each) => !standing_findings.includes(each)));
+  const count = standing_findings.length;
+  if (count) {
+    shown.lastChild.append(h("details.quiet", {},
+      h("summary", {}, `${count} standing ${count > 1 ? "doubts" : "doubt"} about how the page was scanned and calibrated`),
+      standing_findings.map((line) => h("p", {}, line))));
+  }
+  return shown;
+}
+
 function figureTable(attributes, name, uncertainty) {
   const rows = attributes.map(([key, each]) => [
-    name(key, each), words.attributes[key].unit, each.n, ...[each.mean, each.std].map((value) => figure(key, value, 0, expanded(uncertainty, key))),
+    explained(key, name(key, each)), words.attributes[key].unit, each.n, ...[each.mean, each.std].map((value) => figure(key, value, 0, expanded(uncertainty, key))),
   ]);
   return h("div.tight", {}, table(["Attribute", "Unit", "n", "Mean", "Std"], rows, [2, 3, 4]));
 }
@@ -54,10 +76,10 @@ function heading({ page, newest_id }, base, again) {
     page.printer, page.paper, page.operator, `${utc(page.measured_at)} UTC`, `record ${page.id.slice(0, 8)}`,
   ].filter(Boolean).flatMap((each, i) => (i ? [" · ", each] : each));
   return h("div.title", {}, h("div", {}, h("h1", {}, pageTitle(page)), h("p.quiet", {}, about)),
-    page.standing === "superseded"
+    h("div.tools", {}, page.standing === "superseded"
       ? h("a.button.primary", { href: `#/page/${newest_id}` }, "Open the newer record")
       : [h("button", { onclick: () => correctLabels([page], again) }, "Correct labels"), h("button", { onclick: change }, title)],
-    download("PDF report", `${base}/report?format=pdf`), download("HTML", `${base}/report?format=html`));
+    download("PDF report", `${base}/report?format=pdf`), download("HTML", `${base}/report?format=html`)));
 }
 
 function regionTool(base, glass) {
@@ -98,6 +120,7 @@ export async function pageScreen(visit) {
   const [full, record] = await Promise.all([ask(base), ask(`${base}/record`)]);
   const { attributes, source, coverage, defects = [] } = record;
   const [legend, evidence, scanState] = [h("div.legend.grow"), h("div.stack"), h("p", { role: "status" })];
+  const meaning = h("p.quiet", { role: "status" });
   let mapped = null;
   let chosen = null;
   let chosenDefect = null;
@@ -131,6 +154,7 @@ export async function pageScreen(visit) {
   const ranked = (key) => attributes[key].samples.map((each, i) => [each.value, i]).sort(([a], [b]) => b - a).map(([, i]) => i);
   function choose(key, index) {
     chosen = [key, index];
+    allowSteps();
     glass.repaint();
     const place = h("div.stack", {});
     const rank = `${ranked(key).indexOf(index) + 1} of ${attributes[key].n}, from the highest`;
@@ -141,13 +165,15 @@ export async function pageScreen(visit) {
       return [h("div.title", {}, h("p.reading", {}, shown.title), h("span.quiet", {}, rank), closeUp), blocks(shown.sections[0])];
     });
   }
-  function step(by) {
+  // The first press goes to that end of the ranks, and no press goes past it.
+  function stepTo(by) {
+    if (!mapped) return undefined;
     const order = ranked(mapped);
-    const now = chosen?.[0] === mapped ? order.indexOf(chosen[1]) : by > 0 ? -1 : 0;
-    choose(mapped, order.at((now + by) % order.length));
+    return chosen?.[0] === mapped ? order[order.indexOf(chosen[1]) + by] : order.at(by < 0 ? 0 : -1);
   }
+  const allowSteps = () => [-1, 1].forEach((by, i) => { steps[i].disabled = stepTo(by) === undefined; });
   const steps = [["Higher", -1], ["Lower", 1]].map(([text, by]) =>
-    h("button", { onclick: () => step(by), title: `The next sample with a ${text.toLowerCase()} value` }, text));
+    h("button", { onclick: () => choose(mapped, stepTo(by)), title: `The next sample with a ${text.toLowerCase()} value` }, text));
 
   const measured = Object.entries(attributes).filter(([, each]) => each.n);
   const layer = h("select", { "aria-label": "Heat map", onchange: () => map(layer.value) },
@@ -157,7 +183,8 @@ export async function pageScreen(visit) {
   function map(key) {
     mapped = (layer.value = key) || null;
     for (const [each, button] of names) button.ariaPressed = String(each === key);
-    for (const button of steps) button.disabled = !key;
+    allowSteps();
+    fill(meaning, key ? words.explanations[key] : null);
     fill(legend, key
       ? [figure(key, attributes[key].min), h("span.ramp", { style: { background: rampGradient } }),
         `${figure(key, attributes[key].max)} ${words.attributes[key].unit}`]
@@ -180,13 +207,13 @@ export async function pageScreen(visit) {
   };
   return [
     heading(full, base, visit.again),
-    banner(verdict, words.verdicts[verdict], full.findings),
+    verdictBanner(verdict, full),
     h("div.split.wide", {},
       h("div.stack", {},
         panel("", h("div.stack", {},
           h("div.title", {}, h("div.tools", {}, layer, steps), tool("−", "Zoom out", () => glass.zoom(1 / 1.6)),
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
-          glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), scanState)),
+          glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), meaning, scanState)),
         record.judgement && limitPanel(record.judgement), labelHistory(full.corrections), regionPanel),
       h("div.stack", {}, evidence, coverage && defectsShown,
         panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key), record.uncertainty)),

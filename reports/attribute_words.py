@@ -1,0 +1,38 @@
+"""What each attribute means, for a person who has not read the standard."""
+
+EXPLANATIONS = {
+    "large_area_darkness": "How dark a solid or a tint is, as its density. Higher is darker.",
+    "background_darkness": "How dark the unprinted paper is, as its density. Lower is whiter.",
+    "graininess": (
+        "Fine, sandy unevenness in a solid or a tint, with grains of about 1 mm or less. "
+        "Lower is smoother."
+    ),
+    "mottle": (
+        "Cloudy unevenness in a solid or a tint, with patches of about 1 to 10 mm. "
+        "Lower is more even."
+    ),
+    "background_extraneous_mark": (
+        "The share of the unprinted paper that stray specks of ink cover. Lower is cleaner."
+    ),
+    "large_area_void": "The share of a solid in which ink is missing. Lower is better.",
+    "banding": (
+        "How visible the light and dark stripes across a large, even area are. Lower is better."
+    ),
+    "line_width": (
+        "How wide a line or a letter's stroke was printed. The nearer to its design, the better."
+    ),
+    "character_darkness": (
+        "How dark a line or a letter looks, from its density and its width. Higher is darker."
+    ),
+    "blurriness": "How gradually the edge of a line fades from ink to paper. Lower is sharper.",
+    "raggedness": "How far the edge of a line strays from straight. Lower is smoother.",
+    "character_void": "The share of a line or a letter in which ink is missing. Lower is better.",
+    "surround_extraneous_mark": (
+        "The share of the paper within 0.5 mm of a line or a letter that specks of ink cover. "
+        "Lower is cleaner."
+    ),
+    "surround_haze": (
+        "How light the paper next to a line or a letter is, beside the paper further out. "
+        "A clean edge gives just under 1, and a haze of ink gives less."
+    ),
+}
