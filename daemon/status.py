@@ -8,11 +8,11 @@ from sqlalchemy import func, select
 
 from ..store.schema import alerts, outbox
 from ..store.store import Store
-from .checks.health import calibration_states, check_states
+from .checks.health import calibration_states, check_states, upload_calibration
 from .settings.model import Settings
 from .shared.lock import is_running
+from .shared.refused import reason_files
 from .shared.scheduler import Scheduler
-from .shared.set_aside import reason_files
 from .upkeep.scheduled_tasks import scheduled_tasks
 
 
@@ -38,6 +38,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
             "held": len(store.jobs.held()),
         },
         "records": store.count_records(),
+        "corrections": store.corrections.count(),
         "last_record_at": last[0].measured_at.isoformat() if last else None,
         "set_aside": len(reason_files(store)),
         "calibration": {
@@ -46,6 +47,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
             "mtf": settings.measure.mtf.name if settings.measure.mtf else None,
         },
         "calibrations": calibrations,
+        "upload_calibration": upload_calibration(settings, store),
         "checks": check_states(settings, store),
         "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},
         "free_gib": round(free_gib, 1),

@@ -9,8 +9,8 @@ const LISTED = 200;
 // Calls `work` at once, and then only when the station has something new.
 export function whenChanged(work) {
   let seen;
-  return async ({ records, queue, checks }) => {
-    const now = JSON.stringify([records, queue, checks]);
+  return async ({ records, corrections, queue, checks }) => {
+    const now = JSON.stringify([records, corrections, queue, checks]);
     if (now !== seen) await work();
     seen = now;
   };

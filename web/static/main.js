@@ -7,6 +7,8 @@ import { fleetScreen } from "./fleet.js";
 import { homeScreen } from "./home.js";
 import { lotScreen, lotsScreen } from "./lots.js";
 import { pageScreen } from "./page.js";
+import { pagesScreen } from "./pages.js";
+import { refusedScreen } from "./refused.js";
 import { specScreen } from "./spec.js";
 import { specsScreen } from "./specs.js";
 import { trendsScreen } from "./trends.js";
@@ -16,6 +18,7 @@ const SCREENS = {
   "": homeScreen, page: pageScreen, lots: lotsScreen, lot: lotScreen,
   specs: specsScreen, spec: specScreen,
   trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
+  pages: pagesScreen, refused: refusedScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
 let visit = {};
@@ -26,7 +29,7 @@ async function show() {
   const [name, id] = path.split("/");
   const mine = (visit = { id, query: Object.fromEntries(new URLSearchParams(search)), again: show });
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${{ lot: "lots", spec: "specs", page: "" }[name] ?? name}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#/${{ lot: "lots", spec: "specs", page: "pages", refused: "" }[name] ?? name}` ? "page" : null;
   }
   let nodes;
   try {
