@@ -61,6 +61,7 @@ def try_out(viewer: Viewer, edit: Edit, limits: LimitSettings) -> list[TriedPage
     spec, criteria, _ = edited(viewer.store, edit)
     tried = []
     for page, record in past_pages(viewer.store, spec):
+        record.printer = page.printer  # which may have been corrected
         found = judge(record, limits.rules, limits.defects, limits.accepted_doubts, criteria)
         missed = [each for each in found.limits if each.verdict != "pass"]
         reasons = [failure_words(record, e) for e in found.defect_limits if e.verdict != "pass"]

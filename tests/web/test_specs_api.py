@@ -145,3 +145,15 @@ def test_a_page_is_approved_and_its_lot_is_judged_again_once(client, station, jo
         4,
     )
     assert client.post("lots/judging", json={"lot": "first"}).json() == {"queued": 0, "removed": 0}
+
+
+def test_a_page_moved_to_a_printer_with_a_limit_in_its_spec_loses_its_pass(client, station, on):
+    save(client, 1, limits=[DARK | {"printer": "press 2"}])
+    reference = job_fields()["reference"] | on | {"spec_version": 2}
+    page = sheet_of_job(station.store, 1.4, reference=reference)
+    change = {"pages": [page.id], "labels": {"printer": "press 2"}, "reason": "mistyped"}
+    assert (page.verdict, client.post("pages/corrections", json=change).is_success) == (
+        "pass",
+        True,
+    )
+    assert station.store.summaries.numbered(page.number).verdict == "not_measured"
