@@ -12,8 +12,9 @@ run: setup
 	@echo "To see the numbers: $(BIN)/printgauge records [ID] --config build/station/config.toml"
 	$(BIN)/printgauge run --config build/station/config.toml
 
+# Three workers fill two cores, since many tests wait for a station. Idle BLAS threads would spin.
 test: lint types imports .venv/.test-tools
-	$(BIN)/pytest -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal --durations 25
 	$(MAKE) wheel
 
 wheel: setup
