@@ -13,9 +13,9 @@ run: setup
 	$(BIN)/printgauge run --config build/station/config.toml
 
 # Three workers fill two cores, since many tests wait for a station. Idle BLAS threads would spin.
-test: lint types imports .venv/.test-tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal --durations 25
-	$(MAKE) wheel
+test: .venv/.test-tools
+	$(MAKE) -j 2 --output-sync wheel lint types imports
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal --durations 10
 
 wheel: setup
 	PYTHON=$(PYTHON) bash scripts/try_wheel.sh $(PACKAGES)

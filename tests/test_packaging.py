@@ -1,5 +1,7 @@
 """setuptools cannot find packages under a name that no folder has, so pyproject.toml lists them."""
 
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -28,3 +30,8 @@ def test_each_top_folder_is_mapped_to_its_package():
 
 def test_each_folder_with_source_is_a_package_that_the_import_rules_can_see():
     assert [each for each in source_folders() if not (ROOT / each / "__init__.py").exists()] == []
+
+
+def test_the_command_starts_without_its_heavy_libraries():
+    code = "import sys, printgauge.cli.main; print(*{'sqlalchemy', 'numpy'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

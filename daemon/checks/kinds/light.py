@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...shared.setups import FILES
 from ..inputs import CheckInput, Outcome, ScanFile
 from ..targets.chart import limits_of
 from ..targets.light_sheet import LIGHT_SHEET, whole_glass
@@ -64,4 +63,6 @@ LIGHT = LightCheck()
 
 
 def _is_of_files(given: CheckInput) -> bool:
+    from ...shared.setups import FILES
+
     return bool(given.setup.get("device", FILES) == FILES)
