@@ -31,11 +31,8 @@ _COVERAGE = (
 )
 
 _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("5.3")}
-_BY_THRESHOLD = {
-    "line_width",
-    "blurriness",
-    "raggedness",
-}  # which is set from the line's own levels
+# Their thresholds are set from the line's own levels, so a gain does not move them.
+_BY_THRESHOLD = {"line_width", "blurriness", "raggedness"}
 _SAME_DOUBT = {"no_mtf_compensation": "no_mtf"}
 # The attributes that a deviation casts doubt on. One that is not listed casts it on all.
 _REACH: dict[str, set[str]] = {

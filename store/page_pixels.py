@@ -25,9 +25,7 @@ def read_page(store: Store, record: PageRecord) -> Scan:
     scan = next((each for each in pages if each.page == source.page), None)
     if scan is None:
         raise NotFoundError(f"{source.name}: its image {source.page} is no page; the record stands")
-    held = record.scanner.settings if record.scanner else {}
-    origin_mm = float(held.get("tl-x", 0)), float(held.get("tl-y", 0))
-    return replace(scan, spi=source.spi, deviations=(), origin_mm=origin_mm)
+    return replace(scan, spi=source.spi, deviations=(), origin_mm=stored.origin_mm)
 
 
 def calibration_of(store: Store, record: PageRecord) -> Calibration | None:

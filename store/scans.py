@@ -27,6 +27,12 @@ class StoredScan:
     job_id: int | None = None
     removed_at: datetime | None = None
 
+    @property
+    def origin_mm(self) -> tuple[float, float]:
+        """Its top left corner on the glass. A file's is taken to be the glass's own."""
+        held = self.origin.get("scanner", {}).get("settings", {})
+        return float(held.get("tl-x", 0)), float(held.get("tl-y", 0))
+
 
 def place_for(scan_id: str, suffix: str) -> str:
     return f"scans/{scan_id[:2]}/{scan_id}{suffix}"

@@ -53,12 +53,12 @@ class Viewer:
 
     def measure(self, number: int, roi: str, tables: Sequence[Path], settings: Settings) -> str:
         from ..daemon.checks.correcting import ignoring_strip
-        from ..daemon.shared.setups import has_strip, origin_mm, source_of
+        from ..daemon.shared.setups import has_strip, source_of
 
         page = self._page(number)
         options, scan = page.options(tables), self._store.scans.get(page.record.scan_id or "")
         if scan and has_strip(settings, source_of(scan)):
-            options = ignoring_strip(options, settings, origin_mm(scan))
+            options = ignoring_strip(options, settings, scan.origin_mm)
         return page.measure(roi, options).model_dump_json()
 
     def page_report(self, number: int, suffix: str, *heading: str | None) -> bytes:

@@ -14,7 +14,7 @@ from ...store.scans import StoredScan
 from ...store.store import Store
 from ..services.measurer import Measurer
 from ..settings.model import Settings
-from ..shared.setups import Setup, has_strip, origin_mm, source_of
+from ..shared.setups import Setup, has_strip, source_of
 from .budgets import quoted_for
 from .calibration_state import CalibrationState, calibration_state
 from .clock_mark import mark_time
@@ -66,7 +66,7 @@ def correction_for(
     mark_time(store)
     validity = calibration_state(settings, store, source, setup)
     if with_strip := has_strip(settings, source):
-        options = ignoring_strip(options, settings, origin_mm(scan))
+        options = ignoring_strip(options, settings, scan.origin_mm)
     stored = validity.calibration
     if stored is None:
         return Correction(validity, options, ())
@@ -78,7 +78,7 @@ def correction_for(
     if validity.state == "other_settings" and source == SCANNER:
         want_calibration(store, source, scan.received_at, "the scanner's settings have changed")
     if with_strip:
-        drift = in_measurer(_drift, settings, calibration, origin_mm(scan))
+        drift = in_measurer(_drift, settings, calibration, scan.origin_mm)
         options = replace(options, oecf=drift.applied_to(options.oecf))
         seen = DriftSeen(**drift.model_dump(exclude={"deviation"}))
         if drift.state == "large" and drift.deviation:

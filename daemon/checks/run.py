@@ -16,7 +16,7 @@ from ...store.scans import StoredScan
 from ..services.measurer import MeasuringProcess
 from ..shared.log import log
 from ..shared.measure_options import folder_of
-from ..shared.setups import FILES, Setup, differences, has_strip, named, origin_mm
+from ..shared.setups import FILES, Setup, differences, has_strip, named
 from ..shared.station import Station
 from . import batches
 from .budgets import budget_after
@@ -242,5 +242,5 @@ def scan_file(station: Station, scan: StoredScan, page: int = 0) -> ScanFile:
         page,
         scan.origin.get("spi") or (folder.spi if folder else None),
         tuple(Deviation(**each) for each in scan.origin.get("deviations", ())),
-        origin_mm(scan),
+        scan.origin_mm,
     )

@@ -22,7 +22,7 @@ from ..shared.log import log
 from ..shared.measure_options import folder_of, options_for
 from ..shared.refused import is_text_file, refuse, take_back
 from ..shared.relabelling import as_corrected
-from ..shared.setups import origin_mm, scanner_setup
+from ..shared.setups import scanner_setup
 from ..shared.station import Station
 from ..shared.worker import Stopping, Worker
 from .references import candidates_for
@@ -138,7 +138,7 @@ class Measuring(Worker):
             each.payload["spi"] for each in store.jobs.of_scan(scan.id) if "spi" in each.payload
         ]
         true_spi = stated[-1] if stated else None
-        child.call(Measurer.open, *source, true_spi, origin_mm(scan), timeout_seconds=seconds)
+        child.call(Measurer.open, *source, true_spi, scan.origin_mm, timeout_seconds=seconds)
 
         def in_measurer(function: Callable[..., Result], *args: Any) -> Result:
             return child.call(function, *args, timeout_seconds=seconds)

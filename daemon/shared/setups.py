@@ -115,12 +115,6 @@ def differences(then: Setup, now: Setup, but: Collection[str] = ()) -> list[str]
     ]
 
 
-def origin_mm(scan: StoredScan) -> tuple[float, float]:
-    """Its top left corner on the glass. A file's is taken to be the glass's own."""
-    held = scan.origin.get("scanner", {}).get("settings", {})
-    return float(held.get("tl-x", 0)), float(held.get("tl-y", 0))
-
-
 def has_strip(settings: Settings, source: str) -> bool:
     """It lies on the station's glass or, with no scanner, on that behind the first folder."""
     is_on_glass = source != SCANNER or settings.scanner.source == "flatbed"

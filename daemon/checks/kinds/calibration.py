@@ -88,7 +88,7 @@ class CalibrationCheck(Kind):
     def shows_only_edges(self, given: CheckInput) -> bool:
         """Such files make the sharpness alone."""
         find, settings = self.target.find, given.settings
-        return all(
+        return _takes_other_edges(given) and all(
             not find(each, settings) and _shows_edges(given, each) for each in self.scans(given)
         )
 
@@ -112,10 +112,12 @@ class CalibrationCheck(Kind):
 CALIBRATION = CalibrationCheck()
 
 
-def _shows_edges(given: CheckInput, scan: Scan) -> bool:
+def _takes_other_edges(given: CheckInput) -> bool:
     """A chart with edges of its own needs no others."""
+    return not chart_of(given.settings).layout.of_kind("square", "edge")
+
+
+def _shows_edges(given: CheckInput, scan: Scan) -> bool:
     from ....calibration.parts.sharpness import edge_boxes
 
-    return not chart_of(given.settings).layout.of_kind("square", "edge") and bool(
-        edge_boxes(scan, None)
-    )
+    return _takes_other_edges(given) and bool(edge_boxes(scan, None))
