@@ -5,6 +5,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
 debian_packages=(gcc python3-dev python3-venv libsane-dev)
+# For names in PDFs: Chinese, Japanese and Korean; Devanagari; Thai. They take 2 MB to fetch.
+debian_packages+=(fonts-wqy-microhei fonts-lohit-deva fonts-tlwg-loma-otf)
 extras=dev
 if [ "${1:-}" = --for-tests ]; then
     # saned, an eSCL client, systemd-analyze, a mail certificate, a RIP, scanin, a browser, a database.
