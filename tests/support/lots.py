@@ -19,6 +19,16 @@ def defect(size_mm, kind="extra_ink", contrast=1.0, basis="reference"):
     return {"kind": kind, "basis": basis, "contrast": contrast, **place}
 
 
+def tones(*densities):
+    """Samples of darkness."""
+    return [{"value": d, "density": d, "kind": "solid" if d >= 1 else "tint"} for d in densities]
+
+
+def rules(*widths_um):
+    """Samples of line width."""
+    return [{"value": each, "width_um": each, "kind": "rule"} for each in widths_um]
+
+
 def planted(
     values=None, rules=(), deviations=(), state="valid", name="p.tif", criteria=None, **fields
 ):
