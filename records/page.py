@@ -14,6 +14,7 @@ from pydantic import (
 
 from ..inspection.kinds import DefectKind
 from .limits import DefectLimit, Limit
+from .recalibration import Recalibration
 from .verdicts import Verdict
 
 _SCATTER_TERMS = ("repeatability", "laying")
@@ -69,6 +70,7 @@ class UncertaintyQuoted(Model):
     excludes: str
     terms: dict[str, dict[str, tuple[float, float]]] = {}
     defaults: list[str] = []
+    recalibration: Recalibration | None = None
 
     def expanded(self, attribute: str, value: float, is_relative: bool = False) -> float | None:
         """For 95 %, at that value. A record of 0.1.0 has no terms.
@@ -165,8 +167,9 @@ class ScannerUsed(Model):
 class LimitOutcome(Model):
     """`value` is the mean, or the worst sample, which lies at `roi_mm`. `uncertainty` is expanded.
 
-    `margin` is the distance to the nearer bound, negative outside. If the limit was learnt under
-    the page's own calibration, `uncertainty` `is_relative`: it has only the terms of scatter.
+    `margin` is the distance to the nearer bound, negative outside. For a learnt limit
+    `uncertainty` `is_relative` if it leaves out the errors that the page shares with the good
+    sheets.
     """
 
     limit: Limit

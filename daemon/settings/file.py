@@ -11,12 +11,22 @@ from pydantic_core import ErrorDetails
 from ...imaging.errors import InputError
 from ...imaging.text.toml_file import read_toml
 from .checks import named_files
+from .given_targets import with_given_targets
 from .model import Settings
 from .section import Section
 
 USUAL_FILES = (Path("config.toml"), Path("/etc/printgauge/config.toml"))
 # The station's own, within its data folder.
-OWN_FOLDERS = ("scans", "records", "corrections", "incoming", "set-aside", "references", "cache")
+OWN_FOLDERS = (
+    "scans",
+    "records",
+    "corrections",
+    "incoming",
+    "set-aside",
+    "references",
+    "cache",
+    "targets",
+)
 
 
 def find_settings_file(given: Path | None) -> Path:
@@ -43,7 +53,7 @@ def load_settings(path: Path) -> Settings:
         faults = {_name(each): _explain(each) for each in reversed(error.errors())}
         raise InputError(f"{path}: " + f"\n{path}: ".join(reversed(faults.values()))) from None
     _check_watched_folders(settings, path)
-    return settings
+    return with_given_targets(settings)
 
 
 def setting_names(section: type[BaseModel] = Settings, prefix: str = "") -> Iterator[str]:
