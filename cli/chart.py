@@ -19,6 +19,10 @@ _OFFICE_ADVICE = (
     "Print office-chart.pdf at actual size, in black alone, at 600 dpi or more.\n"
     "Then lay it on the glass, and run `printgauge check conformance`. Keep that one print."
 )
+_PRINTER_ADVICE = (
+    "Print test-page.pdf on A4 or Letter, at actual size, in black alone, short edge first.\n"
+    "Then scan it, and run `printgauge measure SCAN --report report.pdf`, or give it to a station."
+)
 _CHART_ADVICE = (
     "Print chart.pdf or chart.tif at 2400 dpi and actual size, on coated paper.\n"
     "Then put a densitometer's readings in chart-densities.csv, and set its origin to measured."
@@ -40,6 +44,9 @@ def chart(
     office: Annotated[
         bool, typer.Option("--office", help="Write the chart's form for an office printer instead.")
     ] = False,
+    printer: Annotated[
+        bool, typer.Option("--printer", help="Write the page that tests a printer instead.")
+    ] = False,
     overlay: Annotated[
         Path | None,
         typer.Option(metavar="SCAN", help="Instead, draw a layout over this scan of a chart."),
@@ -56,8 +63,12 @@ def chart(
     ] = None,
 ) -> None:
     """Write the test chart for printing, with its layout and a table for its densities."""
-    if document + light + office > 1:
-        raise InputError("--document, --light and --office exclude each other; give one of them")
+    if document + light + office + printer > 1:
+        raise InputError(
+            "--printer, --document, --light and --office exclude each other; give one of them"
+        )
+    if overlay and printer:
+        raise InputError("the test page has no layout to check; use `printgauge measure --overlay`")
     if overlay:
         _check_layout(overlay, _layout(layout, densities, document, light, office), spi, folder)
         return
@@ -68,6 +79,7 @@ def chart(
 
     from ..charts.document.print_files import write_document_target
     from ..charts.light.drawing import write_light_sheet
+    from ..charts.printer.drawing import write_test_page
     from ..charts.station.office import write_office_chart
     from ..charts.station.print_files import write_chart
 
@@ -75,6 +87,7 @@ def chart(
         (document, write_document_target, _DOCUMENT_ADVICE),
         (light, write_light_sheet, _LIGHT_ADVICE),
         (office, write_office_chart, _OFFICE_ADVICE),
+        (printer, write_test_page, _PRINTER_ADVICE),
         (True, write_chart, _CHART_ADVICE),
     )
     _, write, advice = next(each for each in choices if each[0])

@@ -1,0 +1,1 @@
+"""The test page, which any printer prints and which needs no other reference."""
