@@ -1,7 +1,7 @@
 // Whether the instrument can be trusted: its calibration, and each check with its history.
 
 import { documentView } from "./blocks.js";
-import { address, ask, attempt, badge, download, fill, h, live, panel, quiet, table, time, utc, words } from "./dom.js";
+import { address, ask, attempt, badge, download, fill, h, live, localDate, localTime, panel, quiet, table, time, words } from "./dom.js";
 import { calibrationGauge, checkName, sourcesOf } from "./gauges.js";
 import { checkForm } from "./home.js";
 import { whenChanged } from "./lots.js";
@@ -9,7 +9,7 @@ import { whenChanged } from "./lots.js";
 async function checkView(check) {
   const file = (format) => `api/v1/checks/${check.id}/certificate?format=${format}`;
   return [
-    h("div.title", {}, h("h1", {}, `${words.checks[check.kind]}, ${utc(check.finished_at)} UTC`),
+    h("div.title", {}, h("h1", {}, `${words.checks[check.kind]}, ${localTime(check.finished_at)}`),
       download("PDF certificate", file("pdf")), download("HTML", file("html"))),
     documentView(await ask(`views/checks/${check.id}`)),
   ];
@@ -22,14 +22,14 @@ export async function calibrationScreen(visit) {
   const runner = panel("Run now", checkForm());
   const showState = live(state, ([calibrations, checks]) => [
     calibrations.map(calibrationGauge),
-    checks.length > 0 && panel("Checks", table(["Check", "Last run", "Due, UTC"], checks.map((each) => [
+    checks.length > 0 && panel("Checks", table(["Check", "Last run", "Due"], checks.map((each) => [
       [h("a", { href: address("#/calibration", { kind: each.kind }) }, checkName(each.kind)), quiet(each.source_title)],
       each.verdict ? badge(each.verdict) : "Never",
-      each.overdue || each.is_due ? h(`span.badge.${each.failed ? "bad" : "warn"}`, {}, each.overdue ? "Overdue" : "Due now") : each.due_at ? utc(each.due_at).slice(0, 10) : "–",
+      each.overdue || each.is_due ? h(`span.badge.${each.failed ? "bad" : "warn"}`, {}, each.overdue ? "Overdue" : "Due now") : each.due_at ? localDate(each.due_at) : "–",
     ]), [2])),
   ]);
   const showHistory = live(history, ([runs, chosen]) => (runs.length
-    ? table(["Check", "Result", "UTC"], runs.map((each) => [
+    ? table(["Check", "Result", "Time"], runs.map((each) => [
       [h("a", { href: address(`#/calibration/${each.id}`, visit.query), "aria-current": each.id === chosen && "true" }, checkName(each.kind)),
         quiet(titles[each.source] ?? "A folder that is no longer watched")],
       badge(each.verdict), time(each.finished_at),

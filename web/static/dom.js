@@ -58,7 +58,10 @@ export function live(element, draw) {
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const spaced = (name) => capital(name.replaceAll("_", " "));
 export const utc = (moment) => new Date(moment).toISOString().slice(0, 16).replace("T", " ");
-export const time = (moment) => h("time", {}, utc(moment));
+const shifted = (moment) => new Date(new Date(moment) - new Date(moment).getTimezoneOffset() * 60_000).toISOString();
+export const localDate = (moment) => shifted(moment).slice(0, 10);
+export const localTime = (moment) => shifted(moment).slice(0, 16).replace("T", " ");
+export const time = (moment) => h("time", { datetime: new Date(moment).toISOString() }, localTime(moment));
 export const badge = (verdict) => h(`span.badge.${verdict}`, {}, words.verdicts[verdict]);
 export const panel = (title, ...children) => h("section.panel", {}, title ? h("h2", {}, title) : null, children);
 export const field = (name, control) => h("label", {}, h("span", {}, name), control);
@@ -101,7 +104,7 @@ export function pageTable(pages, withLot = true) {
   if (!pages.length) return quiet("No page has been measured yet.");
   const lot = (page) => page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot);
   return table(
-    ["Page", "Verdict", withLot ? "Lot" : "Operator", "Printer", "Measured, UTC"],
+    ["Page", "Verdict", withLot ? "Lot" : "Operator", "Printer", "Measured"],
     pages.map((page) => [
       h("a", { href: `#/page/${page.id}` }, pageTitle(page)),
       badge(pageVerdict(page)), withLot ? lot(page) : page.operator, page.printer, time(page.measured_at),

@@ -53,7 +53,7 @@ async function refresh() {
       new Promise((_, reject) => setTimeout(reject, 10 * REFRESH_MS, new Error("no answer"))),
     ]);
     await visit.refresh?.(status);
-    pulse.textContent = `${status.station} · ${new Date().toISOString().slice(11, 19)} UTC`;
+    pulse.textContent = `${status.station} · ${new Date().toTimeString().slice(0, 8)}`;
     offline.hidden = true;
   } catch (error) {
     offline.textContent = `The station does not answer (${error.message}). What is shown may be out of date.`;

@@ -1,6 +1,6 @@
 // Files that gave no record, each with its reason, to retry or dismiss.
 
-import { address, ask, capital, confirmWith, field, h, live, panel, quiet, utc } from "./dom.js";
+import { address, ask, capital, confirmWith, field, h, live, panel, quiet, localTime } from "./dom.js";
 
 function entry(refusal, update) {
   const { id, name, lot, reason, refused_at, can_retry, is_waiting } = refusal;
@@ -14,7 +14,7 @@ function entry(refusal, update) {
   return panel("", h("div.title", {},
     h("div.grow", {}, h("h3", {}, name ?? "No file is stored"),
       reason.split("\n").map((line) => h("p", {}, capital(withoutName(line)))),
-      h("p.quiet", {}, `${utc(refused_at)} UTC`, lot && [" · ", h("a", { href: address("#/pages", { search: lot }) }, lot)])),
+      h("p.quiet", {}, `${localTime(refused_at)}`, lot && [" · ", h("a", { href: address("#/pages", { search: lot }) }, lot)])),
     is_waiting
       ? h("span.badge.busy", {}, "Waiting to be tried again")
       : [can_retry && h("button", { onclick: retry }, "Retry"), h("button", { onclick: dismiss }, "Dismiss")]));

@@ -1,6 +1,6 @@
 // One spec: its drawing, its limits, what they make of past pages, and its versions.
 
-import { address, ask, attempt, badge, banner, capital, confirmWith, field, fill, form, h, panel, quiet, table, time, utc } from "./dom.js";
+import { address, ask, attempt, badge, banner, capital, confirmWith, field, fill, form, h, panel, quiet, table, time, localTime } from "./dom.js";
 import { judgeAgain, whoField } from "./learning.js";
 import { whenChanged } from "./lots.js";
 import { drawingPanel } from "./spec-drawing.js";
@@ -23,7 +23,7 @@ export async function specScreen(visit) {
   const retire = () => confirmWith("Retire", "No further page is compared with this spec, until it gets a reference again.", whoField(),
     ({ by }) => ask("api/v1/specs/retirement", { spec: name, by }).then(visit.again));
   const head = [
-    h("div.title", {}, h("h1", {}, name, h("span.quiet", {}, ` version ${spec.version}, ${utc(spec.created_at)} UTC`, spec.created_by && `, by ${spec.created_by}`)),
+    h("div.title", {}, h("h1", {}, name, h("span.quiet", {}, ` version ${spec.version}, ${localTime(spec.created_at)}`, spec.created_by && `, by ${spec.created_by}`)),
       h("div.tools", {}, spec === newest && referenceButtons(visit, spec), isEditable && h("button", { onclick: retire }, "Retire"))),
     spec !== newest && banner("warn", "An earlier version", [["It cannot be changed. ", h("a", { href: address("#/spec", { spec: name }) }, "Open the newest.")]]),
     !spec.references.length && banner("", "Retired", ["No page is compared with it."]),
@@ -117,7 +117,7 @@ function judging(lots, isChanged) {
 }
 
 function history(versions) {
-  return panel("Versions", table(["Version", "Change", "By", "When, UTC"], [...versions].reverse().map((each) => [
+  return panel("Versions", table(["Version", "Change", "By", "When"], [...versions].reverse().map((each) => [
     h("a", { href: address("#/spec", { spec: each.name, version: each.version }) }, `Version ${each.version}`),
     each.change, each.created_by, time(each.created_at),
   ]), [3]));

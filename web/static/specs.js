@@ -13,7 +13,7 @@ export async function specsScreen(visit) {
   return [
     h("div.title", {}, h("h1", {}, "Specs"), referenceButtons(visit, null, specs)),
     panel("", rows.length
-      ? table(["Spec", "Reference", "Limits", "Version", "Changed by", "Changed, UTC"], rows, [2, 3, 5])
+      ? table(["Spec", "Reference", "Limits", "Version", "Changed by", "Changed"], rows, [2, 3, 5])
       : quiet("There is no spec yet. A spec says what a job's pages should show, and holds their limits. Upload the job's artwork, or approve a page that was scanned.")),
   ];
 }
