@@ -89,6 +89,7 @@ _USUAL_SFR50_CY_MM = 9.4  # that of a σ of 20 µm
 _SIZE_KNOWN, _SIZE_UNKNOWN = 0.001, 0.003
 _NOISE = 0.005
 _LAMP = 0.001  # in D, from one scan to the next
+_UNEVENNESS_NEARBY = 0.002  # between places 10 mm apart, where the light is not corrected
 
 
 class Budget(Frozen):
@@ -132,11 +133,7 @@ def budget_of(
             ),
             "laying": _laying(response, laid.get(key)),
         }
-        terms[key] = {
-            name: (float(f"{term[0]:.2g}"), float(f"{term[1]:.2g}"))
-            for name, term in own.items()
-            if any(term)
-        }
+        terms[key] = _rounded(own)
     is_measured = {
         "reference": bool(
             calibration.reference and calibration.reference.origin in ("measured", "published")
@@ -150,6 +147,39 @@ def budget_of(
         "laying": laid.keys() >= terms.keys(),
     }
     return Budget(terms=terms, defaults=[name for name, known in is_measured.items() if not known])
+
+
+def terms_of_each_calibration(calibration: Calibration) -> dict[str, dict[str, Term]]:
+    """The errors that are new whenever a scanner is calibrated again with the same tone target.
+
+    The rest repeat, and so cancel between two calibrations: the target's own errors, the shapes
+    that the OECF and the light's model cannot follow, and whatever is left uncorrected.
+    """
+    light = calibration.light
+    uneven = _light(calibration, True)[1] if light and light.is_tone_placed else _UNEVENNESS_NEARBY
+    stray = _STRAY_LEFT_SHARE * light.lighting.stray if light else 0
+    terms = {}
+    for key, response in _RESPONSES.items():
+        is_compensated = bool(calibration.sharpness) and key in _UNCOMPENSATED
+        is_sized = calibration.has_true_size and ATTRIBUTES[key].unit == "um"
+        terms[key] = _rounded(
+            {
+                "lamp": _joined((response.offset, _LAMP)),
+                "stray_light": _joined((response.offset, stray)),
+                "evenness": _joined((response.offset, uneven)),
+                "mtf": _joined((response.blur, _BLUR_KNOWN * is_compensated)),
+                "size": (0, _SIZE_KNOWN * is_sized),
+            }
+        )
+    return terms
+
+
+def _rounded(terms: Mapping[str, Term]) -> dict[str, Term]:
+    return {
+        name: (float(f"{term[0]:.2g}"), float(f"{term[1]:.2g}"))
+        for name, term in terms.items()
+        if any(term)
+    }
 
 
 def _joined(*causes: tuple[Term, float]) -> Term:

@@ -99,6 +99,8 @@ def learn(
         else:
             _say(f"Spec {name} would get these limits, from {len(proposal.pages)} pages")
             _show_limits(store.specs.get(name), proposal.limits)
+    for line in () if as_json else proposal.summary:
+        _say(line)
     for warning in proposal.warnings:
         print(label_text.shown(warning), file=sys.stderr)
 

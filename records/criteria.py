@@ -16,6 +16,7 @@ from pydantic import (
 from ..attributes.catalogue import ATTRIBUTES
 from .label_text import is_label_text
 from .limits import REFERENCE_REGION, DefectLimit, Limit
+from .recalibration import CalibrationBasis
 
 Length = Annotated[float, Field(gt=0, le=1000)]
 Position = Annotated[float, Field(ge=0, le=1000)]
@@ -49,13 +50,17 @@ class DrawnRegion(_Frozen):
 
 
 class Learnt(_Frozen):
-    """`mean` and `std` are of the good pages. `calibration_id` is the one that they all had."""
+    """`mean` and `std` are of the good pages.
+
+    `calibration_id` is the one that they all had, if any; `basis` is what their calibrations share.
+    """
 
     pages: int
     mean: float
     std: float
     spi: int
     calibration_id: str | None
+    basis: CalibrationBasis | None = None
 
 
 class OwnLimit(Limit):

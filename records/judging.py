@@ -3,12 +3,20 @@
 import math
 import statistics
 from collections.abc import Collection, Mapping, Sequence
+from typing import Literal
 
 from ..attributes.catalogue import ATTRIBUTES
 from .criteria import Criteria, DrawnRegion, ReferencePage, SpecLimit
 from .judging_defects import defect_outcomes, unjudged_defects
 from .limits import DefectLimit, Limit
-from .page import DeviationNote, Judgement, LimitOutcome, PageRecord, SampleRecord
+from .page import (
+    DeviationNote,
+    Judgement,
+    LimitOutcome,
+    PageRecord,
+    SampleRecord,
+    UncertaintyQuoted,
+)
 from .verdicts import doubted, worst
 
 # Student's t for 95 %, for 1 to 15 degrees of freedom. The last serves for more.
@@ -29,6 +37,8 @@ _COVERAGE = (
     2.14,
     2.13,
 )
+
+LEARN_AGAIN = "scan good sheets, and learn the limits again"
 
 _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("5.3")}
 # Their thresholds are set from the line's own levels, so a gain does not move them.
@@ -86,11 +96,8 @@ def judge(
         doubts["limits_of_other_page"] = (
             "the spec's limits were set for another page or reference; learn them for this one"
         )
-    if any(_lacks_its_calibration(record, each) for each in outcomes):
-        doubts["learnt_under_other_calibration"] = (
-            "a limit that was missed was learnt under another calibration; "
-            "scan good sheets, and learn the limits again"
-        )
+    if change := next(filter(None, (_why_learn_again(record, each) for each in outcomes)), None):
+        doubts["learnt_under_other_calibration"] = f"{change}; {LEARN_AGAIN}"
     if not record.reference and (unjudged := unjudged_defects(record, defect_limits)):
         doubts["unaided_defects"] = (
             f"streaks, holes or blots that are unlikely to be design: {len(unjudged)}; look at them"
@@ -136,14 +143,20 @@ def _inspection_doubts(record: PageRecord) -> dict[str, str]:
     }
 
 
-def _outcome(record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion]) -> LimitOutcome:
+def judged_samples(
+    record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion]
+) -> list[SampleRecord]:
     attribute, region = record.attributes[limit.attribute], drawn.get(limit.region or "")
-    samples = [
+    return [
         each
         for each in attribute.samples + attribute.undrawn
         if (lies_in(record, each, region) if region else limit.region in (None, each.region))
         and _is_chosen(each, limit)
     ]
+
+
+def _outcome(record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion]) -> LimitOutcome:
+    attribute, samples = record.attributes[limit.attribute], judged_samples(record, limit, drawn)
     of_spec = isinstance(limit, SpecLimit)
     if not samples:
         reason = attribute.reason or "no sample is of that tone, kind or region"
@@ -155,10 +168,10 @@ def _outcome(record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion])
     if limit.of == "mean":
         value = float(f"{statistics.fmean(values):.6g}")
     else:
-        nearest = min(samples, key=lambda each: _margin(each.value, limit))
+        nearest = min(samples, key=lambda each: margin_of(each.value, limit))
         value, place_mm = nearest.value, nearest.roi_mm
     uncertainty = _instrument_uncertainty(record, limit, value)
-    margin, band = _margin(value, limit), uncertainty or 0
+    margin, band = margin_of(value, limit), uncertainty or 0
     return LimitOutcome(
         limit=limit,
         text=str(limit),
@@ -170,26 +183,42 @@ def _outcome(record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion])
         roi_mm=place_mm,
         unsampled=_unsampled(record, limit),
         of_spec=of_spec,
-        is_relative=uncertainty is not None and _is_relative(record, limit),
+        is_relative=uncertainty is not None and _likeness(record, limit) is not None,
     )
 
 
-def _is_relative(record: PageRecord, limit: Limit) -> bool:
-    """A calibration belongs to one scanner of one station."""
+def across_calibrations(known: UncertaintyQuoted, attribute: str, value: float) -> float | None:
+    """U against good sheets that had another calibration on the same basis."""
+    scatter = known.expanded(attribute, value, is_relative=True)
+    if scatter is None or known.recalibration is None:
+        return scatter
+    return float(f"{math.hypot(scatter, 2 * known.recalibration.shift(attribute, value)):.3g}")
+
+
+def _likeness(record: PageRecord, limit: Limit) -> Literal["same_calibration", "same_basis"] | None:
+    """How far the page shares its errors with the sheets that a limit was learnt from."""
     learnt = limit.learnt if isinstance(limit, SpecLimit) else None
-    return bool(
-        learnt
-        and learnt.calibration_id
-        and learnt.calibration_id == record.calibration.id
-        and learnt.spi == round(record.source.spi[0])
-    )
+    if not learnt or learnt.spi != round(record.source.spi[0]):
+        return None
+    if learnt.calibration_id and learnt.calibration_id == record.calibration.id:
+        return "same_calibration"
+    now = record.uncertainty and record.uncertainty.recalibration
+    is_alike = now and learnt.basis and not now.basis.change_from(learnt.basis)
+    return "same_basis" if is_alike else None
 
 
-def _lacks_its_calibration(record: PageRecord, outcome: LimitOutcome) -> bool:
-    """Whether a learnt limit was missed, where a change of calibration may be the cause."""
+def _why_learn_again(record: PageRecord, outcome: LimitOutcome) -> str | None:
+    """A known change may have moved every value, so it puts a pass in doubt too."""
     learnt = outcome.limit.learnt if isinstance(outcome.limit, SpecLimit) else None
+    if not learnt or not outcome.n or learnt.calibration_id == record.calibration.id:
+        return None
+    now = record.uncertainty and record.uncertainty.recalibration
+    if now and learnt.basis:
+        return now.basis.change_from(learnt.basis)
+    if now and not learnt.calibration_id:
+        return "the good sheets had no calibration, or unlike ones"
     is_missed = outcome.verdict in ("too_close", "fail")
-    return bool(learnt and is_missed and learnt.calibration_id != record.calibration.id)
+    return "a limit that was missed was learnt under another calibration" if is_missed else None
 
 
 def _unsampled(record: PageRecord, limit: Limit) -> str | None:
@@ -209,7 +238,7 @@ def _is_chosen(sample: SampleRecord, limit: Limit) -> bool:
     return limit.kind in (None, sample.kind)
 
 
-def _margin(value: float, limit: Limit) -> float:
+def margin_of(value: float, limit: Limit) -> float:
     """To the nearer bound, negative outside. Rounded, so that 0.3 − 0.1 is 0.2."""
     above = math.inf if limit.min is None else value - limit.min
     below = math.inf if limit.max is None else limit.max - value
@@ -224,7 +253,10 @@ def _instrument_uncertainty(record: PageRecord, limit: Limit, value: float) -> f
     if known is None or limit.attribute not in known.standard:
         return None
     if limit.attribute in known.terms:
-        return known.expanded(limit.attribute, value, _is_relative(record, limit))
+        likeness = _likeness(record, limit)
+        if likeness == "same_basis":
+            return across_calibrations(known, limit.attribute, value)
+        return known.expanded(limit.attribute, value, likeness == "same_calibration")
     expanded = (
         _coverage(known.degrees_of_freedom[limit.attribute]) * known.standard[limit.attribute]
     )

@@ -10,13 +10,16 @@ from typing import NamedTuple
 from ..attributes.catalogue import ATTRIBUTES
 from ..imaging.errors import InputError
 from .criteria import Criteria, Learnt, ReferencePage, SpecLimit
-from .judging import lies_in, page_shown
+from .figures import unit_of
+from .judging import across_calibrations, lies_in, page_shown
 from .page import PageRecord, UncertaintyQuoted
+from .recalibration import CalibrationBasis, Recalibration
 
 LEAST_PAGES = 3
 FALSE_ALARMS = 0.05  # of good sheets, by all the limits of a page together
 _USUAL_WEIGHT = 4  # in degrees of freedom, so as much as five sheets have
 _LEAST_STROKES = 3  # fewer may be none on the next sheet
+_CAUGHT = 0.95  # the share of faulty sheets that must fail, for a fault to count as caught
 _NAMED = 4
 
 
@@ -45,11 +48,21 @@ _USUAL = {
     "surround_extraneous_mark": _Usual(0.002, 0.2),
     "surround_haze": _Usual(0.005, 0, has_min=True, has_max=False),
 }
-# What limits should catch: the greater of a constant and a share of the value, and in words.
+
+
+class _Fault(NamedTuple):
+    """What limits should catch: the greater of a constant and a share of the value."""
+
+    constant: float
+    share: float
+    words: str
+
+
 _FAULTS = {
-    "large_area_darkness": (0.1, 0, "0.1 D of lost density"),
-    "line_width": (20, 0, "20 µm of line growth"),
-    "graininess": (0.3, 1, "doubled graininess"),  # a smooth solid shows only the scanner's noise
+    "large_area_darkness": _Fault(0.1, 0, "0.1 D of lost density"),
+    "line_width": _Fault(20, 0, "20 µm of line growth"),
+    # A smooth solid shows only the scanner's noise.
+    "graininess": _Fault(0.3, 1, "doubled graininess"),
 }
 
 
@@ -95,11 +108,29 @@ class GoodSheet:
         method = (record.edition, round(record.source.spi[0]))
         return cls(title, shows, method, record.calibration.id, record.uncertainty, means)
 
+    @property
+    def recalibration(self) -> Recalibration | None:
+        return self.uncertainty.recalibration if self.uncertainty else None
+
+
+@dataclass(frozen=True)
+class Catch:
+    """Two changes from the good sheets' mean, in the attribute's unit.
+
+    Half of the sheets that are off by `passes_up_to` still pass. Of those off by `fails_from`,
+    19 in 20 fail, also after a new calibration.
+    """
+
+    passes_up_to: float
+    fails_from: float
+
 
 @dataclass(frozen=True)
 class Lesson:
     limits: list[SpecLimit]
     warnings: list[str]
+    catches: list[Catch]  # one for each limit
+    summary: list[str]  # of the catches, for the faults that limits should catch
 
 
 def learn_limits(sheets: Sequence[GoodSheet]) -> Lesson:
@@ -116,24 +147,25 @@ def learn_limits(sheets: Sequence[GoodSheet]) -> Lesson:
     if not subjects:
         raise InputError("no region gave a sample on every page; choose pages that are whole")
     bounds = sum(_USUAL[s.attribute].has_min + _USUAL[s.attribute].has_max for s in subjects)
-    factor = prediction_factor(len(sheets), bounds)
-    limits = {each: _limit(each, sheets, factor) for each in subjects}
-    warnings = [*_odd_sheets(sheets, subjects, bounds), *_too_wide(limits, sheets)]
-    if patchy := [each for each in every if each not in limits]:
+    basis = _common_basis(sheets)
+    made = {each: _limit(each, sheets, bounds, basis) for each in subjects}
+    warnings = [*_odd_sheets(sheets, subjects, bounds), *_too_wide(made)]
+    if patchy := [each for each in every if each not in made]:
         warnings.append(f"Not every page has enough samples for a limit on {_some(patchy)}.")
-    if len({each.calibration_id for each in sheets}) > 1:
-        warnings.append("The pages had different calibrations, so the limits are wider.")
-    elif sheets[0].calibration_id is None:
-        warnings.append("The pages had no calibration. Learn again once the scanner has one.")
-    return Lesson(list(limits.values()), warnings)
+    warnings += _on_calibration(sheets, basis)
+    limits, catches = zip(*made.values(), strict=True)
+    return Lesson(list(limits), warnings, list(catches), _summary(made))
 
 
 def prediction_factor(pages: int, bounds: int) -> float:
     """Student's prediction bound for one more sheet, with Bonferroni's share of the risk."""
+    return _student_factor(pages, FALSE_ALARMS / bounds)
+
+
+def _student_factor(pages: int, risk: float) -> float:
     from scipy.special import stdtrit
 
-    quantile = stdtrit(pages - 1 + _USUAL_WEIGHT, 1 - FALSE_ALARMS / bounds)
-    return float(quantile) * math.sqrt(1 + 1 / pages)
+    return float(stdtrit(pages - 1 + _USUAL_WEIGHT, 1 - risk)) * math.sqrt(1 + 1 / pages)
 
 
 def _scatter(attribute: str, mean: float, variance: float, pages: int) -> float:
@@ -143,36 +175,86 @@ def _scatter(attribute: str, mean: float, variance: float, pages: int) -> float:
     return math.sqrt(squares / (pages - 1 + _USUAL_WEIGHT))
 
 
-def _guard_band(attribute: str, value: float, sheets: Sequence[GoodSheet]) -> float:
-    """The U with which a further page will be judged."""
+def _common_basis(sheets: Sequence[GoodSheet]) -> CalibrationBasis | None:
+    bases = [each.recalibration.basis for each in sheets if each.recalibration]
+    if len(bases) < len(sheets) or any(each.change_from(bases[-1]) for each in bases):
+        return None
+    return bases[-1]
+
+
+def _on_calibration(sheets: Sequence[GoodSheet], basis: CalibrationBasis | None) -> list[str]:
+    calibrations = {each.calibration_id for each in sheets}
+    if calibrations == {None}:
+        return ["The pages had no calibration. Learn again once the scanner has one."]
+    if basis is None and len(calibrations) > 1:
+        return ["The pages had different calibrations, so the limits are wider."]
+    if basis is None:
+        return ["Learn these limits again after the scanner's next calibration."]
+    if basis.is_even:
+        return []
+    unless = ", unless its target lies at the same place" * bool(basis.target_mm)
+    cure = "scan the whole glass" if "light" in basis.parts else "run the light check first"
+    return [
+        f"Uneven light is not corrected, so these limits must be learnt again after each "
+        f"calibration{unless}. To avoid that, {cure}."
+    ]
+
+
+def _guard_band(
+    attribute: str, value: float, sheets: Sequence[GoodSheet], basis: CalibrationBasis | None
+) -> float:
+    """The U with which a further page will be judged, once the scanner is calibrated again."""
     is_relative = len({each.calibration_id for each in sheets}) == 1
-    known = (e.uncertainty.expanded(attribute, value, is_relative) for e in sheets if e.uncertainty)
+    known = (
+        across_calibrations(each.uncertainty, attribute, value)
+        if basis
+        else each.uncertainty.expanded(attribute, value, is_relative)
+        for each in sheets
+        if each.uncertainty
+    )
     return max((each or 0 for each in known), default=0)
 
 
-def _limit(subject: Subject, sheets: Sequence[GoodSheet], factor: float) -> SpecLimit:
+def _limit(
+    subject: Subject, sheets: Sequence[GoodSheet], bounds: int, basis: CalibrationBasis | None
+) -> tuple[SpecLimit, Catch]:
     key, values = subject.attribute, [each.means[subject] for each in sheets]
+    pages, usual, scale = len(values), _USUAL[key], 10 ** ATTRIBUTES[key].decimals
     mean, std = statistics.fmean(values), statistics.stdev(values)
-    reach, scale = factor * _scatter(key, mean, std**2, len(values)), 10 ** ATTRIBUTES[key].decimals
+    scatter = _scatter(key, mean, std**2, pages)
+    shifts = [each.recalibration.shift(key, mean) for each in sheets if each.recalibration]
+    shift = max(shifts) if basis else 0
+
+    def reach(risk: float) -> float:
+        """Of one more sheet, under a later calibration. Its shift is known, so it needs no t."""
+        normal = statistics.NormalDist().inv_cdf(1 - risk)
+        return math.hypot(_student_factor(pages, risk) * scatter, normal * shift)
+
+    def band(value: float) -> float:
+        return _guard_band(key, value, sheets, basis)
+
     # A page passes only if it is inside by U, so U lies outside of what good sheets reach.
-    low = mean - reach - _guard_band(key, mean - reach, sheets)
-    high = mean + reach + _guard_band(key, mean + reach, sheets)
-    calibrations = {each.calibration_id for each in sheets}
-    return SpecLimit.model_validate(
-        {
-            **subject._asdict(),
-            "min": math.floor(low * scale) / scale if _USUAL[key].has_min else None,
-            "max": math.ceil(high * scale) / scale if _USUAL[key].has_max else None,
-            "on": sheets[0].shows,
-            "learnt": Learnt(
-                pages=len(values),
-                mean=float(f"{mean:.6g}"),
-                std=float(f"{std:.3g}"),
-                spi=sheets[0].method[1],
-                calibration_id=calibrations.pop() if len(calibrations) == 1 else None,
-            ),
-        }
+    good = reach(FALSE_ALARMS / bounds)
+    low = math.floor((mean - good - band(mean - good)) * scale) / scale
+    high = math.ceil((mean + good + band(mean + good)) * scale) / scale
+    bound = high if usual.has_max else low
+    catch = Catch(
+        passes_up_to=math.ceil((abs(bound - mean) - band(bound)) * scale) / scale,
+        fails_from=math.ceil((abs(bound - mean) + band(bound) + reach(1 - _CAUGHT)) * scale)
+        / scale,
     )
+    calibrations = {each.calibration_id for each in sheets}
+    learnt = Learnt(
+        pages=pages,
+        mean=float(f"{mean:.6g}"),
+        std=float(f"{std:.3g}"),
+        spi=sheets[0].method[1],
+        calibration_id=calibrations.pop() if len(calibrations) == 1 else None,
+        basis=basis,
+    )
+    sides = {"min": low if usual.has_min else None, "max": high if usual.has_max else None}
+    fields = {**subject._asdict(), **sides, "on": sheets[0].shows, "learnt": learnt}
+    return SpecLimit.model_validate(fields), catch
 
 
 def _odd_sheets(sheets: Sequence[GoodSheet], subjects: list[Subject], bounds: int) -> list[str]:
@@ -195,19 +277,37 @@ def _odd_sheets(sheets: Sequence[GoodSheet], subjects: list[Subject], bounds: in
     ]
 
 
-def _too_wide(limits: dict[Subject, SpecLimit], sheets: Sequence[GoodSheet]) -> list[str]:
+def _too_wide(made: dict[Subject, tuple[SpecLimit, Catch]]) -> list[str]:
     wide = defaultdict(list)
-    for subject, limit in limits.items():
-        if subject.attribute in _FAULTS and limit.learnt and limit.max is not None:
-            constant, share, words = _FAULTS[subject.attribute]
-            fails_from = limit.max + _guard_band(subject.attribute, limit.max, sheets)
-            if fails_from - limit.learnt.mean >= max(constant, share * limit.learnt.mean):
-                wide[words].append(subject.region)
+    for subject, (limit, catch) in made.items():
+        fault = _FAULTS.get(subject.attribute)
+        mean = limit.learnt.mean if limit.learnt else 0
+        if fault and catch.fails_from > max(fault.constant, fault.share * mean):
+            wide[fault.words].append(subject.region)
     return [
-        f"The limits on {_some(regions)} are too wide to fail {words}. "
-        "Learn from more pages, or narrow them."
+        f"The limits on {_some(regions)} are too wide to fail {words} for certain. "
+        "More good sheets may narrow them."
         for words, regions in wide.items()
     ]
+
+
+def _summary(made: dict[Subject, tuple[SpecLimit, Catch]]) -> list[str]:
+    """Of the region where each is caught least well."""
+    lines = []
+    for key in _FAULTS:
+        found = [(catch, each.region) for each, (_, catch) in made.items() if each.attribute == key]
+        if found:
+            catch, region = max(found, key=lambda each: each[0].fails_from)
+            about = ATTRIBUTES[key]
+            fails, passes = (
+                f"{change:.{about.decimals}f} {unit_of(key)}"
+                for change in (catch.fails_from, catch.passes_up_to)
+            )
+            lines.append(
+                f"{about.title} of {region}: a change of {fails} fails, "
+                f"and one under {passes} usually passes."
+            )
+    return lines
 
 
 def _some(things: Iterable[object]) -> str:

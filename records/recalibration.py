@@ -37,7 +37,7 @@ class CalibrationBasis(_Frozen):
         if (self.source, self.setup) != (earlier.source, earlier.setup):
             return "the good sheets came from another scanner, or had other settings"
         if self.target != earlier.target:
-            return "the scanner was calibrated with another target since"
+            return "the scanner was calibrated with another target"
         for part, words in _PART_WORDS.items():
             if (part in self.parts) != (part in earlier.parts):
                 return f"the calibration has {'gained' if part in self.parts else 'lost'} {words}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..imaging.errors import InputError
 from ..records.criteria import ReferencePage, SpecLimit
 from ..records.judging import page_shown
-from ..records.learning import LEAST_PAGES, GoodSheet, learn_limits
+from ..records.learning import LEAST_PAGES, Catch, GoodSheet, learn_limits
 from ..records.page import PageRecord
 from .specs import Spec
 from .store import Store
@@ -26,6 +26,8 @@ class Proposal:
     pages: list[str]
     limits: list[SpecLimit]
     warnings: list[str]
+    catches: list[Catch]  # one for each limit
+    summary: list[str]
 
 
 def propose(store: Store, name: str, ids: Sequence[str] = (), lot: str | None = None) -> Proposal:
@@ -53,7 +55,7 @@ def propose(store: Store, name: str, ids: Sequence[str] = (), lot: str | None = 
     warnings += [f"Left out {_some(titles)}: {why}." for why, titles in left_out.items()]
     if failed:
         warnings.append(f"These pages failed, and are now taken as good: {_some(failed)}.")
-    used, limits = list[str](), list[SpecLimit]()
+    used, limits, catches, summary = list[str](), list[SpecLimit](), list[Catch](), list[str]()
     for shows, sheets in groups.items():
         where = f"{spec.title_of(shows)}: " * (len(groups) > 1)
         if len(sheets) < LEAST_PAGES:
@@ -62,12 +64,14 @@ def propose(store: Store, name: str, ids: Sequence[str] = (), lot: str | None = 
         lesson = learn_limits(list(sheets.values()))
         used += sheets
         limits += lesson.limits
+        catches += lesson.catches
+        summary += [where + each for each in lesson.summary]
         warnings += [where + each for each in lesson.warnings]
     if not limits:
         most = max(map(len, groups.values()), default=0)
         cause = f"limits need at least {LEAST_PAGES} good sheets of one page, and there are {most}"
         raise InputError(" ".join([f"{cause}; scan more.", *warnings]))
-    return Proposal(name, spec.version, used, limits, warnings)
+    return Proposal(name, spec.version, used, limits, warnings, catches, summary)
 
 
 def adopt(store: Store, proposal: Proposal, by: str | None) -> Spec:

@@ -11,6 +11,7 @@ from ...store.store import Store
 from ..shared.setups import Setup, differences
 from .kinds.conformance import CONFORMANCE
 from .kinds.repeatability import REPEATABILITY
+from .learnt_limits import recalibration_of
 
 if TYPE_CHECKING:
     from ...calibration.budget import Budget
@@ -33,6 +34,7 @@ def quoted_for(
         store, calibration, stored.source, setup, {}, bool(light and light.evenness)
     )
     means = {key: each.mean for key, each in record.attributes.items() if each.mean is not None}
+    anew = recalibration_of(calibration, stored.source)
     return UncertaintyQuoted(
         check_id=run.id if run else stored.check_id,
         checked_at=run.finished_at if run else stored.made_at,
@@ -42,6 +44,7 @@ def quoted_for(
         excludes=EXCLUDES,
         terms={key: budget.terms[key] for key in means},
         defaults=budget.defaults,
+        recalibration=anew.model_copy(update={"terms": {key: anew.terms[key] for key in means}}),
     )
 
 

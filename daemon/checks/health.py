@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from ...records.judging import LEARN_AGAIN
 from ...store.checks import SCANNER
 from ...store.store import Store
 from ..settings.model import Settings
@@ -16,13 +17,21 @@ from .due import FAILED, Due, all_due
 from .due import due as next_due
 from .inputs import IMPORTED
 from .kinds.registry import KINDS
+from .learnt_limits import specs_to_learn_again
 from .target_search import starts_by_itself
 from .tone_origin import part_dates
 
 if TYPE_CHECKING:
     from ..shared.station import Station
 
-CONDITIONS = ("check_failed", "check_due", "check_overdue", "held", "calibration_left")
+CONDITIONS = (
+    "check_failed",
+    "check_due",
+    "check_overdue",
+    "held",
+    "calibration_left",
+    "learn_again",
+)
 
 
 def calibration_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
@@ -84,7 +93,7 @@ def check_states(settings: Settings, store: Store) -> list[dict[str, Any]]:
 def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
     """By alert condition."""
     found, now = {}, store.database.clock()
-    for source in sources(settings):
+    for source in _sources(settings, store):
         for kind in KINDS:
             last = store.checks.last_decided(kind, source)
             if last and last.verdict == "fail":
@@ -101,7 +110,7 @@ def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
             found[_condition("check_due", kind, due.source)] = f"{about} is due{why}: {cure}"
         if due.overdue_at <= now:
             found[_condition("check_overdue", kind, due.source)] = (
-                f"{about} has been due since {due.since:%Y-%m-%d}; run `printgauge check {kind}`"
+                f"{about} has been due since {due.since:%Y-%m-%d}; run it now"
             )
     lacking = [
         each
@@ -113,6 +122,11 @@ def check_troubles(settings: Settings, store: Store) -> dict[str, str]:
         found["calibration_left"] = (
             f"{named(lacking[0])} has no calibration, but {min(left)}, which is no longer watched, "
             "has; if it moved with the station, start that; or else put a new chart scan there"
+        )
+    if stale := specs_to_learn_again(store):
+        found["learn_again"] = (
+            f"the limits of {', '.join(stale)} no longer fit, since "
+            f"{next(iter(stale.values()))}; {LEARN_AGAIN}"
         )
     if held := store.jobs.held():
         found["held"] = f"scans held: {len(held)}; {held[0].note}"

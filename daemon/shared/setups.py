@@ -96,18 +96,17 @@ def file_setup(spi: tuple[float, float], bits: int, channels: int) -> Setup:
     return {"device": FILES, "settings": held}
 
 
+def lasting_setup(setup: Setup) -> dict[str, Value]:
+    """An earlier release stored addresses and options that are now known to mean nothing."""
+    device = setup["device"]
+    return {**tied_settings(device, setup["settings"]), "device": lasting_identity(device)}
+
+
 def differences(then: Setup, now: Setup, but: Collection[str] = ()) -> list[str]:
     """In words. Tables imported for a folder state no settings, and so differ in none."""
     if not then.get("settings") or not now.get("settings"):
         return []
-    # An earlier release stored addresses and options that are now known to mean nothing.
-    old, new = (
-        {
-            **tied_settings(each["device"], each["settings"]),
-            "device": lasting_identity(each["device"]),
-        }
-        for each in (then, now)
-    )
+    old, new = lasting_setup(then), lasting_setup(now)
     return [
         f"{key} was {old.get(key, 'not set')}, and is {new.get(key, 'not set')}"
         for key in sorted(old.keys() | new.keys())

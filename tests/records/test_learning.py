@@ -15,8 +15,8 @@ DENSITIES = (1.48, 1.49, 1.50, 1.51, 1.52)
 ON = {"sha256": MATCHED["sha256"], "page": 1}
 
 
-def page(density=1.5, width_um=200, grain=1.0, calibration="c1", **more):
-    return planted(**job_fields(density, width_um, grain, calibration) | more)
+def page(density=1.5, width_um=200, grain=1.0, calibration="c1", basis=None, **more):
+    return planted(**job_fields(density, width_um, grain, calibration, basis) | more)
 
 
 def lesson(pages, criteria=None):
@@ -96,11 +96,47 @@ def test_a_miss_under_a_new_calibration_says_so(learnt, density, calibration, is
     assert [each.code for each in doubts] == ["learnt_under_other_calibration"] * is_said
 
 
+def test_limits_allow_for_the_next_calibration_and_say_what_they_catch():
+    # Two calibrations differ by 0.003 √2 = 0.00424, so U is √(0.01² + 0.00849²) = 0.0131.
+    # With z(0.99) = 2.326, the reach is √(0.0452² + 0.00987²) = 0.0463.
+    found = lesson(page(each, calibration=f"c{each}", basis={}) for each in DENSITIES)
+    assert (found.limits[1].region, found.limits[1].min) == ("solid-1", 1.440)
+    # t(8; 0.95) = 1.860: 0.06 + 0.0131 + √((1.860 × √1.2 × 0.01425)² + 0.00698²) = 0.103.
+    assert "a change of 0.103 D fails, and one under 0.047 D" in found.summary[0]
+    assert ["too wide to fail 0.1 D" in each for each in found.warnings] == [True]
+    for density, verdict in ((1.454, "pass"), (1.452, "too_close"), (1.426, "fail")):
+        later = page(density, calibration="later", basis={})
+        judgement = judge(later, (), criteria=Criteria(limits=found.limits))
+        assert (judgement.verdict, judgement.doubts) == (verdict, [])
+
+
+UNEVEN = {"is_even": False, "target_mm": [(20, 60), (170, 60)]}
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "why"),
+    [
+        ({}, {"target": "new"}, "another target"),
+        ({}, {"source": "files"}, "another scanner"),
+        ({}, {"parts": ["light", "sharpness"]}, "gained a measured sharpness"),
+        ({"is_even": False}, {"is_even": False}, "uneven light"),
+        (UNEVEN, UNEVEN | {"target_mm": [(170, 60), (20, 60)]}, "uneven light"),
+        (UNEVEN, UNEVEN | {"target_mm": [(24, 60), (174, 63)]}, None),
+    ],
+)
+def test_a_change_that_may_move_every_value_puts_even_a_pass_in_doubt(then, now, why):
+    criteria = Criteria(limits=lesson(page(each, basis=then) for each in DENSITIES).limits)
+    judgement = judge(page(calibration="c2", basis=now), (), criteria=criteria)
+    assert judgement.verdict == ("pass_with_doubts" if why else "pass")
+    assert {each.uncertainty for each in judgement.limits} == {0.026 if why else 0.0131}
+    assert all(why in each.message and "learn" in each.message for each in judgement.doubts)
+
+
 def test_nothing_cancels_after_learning_under_two_calibrations():
     found = lesson(page(calibration=each) for each in ("c1", "c1", "c2"))
     judgement = judge(page(), (), criteria=Criteria(limits=found.limits))
     assert {each.uncertainty for each in judgement.limits} == {0.026}
-    assert "different calibrations" in found.warnings[0]
+    assert "different calibrations" in found.warnings[-1]
 
 
 def test_a_spec_cannot_loosen_the_limits_of_the_settings(learnt):
@@ -116,7 +152,7 @@ def test_a_bad_sheet_among_the_good_is_named_and_so_is_the_harm():
     warnings = lesson(map(page, (1.5, 1.51, 1.3, 1.5, 1.49))).warnings
     assert "p2 is unlike the other pages in large area darkness of solid-1" in warnings[0]
     assert "too wide to fail 0.1 D" in warnings[1]
-    assert lesson(map(page, DENSITIES)).warnings == []
+    assert lesson(page(basis={}) for _ in range(5)).warnings == []
 
 
 def test_a_drawn_region_follows_a_sheet_that_is_turned():

@@ -73,8 +73,11 @@ def sheet_of_job(store, density=1.5, width_um=200, grain=1.0, calibration="c1", 
     return stored(store, criteria=spec.criteria, **fields)
 
 
-def job_fields(density=1.5, width_um=200, grain=1.0, calibration="c1"):
-    """For `planted`. U is 2 √(0.012² + 0.003² + 0.004²) = 0.026 D, or 0.01 D with no bias."""
+def job_fields(density=1.5, width_um=200, grain=1.0, calibration="c1", basis=None):
+    """For `planted`. U is 2 √(0.012² + 0.003² + 0.004²) = 0.026 D, or 0.01 D with no bias.
+
+    With a `basis`, each calibration brings 0.003 D anew.
+    """
     terms = {"reference": (0.012, 0), "repeatability": (0.003, 0), "laying": (0.004, 0)}
     values = {
         "large_area_darkness": [{"value": density, "region": "solid-1", "kind": "solid"}],
@@ -83,6 +86,12 @@ def job_fields(density=1.5, width_um=200, grain=1.0, calibration="c1"):
     }
     quoted = {"check_id": "k", "checked_at": datetime(2026, 1, 1, tzinfo=UTC), "covers": ""}
     quoted |= {"excludes": "", "degrees_of_freedom": {}, "standard": dict.fromkeys(values, 0.013)}
+    if basis is not None:
+        usual = {"source": "scanner", "setup": "s", "target": "t", "parts": ["light"]}
+        quoted["recalibration"] = {
+            "basis": usual | {"tone_id": calibration, "is_even": True} | basis,
+            "terms": {key: {"lamp": (0.003, 0)} for key in values},
+        }
     return {
         "values": values,
         "reference": MATCHED | {"to_reference": (1, 0, 0, 0, 1, 0)},
