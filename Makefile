@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
-.PHONY: run test wheel lowest bench trial learning uncertainty soak surface lint types imports installed-shape setup clean
+.PHONY: run test wheel lowest bench trial diagnosis-trial learning uncertainty soak surface lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -29,6 +29,9 @@ bench: setup
 
 trial: .venv/.test-tools
 	$(BIN)/python scripts/inspection_trial.py $(PART)
+
+diagnosis-trial: .venv/.test-tools
+	$(BIN)/python scripts/diagnosis_trial.py $(PART)
 
 learning: setup
 	$(BIN)/python scripts/learning_trial.py

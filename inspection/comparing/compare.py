@@ -30,6 +30,7 @@ class Differences:
     streaks: list[Floats]  # one image for each direction
     ghosts: list[Floats]  # one for each ghost
     wanted: Floats  # the darkest channel
+    ghost_shifts_mm: list[tuple[float, float]]  # from each original to its ghost, on the reference
 
 
 def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
@@ -55,7 +56,8 @@ def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
     rest = _rest(on_sheet, along_sheet).beyond(
         pair.mapping.onto_reference(rendering, pitch, ink.shape, MAP_PITCH_MM)
     )
-    ghost_steps = [_on_scan(pair, each) for each in ghosts(rest, ink)]
+    copies = [(_on_scan(pair, each), shift_mm) for each, shift_mm in ghosts(rest, ink)]
+    ghost_steps = [each for each, _ in copies]
     streak_steps = [_on_scan(pair, each) for each in along_sheet]
     on_scan = _rest(on_scan, ghost_steps + streak_steps)
     if abs(pair.mapping.skew_deg) >= _LEAST_SKEW_DEG:
@@ -72,9 +74,9 @@ def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
         [_as_difference(each, wanted) * pair.compared for each in steps if each.any()]
         for steps in (streak_steps, ghost_steps)
     )
-    return Differences(
-        flags, faint_streaks, faint_ghosts, reduced(np.min(expected.wanted, axis=0), step)
-    )
+    darkest = reduced(np.min(expected.wanted, axis=0), step)
+    shifts_mm = [shift_mm for each, shift_mm in copies if each.any()]
+    return Differences(flags, faint_streaks, faint_ghosts, darkest, shifts_mm)
 
 
 def _rest(residual: Residual, found: list[Floats]) -> Residual:

@@ -19,8 +19,11 @@ _SMALLEST_MM2 = 40.0
 _MOST_SHIFTS = 3
 
 
-def ghosts(residual: Residual, ink: Floats) -> Iterator[Floats]:
-    """Each ghost's step in L* over its ink, and elsewhere 0. All is on the reference's grid."""
+def ghosts(residual: Residual, ink: Floats) -> Iterator[tuple[Floats, tuple[float, float]]]:
+    """Each ghost's step in L* over its ink, and elsewhere 0; and its shift from the original in mm.
+
+    All is on the reference's grid.
+    """
     pitch, found = residual.pitch, np.zeros(ink.shape, bool)
     values = blurred(np.clip(residual.values, -12, 12), 0.15, pitch)
     ink, even = blurred(ink, 0.2, pitch), residual.even.astype(np.float32)
@@ -53,7 +56,7 @@ def ghosts(residual: Residual, ink: Floats) -> Iterator[Floats]:
         shapes = Components.of((copy > 0.2) & (sure | (values / usual > 0.3)))
         mask = shapes.mask(shapes.touching(sure & residual.even))
         found |= grow(mask | sure, pitch.pixels(2 * _WINDOW_SIGMA_MM))
-        yield mask * np.float32(usual)
+        yield mask * np.float32(usual), (x * pitch.x_mm, y * pitch.y_mm)
 
 
 def _shifts(values: Floats, ink: Floats, least_px: int) -> Iterator[tuple[int, int]]:
