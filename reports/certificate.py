@@ -2,15 +2,18 @@
 
 import base64
 import json
+from contextlib import suppress
+from datetime import datetime
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..calibration.budget import EXCLUDES, TYPICAL_VALUES
-from ..records.figures import unit_sign, utc_text
-from ..store.checks import SCANNER, StoredCheck
+from ..records.figures import unit_sign
+from ..store.checks import DECIDED, SCANNER, StoredCheck
 from ..store.store import Store
 from .budget_table import budget_blocks
 from .check_plots import Result, check_plots, history_plots
 from .document import Badge, Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
+from .issuer import date_text, station_name, time_text
 from .parts import facts, footer, in_words, number, sentence
 
 _STATION_CHECK = "Station check, not ISO conformance"
@@ -30,7 +33,14 @@ _WINDOW_ORIGINS = {
 }
 
 
-def certificate(store: Store, check: StoredCheck, title: str, originator: str | None) -> Document:
+def certificate(
+    store: Store,
+    check: StoredCheck,
+    title: str,
+    originator: str | None,
+    due_at: datetime | None = None,
+) -> Document:
+    """`due_at` is when a check of its kind is next due, if one is scheduled."""
     result = json.loads(store.checks.body(check.id))
     findings = [sentence(check.reason)] if check.reason else []
     findings.append(sentence(f"Judged against {result['basis']}"))
@@ -43,8 +53,9 @@ def certificate(store: Store, check: StoredCheck, title: str, originator: str | 
         footer=f"{footer(store.database.clock())} · check {check.id}",
         verdict=check.verdict,
         findings=findings,
+        is_signed=True,
         sections=[
-            Section("The run", _about(check, result, originator)),
+            Section("The run", _about(store, check, result, originator, due_at)),
             Section("Classes reached", _classes(result), is_gist=True),
             Section("Parts of the calibration", _parts(result)),
             Section("Uncertainty budget", _budget(result)),
@@ -70,7 +81,34 @@ def reference_words(reference: Result | None) -> str | None:
     return words
 
 
-def _about(check: StoredCheck, result: Result, originator: str | None) -> list[Block]:
+def _operator(store: Store, check: StoredCheck) -> str | None:
+    """Whoever asked for it, or else is named by its scans."""
+    origins = [scan.origin for each in check.scan_ids if (scan := store.scans.get(each))]
+    named = [(each.get("labels") or each.get("watch") or {}).get("operator") for each in origins]
+    with suppress(IndexError):  # a rebuilt database has lost its jobs
+        if asker := store.jobs.get(check.job_id).payload.get("operator"):
+            return str(asker)
+    return ", ".join(dict.fromkeys(filter(None, named))) or None
+
+
+def _next_due(store: Store, check: StoredCheck, due_at: datetime | None) -> str:
+    latest = store.checks.history(check.kind, check.source, verdicts=DECIDED, limit=1)
+    if latest and latest[0].number > check.number:
+        return f"it was run again on {date_text(latest[0].finished_at)}; see that run"
+    if check.verdict == "fail":
+        return "now, since this check failed"
+    if due_at is None:
+        return "not scheduled"
+    return date_text(due_at) + ", so it is due now" * (due_at <= store.database.clock())
+
+
+def _about(
+    store: Store,
+    check: StoredCheck,
+    result: Result,
+    originator: str | None,
+    due_at: datetime | None,
+) -> list[Block]:
     made, film = result.get("calibration") or {}, result.get("certificate")
     span = made.get("dynamic_range")
     known = {
@@ -78,7 +116,7 @@ def _about(check: StoredCheck, result: Result, originator: str | None) -> list[B
         "Folder": None if check.source == SCANNER else check.source,
         "Settings": in_words(check.setup.get("settings", {})),
         "Form": (check.form or "").replace("_", " "),
-        "Scans": f"{result['scans']}, from {utc_text(check.scanned_at)}",
+        "Scans": f"{result['scans']}, from {time_text(check.scanned_at)}",
         "Chart": result.get("chart"),
         "Laid": "; ".join(
             f"at {each['place_mm'][0]:.0f}, {each['place_mm'][1]:.0f} mm, "
@@ -90,7 +128,13 @@ def _about(check: StoredCheck, result: Result, originator: str | None) -> list[B
         "Calibration": check.calibration_id,
         "Dynamic range": span and f"{span[0]:.2f} to {span[1]:.2f} D",
     }
-    rows = [("Originator", originator), ("Finished", utc_text(check.finished_at))]
+    rows = [
+        ("Originator", originator),
+        ("Station", station_name()),
+        ("Operator", _operator(store, check)),
+        ("Finished", time_text(check.finished_at)),
+        ("Next due", _next_due(store, check, due_at)),
+    ]
     return [facts(*rows, *((name, text) for name, text in known.items() if text))]
 
 

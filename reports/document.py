@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from ..records.figures import VERDICT_WORDS
 from .plot import Plot
 
+SIGNATURE_FIELDS = ("Checked by", "Date", "Signature")
+
 
 @dataclass(frozen=True)
 class Badge:
@@ -54,8 +56,11 @@ class Picture:
 
 @dataclass(frozen=True)
 class Pictures:
+    """On paper, pictures in columns are kept low, unless the row `is_tall`."""
+
     pictures: list[Picture]
     columns: int = 1
+    is_tall: bool = False
 
 
 Block = Facts | Grid | Notes | Plots | Pictures
@@ -80,3 +85,5 @@ class Document:
     verdict: str | None = None
     findings: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
+    is_signed: bool = False  # it ends with a line to sign
+    is_one_sheet: bool = False  # a PDF is made smaller until it fits

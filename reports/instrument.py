@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from datetime import datetime
 
-from ..records.figures import BANDING_NOTE, utc_text
+from ..records.figures import BANDING_NOTE
 from ..records.page import PageRecord, TableUsed
 from ..store.checks import DECIDED, StoredCheck
 from ..store.errors import NotFoundError
@@ -13,6 +13,7 @@ from ..store.summaries import PageSummary
 from .certificate import part_rows, reference_words
 from .check_plots import Result
 from .document import Badge, Block, Cell, Grid, Notes
+from .issuer import time_text
 from .parts import facts, in_words
 
 # Clause 4.1's groups of conformance results, by the quantities in each.
@@ -116,7 +117,7 @@ def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
 def _proof_rows(check: StoredCheck, result: Result) -> list[list[Cell]]:
     about = f"{result['basis']} (check {check.id[:8]})"
     rows: list[list[Cell]] = [
-        [check.kind.capitalize(), utc_text(check.finished_at), about, Badge(check.verdict)]
+        [check.kind.capitalize(), time_text(check.finished_at), about, Badge(check.verdict)]
     ]
     groups: dict[str, list[str]] = {name: [] for name in (*_GROUPS, _OTHERS)}
     for test in result["tests"] if check.kind == "conformance" else ():

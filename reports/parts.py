@@ -9,8 +9,9 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..records.figures import NO_FIGURE, figure, uncertainty_figure, unit_of, utc_text
+from ..records.figures import NO_FIGURE, figure, uncertainty_figure, unit_of
 from .document import Badge, Cell, Facts, Grid
+from .issuer import station_name, time_text
 from .plot import Plot, series
 
 if TYPE_CHECKING:
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 
 
 def footer(now: datetime) -> str:
-    return f"Issued {utc_text(now)} by printgauge {version('printgauge')}"
+    where = f" at station {name}" if (name := station_name()) else ""
+    return f"Issued {time_text(now)}{where} by printgauge {version('printgauge')}"
 
 
 def facts(*rows: tuple[str, str | None]) -> Facts:

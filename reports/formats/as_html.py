@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from ...records.figures import VERDICT_WORDS
-from ..document import Document
+from ..document import SIGNATURE_FIELDS, Document
 from .plot_picture import draw_png
 
 
@@ -17,6 +17,7 @@ def as_html(document: Document) -> bytes:
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     page = template.render(
         document=document,
+        signature=SIGNATURE_FIELDS,
         words=VERDICT_WORDS,
         kind_of=lambda block: type(block).__name__,
         draw=draw_png,

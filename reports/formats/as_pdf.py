@@ -1,175 +1,200 @@
-"""A document as an A4 PDF."""
+"""A document as an A4 PDF. Typst sets it by `report.typ`: it shapes and orders any script.
 
-import io
+All text reaches Typst as data, so none of it can act as markup.
+"""
+
+import json
+import re
+import tempfile
+import unicodedata
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from reportlab import platypus
-from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.lib.units import mm
-from reportlab.lib.utils import ImageReader
-from reportlab.pdfbase.pdfmetrics import stringWidth
+import typst
+from PIL import ImageFont
 
+from ...imaging.errors import InputError
 from ...records.figures import VERDICT_WORDS
-from ..document import Badge, Block, Cell, Document, Facts, Grid, Notes, Plots, cell_text
-from .pdf_fonts import BOLD, REGULAR, markup, register_fonts
+from ...records.label_text import shown
+from ..document import (
+    SIGNATURE_FIELDS,
+    Badge,
+    Block,
+    Document,
+    Facts,
+    Grid,
+    Notes,
+    Plots,
+    cell_text,
+)
+from .fonts import MAIN_FAMILY, MAIN_FOLDER, choose_fonts, installed_fonts, main_fonts
 from .plot_picture import draw_png
 
-_MARGIN = 16 * mm
-_WIDTH = A4[0] - 2 * _MARGIN - 12  # a frame is padded by 6 pt
-_INK, _GREY, _RULE, _AMBER = "#1b2127", "#5c6670", "#dde1e5", "#965700"
-_TONES = {"pass": "#14713d", "fail": "#b3261e"} | dict.fromkeys(
-    ("pass_with_doubts", "too_close", "not_measured", "not_run"), _AMBER
+# As in report.typ.
+_WIDTH_PT, _CELL_PT, _TEXT_PT, _TITLE_PT, _PADDING_PT = 493, 7.2, 8, 16, 3
+_LONGEST_WHOLE_WORD = 14
+_NO_FONT = (
+    "This station has no font for some characters, so each is shown as its Unicode number in "
+    "brackets. The HTML report has them. To print them, install a font for their script."
 )
-_CELL_PT, _PADDING_PT = 7.2, 3
-_LONGEST_WHOLE_WORD = 12
 
 
 def as_pdf(document: Document) -> bytes:
-    register_fonts()
-    story = [
-        _text(document.kind.upper(), 7.5, colour=_GREY),
-        _text(document.title, 16, BOLD, spaceAfter=8),
-        *_banner(document),
+    files = {"report.typ": Path(__file__).with_name("report.typ").read_bytes()}
+
+    def attached(content: bytes) -> str:
+        name = f"{len(files)}.{'png' if content[1:4] == b'PNG' else 'jpg'}"
+        files[name] = content
+        return name
+
+    content = _with_text(_described(document, attached), _plain)
+    choice = choose_fonts("".join(_texts(content)))
+    if choice.lacking:
+        numbers = {ord(each): f"[U+{ord(each):04X}]" for each in choice.lacking}
+        content = _with_text(content, lambda text: text.translate(numbers))
+        content["findings"].append(_NO_FONT)
+    # Arabic letters join only within one font, so a font that adds some must set them all.
+    content["arabic"] = [
+        family
+        for family, characters in choice.families.items()
+        if any(unicodedata.bidirectional(each) == "AL" for each in characters)
     ]
-    for section in (each for each in document.sections if each.blocks):
-        parts = [part for block in section.blocks for part in _flowables(block)]
-        story += [
-            platypus.CondPageBreak(
-                min(parts[0].wrap(_WIDTH, A4[1])[1], _least(section.blocks)) + 45
-            ),
-            _text(section.title, 10, BOLD, spaceBefore=13),
-            platypus.HRFlowable("100%", 0.8, color=_INK, spaceBefore=2, spaceAfter=4),
-            *parts,
-        ]
-
-    def foot(canvas: Any, _: object) -> None:
-        canvas.setFont(REGULAR, 6.5)
-        canvas.setFillColor(_GREY)
-        canvas.drawString(_MARGIN + 6, 10 * mm, document.footer)
-        canvas.drawRightString(A4[0] - _MARGIN - 6, 10 * mm, f"Page {canvas.getPageNumber()}")
-
-    content = io.BytesIO()
-    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
-    title = f"{document.kind}: {document.title}"
-    platypus.SimpleDocTemplate(
-        content, pagesize=A4, title=title, author="", subject="", creator="printgauge", **margins
-    ).build(story, onFirstPage=foot, onLaterPages=foot)
-    return content.getvalue()
+    content["fonts"] = [MAIN_FAMILY, *choice.families]
+    files["report.json"] = json.dumps(content).encode()
+    fonts = installed_fonts() if choice.families else main_fonts()
+    try:
+        with tempfile.TemporaryDirectory(prefix="printgauge-") as folder:
+            for name, each in files.items():
+                Path(folder, name).write_bytes(each)
+            compiler = typst.Compiler(Path(folder, "report.typ"), font_paths=fonts)
+            pdf = compiler.compile(format="pdf", pdf_tags=False)
+    except OSError as error:
+        cause = f"{error.strerror}; check the folder for temporary files"
+        raise InputError(f"the PDF could not be made: {cause}") from error
+    except typst.TypstError as error:
+        raise InputError(f"the PDF could not be made: {error.message}; ask for HTML") from error
+    assert isinstance(pdf, bytes)
+    return pdf
 
 
-def _least(blocks: list[Block]) -> float:
-    """How much of a section must fit under its heading. Only text can be split."""
-    return 40.0 if isinstance(blocks[0], Facts | Grid | Notes) else float(A4[1])
+def _described(document: Document, attached: Callable[[bytes], str]) -> dict[str, Any]:
+    verdict = document.verdict
+    return {
+        "kind": document.kind,
+        "name": f"{document.kind}: {document.title}",
+        "title": _breakable(document.title, _WIDTH_PT / 1.2, _TITLE_PT),
+        "footer": document.footer,
+        "verdict": verdict and {"verdict": verdict, "text": VERDICT_WORDS[verdict]},
+        "findings": [_breakable(each, 0.9 * _WIDTH_PT, _TEXT_PT) for each in document.findings],
+        "sections": [
+            {"title": each.title, "blocks": blocks}
+            for each in document.sections
+            if (blocks := [b for block in each.blocks if (b := _block(block, attached))])
+        ],
+        "is_one_sheet": document.is_one_sheet,
+        "signature": list(SIGNATURE_FIELDS) * document.is_signed,
+    }
 
 
-def _text(text: str, size: float = 8, font: str = REGULAR, colour: str = _INK, **more: Any) -> Any:
-    style = ParagraphStyle(
-        "", fontName=font, fontSize=size, leading=1.3 * size, textColor=colour, **more
-    )
-    return platypus.Paragraph(markup(text), style)
-
-
-def _banner(document: Document) -> list[Any]:
-    tone = _TONES.get(document.verdict or "", _GREY)
-    rows = [[_text(VERDICT_WORDS[document.verdict], 13, BOLD, tone)]] if document.verdict else []
-    rows += [[_text(line)] for line in document.findings]
-    style = [
-        ("BACKGROUND", (0, 0), (-1, -1), "#f4f5f6"),
-        ("LINEBEFORE", (0, 0), (0, -1), 3, tone, 0),
-        ("LEFTPADDING", (0, 0), (-1, -1), 10),
-        ("TOPPADDING", (0, 1), (-1, -1), 0),
-        ("TOPPADDING", (0, 0), (0, 0), 6),
-        ("BOTTOMPADDING", (0, -1), (0, -1), 7),
-    ]
-    return [platypus.Table(rows, [_WIDTH], style=style, splitInRow=1)] if rows else []
-
-
-def _flowables(block: Block) -> list[Any]:
+def _block(block: Block, attached: Callable[[bytes], str]) -> dict[str, Any] | None:
+    """None for one that is empty."""
     if isinstance(block, Facts):
-        rows = [[_text(name, colour=_GREY), _text(text)] for name, text in block.rows]
-        return [_table(rows, [0.24 * _WIDTH, 0.76 * _WIDTH])]
-    if isinstance(block, Notes):
-        look: dict[str, Any] = {"leftIndent": 11, "firstLineIndent": -8, "spaceBefore": 2.5}
-        return [_text(f"• {line}", 7.5, **look) for line in block.lines]
-    if isinstance(block, Grid):
-        return [_grid(block)]
-    width = _WIDTH / block.columns
-    if isinstance(block, Plots):
-        cells = [[_image(draw_png(each, block.columns), width - 6, width)] for each in block.plots]
-    else:
-        height = 150 * mm if block.columns == 1 else 45 * mm
-        cells = [
-            [_image(each.content, width - 6, height), _text(each.caption, 6.5, colour=_GREY)]
-            for each in block.pictures
+        rows = [
+            [_breakable(name, 0.22 * _WIDTH_PT), _breakable(text, 0.74 * _WIDTH_PT)]
+            for name, text in block.rows
         ]
-    lines = [cells[i : i + block.columns] for i in range(0, len(cells), block.columns)]
-    return [_table([line], [width] * len(line), can_split=False) for line in lines]
+        return {"type": "facts", "rows": rows} if rows else None
+    if isinstance(block, Notes):
+        lines = [_breakable(each, 0.9 * _WIDTH_PT) for each in block.lines]
+        return {"type": "notes", "lines": lines} if lines else None
+    if isinstance(block, Grid):
+        return _grid(block)
+    if isinstance(block, Plots):
+        pictures = [[attached(draw_png(each, block.columns)), ""] for each in block.plots]
+        height_mm = 150
+    else:
+        width_pt = _WIDTH_PT / block.columns - 10
+        pictures = [[attached(e.content), _breakable(e.caption, width_pt)] for e in block.pictures]
+        height_mm = 150 if block.columns == 1 else 85 if block.is_tall else 45
+    about = {"type": "pictures", "columns": block.columns, "height_mm": height_mm}
+    return {**about, "pictures": pictures} if pictures else None
 
 
-def _image(content: bytes, greatest_width: float, greatest_height: float) -> Any:
-    width, height = ImageReader(io.BytesIO(content)).getSize()
-    scale = min(greatest_width / width, greatest_height / height)
-    return platypus.Image(io.BytesIO(content), scale * width, scale * height, hAlign="LEFT")
+def _grid(grid: Grid) -> dict[str, Any]:
+    widths = _column_widths(grid)
+    room = [each - 3 * _PADDING_PT for each in widths]
+    cells = [
+        {"verdict": each.verdict, "text": cell_text(each)}
+        if isinstance(each, Badge)
+        else _breakable(each, room[column], _CELL_PT)
+        for row in grid.rows
+        for column, each in enumerate(row)
+    ]
+    headings = [_breakable(e, pt, _CELL_PT) for e, pt in zip(grid.headings, room, strict=True)]
+    about = {"type": "grid", "widths": widths, "numeric": list(grid.numeric)}
+    return {**about, "headings": headings, "cells": cells}
 
 
 def _column_widths(grid: Grid) -> list[float]:
-    """The grid's shares, but wide enough that no short word breaks; the widest column pays."""
-    widths = [_WIDTH * each / sum(grid.widths) for each in grid.widths]
-    widest = widths.index(max(widths))
-    for column in set(range(len(widths))) - {widest}:
-        words = {word for row in grid.rows for word in cell_text(row[column]).split()}
-        font = BOLD if any(isinstance(row[column], Badge) for row in grid.rows) else REGULAR
-        short = [word for word in words if len(word) <= _LONGEST_WHOLE_WORD]
-        least = max((stringWidth(word, font, _CELL_PT) for word in short), default=0)
-        lacking = min(max(least + 3 * _PADDING_PT + 1 - widths[column], 0), widths[widest] / 4)
-        widths[column] += lacking
-        widths[widest] -= lacking
-    return widths
+    """The grid's shares, but wide enough that no short word breaks. Those with room pay."""
+    widths = [_WIDTH_PT * each / sum(grid.widths) for each in grid.widths]
+    least = []
+    for column, heading in enumerate(grid.headings):
+        cells = [heading, *(row[column] for row in grid.rows)]
+        words = {word for each in cells for word in cell_text(each).split()}
+        size_pt = _CELL_PT * (1.15 if any(isinstance(each, Badge) for each in cells) else 1)
+        longest = max((_length_pt(e[:_LONGEST_WHOLE_WORD], size_pt) for e in words), default=0)
+        least.append(longest + 3 * _PADDING_PT + 0.5)
+    spare = [width - needed for width, needed in zip(widths, least, strict=True)]
+    if sum(spare) <= 0:
+        return [_WIDTH_PT * each / sum(least) for each in least]
+    kept = sum(spare) / sum(each for each in spare if each > 0)
+    return [needed + kept * max(each, 0) for needed, each in zip(least, spare, strict=True)]
 
 
-def _grid(grid: Grid) -> Any:
-    widths = _column_widths(grid)
+def _breakable(text: str, width_pt: float, size_pt: float = _TEXT_PT) -> str:
+    """A word that is wider than its column may break between any two of its letters."""
 
-    def cell(content: Cell, column: int, colour: str = _INK) -> Any:
-        text, alignment = cell_text(content), 2 * (column in grid.numeric)
-        if isinstance(content, Badge):
-            return _text(text, _CELL_PT, BOLD, _TONES.get(content.verdict, _GREY))
-        fits = stringWidth(text, REGULAR, _CELL_PT) <= widths[column] - 2 * _PADDING_PT
-        fits = fits or (column in grid.numeric and " " not in text)  # a number must not break
-        if fits and colour == _INK and markup(text) == text:
-            return text  # ten times as quick as a paragraph, in a lot of thousands
-        return _text(text, _CELL_PT, colour=colour, alignment=alignment)
+    def opened(word: re.Match[str]) -> str:
+        if _length_pt(word[0], size_pt) <= width_pt:
+            return word[0]
+        # Only in scripts that are neither joined nor built of marks.
+        return re.sub("(?<=[!-\u02ff\u0370-\u052f])(?=[!-\u02ff\u0370-\u052f])", "\u200b", word[0])
 
-    rows = [[cell(each, i, _GREY) for i, each in enumerate(grid.headings)]]
-    rows += [[cell(each, i) for i, each in enumerate(row)] for row in grid.rows]
-    after_numbers = {i + 1 for i in grid.numeric} - {*grid.numeric, len(widths)}
-    style: list[tuple[Any, ...]] = [
-        ("FONT", (0, 0), (-1, -1), REGULAR, _CELL_PT, 1.3 * _CELL_PT),
-        ("TEXTCOLOR", (0, 0), (-1, -1), _INK),
-        ("LINEBELOW", (0, 0), (-1, -1), 0.4, _RULE),
-        *(("ALIGN", (i, 0), (i, -1), "RIGHT") for i in grid.numeric),
-        *(("LEFTPADDING", (i, 0), (i, -1), 2 * _PADDING_PT) for i in after_numbers),
-    ]
-    return _table(rows, widths, style, repeatRows=1)
+    return re.sub(rf"\S{{{max(int(width_pt / size_pt), 2)},}}", opened, text)
 
 
-def _table(
-    rows: list[Any], widths: list[float], style: Any = (), can_split: bool = True, **more: Any
-) -> Any:
-    every = ((0, 0), (-1, -1))
-    padding = {"LEFT": _PADDING_PT, "RIGHT": _PADDING_PT, "TOP": 1.8, "BOTTOM": 1.8}
-    common = [("VALIGN", *every, "TOP"), *((f"{k}PADDING", *every, v) for k, v in padding.items())]
-    # A row that is taller than a page must be split; any other stays whole.
-    is_tall = can_split and any(
-        len(getattr(each, "text", "")) > 1500 for row in rows for each in row
-    )
-    return platypus.LongTable(
-        rows,
-        widths,
-        style=[*common, *style],
-        hAlign="LEFT",
-        splitInRow=int(is_tall),
-        spaceAfter=4,
-        **more,
-    )
+def _length_pt(text: str, size_pt: float) -> float:
+    return _measuring_font().getlength(_plain(text)) * size_pt / 100
+
+
+@cache
+def _measuring_font() -> ImageFont.FreeTypeFont:
+    path = MAIN_FOLDER / "DejaVuSans.ttf"
+    return ImageFont.truetype(path, 100, layout_engine=ImageFont.Layout.BASIC)
+
+
+def _plain(text: str) -> str:
+    """With nothing invisible that could hide or reverse the words round it."""
+    if text.isascii() and text.isprintable():
+        return text
+    spaced = re.sub(r"[\t\r\n]+", " ", unicodedata.normalize("NFC", text))
+    return "\u200b".join(map(shown, spaced.split("\u200b")))
+
+
+def _texts(content: Any) -> Iterator[str]:
+    if isinstance(content, str):
+        yield content
+    elif isinstance(content, dict | list):
+        for each in content.values() if isinstance(content, dict) else content:
+            yield from _texts(each)
+
+
+def _with_text(content: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(content, dict):
+        return {key: _with_text(each, change) for key, each in content.items()}
+    if isinstance(content, list):
+        return [_with_text(each, change) for each in content]
+    return change(content) if isinstance(content, str) else content

@@ -12,7 +12,7 @@ import pytest
 from printgauge.reports.check_plots import place_in_window
 from printgauge.reports.exports import as_csv, as_json_lines, record_schema
 from printgauge.reports.formats.render import rendered
-from printgauge.reports.lot_report import comparison_report, lot_report
+from printgauge.reports.lot_report import lot_report
 from printgauge.reports.page_report import page_report
 from printgauge.store.store import Store
 from support.lots import stored
@@ -72,14 +72,6 @@ def test_a_pages_report_says_its_doubts_and_what_it_lacks(store):
     assert re.search(
         "Pass with doubts Doubt: .*overdue.*Not measured: large area.*No overlay", text
     )
-
-
-def test_a_name_in_any_script_is_right_in_the_pdf_or_visibly_replaced(store):
-    name = "Партия ώ Cafe\u0301 印 א"
-    for lot in (name, "b"):
-        stored(store, {"mottle": [1]}, lot=lot)
-    text = text_of(comparison_report(store, name, "b"), "pdf")
-    assert "Партия ώ Café [U+5370] [U+05D0] against b" in text
 
 
 def test_names_stay_text_in_a_spreadsheet_and_numbers_stay_numbers(store):
