@@ -1,5 +1,9 @@
 """What each attribute means, for a person who has not read the standard."""
 
+import re
+
+from ..records.limits import REFERENCE_REGION
+
 EXPLANATIONS = {
     "large_area_darkness": "How dark a solid or a tint is, as its density. Higher is darker.",
     "background_darkness": "How dark the unprinted paper is, as its density. Lower is whiter.",
@@ -36,3 +40,28 @@ EXPLANATIONS = {
         "A clean edge gives just under 1, and a haze of ink gives less."
     ),
 }
+
+# What a person sees where the value is under its limit, and where it is over.
+TOO_LOW_OR_HIGH = {
+    "large_area_darkness": ("too light", "too dark"),
+    "background_darkness": ("too light", "too dark"),
+    "graininess": ("less grain than expected", "too grainy"),
+    "mottle": ("less mottle than expected", "too cloudy"),
+    "background_extraneous_mark": ("fewer specks than expected", "too many specks"),
+    "large_area_void": ("fewer holes than expected", "too much ink is missing"),
+    "banding": ("less banding than expected", "too much banding"),
+    "line_width": ("lines are too thin", "lines are too wide"),
+    "character_darkness": ("lines are too light", "lines are too dark"),
+    "blurriness": ("edges are sharper than expected", "edges are too soft"),
+    "raggedness": ("edges are smoother than expected", "edges are too ragged"),
+    "character_void": ("fewer holes than expected", "too much ink is missing"),
+    "surround_extraneous_mark": ("fewer specks than expected", "too many specks beside lines"),
+    "surround_haze": ("too much haze beside lines", "less haze than expected"),
+}
+
+
+def region_words(name: str) -> str:
+    """A reference's own names are kept as the Specs screen shows them; a person's are quoted."""
+    if name == "paper":
+        return "the paper"
+    return name if re.fullmatch(REFERENCE_REGION, name) else f"“{name}”"

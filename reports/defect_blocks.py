@@ -51,6 +51,8 @@ def defect_table(record: PageRecord) -> list[Block]:
 def defect_pictures(
     scan: Scan, record: PageRecord, reference: Reference | None, indices: range = range(MOST_SHOWN)
 ) -> list[Block]:
+    if not record.defects:
+        return []
     picture, notes = None, []
     try:
         picture = reference_picture(record, reference)

@@ -1,4 +1,4 @@
-"""Each defect on the scan, beside the same place on the reference."""
+"""A defect or a sample on the scan, beside the same place on the reference."""
 
 import cv2
 import numpy as np
@@ -18,7 +18,7 @@ _OFF_THE_IMAGE = (200, 200, 200)
 
 def reference_picture(record: PageRecord, reference: Reference | None) -> Picture | None:
     used = record.reference
-    if reference is None or not (used and used.matched and used.page and record.defects):
+    if reference is None or not (used and used.matched and used.page):
         return None
     return reference.analysed(used.page)[0]
 
@@ -27,9 +27,31 @@ def defect_crop(
     scan: Scan, record: PageRecord, defect: DefectRecord, picture: Picture | None, side_px: int
 ) -> Integers:
     """RGB: the scan with the defect framed, and to its right the reference if there is one."""
-    x, y, width, height = defect.roi_mm
+    views, _ = place_views(scan, record, defect.roi_mm, defect.kind == "streak", picture, side_px)
+    gap = np.full((side_px, 4, 3), 255, np.uint8)
+    return np.hstack([views[0], gap, views[1]]) if len(views) > 1 else views[0]
+
+
+def reduced(scan: Scan, long_side_px: int) -> Integers:
+    """The whole page in 8 bits, with square pixels."""
+    size = [max(1, round(long_side_px * mm / max(scan.size_mm))) for mm in scan.size_mm]
+    small = cv2.resize(scan.pixels, size, interpolation=cv2.INTER_AREA)
+    return cv2.convertScaleAbs(small, alpha=255 / scan.full_scale)
+
+
+def place_views(
+    scan: Scan,
+    record: PageRecord,
+    roi_mm: tuple[float, float, float, float],
+    is_streak: bool,
+    picture: Picture | None,
+    side_px: int,
+    colour: tuple[int, int, int] = DEFECT_COLOUR,
+) -> tuple[list[Integers], float]:
+    """RGB squares of the scan, framed, and of the reference if there is one; and their side."""
+    x, y, width, height = roi_mm
     side_mm = max(_LEAST_SIDE_MM, 1.3 * max(width, height))
-    if defect.kind == "streak":
+    if is_streak:
         side_mm = min(side_mm, max(_STREAK_SIDE_MM, 3 * min(width, height)))
     pixel_mm = side_mm / side_px
     left, top = x + (width - side_mm) / 2, y + (height - side_mm) / 2
@@ -39,13 +61,13 @@ def defect_crop(
         tuple(np.rint((np.array(corner) - (left, top)) / pixel_mm + margin).astype(int).tolist())
         for corner, margin in (((x, y), -side_px / 25), ((x + width, y + height), side_px / 25))
     )
-    cv2.rectangle(crop, low, high, DEFECT_COLOUR, max(1, side_px // 150))
+    cv2.rectangle(crop, low, high, colour, max(1, side_px // 150))
     if picture is None or record.reference is None or record.reference.to_reference is None:
-        return crop
+        return [crop], side_mm
     to_reference = np.reshape(record.reference.to_reference, (2, 3)) @ to_scan
     known = _view(picture.codes, Pitch(picture.pitch_mm, picture.pitch_mm), to_reference, side_px)
     cv2.rectangle(known, (0, 0), (side_px - 1, side_px - 1), _OFF_THE_IMAGE, 1)
-    return np.hstack([crop, np.full((side_px, 4, 3), 255, np.uint8), known])
+    return [crop, known], side_mm
 
 
 def _view(pixels: Integers, pitch: Pitch, to_mm: Floats, side_px: int) -> Integers:

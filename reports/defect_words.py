@@ -10,11 +10,15 @@ if TYPE_CHECKING:
     from ..records.page import DefectOutcome, DefectRecord, PageRecord
 
 
-def defect_words(defect: DefectRecord) -> str:
-    x, y, width, height = defect.roi_mm
+def defect_kind_words(defect: DefectRecord) -> str:
     kind = DEFECT_WORDS[defect.kind]
     if defect.kind in ("streak", "tone") and defect.is_darker is not None:
         kind += " (darker)" if defect.is_darker else " (lighter)"
+    return kind
+
+
+def defect_words(defect: DefectRecord) -> str:
+    (x, y, width, height), kind = defect.roi_mm, defect_kind_words(defect)
     return (
         f"{kind}, {width:.1f} × {height:.1f} mm, at {x + width / 2:.1f}, {y + height / 2:.1f} mm, "
         f"contrast {defect.contrast:.2f}"

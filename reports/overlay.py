@@ -189,9 +189,9 @@ def _with_crops(
     image: Image.Image, scan: Scan, record: PageRecord, reference: Reference | None
 ) -> Image.Image:
     """Below the key: each defect, with the same place on the reference to its right."""
-    defects, picture = record.defects[:MOST_SHOWN], reference_picture(record, reference)
-    if not defects:
+    if not (defects := record.defects[:MOST_SHOWN]):
         return image
+    picture = reference_picture(record, reference)
     width, columns = max(image.width, 900), 3 if picture else 6
     cell, size = width // columns, max(13, width // 95)
     side_px = (cell - size) * columns // 6 - 2

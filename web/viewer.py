@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..daemon.checks.kinds.registry import KINDS, find_check
 from ..imaging.errors import InputError
+from ..reports.issuer import set_issuer
 from ..store.errors import NotFoundError
 from ..store.store import Store
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 class Viewer:
     """It holds one page. Pages are named by their records' numbers."""
 
+    _settings: Settings
+
     def __init__(self, folder: Path) -> None:
         self._store = Store(folder, create=False)
         self._held: tuple[int, OpenPage] | None = None
@@ -27,6 +30,11 @@ class Viewer:
     @property
     def store(self) -> Store:
         return self._store
+
+    def follow(self, settings: Settings) -> None:
+        """Before each call, since they may have been read again."""
+        self._settings = settings
+        set_issuer(settings.station.name, settings.schedule.zone())
 
     def size(self, number: int) -> dict[str, Any]:
         return self._page(number).size()
@@ -50,6 +58,34 @@ class Viewer:
         blocks = defect_pictures(page.scan, page.record, page.reference, range(index, index + 1))
         title = DEFECT_WORDS[page.record.defects[index].kind]
         return Document("Defect", title, "", sections=[Section("", blocks)])
+
+    def failing_place(self, number: int, index: int) -> Document:
+        from ..reports.document import Document, Notes, Pictures, Section
+        from ..reports.failure import failure_of
+        from ..reports.failure_pictures import enlarged
+
+        page = self._page(number)
+        failure = failure_of(self._store, page.record)
+        if not failure or index >= len(failure.places):
+            raise NotFoundError(f"the page has no failing place {index}; they count from 0")
+        place = failure.places[index]
+        pictures, notes = enlarged(page.scan, page.record, page.reference, place)
+        shown = Section("", [Pictures(pictures, 2), Notes(notes)])
+        return Document("Failing place", place.words, "", sections=[shown])
+
+    def thumbnail(self, number: int) -> bytes:
+        """For a page that was measured before thumbnails were kept."""
+        from ..store.page_pixels import read_page
+        from ..store.thumbnails import keep_thumbnail, thumbnail_path
+
+        record = self._store.record(number)
+        if self._held and self._held[0] == number:
+            scan = self._held[1].scan
+        else:
+            self._held = None
+            scan = read_page(self._store, record)
+        path = thumbnail_path(self._store.folder, record.scan_id or "", record.source.page)
+        return keep_thumbnail(path, scan.pixels, scan.size_mm)
 
     def measure(self, number: int, roi: str, tables: Sequence[Path], settings: Settings) -> str:
         from ..daemon.checks.correcting import ignoring_strip
@@ -83,10 +119,12 @@ class Viewer:
         return rendered(lot_report(self._store, name, *heading), suffix)
 
     def certificate(self, check_id: str, originator: str | None) -> Document:
+        from ..daemon.checks.next_due import next_due
         from ..reports.certificate import certificate
 
         check = find_check(self._store, check_id)
-        return certificate(self._store, check, KINDS[check.kind].title, originator)
+        due_at = next_due(self._settings, self._store, check)
+        return certificate(self._store, check, KINDS[check.kind].title, originator, due_at)
 
     def certificate_file(self, check_id: str, suffix: str, originator: str | None) -> bytes:
         from ..reports.formats.render import rendered

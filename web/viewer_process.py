@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
+from ..daemon.settings.model import Settings
 from ..daemon.shared.station import Station
 from ..imaging.errors import PrintgaugeError
 from ..imaging.parallel.child_process import Child
@@ -20,6 +21,11 @@ _CACHE_BYTES = 32 * 2**20
 
 class StoppingError(PrintgaugeError):
     pass
+
+
+def _under(viewer: Viewer, settings: Settings, method: Callable[..., Result], *args: Any) -> Result:
+    viewer.follow(settings)
+    return method(viewer, *args)
 
 
 class ViewerProcess:
@@ -37,8 +43,12 @@ class ViewerProcess:
                 self._end_child()
                 self._child = Child(partial(Viewer, self._station.store.folder), self._tick)
             try:
-                seconds = self._station.settings.measure.timeout_seconds
-                return self._child.call(method, *args, timeout_seconds=seconds)
+                settings = self._station.settings
+                seconds = settings.measure.timeout_seconds
+                result: Result = self._child.call(
+                    _under, settings, method, *args, timeout_seconds=seconds
+                )
+                return result
             finally:
                 self._last_used = time.monotonic()
 

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict
 
 from ...daemon.shared.station import Station
 from ...reports.document import Document
+from ...reports.issuer import set_issuer
 from ...store.store import Store
 from ..viewer_process import ViewerProcess
 
@@ -49,6 +50,7 @@ class Site:
 
 async def _site(request: Request) -> Site:
     site: Site = request.app.state.site
+    set_issuer(site.station.settings.station.name, site.station.settings.schedule.zone())
     return site
 
 

@@ -13,15 +13,18 @@ from ...daemon.shared.relabelling import correct_labels
 from ...records.page import PageRecord
 from ...records.verdicts import Verdict
 from ...reports.defect_words import inspection_words
+from ...reports.failure import Failure, failure_of
 from ...reports.findings import page_findings, standing_findings
 from ...store.corrections import Correction
 from ...store.statistics.dust import Dust, likely_dust
 from ...store.summaries import PageSummary, Remark
+from ...store.thumbnails import kept_thumbnail, thumbnail_of
 from ..viewer import Viewer
 from .common import API, Format, RequestBody, ThisSite, document_json, download
 
 router = APIRouter(prefix=f"{API}/pages", tags=["pages"])
 
+_KEPT_BY_BROWSER = {"Cache-Control": "private, max-age=86400"}
 Count = Annotated[int, Path(ge=0, le=10**7)]
 
 
@@ -147,6 +150,28 @@ def set_standing(site: ThisSite, record_id: str, change: StandingChange) -> Page
     return Page.of(summaries.find(record_id))
 
 
+@router.get("/{record_id}/thumbnail", response_class=Response)
+def thumbnail(site: ThisSite, record_id: str) -> Response:
+    """A small JPEG of the page, which outlasts its scan."""
+    number = site.store.summaries.find(record_id).number
+    content = kept_thumbnail(thumbnail_of(site.store.database, site.store.folder, number))
+    content = content or site.viewer_process.call(Viewer.thumbnail, number)
+    return Response(content, 200, _KEPT_BY_BROWSER, "image/jpeg")
+
+
+@router.get("/{record_id}/failure")
+def failure(site: ThisSite, record_id: str) -> Failure | None:
+    """Why it missed its limits, in a sentence, and where. Null if it missed none."""
+    return failure_of(site.store, site.store.record(site.store.summaries.find(record_id).number))
+
+
+@router.get("/{record_id}/failure/places/{index}")
+def failing_place(site: ThisSite, record_id: str, index: Count) -> dict[str, Any]:
+    """One failing place, enlarged beside the reference, as blocks to show."""
+    number = site.store.summaries.find(record_id).number
+    return document_json(site.viewer_process.call(Viewer.failing_place, number, index))
+
+
 @router.get("/{record_id}/tiles")
 def tiles(site: ThisSite, record_id: str) -> dict[str, Any]:
     """The scan's size, and how it is cut into tiles."""
@@ -159,7 +184,7 @@ def tile(site: ThisSite, record_id: str, level: Count, column: Count, row: Count
     content = site.viewer_process.tile(
         site.store.summaries.find(record_id).number, level, column, row
     )
-    return Response(content, 200, {"Cache-Control": "private, max-age=86400"}, "image/png")
+    return Response(content, 200, _KEPT_BY_BROWSER, "image/png")
 
 
 @router.get("/{record_id}/samples/{attribute}/{index}")

@@ -1,0 +1,225 @@
+"""Why a page did not pass, in one sentence, and where. Screens, lists and PDFs all show this."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..attributes.catalogue import ATTRIBUTES
+from ..records.criteria import DrawnRegion
+from ..records.figures import decimals, unit_of
+from ..records.judging import judged_samples, margin_of, page_shown
+from ..records.limits import Limit
+from ..records.page import DefectOutcome, DefectRecord, LimitOutcome, PageRecord, SampleRecord
+from ..store.errors import NotFoundError
+from ..store.store import Store
+from .attribute_words import TOO_LOW_OR_HIGH, region_words
+from .defect_words import defect_kind_words
+from .parts import sentence
+
+Box = tuple[float, float, float, float]
+
+MOST_PLACES = 200
+_THIRDS = (
+    ("at the top left", "at the top", "at the top right"),
+    ("on the left", "in the middle", "on the right"),
+    ("at the bottom left", "at the bottom", "at the bottom right"),
+)
+_ORDER = ("fail", "not_measured", "too_close")
+
+
+@dataclass(frozen=True)
+class FailingPlace:
+    """A defect, or the samples of one region that missed a limit.
+
+    `marks_mm` are to be marked, and `worst_mm` is the one of them to enlarge. `defect` counts into
+    the record's defects, and `sample` into the samples of `attribute`, both from 0.
+    """
+
+    verdict: str
+    words: str
+    worst_mm: Box
+    marks_mm: list[Box]
+    defect: int | None = None
+    attribute: str | None = None
+    sample: int | None = None
+
+
+@dataclass(frozen=True)
+class Failure:
+    """`places` are the worst first. A page that could not be compared or measured has none."""
+
+    verdict: str
+    reason: str
+    size_mm: tuple[float, float]
+    places: list[FailingPlace]
+    unlisted_places: int
+
+
+def failure_of(store: Store, record: PageRecord) -> Failure | None:
+    """None for a page that missed no limit."""
+    return explain_failure(record, _drawn_regions(store, record))
+
+
+def explain_failure(record: PageRecord, drawn: Mapping[str, DrawnRegion]) -> Failure | None:
+    if not (judgement := record.judgement):
+        return None
+    broken = [each for each in judgement.defect_limits if each.verdict != "pass"]
+    missed = [each for each in judgement.limits if each.verdict != "pass"]
+    if not broken and not missed:
+        return None
+    missed.sort(key=lambda each: (_ORDER.index(each.verdict), -_excess(each)))
+    # What the eye sees comes before what only a number shows.
+    places = _defect_places(record, broken)
+    places += [place for each in missed for place in _sample_places(record, each, drawn)]
+    if unmatched := next((each.reason for each in broken if each.reason), None):
+        reason = sentence(f"The page was not compared: {unmatched}")
+    elif broken:
+        reason = _defect_reason(record, broken, places[0])
+    else:
+        reason = _limit_reason(missed[0])
+    if others := len(missed) - (not broken):
+        reason += f" {others} more limit{'s are' if others > 1 else ' is'} not met."
+    listed = places[:MOST_PLACES]
+    return Failure(judgement.verdict, reason, size_of(record), listed, len(places) - len(listed))
+
+
+def size_of(record: PageRecord) -> tuple[float, float]:
+    (width_px, height_px), (across_spi, along_spi) = record.source.size_px, record.source.spi
+    return 25.4 * width_px / across_spi, 25.4 * height_px / along_spi
+
+
+def _drawn_regions(store: Store, record: PageRecord) -> Mapping[str, DrawnRegion]:
+    used, shown = record.reference, page_shown(record)
+    if not (used and used.spec and shown):
+        return {}
+    try:
+        return store.specs.get(used.spec, used.spec_version).criteria.regions_on(shown)
+    except NotFoundError:
+        return {}
+
+
+def _excess(outcome: LimitOutcome) -> float:
+    """How far outside, in a measure that unlike attributes share: as a ratio to the bound."""
+    if outcome.value is None or outcome.margin is None:
+        return 0
+    bound = abs(_nearer_bound(outcome.limit, outcome.value)[0])
+    return -outcome.margin / bound if bound else math.inf
+
+
+def _nearer_bound(limit: Limit, value: float) -> tuple[float, bool]:
+    """And whether it is the upper one."""
+    if limit.max is not None and (limit.min is None or value > (limit.min + limit.max) / 2):
+        return limit.max, True
+    return limit.min or 0.0, False
+
+
+def _defect_places(record: PageRecord, broken: list[DefectOutcome]) -> list[FailingPlace]:
+    indices = sorted({index for each in broken for index in _to_blame(record, each)})
+    return [
+        FailingPlace("fail", _defect_words(record, each), each.roi_mm, [each.roi_mm], index)
+        for index, each in ((index, record.defects[index]) for index in indices)
+    ]
+
+
+def _to_blame(record: PageRecord, outcome: DefectOutcome) -> list[int]:
+    """Where the count is allowed, only those that are too large."""
+    if outcome.limit is None or len(outcome.defects) > outcome.limit.allowed[0]:
+        return outcome.defects
+    return [i for i in outcome.defects if record.defects[i].size_mm > outcome.limit.allowed[1]]
+
+
+def _defect_words(record: PageRecord, defect: DefectRecord) -> str:
+    size = f"{defect.size_mm:.{0 if defect.size_mm >= 10 else 1}f} mm"
+    is_long = defect.size_mm > 3 * min(defect.roi_mm[2:])
+    where = _where(record, defect.roi_mm)
+    return f"{defect_kind_words(defect)}, {size} {'long' if is_long else 'wide'}, {where}"
+
+
+def _where(record: PageRecord, box: Box) -> str:
+    """As the scan is shown."""
+    column, row = (
+        min(max(int(3 * (box[i] + box[i + 2] / 2) / side_mm), 0), 2)
+        for i, side_mm in enumerate(size_of(record))
+    )
+    return _THIRDS[row][column]
+
+
+def _defect_reason(record: PageRecord, broken: list[DefectOutcome], worst: FailingPlace) -> str:
+    more = len({index for each in broken for index in _to_blame(record, each)}) - 1
+    return worst.words + f", and {more} more defect{'s' * (more > 1)}" * bool(more) + "."
+
+
+def _sample_places(
+    record: PageRecord, outcome: LimitOutcome, drawn: Mapping[str, DrawnRegion]
+) -> list[FailingPlace]:
+    """One for each region. If a mean missed, the samples that pull it out are marked."""
+    if outcome.value is None:
+        return []
+    limit, is_upper = outcome.limit, _nearer_bound(outcome.limit, outcome.value)[1]
+    band = 0 if outcome.verdict == "fail" else outcome.uncertainty or 0
+    samples = judged_samples(record, limit, drawn)
+    outside = [
+        each
+        for each in sorted(samples, key=lambda each: margin_of(each.value, limit))
+        if margin_of(each.value, limit) < band
+        and (limit.of == "each" or _nearer_bound(limit, each.value)[1] == is_upper)
+    ]
+    by_region: dict[str | None, list[SampleRecord]] = {}
+    for each in outside:
+        by_region.setdefault(limit.region or each.region, []).append(each)
+    indices = {id(each): i for i, each in enumerate(record.attributes[limit.attribute].samples)}
+    return [
+        FailingPlace(
+            outcome.verdict,
+            _sample_words(outcome, worst.value, region, len(rest)),
+            worst.roi_mm,
+            [each.roi_mm for each in (worst, *rest)],
+            attribute=limit.attribute,
+            sample=indices.get(id(worst)),
+        )
+        for region, (worst, *rest) in by_region.items()
+    ]
+
+
+def _sample_words(outcome: LimitOutcome, value: float, region: str | None, others: int) -> str:
+    subject = ATTRIBUTES[outcome.limit.attribute].title
+    subject += f" of {region_words(region)}" if region else ""
+    found, bound = _figures(outcome, value)
+    return f"{subject}: {found}{f' at the worst of {others + 1} samples' * bool(others)}; {bound}"
+
+
+def _limit_reason(outcome: LimitOutcome) -> str:
+    limit, title = outcome.limit, ATTRIBUTES[outcome.limit.attribute].title
+    part = _part_words(limit)
+    if outcome.value is None:
+        return sentence(f"{title}{f' of {part}' * bool(part)} was not measured: {outcome.reason}")
+    found, bound = _figures(outcome, outcome.value)
+    if outcome.verdict == "too_close":
+        return f"{title}{f' of {part}' * bool(part)} is too close to call: {found}; {bound}."
+    fault = TOO_LOW_OR_HIGH[limit.attribute][_nearer_bound(limit, outcome.value)[1]]
+    how = "on average " * (limit.of == "mean" and outcome.n > 1)
+    measured = f"{title.lower()} is {how}{found}; {bound}"
+    return sentence(f"{fault}{f' in {part}' * bool(part)}: {measured}")
+
+
+def _part_words(limit: Limit) -> str:
+    if limit.region:
+        return region_words(limit.region)
+    if limit.tone:
+        return f"tones of {limit.tone[0]:g} to {limit.tone[1]:g} D"
+    return {None: "", "background": "the paper"}.get(limit.kind, f"{limit.kind}s")
+
+
+def _figures(outcome: LimitOutcome, value: float) -> tuple[str, str]:
+    """The value has enough digits to differ from its bound."""
+    key, unit = outcome.limit.attribute, unit_of(outcome.limit.attribute)
+    bound, is_upper = _nearer_bound(outcome.limit, value)
+    least = decimals(key, outcome.uncertainty)
+    places = next(
+        (n for n in range(least, 7) if (round(value, n) - bound) * (value - bound) > 0), least
+    )
+    stated = f"{bound:.9f}".rstrip("0").rstrip(".")
+    return (
+        f"{value:z.{places}f} {unit}".strip(),
+        f"the limit is at {'most' if is_upper else 'least'} {stated} {unit}".strip(),
+    )
