@@ -19,9 +19,10 @@ from .comparing.pair import Channels
 from .coverage import coverage_of, unaided_coverage
 from .defects import MOST_LISTED, list_defects
 from .laying import Laid, lay
+from .matching.choosing import choose_reference
 from .matching.recognising import Match, recognise
 from .references.candidates import Candidates
-from .references.reference import Reference
+from .references.reference import BuiltInReference, Reference
 from .regions import NamedRegions, regions_from_reference
 from .results import Defect, Inspection, ReferenceUsed
 from .unaided.spots import find_spots
@@ -34,23 +35,26 @@ _MOST_APPROVED_SHEETS = 3
 
 
 def inspect_page(
-    scan: Scan, options: Options, candidates: Candidates, progress: Progress | None = None
+    scan: Scan,
+    options: Options,
+    candidates: Candidates,
+    progress: Progress | None = None,
+    built_in: BuiltInReference | None = None,
 ) -> tuple[PageResult, Inspection]:
     tell = progress or (lambda stage, share: None)
     with single_threaded_blas():
         ready = ReadyScan.of(scan, options, tell)
-        match = (
-            recognise(ready.surveyed.survey, candidates.references, ready.hue)
-            if candidates.references
-            else None
-        )
+        match, notes = choose_reference(ready.surveyed.survey, candidates, built_in, ready.hue)
         if match:
             finding(tell)("comparing with the reference", 0.6)
-            return _against_reference(ready, match, candidates.references, tell)
+            result, inspection = _against_reference(ready, match, candidates.references, tell)
+            result.deviations += notes
+            return result, inspection
         page = ready.unaided_regions(tell)
         defects = find_streaks(page) + find_spots(page)
         defects.sort(key=lambda each: -each.area_mm2 * each.contrast)
         result = sample_page(ready, page, tell)
+        result.deviations += notes
         coverage = unaided_coverage(page, result)
         return result, Inspection(_unmatched(candidates), coverage, defects[:MOST_LISTED])
 

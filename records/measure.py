@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from ..attributes.results import Progress
 from ..attributes.sampling.options import Options, edition_named
+from ..charts.printer.drawing import drawn_test_page
+from ..charts.printer.reference import TEST_PAGE
 from ..imaging.errors import InputError, ReferenceFileError
 from ..imaging.files import file_sha256, read_scans
 from ..imaging.mtf import read_mtf
@@ -100,8 +102,17 @@ def candidates_from(
         if page is not None or kind or texts:
             raise InputError("a page, kind or variable zone is that of a reference; name one too")
         return NO_REFERENCE
-    return Candidates(
-        [Reference.of_file(Path(reference), page, kind_named(kind), [*map(Zone.parse, texts)])]
+    named = Reference.of_file(Path(reference), page, kind_named(kind), [*map(Zone.parse, texts)])
+    if not texts and kind != "approved" and _is_the_test_page(named):
+        return Candidates([TEST_PAGE])
+    return Candidates([named], takes_built_in=False)
+
+
+def _is_the_test_page(named: Reference) -> bool:
+    """The look comes first, since it costs less than drawing the page."""
+    first = next(iter(named.fingerprints().values()))
+    return TEST_PAGE.resembles_page(first) and (
+        named.sha256 == hashlib.sha256(drawn_test_page()).hexdigest()
     )
 
 
@@ -115,7 +126,7 @@ def measure_scan(
     candidates: Candidates = NO_REFERENCE,
 ) -> PageRecord:
     try:
-        result, inspection = inspect_page(scan, options, candidates, progress)
+        result, inspection = inspect_page(scan, options, candidates, progress, TEST_PAGE)
     except ReferenceFileError:
         raise
     except InputError as error:

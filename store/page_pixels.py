@@ -5,10 +5,12 @@ from dataclasses import replace
 from ..attributes.sampling.conditions import true_to_pitch
 from ..attributes.sampling.options import Options
 from ..calibration.model import Calibration
+from ..charts.printer.reference import TEST_PAGE
 from ..imaging.files import file_sha256, read_scans
 from ..imaging.scan import Scan
 from ..inspection.references.reference import Reference
 from ..records.page import PageRecord
+from ..records.test_page import is_test_page
 from .errors import NotFoundError
 from .store import Store
 
@@ -40,6 +42,8 @@ def true_to_scale(scan: Scan, calibration: Calibration | None) -> Scan:
 
 
 def reference_of(store: Store, record: PageRecord) -> Reference | None:
+    if is_test_page(record):
+        return TEST_PAGE
     used = record.reference
     if not (used and used.spec):
         return None

@@ -23,7 +23,7 @@ def write_test_page(folder: Path) -> tuple[list[Path], list[Path]]:
 
 @cache
 def drawn_test_page() -> bytes:
-    """All in device grey: a viewer turns CMYK black into an RGB that a driver mixes from colours."""
+    """All in device grey: a viewer turns CMYK black into RGB, which a driver mixes from colours."""
     from reportlab.lib.units import mm
     from reportlab.pdfgen.canvas import Canvas
 

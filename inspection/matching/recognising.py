@@ -50,8 +50,13 @@ class _Candidate:
 
 
 def recognise(
-    survey: Survey, references: Sequence[Reference], hue: Callable[[], Hue | None] = lambda: None
+    survey: Survey,
+    references: Sequence[Reference],
+    hue: Callable[[], Hue | None] = lambda: None,
+    *,
+    however_spoilt: bool = False,
 ) -> Match | None:
+    """With `however_spoilt`, whatever the scan shows beyond the design does not count against it."""
     grey = cv2.convertScaleAbs(survey.coarse, alpha=255)
     seen = Fingerprint.of(grey, (survey.coarse_pitch.x_mm, survey.coarse_pitch.y_mm))
     candidates = [
@@ -64,11 +69,13 @@ def recognise(
     if len(candidates) == 1 and (plain := _plain_match(scan, candidates[0])):
         return plain
     likely = [each for each in candidates[:_MOST_TRIED] if each.votes >= 0.5 * candidates[0].votes]
-    matches = [_tried(scan, each, each.pose) for each in likely if each.pose is not None]
+    matches = [
+        _tried(scan, each, each.pose, however_spoilt) for each in likely if each.pose is not None
+    ]
     if not any(each.fit.agreement >= _SURE_AGREEMENT for each in matches):
         for each in _worth_searching(scan, candidates):
             poses = poses_by_correlation(scan.values, each.known.ink())
-            matches += [_tried(scan, each, pose) for pose in poses]
+            matches += [_tried(scan, each, pose, however_spoilt) for pose in poses]
     best = max(matches, key=lambda each: each.fit.agreement, default=None)
     if best is None or best.fit.agreement < LEAST_AGREEMENT:
         return None
@@ -88,11 +95,13 @@ def compared_part(
     return fixed if fixed.mean() > 0.1 else mask
 
 
-def _tried(scan: Ink, candidate: _Candidate, pose: Floats) -> Match:
+def _tried(scan: Ink, candidate: _Candidate, pose: Floats, however_spoilt: bool) -> Match:
     known = Ink(candidate.known.ink(), _THUMBNAIL_PITCH)
     zones = candidate.reference.zones_on(candidate.page)
     compared = compared_part(known.values.shape, THUMBNAIL_PITCH_MM, zones)
     fit = refine(scan, known, compared, Mapping.rigid(pose, _size_mm(scan)), ROUGH_LEVELS)
+    if however_spoilt:
+        fit = replace(fit, agreement=fit.found)
     scales = fit.mapping.scales
     is_in_range = scales.min() >= LEAST_SCALE and scales.max() <= GREATEST_SCALE
     is_in_range &= abs(fit.mapping.skew_deg) <= GREATEST_SKEW_DEG

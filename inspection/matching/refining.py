@@ -40,10 +40,14 @@ class Ink:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`agreement` is the share of the detailed places at which scan and reference look alike."""
+    """`agreement` is the share of the detailed places at which scan and reference look alike.
+
+    `found` is that share of the reference's own detail, whatever else the scan shows.
+    """
 
     mapping: Mapping
     agreement: float
+    found: float = 0.0
 
 
 def refine(
@@ -111,7 +115,12 @@ class _Level:
         is_detailed = np.maximum(known, seen / 4) > (_TEXTURED / 2) ** 2
         likeness = both / np.sqrt(known * seen + 1e-12)
         agrees = is_detailed * np.clip((likeness - 0.6) / 0.3, 0, 1)
-        return Fit(mapping.straightened(agrees), float(agrees.sum() / max(is_detailed.sum(), 1)))
+        is_design = known > (_TEXTURED / 2) ** 2
+        return Fit(
+            mapping.straightened(agrees),
+            float(agrees.sum() / max(is_detailed.sum(), 1)),
+            float(agrees[is_design].sum() / max(is_design.sum(), 1)),
+        )
 
     def _laid(self, mapping: Mapping) -> tuple[Floats, Floats]:
         known, compared = (

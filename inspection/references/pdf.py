@@ -27,16 +27,19 @@ _LEAN = 2e-5
 
 
 class PdfRenderer:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, source: Path | bytes) -> None:
         import pypdfium2
 
         try:
-            self._pdf = pypdfium2.PdfDocument(path)
+            self._pdf = pypdfium2.PdfDocument(source)
         except pypdfium2.PdfiumError as error:
             if "password" in str(error).lower() or "security" in str(error).lower():
                 raise InputError("it is locked; save it again without its password") from None
             raise InputError("it is damaged, or has no page; export it again") from None
         self._pdf.init_forms()
+
+    def close(self) -> None:
+        self._pdf.close()
 
     def count_pages(self) -> int:
         return len(self._pdf)
@@ -83,7 +86,7 @@ def _keep_true_width(drawn: Any) -> None:
         return
     left, bottom, right, top = (each.value for each in box)
     width_mm, length_mm = sorted(each * _MM_PER_POINT for each in (right - left, top - bottom))
-    is_rule = 2 * FINEST_PITCH_MM < width_mm < 1.2 and length_mm > 3
+    is_rule = 1.99 * FINEST_PITCH_MM < width_mm < 1.2 and length_mm > 3
     if is_rule and max(each.value for each in colour[:3]) <= 64:
         raw.FPDFPageObj_Transform(drawn, 1, _LEAN, _LEAN, 1, -_LEAN * bottom, -_LEAN * left)
 

@@ -3,13 +3,14 @@
 import io
 import math
 import zipfile
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import Any, Literal, cast, get_args
 from uuid import uuid4
 
 import cv2
@@ -17,13 +18,13 @@ import numpy as np
 
 from ...imaging.errors import InputError, ReferenceFileError
 from ...imaging.files import file_sha256
-from ...imaging.geometry import Rect
+from ...imaging.geometry import Pitch, Rect
 from ...imaging.oecf import Oecf
 from ...imaging.parallel.child_process import Child, ChildError, ChildHungError
-from ...imaging.units import Integers
+from ...imaging.units import Floats, Integers
 from ..kinds import ReferenceKind
 from .design import MAP_PITCH_MM, Design, design_of
-from .fingerprint import Fingerprint
+from .fingerprint import THUMBNAIL_PITCH_MM, Fingerprint
 from .images import image_pictures
 from .pdf import PdfRenderer
 from .picture import FINEST_PITCH_MM, Picture
@@ -76,6 +77,7 @@ class Reference:
     spec: str | None = None
     spec_version: int | None = None
     cache: Path | None = None
+    feed: Literal["x", "y"] | None = None  # its axis along the printer's feed, where that is known
 
     @classmethod
     def of_file(
@@ -114,6 +116,17 @@ class Reference:
 
     def zones_on(self, page: int) -> list[Rect]:
         return [each.rect for each in self.zones if each.page in (None, page)]
+
+
+class BuiltInReference(Reference, ABC):
+    """One that every page is searched for, although nobody named it."""
+
+    @abstractmethod
+    def resembles(self, reflectance: Floats, pitch: Pitch) -> bool:
+        """A cheap test that few other pages pass."""
+
+    def resembles_page(self, known: Fingerprint) -> bool:
+        return self.resembles(1 - known.ink(), Pitch(THUMBNAIL_PITCH_MM, THUMBNAIL_PITCH_MM))
 
 
 @dataclass(frozen=True)
