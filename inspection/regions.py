@@ -57,7 +57,11 @@ class NamedRegions:
             x0, y0, x1, y1 = sample.axis_mm
             rect = Rect((x0 + x1) / 2, (y0 + y1) / 2, 0, 0).grown(0.2)
         found = numbers[self._pitch.window(rect).clipped(numbers.shape).slices]
-        return self._names[int(np.bincount(found[found > 0]).argmax())] if found.any() else None
+        found = found[found > 0]
+        if sample.kind == "character":  # a cell of type may hold more of a rule beside it
+            of_type = [n for n in np.unique(found) if not self._names[n].startswith("rule")]
+            found = found[np.isin(found, of_type)] if of_type else found
+        return self._names[int(np.bincount(found).argmax())] if found.size else None
 
 
 def laid_map(pair: Pair, numbers: Integers) -> Integers:

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from ..attributes.results import Progress
 from ..attributes.sampling.options import Options, edition_named
-from ..charts.printer.drawing import drawn_test_page
 from ..charts.printer.reference import TEST_PAGE
 from ..imaging.errors import InputError, ReferenceFileError
 from ..imaging.files import file_sha256, read_scans
@@ -109,11 +108,12 @@ def candidates_from(
 
 
 def _is_the_test_page(named: Reference) -> bool:
-    """The look comes first, since it costs less than drawing the page."""
-    first = next(iter(named.fingerprints().values()))
-    return TEST_PAGE.resembles_page(first) and (
-        named.sha256 == hashlib.sha256(drawn_test_page()).hexdigest()
-    )
+    """The very file that `printgauge chart --printer` writes."""
+    if not TEST_PAGE.resembles_page(next(iter(named.fingerprints().values()))):
+        return False
+    from ..charts.printer.drawing import drawn_test_page
+
+    return named.sha256 == hashlib.sha256(drawn_test_page()).hexdigest()
 
 
 def measure_scan(

@@ -14,9 +14,7 @@ from ...inspection.references.fingerprint import Fingerprint
 from ...inspection.references.pdf import PdfRenderer
 from ...inspection.references.picture import FINEST_PITCH_MM, Picture
 from ...inspection.references.reference import BuiltInReference
-from ..type_lines import ink_box
 from . import layout
-from .drawing import drawn_test_page
 from .finding import LEAST_LIKENESS, likeness
 from .identity import FILE_NAME, NAME, SHA256
 
@@ -40,6 +38,8 @@ TEST_PAGE = _TestPageReference(Path(FILE_NAME), NAME, SHA256, 1, "artwork", feed
 
 def _rendered(pitch_mm: float) -> Picture:
     """The file is our own, so it needs no child process."""
+    from .drawing import drawn_test_page  # slow to import, and most pages never need it
+
     with _RENDERING:
         renderer = PdfRenderer(drawn_test_page())
         try:
@@ -72,7 +72,8 @@ def _analysed() -> tuple[Picture, Design]:
 
 
 def _line_art() -> Iterator[tuple[str, Rect]]:
-    yield "ghost-pattern", layout.GHOST_PATTERN
+    from ..type_lines import ink_box
+
     yield from ((each.name, each.rect) for each in layout.RULES)
     for name, words in (*(("labels", each) for each in layout.LABELS), *layout.TYPE.items()):
         x, y, width, height = ink_box(words.text, f"{words.font}.ttf", words.size_pt)

@@ -10,6 +10,7 @@ from ...imaging.parallel.child_process import ChildError
 from ...records.page import PageRecord, ScannerUsed
 from ...store.jobs import DISMISSED, Job
 from ...store.scans import StoredScan
+from ...store.thumbnails import thumbnail_path
 from ..checks import batches
 from ..checks.correcting import correction_for
 from ..checks.from_files import run_files_job, serve_target
@@ -191,6 +192,7 @@ class Measuring(Worker):
             if isinstance(record, str):
                 refusals.append(record)
                 continue
+            in_measurer(Measurer.keep_thumbnail, thumbnail_path(store.folder, scan.id, page.number))
             labelled = as_corrected(store, scan, page.number)
             record = _with_origin(correction.noted_in(record), labelled, earlier.get(page.number))
             source_seen = record.source.model_copy(update={"pixels_sha256": pixels_sha256})

@@ -70,7 +70,7 @@ class Measurer:
         try:
             scan = next((each for each in self._pages if each.page not in skip), None)
         except MissingResolutionError as error:
-            cure = "retry it with its true resolution, or set its folder's spi (watch.spi)"
+            cure = "retry it with its true resolution, or give its folder one in the settings"
             return f"{str(error).rpartition('; ')[0]}; {cure}"
         except InputError as error:
             return str(error)
@@ -89,6 +89,11 @@ class Measurer:
         for row in self.page.pixels:
             digest.update(row.tobytes())
         return digest.hexdigest()
+
+    def keep_thumbnail(self, path: Path) -> None:
+        from ...store.thumbnails import keep_thumbnail
+
+        keep_thumbnail(path, self.page.pixels, self.page.size_mm)
 
     def record(
         self, options: Options, deviations: tuple[Deviation, ...], candidates: Candidates

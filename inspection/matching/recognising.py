@@ -56,7 +56,7 @@ def recognise(
     *,
     however_spoilt: bool = False,
 ) -> Match | None:
-    """With `however_spoilt`, whatever the scan shows beyond the design does not count against it."""
+    """With `however_spoilt`, what the scan shows beyond the design does not count against it."""
     grey = cv2.convertScaleAbs(survey.coarse, alpha=255)
     seen = Fingerprint.of(grey, (survey.coarse_pitch.x_mm, survey.coarse_pitch.y_mm))
     candidates = [

@@ -119,7 +119,7 @@ def test_a_file_set_aside_for_want_of_a_resolution_is_measured_when_dropped_agai
     station = watch()
     (inbox / "a.tif").write_bytes(page(spi=None))
     assert station.wait() == []
-    assert "watch.spi" in reason_files(station.store)[0].read_text()
+    assert "true resolution" in reason_files(station.store)[0].read_text()
     station = watch(WATCH + "spi = 900")
     (inbox / "a.tif").write_bytes(page(spi=None))
     (inbox / "b.tif").write_bytes(page(1, spi=600))
