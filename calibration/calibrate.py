@@ -55,8 +55,7 @@ from .table_files import NO_MTF
 REQUIRED_DENSITIES = (0.1, 1.5)
 NOMINAL_GEOMETRY = Deviation(
     "nominal_geometry",
-    "no length was measured with a rule, so lengths may be off by up to 0.5 %; "
-    "run `printgauge check size`",
+    "no length was measured with a rule, so lengths may be off by up to 0.5 %; run the size check",
 )
 
 _DULLEST_WHITE = 0.16

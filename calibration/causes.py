@@ -37,7 +37,7 @@ _CAUSES = {
     "fit_residual": "the patch {object} reads {size:.2f} D from its reference density; "
     "clean it, and check that the densities are this target's",
     "tone_change": "the target reads {size:.2f} D from the last calibration, so it may be only a "
-    "print of the target; run `printgauge check calibration` with the target itself",
+    "print of the target; run the calibration check with the target itself",
     "dynamic_range": "the target or the scanner does not reach from 0.1 to 1.5 D; "
     "use a target with a longer grey scale, and check the exposure",
     "lamp_change": "the two scans differ in brightness by {size:.2f} D; "
@@ -48,9 +48,9 @@ _CAUSES = {
     "clean both sides of the glass, and switch all automatic corrections off",
     "unevenness": "the light differs by {size:.2f} D over the glass; "
     "clean the glass and the scanner's white strip",
-    "place_spread": "readings depend on their place on the glass; run `printgauge check light`",
+    "place_spread": "readings depend on their place on the glass; run the light check",
     "placement_spread": "{object} reads differently when the chart is moved or turned; "
-    "lay it flat, and run `printgauge check light`",
+    "lay it flat, and run the light check",
     "large_area_darkness": "densities have moved; "
     "clean the glass and the chart, and calibrate again",
 }

@@ -57,7 +57,7 @@ TURN_IT = (
 )
 _ONE_ORIENTATION = Deviation(
     "one_orientation",
-    "the chart was scanned in one orientation only; clause 6.1 asks for more, which --turned tries",
+    "the chart was scanned in one orientation only; clause 6.1 asks for more, so try two",
 )
 _NOISE_ALLOWANCE = 0.001  # lest a nearly silent scanner fail on a speck of dust
 

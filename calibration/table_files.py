@@ -16,7 +16,7 @@ from .measurements.sharpness import Axis, AxisMtf
 from .model import Calibration, Setup
 
 NO_MTF = Deviation(
-    "no_mtf", "there is no MTF, so lines are not compensated; run `printgauge check sharpness`"
+    "no_mtf", "there is no MTF, so lines are not compensated; run the sharpness check"
 )
 _AIM_COLUMNS = ("SF", "G", "Y")
 

@@ -119,7 +119,7 @@ def register(scan: Scan, layout: Layout) -> Registration:
         if matrix is None:
             raise ChartNotFoundError(
                 f"the target {layout.name} was not found; lay all of it on the glass within 5° of "
-                "square, and check the scan's area and resolution, and checks.densities"
+                "square, and check the scan's area and resolution, and the target's file"
             )
         return Registration(layout, matrix, scan.size_mm, {})
     small = thumbnail(scan, layout.marks)

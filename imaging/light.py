@@ -27,7 +27,7 @@ EVENNESS_STEP_MM = 15.0
 NOT_CORRECTED = Deviation(
     "light_not_corrected",
     "stray light and uneven light are not corrected, so a density may be off by 0.05 D, "
-    "depending on its place and its surround; run `printgauge check light`",
+    "depending on its place and its surround; run the light check",
 )
 
 _CELL_MM = 1.0

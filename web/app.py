@@ -19,7 +19,7 @@ from .guard import Guard, Rules
 from .routes import checks as check_routes
 from .routes import fleet as fleet_routes
 from .routes import lots as lot_routes
-from .routes import metrics, refused, spec_views, uploads
+from .routes import metrics, refused, spec_views, targets, uploads
 from .routes import pages as page_routes
 from .routes import specs as spec_routes
 from .routes import station as station_routes
@@ -50,6 +50,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
         spec_routes,
         spec_views,
         check_routes,
+        targets,
         fleet_routes,
         metrics,
     ):

@@ -13,7 +13,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ..daemon.settings.web import is_loopback
 
 UPLOAD_PATH = "/api/v1/uploads"
-_FILE_PATHS = (UPLOAD_PATH, "/api/v1/specs/references")
+CHECK_SCAN_PATH, MAKER_FILE_PATH = "/api/v1/checks/scans", "/api/v1/targets/it8"
+_FILE_PATHS = (UPLOAD_PATH, CHECK_SCAN_PATH, MAKER_FILE_PATH, "/api/v1/specs/references")
 GREATEST_JSON_BYTES = 2**16
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; "
@@ -75,7 +76,7 @@ def _size_refusal(headers: Headers, path: str, rules: Rules) -> tuple[int, str] 
         return 411, "the request does not state its size; send a Content-Length"
     if path in _FILE_PATHS and int(length) > rules.upload_limit_bytes:
         limit = f"{rules.upload_limit_bytes / 2**20:g} MiB"
-        other_way = "a watch folder" if path == UPLOAD_PATH else "`printgauge spec add`"
+        other_way = "a watch folder" if path == UPLOAD_PATH else "a smaller file"
         return 413, f"the file is over {limit}; use {other_way}, or raise web.upload_limit_mib"
     if path not in _FILE_PATHS and int(length) > GREATEST_JSON_BYTES:
         return 413, f"the request is over 64 KiB; send scans to {UPLOAD_PATH}"

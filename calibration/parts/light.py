@@ -81,7 +81,7 @@ def check_light(
         lighting = made.light.lighting
     else:
         lighting = fit_lighting(pair, calibration.oecf.table if calibration else Oecf.srgb().table)
-        message = "nothing is corrected yet; run `printgauge check calibration` at these settings"
+        message = "nothing is corrected yet; run the calibration check at these settings"
         deviations += (Deviation("light_waits_for_tone", message),)
     if lighting.evenness is None:
         message = (

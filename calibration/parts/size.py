@@ -28,7 +28,9 @@ def check_size(
     seen = [(s.spi, s.deviations, register_light_sheet(s, span_mm).spi_scale) for s in scans]
     about: dict[str, Any] = {"scans": len(seen), "chart": light_layout().name}
     if calibration is None or span_mm is None or not seen:
-        reason = "it needs a calibration, checks.light_sheet_span_mm and a scan of the light sheet"
+        reason = (
+            "it needs a calibration, the light sheet's measured size and a scan of the light sheet"
+        )
         return SizeResult(**about, verdict="not_run", reason=reason)
     x, y = np.mean([scale for *_, scale in seen], axis=0).round(6).tolist()
     deviations = distinct(each for _, noted, _ in seen for each in noted)

@@ -43,7 +43,7 @@ def calibration_state(
             "other_settings", newest, f"it was made for other settings: {changes}"
         )
     if has_other_densities(settings, store, calibration):
-        reason = "it was made with other reference densities than checks.densities now gives"
+        reason = "it was made with other reference densities than the target's file now gives"
         return CalibrationState("other_settings", calibration, reason)
     if failures := open_failures(store, calibration):
         failed = failures[0]

@@ -68,7 +68,7 @@ def serve_target(
     if is_flatbed and kinds[0].vouches_for_pages:
         return (
             f"{scan.name}: it is {target.title}, not a page; take it off the glass, "
-            f"or run `printgauge check {kinds[0].name}`"
+            f"or run the {kinds[0].name} check"
         )
     if any(each.page == page for each in store.checks.history(job_id=job.id)):
         return None  # the job is running a second time

@@ -88,6 +88,7 @@ def _light_sheet_span(span_mm: tuple[float, float]) -> tuple[float, float]:
     return span_mm
 
 
+LightSheetSpan = Annotated[tuple[float, float], AfterValidator(_light_sheet_span)]
 CheckRecurrence = Annotated[str, AfterValidator(_recurrence)]
 GlassArea = Annotated[Area, AfterValidator(_area)]
 _Spi = Annotated[int, Field(ge=50, le=20_000)]
@@ -104,9 +105,7 @@ class CheckSettings(Section):
         "Its maker's file, or a table of measured densities. By default, the nominal ones.",
         "R031126.it8",
     )
-    light_sheet_span_mm: (
-        Annotated[tuple[float, float], AfterValidator(_light_sheet_span)] | None
-    ) = setting(
+    light_sheet_span_mm: LightSheetSpan | None = setting(
         None,
         "Between your light sheet's corner crosses, across and down, by a rule.",
         [170.2, 229.8],

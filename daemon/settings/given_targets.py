@@ -22,7 +22,7 @@ def note_file(settings: Settings) -> Path:
 
 
 def given_so_far(settings: Settings) -> dict[str, Any]:
-    """Settings of `[checks]`. Paths start from the note's folder."""
+    """Settings of `[checks]`, and the IT8's `batch`. Paths start from the note's folder."""
     try:
         return dict(json.loads(note_file(settings).read_bytes()))
     except (FileNotFoundError, NotADirectoryError):
@@ -40,18 +40,19 @@ def is_span_fixed(settings: Settings) -> bool:
     return "light_sheet_span_mm" in settings.checks.model_fields_set
 
 
-def with_given_targets(settings: Settings, given: dict[str, Any] | None = None) -> Settings:
-    """By default, with what is stored."""
-    given = given_so_far(settings) if given is None else given
-    if not given:
+def with_given_targets(settings: Settings) -> Settings:
+    if not (given := given_so_far(settings)):
         return settings
+    given.pop("batch", None)
     try:
         read = CheckSettings.model_validate(given, context={"base": note_file(settings).parent})
     except ValidationError as error:
         raise InputError(f"{note_file(settings)}: it cannot be read; remove it") from error
     values = dict(settings.checks)
-    if read.densities and not is_tone_target_fixed(settings):
-        values |= {"layout": IT8, "densities": read.densities}
+    if not is_tone_target_fixed(settings):
+        # A lost file must not stop the station, which is where it is given again.
+        file = read.densities if read.densities and read.densities.is_file() else None
+        values |= {"layout": IT8 if file else None, "densities": file}
     if not is_span_fixed(settings):
         values["light_sheet_span_mm"] = read.light_sheet_span_mm
     # The fields that count as set stay those of the settings file.

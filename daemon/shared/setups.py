@@ -44,7 +44,7 @@ def source_of_files(settings: Settings, folder: Path | None) -> str:
 
 
 def named(source: str) -> str:
-    return {SCANNER: "the scanner", FILES: "files"}.get(source, f"the folder {source}")
+    return {SCANNER: "the scanner", FILES: "uploads"}.get(source, f"the folder {source}")
 
 
 def source_title(settings: Settings, source: str) -> str:

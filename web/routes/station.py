@@ -92,6 +92,7 @@ def words(site: ThisSite) -> dict[str, Any]:
         "defects": DEFECT_WORDS,
         "banding_note": BANDING_NOTE,
         "checks": {name: kind.title for name, kind in LISTED_KINDS.items()},
+        "switches": {k: {e.flag: e.help for e in v.switches} for k, v in LISTED_KINDS.items()},
         "has_fleet": site.station.settings.fleet.url is not None,
         "upload_limit_mib": site.station.settings.web.upload_limit_mib,
     }
@@ -100,7 +101,7 @@ def words(site: ThisSite) -> dict[str, Any]:
 def refuse_repeated_request(site: Site, kind: str) -> None:
     """A second press of the button would put one sheet into its lot twice."""
     if site.station.settings.scanner.driver == "none":
-        raise InputError("this station has no scanner; set scanner.driver")
+        raise InputError("this station has no scanner; upload a scan instead")
     asked = [each for each in site.store.jobs.unfinished("scanner") if each.cause == "dashboard"]
     if any(each.payload.get("check", each.kind) == kind for each in asked):
         raise HTTPException(409, "that was asked for already; wait until it is done")

@@ -4,9 +4,11 @@ import hashlib
 import json
 import re
 import uuid
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
@@ -32,8 +34,10 @@ from .station import Labels
 
 router = APIRouter(tags=["station"])
 
+Kept = TypeVar("Kept")
+
 _DRAFTS = "upload-*.part"
-_BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 class Upload(Labels):
@@ -61,18 +65,25 @@ class UploadOutcome:
     checks: list[StoredCheck]
 
 
-@router.post(UPLOAD_PATH, status_code=202, openapi_extra={"requestBody": {"content": _BINARY}})
+@router.post(UPLOAD_PATH, status_code=202, openapi_extra={"requestBody": {"content": BINARY}})
 async def upload(site: ThisSite, request: Request, about: Annotated[Upload, Query()]) -> Received:
     """The body is the file itself. `spi` serves only where it states no resolution.
 
     `source` is the watch folder whose scanner made the file, and whose calibration it takes.
     """
-    folder = _folder_named(site, about.source)
+    folder = folder_named(site, about.source)
     if about.spec:
         await run_in_threadpool(site.store.specs.in_use, about.spec)
+    return await receive(site, request, about.name, partial(_store, site, about, folder))
+
+
+async def receive(
+    site: Site, request: Request, name: str, keep: Callable[[Path, str], Kept]
+) -> Kept:
+    """Write the body to a draft, and hand that to `keep` with its SHA-256."""
     size_bytes = int(request.headers.get("content-length", 0))
     if not await run_in_threadpool(site.station.disk.has_room, size_bytes):
-        raise HTTPException(507, f"{about.name}: the disk is too full; make room")
+        raise HTTPException(507, f"{name}: the disk is too full; make room")
     draft = site.store.folder / "incoming" / _DRAFTS.replace("*", uuid.uuid4().hex)
     make_folder(draft.parent)
     digest = hashlib.sha256()
@@ -81,11 +92,11 @@ async def upload(site: ThisSite, request: Request, about: Annotated[Upload, Quer
             async for chunk in request.stream():
                 digest.update(chunk)
                 file.write(chunk)
-        return await run_in_threadpool(_store, site, draft, digest.hexdigest(), about, folder)
+        return await run_in_threadpool(keep, draft, digest.hexdigest())
     except ClientDisconnect:
-        raise InputError(f"{about.name}: the upload broke off; send it again") from None
+        raise InputError(f"{name}: the upload broke off; send it again") from None
     except OSError as error:
-        raise HTTPException(507, f"{about.name}: {error.strerror}; check the disk") from error
+        raise HTTPException(507, f"{name}: {error.strerror}; check the disk") from error
     finally:
         draft.unlink(missing_ok=True)
 
@@ -106,12 +117,17 @@ def outcome(site: ThisSite, scan_id: str) -> UploadOutcome:
     return UploadOutcome("done" if last.state == "done" else "refused", last.note, pages, checks)
 
 
+def suffix_of(name: str) -> str:
+    suffix = PurePosixPath(name).suffix.lower()
+    return suffix if re.fullmatch(r"\.[a-z0-9]{1,5}", suffix) else ""
+
+
 def drop_unfinished(store: Store) -> None:
     for draft in (store.folder / "incoming").glob(_DRAFTS):
         draft.unlink(missing_ok=True)
 
 
-def _folder_named(site: Site, source: str) -> FolderSettings | None:
+def folder_named(site: Site, source: str) -> FolderSettings | None:
     """The station's own scanner is none: a file does not tell how the scanner was set."""
     folders = {str(path): each for path, each in site.station.settings.watch.by_folder().items()}
     if source != FILES and source not in folders:
@@ -131,7 +147,7 @@ def _origin(about: Upload, spi: float | None, folder: FolderSettings | None) -> 
 
 
 def _store(
-    site: Site, draft: Path, sha256: str, about: Upload, folder: FolderSettings | None
+    site: Site, about: Upload, folder: FolderSettings | None, draft: Path, sha256: str
 ) -> Received:
     """The same content from the same source in the same lot is the same scan, whatever its name."""
     store = site.store
@@ -141,11 +157,10 @@ def _store(
     site.viewer_process.call(Viewer.try_upload, draft, about.name, spi)
     identity = [sha256, "upload", about.lot] + [about.source] * (folder is not None)
     scan_id = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
-    suffix = PurePosixPath(about.name).suffix.lower()
     scan = store.scans.get(scan_id) or StoredScan(
         id=scan_id,
         name=about.name,
-        path=place_for(scan_id, suffix if re.fullmatch(r"\.[a-z0-9]{1,5}", suffix) else ""),
+        path=place_for(scan_id, suffix_of(about.name)),
         sha256=sha256,
         size_bytes=draft.stat().st_size,
         received_at=store.database.clock(),

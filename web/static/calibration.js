@@ -1,9 +1,9 @@
 // Whether the instrument can be trusted: its calibration, and each check with its history.
 
 import { documentView } from "./blocks.js";
+import { checkPanel } from "./checks.js";
 import { address, ask, attempt, badge, download, fill, h, live, localDate, localTime, panel, quiet, table, time, words } from "./dom.js";
 import { calibrationGauge, checkName, sourcesOf } from "./gauges.js";
-import { checkForm } from "./home.js";
 import { whenChanged } from "./lots.js";
 
 async function checkView(check) {
@@ -19,7 +19,7 @@ export async function calibrationScreen(visit) {
   const [state, history, detail] = [h("div.stack"), h("div"), h("div.stack")];
   let titles = {};
   let shownId;
-  const runner = panel("Run now", checkForm());
+  const [runner, showSources] = checkPanel();
   const showState = live(state, ([calibrations, checks]) => [
     calibrations.map(calibrationGauge),
     checks.length > 0 && panel("Checks", table(["Check", "Last run", "Due"], checks.map((each) => [
@@ -40,12 +40,12 @@ export async function calibrationScreen(visit) {
     const runs = await ask(address("api/v1/checks", { kind, last: 200 }));
     const check = runs.find((each) => (visit.id ? each.id === visit.id : kind || each.kind === "calibration")) ?? runs[0];
     showHistory([runs, check?.id]);
-    if (!check) fill(detail, panel("", quiet("Lay the chart on the glass, and run a check. Its plots and rows appear here.")));
+    if (!check) fill(detail, panel("", quiet("A check's plots and rows appear here."), h("a", { href: "#/start" }, "Calibrate step by step")));
     else if (check.id !== shownId) attempt(detail, "Reading the check…", () => checkView(check));
     shownId = check?.id;
   });
   visit.refresh = (status) => {
-    runner.hidden = status.scanner.driver === "none";
+    showSources(sourcesOf(status));
     titles = { scanner: "Scanner", ...Object.fromEntries(sourcesOf(status).map((each) => [each.source, each.title])) };
     showState([sourcesOf(status), status.checks]);
     return update(status);

@@ -34,6 +34,17 @@ export async function ask(path, body, method = "POST") {
   return answer;
 }
 
+export async function sendFile(path, file, about = {}, method = "POST") {
+  if (file.size > words.upload_limit_mib * 2 ** 20) {
+    throw new Error(`${file.name}: it is over the ${words.upload_limit_mib} MiB that can be uploaded`);
+  }
+  const response = await fetch(address(path, { ...about, name: file.name }), { method, body: file })
+    .catch(() => { throw new Error(`${file.name}: not sent; try again`); });
+  const answer = await response.json().catch(() => null);
+  if (!response.ok) throw new Error(answer?.detail ?? `${file.name}: the station could not take it; see its log`);
+  return answer;
+}
+
 // Runs some work, and says in `place` that it is under way, or why it failed.
 export async function attempt(place, doing, work) {
   fill(place, h("span.quiet", {}, doing));
@@ -65,6 +76,7 @@ export const time = (moment) => h("time", { datetime: new Date(moment).toISOStri
 export const badge = (verdict) => h(`span.badge.${verdict}`, {}, words.verdicts[verdict]);
 export const panel = (title, ...children) => h("section.panel", {}, title ? h("h2", {}, title) : null, children);
 export const field = (name, control) => h("label", {}, h("span", {}, name), control);
+export const spiField = () => field("spi, if unstated", h("input", { name: "spi", type: "number", min: 50, max: 20000 }));
 export const quiet = (text) => h("p.quiet", {}, text);
 export const download = (text, href) => h("a.button", { href, download: true }, text);
 export const pageTitle = (page) => page.name + (page.page > 1 ? `, page ${page.page}` : "");

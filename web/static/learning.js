@@ -36,22 +36,24 @@ async function learnDialog(lot) {
   document.body.append(dialog);
   dialog.showModal();
 
-  const offer = ({ spec, version, pages, limits, warnings }) => {
+  const offer = ({ spec, version, pages, limits, warnings, catches, summary }) => {
     const isOfSeveral = limits.some((each) => each.on.page !== limits[0].on.page);
     const save = ({ by }) => attempt(outcome, "Saving…", async () => {
       const made = await ask("api/v1/specs/learning", { spec, lot, version, pages, by });
       body.replaceChildren(banner("good", "Saved", [
         `Version ${made.version} of ${spec} judges its pages from now on. Earlier pages keep their verdicts until they are judged again.`,
-      ]), h("div.tools", {}, h("a.button", { href: address("#/spec", { spec }), onclick: () => dialog.close() }, "Open the spec")));
+      ]), h("div.tools", {}, h("a.button", { href: address("#/spec", { spec }), onclick: () => dialog.close() }, "Open the spec"),
+      h("a.button", { href: "#/", onclick: () => dialog.close() }, "Go to the Station")));
     });
     return h("div.stack", {},
       quiet(`${limits.length} limits for ${spec}, from ${pages.length} pages. Save them only if every one of these pages is a good sheet.`),
       warnings.length > 0 && banner("warn", "", warnings),
-      h("div.long.tight", {}, table(["Region", "Attribute", "Good sheets, mean ± s", "At least", "At most"],
-        limits.map((each) => [
+      summary.length > 0 && banner("busy", "What they catch", summary),
+      h("div.long.tight", {}, table(["Region", "Attribute", "Good sheets, mean ± s", "At least", "At most", "Fails a change of"],
+        limits.map((each, i) => [
           [each.region, each.kind, isOfSeveral && `page ${each.on.page}`].filter(Boolean).join(", "), attributeTitle(each.attribute), goodSheets(each),
-          figure(each.attribute, each.min), figure(each.attribute, each.max),
-        ]), [2, 3, 4])),
+          figure(each.attribute, each.min), figure(each.attribute, each.max), figure(each.attribute, catches[i].fails_from),
+        ]), [2, 3, 4, 5])),
       form("inline", save, whoField(), h("button.primary", {}, "Save limits")), outcome);
   };
 

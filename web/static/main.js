@@ -3,6 +3,7 @@
 import { apiScreen } from "./api.js";
 import { calibrationScreen } from "./calibration.js";
 import { ask, banner, capital, fill, words } from "./dom.js";
+import { firstStepsScreen } from "./first-steps.js";
 import { fleetScreen } from "./fleet.js";
 import { homeScreen } from "./home.js";
 import { lotScreen, lotsScreen } from "./lots.js";
@@ -18,7 +19,7 @@ const SCREENS = {
   "": homeScreen, page: pageScreen, lots: lotsScreen, lot: lotScreen,
   specs: specsScreen, spec: specScreen,
   trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
-  pages: pagesScreen, refused: refusedScreen,
+  pages: pagesScreen, refused: refusedScreen, start: firstStepsScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
 let visit = {};
@@ -29,7 +30,7 @@ async function show() {
   const [name, id] = path.split("/");
   const mine = (visit = { id, query: Object.fromEntries(new URLSearchParams(search)), again: show });
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${{ lot: "lots", spec: "specs", page: "pages", refused: "" }[name] ?? name}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#/${{ lot: "lots", spec: "specs", page: "pages", refused: "", start: "" }[name] ?? name}` ? "page" : null;
   }
   let nodes;
   try {

@@ -1,6 +1,6 @@
 // The list of specs, and the two ways to give one a reference.
 
-import { address, ask, confirmWith, field, h, pageTitle, panel, quiet, table, time, words } from "./dom.js";
+import { address, ask, confirmWith, field, h, pageTitle, panel, quiet, sendFile, table, time } from "./dom.js";
 import { whoField } from "./learning.js";
 
 export async function specsScreen(visit) {
@@ -32,19 +32,14 @@ export function referenceButtons(visit, spec, taken = []) {
     return { spec: spec?.name ?? given.spec, by: given.by, beside: Boolean(given.beside) };
   };
   const open = ({ name }) => {
+    if (visit.staysAfterSpec) return visit.again();
     const before = location.hash;
     location.hash = address("#/spec", { spec: name });
     if (location.hash === before) visit.again();
   };
   const upload = () => confirmWith("Upload artwork", "A PDF, or an image that states its resolution. Reading it may take a minute.",
     [field("File", h("input", { type: "file", name: "file", required: true })), fields()],
-    async ({ file, ...given }) => {
-      if (file.size > words.upload_limit_mib * 2 ** 20) throw new Error(`the file is over ${words.upload_limit_mib} MiB; export only the pages that are printed`);
-      const response = await fetch(address("api/v1/specs/references", { ...about(given), name: file.name }), { method: "POST", body: file });
-      const answer = await response.json().catch(() => null);
-      if (!response.ok) throw new Error(answer?.detail ?? "the station could not take the file; see its log");
-      open(answer);
-    });
+    async ({ file, ...given }) => open(await sendFile("api/v1/specs/references", file, about(given))));
   const approve = async () => {
     const pages = (await ask("api/v1/pages?last=200")).filter((each) => each.standing === "counted");
     const text = pages.length

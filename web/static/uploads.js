@@ -1,21 +1,10 @@
 // Sending files, and telling what became of each.
 
-import { address, ask, badge, capital, field, fill, form, h, live, pageTitle, pageVerdict, panel, words } from "./dom.js";
+import { address, ask, badge, capital, field, fill, form, h, live, pageTitle, pageVerdict, panel, sendFile, spiField } from "./dom.js";
 import { CALIBRATION_WORDS, checkName, sourcesOf } from "./gauges.js";
 
 const PAUSE_MS = 1000;
 const LISTED_PAGES = 5;
-
-async function send(file, about) {
-  if (file.size > words.upload_limit_mib * 2 ** 20) {
-    throw new Error(`${file.name}: over ${words.upload_limit_mib} MiB; use a watch folder`);
-  }
-  const response = await fetch(address("api/v1/uploads", about), { method: "POST", body: file })
-    .catch(() => { throw new Error(`${file.name}: not sent; try again`); });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.detail);
-  return answer;
-}
 
 function outcomeLines({ state, note, pages, checks }, isNew, sourceTitle) {
   const line = (...parts) => h("p", {}, parts);
@@ -50,19 +39,30 @@ async function follow(sent) {
 
 // Gives the panel, and a function that keeps its list of sources true to the status.
 export function uploadPanel(labels) {
+  const source = h("select", { name: "source", onchange: () => sessionStorage.setItem("source", source.value) });
+  const showSources = live(source, (sources) => sources.map((each) => h("option",
+    { value: each.source, "data-title": each.title, selected: each.source === sessionStorage.getItem("source") },
+    `${each.title}: ${CALIBRATION_WORDS[each.state].toLowerCase()}`)));
+  const about = () => ({ ...labels(), source: source.value, sourceTitle: source.selectedOptions[0]?.dataset.title });
+  return [panel("Upload scans, with the same labels", uploadForm(about, field("Source, whose calibration it takes", source))), (status) => {
+    const sources = sourcesOf(status).filter((each) => each.source !== "scanner");
+    showSources([sources.pop(), ...sources]);
+  }];
+}
+
+// `given` tells the labels and the source, at the moment of sending.
+export function uploadForm(given, ...fields) {
   const files = h("input", { type: "file", multiple: true, required: true, "aria-label": "Scans to upload" });
   const outcomes = h("div.stack", { role: "status" });
-  const source = h("select", { name: "source", onchange: () => sessionStorage.setItem("source", source.value) });
   const upload = async ({ spi }) => {
-    const [chosen, sent, about] = [[...files.files], [], { ...labels(), spi, source: source.value }];
-    const sourceTitle = source.selectedOptions[0]?.dataset.title;
+    const [chosen, sent, { sourceTitle, ...about }] = [[...files.files], [], { ...given(), spi }];
     files.value = "";
     fill(outcomes);
     for (const file of chosen) {
       const place = h("div", {}, h("p.quiet", {}, "Sending…"));
       outcomes.append(h("div", {}, h("h3", {}, file.name), place));
       try {
-        sent.push({ ...await send(file, { ...about, name: file.name }), place, sourceTitle });
+        sent.push({ ...await sendFile("api/v1/uploads", file, about), place, sourceTitle });
         fill(place, h("p.quiet", {}, "Stored."));
       } catch (error) {
         fill(place, h("p.error", {}, error.message));
@@ -70,15 +70,5 @@ export function uploadPanel(labels) {
     }
     await follow(sent);
   };
-  const showSources = live(source, (sources) => sources.map((each) => h("option",
-    { value: each.source, "data-title": each.title, selected: each.source === sessionStorage.getItem("source") },
-    `${each.title}: ${CALIBRATION_WORDS[each.state].toLowerCase()}`)));
-  const nodes = panel("Or upload, with the same labels", form("", upload, files, field("Source, whose calibration it takes", source),
-    h("div.tools", {}, field("spi, if unstated", h("input", { name: "spi", type: "number", min: 50, max: 20000 })),
-      h("button.grow", {}, "Upload")),
-    outcomes));
-  return [nodes, (status) => {
-    const sources = sourcesOf(status).filter((each) => each.source !== "scanner");
-    showSources([sources.pop(), ...sources]);
-  }];
+  return form("upload", upload, files, fields, h("div.tools", {}, spiField(), h("button.grow", {}, "Upload")), outcomes);
 }

@@ -24,7 +24,11 @@ class SharpnessCheck(Kind):
     title = "Sharpness"
     summary = "Measure the MTF from a sharp slanted edge, such as a razor blade's."
     switches = (
-        Switch("--accept-change", "Take an MTF that is softer than the last.", {"form": _CHANGED}),
+        Switch(
+            "--accept-change",
+            "Accept the change: take an MTF that is softer than the last.",
+            {"form": _CHANGED},
+        ),
     )
     target = SHARP_EDGE
     makes_part = True

@@ -38,7 +38,7 @@ class SizeCheck(Kind):
         if given.settings.checks.light_sheet_span_mm is None:
             raise InputError(
                 "the light sheet has not been measured; read the distances between its corner "
-                "crosses from a rule, and set checks.light_sheet_span_mm = [across, down]"
+                "crosses from a rule, and enter them under First steps"
             )
         return str(given.settings.checks.light_sheet_span_mm)
 

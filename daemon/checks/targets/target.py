@@ -52,7 +52,7 @@ class Target(ABC):
                     if file.page:
                         return
         except MissingResolutionError as error:
-            cure = "pass --spi, or set its folder's spi"
+            cure = "give its true resolution in spi"
             raise InputError(f"{str(error).rpartition('; ')[0]}; {cure}") from error
 
     def decode(self, file: ScanFile) -> Iterator[Scan]:
