@@ -85,7 +85,7 @@ def check_sharpness(
     rows = sharpness_rows(sharpness, limits)
     for axis, before in {} if accepts_change else calibration.sharpness.items():
         change = 100 * (sharpness.axes[axis].sfr50_cy_mm / before.sfr50_cy_mm - 1)
-        cure = "if the edge is sharp and the scanner has changed, run the check again and accept the change"
+        cure = "if the edge is sharp and the scanner has changed, run it and accept the change"
         least = -limits.sfr50_change_percent
         rows.append(judged("edges", "sfr50_change", change, least, unit="%", part=axis, cure=cure))
     if (spi := min(edges[0][1].spi)) < FINE_SPI:

@@ -31,7 +31,7 @@ def specs_to_learn_again(store: Store) -> dict[str, str]:
         taught = (e.learnt for e in spec.criteria.limits if e.learnt and spec.has(e.on))
         for then in dict.fromkeys(each.basis for each in taught if each.basis):
             made = store.checks.calibrations(then.source)
-            bases = (_stored_basis(store, each.id, then.source) for each in made)
+            bases = (stored_basis(store, each.id, then.source) for each in made)
             now = next((each for each in bases if each.setup == then.setup), then)
             if change := now.change_from(then):
                 found[spec.name] = change
@@ -39,7 +39,7 @@ def specs_to_learn_again(store: Store) -> dict[str, str]:
 
 
 @lru_cache(maxsize=64)
-def _stored_basis(store: Store, calibration_id: str, source: str) -> CalibrationBasis:
+def stored_basis(store: Store, calibration_id: str, source: str) -> CalibrationBasis:
     from ...calibration.model import Calibration
 
     body = store.checks.calibration_body(calibration_id)

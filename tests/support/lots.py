@@ -68,7 +68,7 @@ def planted(
 def sheet_of_job(store, density=1.5, width_um=200, grain=1.0, calibration="c1", **fields):
     """A stored page of the spec "job 47", judged by its newest version."""
     spec = store.specs.get("job 47")
-    fields = job_fields(density, width_um, grain, calibration) | fields
+    fields = job_fields(density, width_um, grain, calibration, fields.pop("basis", None)) | fields
     fields["reference"] = fields["reference"] | {"spec_version": spec.version}
     return stored(store, criteria=spec.criteria, **fields)
 

@@ -36,9 +36,10 @@ class WantedCheck(RequestBody):
     """
 
     kind: KindName
-    scans: Annotated[list[Label], Field(max_length=100)] = []
+    scans: Annotated[tuple[Label, ...], Field(max_length=100)] = ()
     source: str = FILES
-    switches: list[str] = []
+    switches: tuple[str, ...] = ()
+    operator: Label | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def checks(
 def run_check(site: ThisSite, wanted: WantedCheck) -> JobState:
     """Run a check on the scanner, or on scans that were sent for it."""
     offered = {each.flag: each.choices for each in LISTED_KINDS[wanted.kind].switches}
-    choices: dict[str, Any] = {}
+    choices: dict[str, Any] = {"operator": wanted.operator} if wanted.operator else {}
     for flag in wanted.switches:
         if flag not in offered:
             raise InputError(f"the {wanted.kind} check has no switch {flag!r}")

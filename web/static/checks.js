@@ -14,6 +14,12 @@ export async function followed(job, place, doing = "scanning…") {
   return job;
 }
 
+// For the certificate.
+const operatorField = () => field("Your name", h("input", {
+  name: "operator", size: 12, maxlength: 200, value: localStorage.getItem("who") ?? sessionStorage.getItem("operator"),
+  oninput: ({ target }) => localStorage.setItem("who", target.value),
+}));
+
 // `prepare` is given the form's values before the check is asked for.
 export function checkForm(kind, source, { fields = [], prepare, withSwitches = false } = {}) {
   const outcome = h("p", { role: "status" });
@@ -22,7 +28,7 @@ export function checkForm(kind, source, { fields = [], prepare, withSwitches = f
     .map(([value, text]) => h("label.choice", {}, h("input", { type: "checkbox", value }), text));
   const run = (given) => attempt(outcome, files ? "Sending…" : "Asking…", async () => {
     await prepare?.(given);
-    const wanted = { kind, switches: switches.filter((each) => each.control.checked).map((each) => each.control.value) };
+    const wanted = { kind, operator: given.operator.trim() || null, switches: switches.filter((each) => each.control.checked).map((each) => each.control.value) };
     if (files) {
       Object.assign(wanted, { source, scans: [] });
       for (const file of files.files) wanted.scans.push((await sendFile("api/v1/checks/scans", file, { source, spi: given.spi })).scan_id);
@@ -33,7 +39,7 @@ export function checkForm(kind, source, { fields = [], prepare, withSwitches = f
       h("a", { href: `#/calibration/${check.id}` }, "See the result")];
   });
   return h("div.stack", {},
-    form("inline", run, switches, fields, files && [field("Scans", files), spiField()], h("button", {}, files ? "Upload and check" : "Scan and check")),
+    form("inline", run, switches, fields, files && [field("Scans", files), spiField()], operatorField(), h("button", {}, files ? "Upload and check" : "Scan and check")),
     outcome);
 }
 

@@ -1,10 +1,11 @@
 // The station at a glance, and its buttons.
 
-import { ask, attempt, banner, capital, field, form, h, live, pageTable, panel } from "./dom.js";
+import { ask, attempt, banner, capital, field, form, h, live, panel } from "./dom.js";
 import { followed } from "./checks.js";
 import { firstStepsBanner } from "./first-steps.js";
 import { gauges } from "./gauges.js";
 import { LABELS } from "./labels.js";
+import { pageList } from "./thumbnails.js";
 import { uploadPanel } from "./uploads.js";
 
 const LISTED = 15;
@@ -40,7 +41,7 @@ export async function homeScreen(visit) {
   const [dials, warnings, list] = [h("div.gauges"), h("div.stack"), h("div")];
   const [side, updateControls] = controls();
   const showGauges = live(dials, gauges);
-  const showPages = live(list, pageTable);
+  const showPages = live(list, pageList);
   const showWarnings = live(warnings, ([alerts, refused, dust]) => [
     alerts.length > 0 && banner("bad", alerts.length > 1 ? "Alerts" : "Alert", alerts.map((each) => [capital(each.message), " ", cureLink(each.condition)])),
     refused > 0 && banner("bad", "Refused", [[
