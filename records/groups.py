@@ -18,15 +18,17 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..attributes.catalogue import ATTRIBUTES
 
 if TYPE_CHECKING:
-    from .page import PageRecord, SampleRecord
+    from .page import LimitOutcome, PageRecord, SampleRecord
 
 TONES = ("solid", "tint")
 KINDS = (*TONES, "background", "rule", "stroke", "character")  # in the order that they are shown
 _NOUNS = {"solid": "Solid", "tint": "Tint", "background": "Paper", "rule": "Rules"}
-_OF_REFERENCE = re.compile(r"(solid|tint|rule|type)-([1-9]\d*)")
+_OF_THE_PROGRAM = re.compile(r"(solid|tint|rule|type|banding)(-[a-z\d.]+)+|labels")
 _OF_PICK = re.compile(r"\w+:(highest|lowest):\d+")
 _WIDEST_IN_GAPS = 6  # or a wedge of fine steps would be one tone
 _LEAST_STROKES = 3
+
+Bounds = tuple[float | None, float | None]
 
 
 class Figures(NamedTuple):
@@ -43,12 +45,24 @@ class Figures(NamedTuple):
         std = _rounded(math.sqrt(squares / (n - 1))) if n > 1 else None
         return cls(n, _rounded(mean), std, min(values), max(values))
 
+    @classmethod
+    def pooled(cls, parts: Sequence[Figures]) -> Figures:
+        """The sum of squares within the parts plus that between them is that of all samples."""
+        counts, means, stds, lows, highs = zip(*parts, strict=True)
+        n, mean = sum(counts), statistics.fmean(means, counts)
+        squares = math.fsum(
+            (count - 1) * (std or 0) ** 2 + count * (own - mean) ** 2
+            for count, own, std in zip(counts, means, stds, strict=True)
+        )
+        return cls(n, mean, math.sqrt(squares / (n - 1)) if n > 1 else None, min(lows), max(highs))
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, slots=True)
 class Group:
     """`level` is its mean density or width in µm, and `span` the least and the greatest.
 
     `roi_mm` is a sample in its middle. `bands` is the direction of banding, which is grouped apart.
+    `limits` has, by attribute, the narrowest bounds that this group's mean had to keep.
     """
 
     kind: str
@@ -59,34 +73,46 @@ class Group:
     bands: str | None = None
     roi_mm: tuple[float, float, float, float] | None = None
     figures: dict[str, Figures] = field(default_factory=dict)
+    limits: dict[str, Bounds] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         """Without its tone or width."""
         if self.region is None or self.region == "paper":
             return _NOUNS.get(self.kind, "Type")
-        numbered = _OF_REFERENCE.fullmatch(self.region)
-        return f"{numbered[1].capitalize()} {numbered[2]}" if numbered else self.region
+        if not _OF_THE_PROGRAM.fullmatch(self.region):
+            return self.region
+        words = self.region.replace("-percent", " %").replace("-", " ").capitalize()
+        return re.sub(r"(\d)(um|pt)$", r"\1 \2", words).replace(" um", " µm")
 
     @property
     def title(self) -> str:
+        return self.title_beside(self)
+
+    def title_beside(self, other: Group) -> str:
+        """With the tone or width of both, where they differ."""
+
+        def both(spec: str, *values: float | None) -> str:
+            return " and ".join(dict.fromkeys(format(e, spec) for e in values if e is not None))
+
         notes = []
-        if self.intended_width_um:
-            notes.append(f"drawn {self.intended_width_um:.0f} µm")
+        if self.intended_width_um and other.intended_width_um:
+            drawn = both(".0f", self.intended_width_um, other.intended_width_um)
+            notes += [f"drawn {drawn} µm"] * (not self.name.endswith("µm"))
         elif self.level is not None and self.kind in TONES:
-            notes.append(f"{self.level:z.2f} D")
+            notes.append(f"{both('z.2f', self.level, other.level)} D")
         elif self.level is not None:
-            notes.append("strokes of " * (self.kind == "stroke") + f"{self.level:.0f} µm")
+            widths = both(".0f", self.level, other.level)
+            notes.append("strokes of " * (self.kind == "stroke") + f"{widths} µm")
         notes += [f"{self.bands} bands"] * bool(self.bands)
         return self.name + f" ({', '.join(notes)})" * bool(notes)
 
     @property
-    def order(self) -> tuple[int, str, int, float, str]:
+    def order(self) -> tuple[int, str, float, str]:
         """Solids first. Regions by their numbers; else the darkest tone and the finest line."""
-        numbered = _OF_REFERENCE.fullmatch(self.region or "")
-        name, number = (numbered[1], int(numbered[2])) if numbered else (self.region or "", 0)
+        name = re.sub(r"\d+", lambda number: number[0].zfill(6), self.region or "")
         level = (self.level or 0) * (-1 if self.kind in TONES else 1)
-        return KINDS.index(self.kind), name, number, level, self.bands or ""
+        return KINDS.index(self.kind), name, level, self.bands or ""
 
 
 class Headline(NamedTuple):
@@ -112,7 +138,30 @@ def headlines(record: PageRecord) -> dict[str, list[Headline]]:
 
 
 def groups_of(record: PageRecord) -> list[Group]:
-    return [group for group, _ in grouped_samples(record)]
+    groups = [group for group, _ in grouped_samples(record)]
+    regions = {each.region for each in groups}
+    for outcome in record.judgement.limits if record.judgement else ():
+        limit = outcome.limit
+        for group in groups:
+            if _is_about(outcome, group, is_drawn=limit.region not in regions | {None}):
+                low, high = group.limits.get(limit.attribute, (None, None))
+                group.limits[limit.attribute] = (
+                    max((each for each in (low, limit.min) if each is not None), default=None),
+                    min((each for each in (high, limit.max) if each is not None), default=None),
+                )
+    return groups
+
+
+def _is_about(outcome: LimitOutcome, group: Group, is_drawn: bool) -> bool:
+    """A limit on the mean of several groups is no limit on any one of them."""
+    limit, figures = outcome.limit, group.figures.get(outcome.limit.attribute)
+    if figures is None or (limit.of == "mean" and outcome.n != figures.n):
+        return False
+    if is_drawn:  # samples do not name a region that a person drew, so it is told by its value
+        return bool(outcome.value) and limit.of == "mean" and outcome.value == figures.mean
+    if limit.tone and not limit.tone[0] <= (group.level or -1) <= limit.tone[1]:
+        return False
+    return limit.region in (None, group.region) and limit.kind in (None, group.kind)
 
 
 def grouped_samples(record: PageRecord) -> list[tuple[Group, Members]]:

@@ -92,8 +92,9 @@ def _copy(
             for path, each in references.items()
             if not _copy_file(store.folder / path, folder / path, each.sha256)
         ]
-        if (store.folder / "set-aside").is_dir():
-            shutil.copytree(store.folder / "set-aside", folder / "set-aside")
+        for name in ("set-aside", "targets"):
+            if (store.folder / name).is_dir():
+                shutil.copytree(store.folder / name, folder / name)
         return Backup(copy.count_records(), len(kept) - len(damaged) - removed, damaged, unsound)
 
 

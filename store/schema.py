@@ -18,7 +18,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
-REVISION = "0003"
+REVISION = "0004"
 
 
 class Moment(TypeDecorator[datetime]):
@@ -121,6 +121,16 @@ summaries = Table(
     Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
     Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),
     Index("ix_summaries_verdicts", "standing", "verdict"),
+    Index("ix_summaries_papers", "paper", "standing", "received_at", "page"),
+)
+
+page_groups = Table(
+    "page_groups",  # worked out from the records; a row that is missing is made when needed
+    metadata,
+    Column("number", Integer, ForeignKey("records.number"), primary_key=True),
+    Column("reference", Text, nullable=False),  # empty with none
+    Column("reference_title", Text, nullable=False),
+    Column("groups", JSON, nullable=False),
 )
 
 remarks = Table(

@@ -13,10 +13,12 @@ from sqlalchemy import ColumnElement, Connection, Text, func, literal, select
 
 from ..imaging.errors import InputError
 from ..records.figures import DEFECTS
+from ..records.groups import Figures
 from ..records.verdicts import WORST_FIRST, doubted
 from .corrections import LABELS, follow_corrections
 from .database import Database
 from .errors import NotFoundError
+from .page_groups import add_groups
 from .schema import checks, flags, remarks, scans, summaries
 
 if TYPE_CHECKING:
@@ -31,14 +33,6 @@ GREATEST_SPOTS = 200
 _BATCH = 2000
 _SHOWN_ID_LETTERS = 8
 _SPOTTED = ("background_extraneous_mark", "large_area_void", "surround_extraneous_mark")
-
-
-class Figures(NamedTuple):
-    n: int
-    mean: float
-    std: float | None
-    min: float
-    max: float
 
 
 class LimitSummary(NamedTuple):
@@ -73,6 +67,7 @@ class PageSummary:
     accepted_doubts: list[str] = field(default_factory=list)
     uncertainties: dict[str, float] = field(default_factory=dict)  # expanded
     paper: str | None = None
+    received_at: datetime | None = None
 
     @property
     def title(self) -> str:
@@ -102,6 +97,7 @@ def add_summary(connection: Connection, number: int, record: PageRecord) -> None
     row = summary_row(record, scan.origin)
     row |= {"number": number, "standing": standing or "counted", "received_at": scan.received_at}
     connection.execute(summaries.insert().values(row))
+    add_groups(connection, number, record)
     follow_corrections(connection, scan.id, record.source.page)
 
 
@@ -303,17 +299,17 @@ class Summaries:
 _COLUMNS = [
     summaries.c[name]
     for name in (
-        *("facts", "paper", "number", "id", "name", "page", "measured_at"),
+        *("facts", "paper", "received_at", "number", "id", "name", "page", "measured_at"),
         *("lot", "operator", "printer", "standing", "verdict"),
     )
 ]
 
 
 def _summary(
-    is_flagged: bool, facts: dict[str, Any], paper: str | None, *columns: Any
+    is_flagged: bool, facts: dict[str, Any], paper: str | None, received_at: datetime, *columns: Any
 ) -> PageSummary:
     facts.pop("as_recorded", None)
-    facts["paper"] = paper
+    facts |= {"paper": paper, "received_at": received_at}
     if is_flagged:
         facts["doubts"].append(CHECK_FAILED)
         columns = (*columns[:-1], doubted(columns[-1]))

@@ -10,11 +10,14 @@ from datetime import datetime
 from sqlalchemy import func, select
 
 from ...attributes.catalogue import ATTRIBUTES
+from ...records.groups import Figures
+from ...records.series import Series, series_of
 from ...records.verdicts import Verdict, doubted, worst
 from ..database import Database
 from ..jobs import IS_REFUSAL
+from ..page_groups import grouped_pages
 from ..schema import jobs, scans, summaries
-from ..summaries import IS_FLAGGED, Figures, LimitSummary, PageSummary
+from ..summaries import IS_FLAGGED, LimitSummary, PageSummary
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,18 @@ class LotFigures:
 
 
 @dataclass(frozen=True)
+class LotGroup:
+    """One region, tone or width through a lot. `level` is its density, or its width in µm."""
+
+    title: str
+    kind: str
+    region: str | None
+    level: float | None
+    intended_width_um: float | None
+    attributes: dict[str, LotFigures]
+
+
+@dataclass(frozen=True)
 class LotLimit:
     """`low` and `high` are the least and greatest value that was judged."""
 
@@ -48,7 +63,8 @@ class LotLimit:
 class Lot:
     """Only counted pages enter it. `verdicts` and `doubts` count pages.
 
-    `unmeasured` counts its scans that wait, are held or were refused.
+    `unmeasured` counts its scans that wait, are held or were refused. `attributes` pools all
+    that the pages carry; `groups` keeps like with like.
     """
 
     lot: str
@@ -67,6 +83,7 @@ class Lot:
     limits: list[LotLimit]
     attributes: dict[str, LotFigures]
     uncertainties: dict[str, float]  # expanded; the greatest of any page
+    groups: list[LotGroup]
 
 
 @dataclass(frozen=True)
@@ -79,30 +96,34 @@ class LotEntry:
 
 
 def pooled(pages: Sequence[Figures]) -> LotFigures:
-    """The sum of squares within pages plus that between them is that of all samples."""
-    counts, means, stds, lows, highs = zip(*pages, strict=True)
-    n = sum(counts)
-    mean = statistics.fmean(means, counts)
-    squares = math.fsum(
-        (count - 1) * (std or 0) ** 2 + count * (own - mean) ** 2
-        for count, own, std in zip(counts, means, stds, strict=True)
-    )
+    counts, means = [each.n for each in pages], [each.mean for each in pages]
     page_mean = statistics.fmean(means)
     between = math.fsum((each - page_mean) ** 2 for each in means)
     return LotFigures(
         pages=len(pages),
-        n=n,
         n_per_page=(min(counts), max(counts)),
-        mean=mean,
-        std=math.sqrt(squares / (n - 1)) if n > 1 else None,
-        min=min(lows),
-        max=max(highs),
         page_mean=page_mean,
         page_std=math.sqrt(between / (len(pages) - 1)) if len(pages) > 1 else None,
+        **Figures.pooled(pages)._asdict(),
     )
 
 
-def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
+def lot_series(database: Database, pages: Sequence[PageSummary]) -> list[Series]:
+    """Its members are counted into `pages`."""
+    return series_of(grouped_pages(database, [each.number for each in pages]))
+
+
+def lot_group(series: Series) -> LotGroup:
+    group = series.typical
+    figures = {key: pooled(list(series.figures(key).values())) for key in series.attributes}
+    about = (group.kind, group.region, group.level, group.intended_width_um)
+    return LotGroup(series.title, *about, figures)
+
+
+def lot_of(
+    database: Database, every_page: Sequence[PageSummary], series: list[Series] | None = None
+) -> Lot:
+    """`series` are those of the counted pages, if the caller has them."""
     name = every_page[0].lot or ""
     unmeasured = _unmeasured(database).get(name, 0)
     pages = [each for each in every_page if each.standing == "counted"]
@@ -137,6 +158,7 @@ def lot_of(database: Database, every_page: Sequence[PageSummary]) -> Lot:
             for key in ATTRIBUTES
             if (known := [p.uncertainties[key] for p in pages if key in p.uncertainties])
         },
+        groups=[lot_group(each) for each in series or lot_series(database, pages)],
     )
 
 

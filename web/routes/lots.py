@@ -16,7 +16,14 @@ from ...reports.exports import as_csv, as_json_lines
 from ...reports.lot_report import comparison_report, lot_gist
 from ...store.statistics.comparison import Comparison, compare
 from ...store.statistics.lots import Lot, LotEntry, list_lots, lot_of
-from ...store.statistics.trends import ControlChart, control_charts, printers, restart_baseline
+from ...store.statistics.trends import (
+    ControlChart,
+    GroupChart,
+    control_charts,
+    group_charts,
+    printers,
+    restart_baseline,
+)
 from ..viewer import Viewer
 from .common import (
     API,
@@ -125,8 +132,14 @@ def printer_names(site: ThisSite) -> list[str | None]:
 
 @router.get(f"{API}/trends")
 def trends(site: ThisSite, printer: Label | None = None) -> dict[str, ControlChart]:
-    """A control chart for each attribute."""
+    """A control chart for each attribute, of the means of whole pages."""
     return control_charts(site.store, printer)
+
+
+@router.get(f"{API}/trends/groups")
+def group_trends(site: ThisSite, printer: Label | None = None) -> list[GroupChart]:
+    """A control chart for each attribute of each region, tone or width."""
+    return group_charts(site.store, printer)
 
 
 @router.post(f"{API}/trends/baseline", status_code=204)

@@ -1,0 +1,217 @@
+"""The same group of samples on many pages.
+
+A named region is known by its name. Tones and widths are matched in their order, not by classes,
+so one that drifts stays in its series, even when it reaches the value that its neighbour had.
+"""
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import NamedTuple
+
+from ..attributes.catalogue import ATTRIBUTES
+from .groups import TONES, Figures, Group, least_gap
+
+_FOLLOWED_PAGES = 5
+_TITLE_PAGES = 20
+_JOINED_SHARE = 0.1  # of the pages, on which two series are one group
+
+Members = dict[int, Group]  # by the page's index
+
+
+class GroupedPage(NamedTuple):
+    """`reference` tells one page of one reference from any other, and is empty with none."""
+
+    reference: str
+    reference_title: str
+    groups: list[Group]
+
+
+@dataclass(frozen=True)
+class Series:
+    """`prefix` names the reference, where the pages have several."""
+
+    reference: str
+    members: Members
+    prefix: str = ""
+
+    @property
+    def typical(self) -> Group:
+        """Of its first pages, so that a title does not follow a drift."""
+        first = list(self.members.values())[:_TITLE_PAGES]
+        middle = sorted(first, key=_level)[(len(first) - 1) // 2]
+        levels = [each.level for each in first if each.level is not None]
+        return replace(middle, level=statistics.median(levels) if levels else None)
+
+    @property
+    def title(self) -> str:
+        return self.prefix + self.typical.title
+
+    @property
+    def attributes(self) -> list[str]:
+        found = {key for each in self.members.values() for key in each.figures}
+        return [key for key in ATTRIBUTES if key in found]
+
+    def figures(self, attribute: str) -> dict[int, Figures]:
+        return {i: e.figures[attribute] for i, e in self.members.items() if attribute in e.figures}
+
+    def within(self, pages: range) -> "Series":
+        return replace(self, members={i: each for i, each in self.members.items() if i in pages})
+
+
+def series_of(pages: Sequence[GroupedPage]) -> list[Series]:
+    """The pages come in the order of their arrival."""
+    families: dict[tuple[str, ...], dict[int, list[Group]]] = defaultdict(lambda: defaultdict(list))
+    for index, page in enumerate(pages):
+        for group in page.groups:
+            families[page.reference, *_family(group)][index].append(group)
+    prefixes = _prefixes(pages)
+    found = [
+        Series(reference, members, prefixes[reference])
+        for (reference, *_), family in families.items()
+        for members in _joined(_followed(family))
+    ]
+    return sorted(found, key=lambda each: (each.prefix, each.typical.order))
+
+
+def without_names(page: GroupedPage) -> GroupedPage:
+    """By tone and width alone, to set it beside pages of another reference."""
+    groups = [replace(each, region=None, limits={}) for each in page.groups]
+    groups.sort(key=lambda each: (_family(each), each.level or 0))
+    runs: list[list[Group]] = []
+    for _, family in groupby(groups, _family):
+        below = None
+        for group in family:
+            level = group.level or 0
+            if below is None or level - below > least_gap(group.kind, below):
+                runs.append([])
+                below = level
+            runs[-1].append(group)
+    return GroupedPage("", "", [_merged(each) for each in runs])
+
+
+def _family(group: Group) -> tuple[str, str, str]:
+    """A solid that fades becomes a tint, and must not leave its series by that."""
+    return group.region or "", "tone" if group.kind in TONES else group.kind, group.bands or ""
+
+
+def _prefixes(pages: Sequence[GroupedPage]) -> dict[str, str]:
+    titles = {e.reference: e.reference_title or "No reference" for e in pages if e.groups}
+    prefixes, uses = {}, Counter[str]()
+    for reference, title in titles.items():
+        uses[title] += 1
+        prefixes[reference] = f"{title}{f' ({uses[title]})' * (uses[title] > 1)}: "
+    return prefixes if len(titles) > 1 else dict.fromkeys(titles, "")
+
+
+def _level(group: Group) -> float:
+    return (group.region and group.intended_width_um) or group.level or 0
+
+
+def _size(group: Group) -> int:
+    return max(each.n for each in group.figures.values())
+
+
+class _Track:
+    def __init__(self) -> None:
+        self.members: Members = {}
+        self._recent: list[Group] = []
+        self.level = self.size = 0.0
+
+    def add(self, index: int, group: Group) -> None:
+        self.members[index] = group
+        self._recent = [*self._recent, group][-_FOLLOWED_PAGES:]
+        self.level = statistics.median(map(_level, self._recent))
+        self.size = statistics.median(map(_size, self._recent))
+
+    def gain(self, group: Group) -> float:
+        """A track that most pages have wins over a nearer one that a stray sample began."""
+        level, size = _level(group), _size(group)
+        larger = max(level, self.level)
+        reach = 0.06 + 0.35 * larger if group.kind in TONES else max(50, larger / 3)
+        distance = abs(level - self.level) / reach
+        if distance > 1 and group.region is None:
+            return 0
+        likeness = min(size, self.size) / max(size, self.size)
+        return len(self.members) * (1 + likeness) * (1 - 0.3 * distance / (1 + distance))
+
+
+def _followed(family: dict[int, list[Group]]) -> list[Members]:
+    first = next(iter(family.values()))[0]
+    if first.region and all(len(each) == 1 for each in family.values()):
+        return [{index: group for index, (group,) in family.items()}]
+    tracks: list[_Track] = []
+    for index, groups in family.items():
+        groups = sorted(groups, key=_level)
+        tracks.sort(key=lambda each: each.level)
+        matches = _matched_in_order(tracks, groups)
+        for place, group in enumerate(groups):
+            if place not in matches:
+                tracks.append(_Track())
+            tracks[matches.get(place, -1)].add(index, group)
+    return [each.members for each in tracks]
+
+
+def _matched_in_order(tracks: list[_Track], groups: list[Group]) -> dict[int, int]:
+    """From each group's place to its track's: the pairs that do not cross, and gain most."""
+    best: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0, ())] * (len(groups) + 1)
+    for row, track in enumerate(tracks):
+        before, best = best, best[:1]
+        for place, group in enumerate(groups):
+            options = [best[place], before[place + 1]]
+            if gain := track.gain(group):
+                options.append((before[place][0] + gain, (*before[place][1], (place, row))))
+            best.append(max(options, key=lambda each: each[0]))
+    return dict(best[-1][1])
+
+
+def _joined(tracks: list[Members]) -> list[Members]:
+    """Two that are apart on some pages and one group on others become one on all."""
+    joined: list[Members] = []
+    for track in sorted(tracks, key=_median_level):
+        if joined and _are_often_one(joined[-1], track):
+            both = (joined[-1], track)
+            pages = sorted(joined[-1].keys() | track.keys())
+            joined[-1] = {i: _merged([each[i] for each in both if i in each]) for i in pages}
+        else:
+            joined.append(track)
+    return joined
+
+
+def _median_level(track: Members) -> float:
+    return statistics.median(each.level or 0 for each in track.values())
+
+
+def _are_often_one(lower: Members, upper: Members) -> bool:
+    both = lower.keys() & upper.keys()
+    if not both:
+        return False
+    low, high = (_median_level({i: each[i] for i in both}) for each in (lower, upper))
+    inset = (high - low) / 4
+    alone = [each[i].span for each in (lower, upper) for i in each.keys() - both]
+    bridges = sum(e[0] <= low + inset and e[1] >= high - inset for e in alone if e)
+    return bridges > _JOINED_SHARE * (len(both) + len(alone))
+
+
+def _merged(groups: list[Group]) -> Group:
+    if len(groups) == 1:
+        return groups[0]
+    sizes, largest = [_size(each) for each in groups], max(groups, key=_size)
+    ends = [end for each in groups for end in each.span or ()]
+    drawn = [each.intended_width_um or 0 for each in groups]
+    return replace(
+        largest,
+        level=statistics.fmean([each.level or 0 for each in groups], sizes) if ends else None,
+        span=(min(ends), max(ends)) if ends else None,
+        intended_width_um=statistics.fmean(drawn, sizes) if all(drawn) else None,
+        figures={
+            key: Figures.pooled(parts)
+            for key in ATTRIBUTES
+            if (parts := [each.figures[key] for each in groups if key in each.figures])
+        },
+        limits={
+            k: v for k, v in largest.limits.items() if all(e.limits.get(k) == v for e in groups)
+        },
+    )
