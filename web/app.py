@@ -23,6 +23,7 @@ from .routes import metrics, refused, spec_views, targets, uploads
 from .routes import pages as page_routes
 from .routes import specs as spec_routes
 from .routes import station as station_routes
+from .routes import test_page as test_page_routes
 from .routes.common import Site
 from .viewer_process import StoppingError, ViewerProcess
 
@@ -51,6 +52,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
         spec_views,
         check_routes,
         targets,
+        test_page_routes,
         fleet_routes,
         metrics,
     ):

@@ -5,6 +5,7 @@ import { followed } from "./checks.js";
 import { firstStepsBanner } from "./first-steps.js";
 import { gauges } from "./gauges.js";
 import { LABELS } from "./labels.js";
+import { testPagePanel } from "./test-page.js";
 import { pageList } from "./thumbnails.js";
 import { uploadPanel } from "./uploads.js";
 
@@ -30,7 +31,7 @@ function controls() {
   const [uploads, showSources] = uploadPanel(labels);
   const nodes = h("div.stack.controls", {},
     panel("New page", form("labels", scan, inputs.map((input) => field(capital(input.name), input)), scanButton, scanned)),
-    uploads);
+    uploads, testPagePanel());
   return [nodes, (status) => {
     scanButton.hidden = scanButton.disabled = status.scanner.driver === "none";
     showSources(status);
