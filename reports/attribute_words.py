@@ -60,8 +60,12 @@ TOO_LOW_OR_HIGH = {
 }
 
 
-def region_words(name: str) -> str:
-    """A reference's own names are kept as the Specs screen shows them; a person's are quoted."""
+def region_words(name: str | None) -> str | None:
+    """A name that a person gave is quoted. One that only says how a cell was picked is none."""
+    if name is None or re.fullmatch(r"\w+:(highest|lowest):\d+", name):
+        return None
     if name == "paper":
         return "the paper"
-    return name if re.fullmatch(REFERENCE_REGION, name) else f"“{name}”"
+    return (
+        name.replace("-", " ").capitalize() if re.fullmatch(REFERENCE_REGION, name) else f"“{name}”"
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..records.criteria import DrawnRegion
@@ -13,12 +13,14 @@ from ..records.page import DefectOutcome, DefectRecord, LimitOutcome, PageRecord
 from ..store.errors import NotFoundError
 from ..store.store import Store
 from .attribute_words import TOO_LOW_OR_HIGH, region_words
-from .defect_words import defect_kind_words
+from .defect_words import defect_kind_words, failure_words
+from .findings import missed_words
 from .parts import sentence
 
 Box = tuple[float, float, float, float]
 
-MOST_PLACES = 200
+_MOST_PLACES = 200
+_LETTERS = "ABCDEFGHIJKL"
 _THIRDS = (
     ("at the top left", "at the top", "at the top right"),
     ("on the left", "in the middle", "on the right"),
@@ -32,7 +34,8 @@ class FailingPlace:
     """A defect, or the samples of one region that missed a limit.
 
     `marks_mm` are to be marked, and `worst_mm` is the one of them to enlarge. `defect` counts into
-    the record's defects, and `sample` into the samples of `attribute`, both from 0.
+    the record's defects, and `sample` into the samples of `attribute`, both from 0. The worst
+    places have a `letter`, since defects have numbers.
     """
 
     verdict: str
@@ -42,6 +45,7 @@ class FailingPlace:
     defect: int | None = None
     attribute: str | None = None
     sample: int | None = None
+    letter: str | None = None
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,17 @@ def explain_failure(record: PageRecord, drawn: Mapping[str, DrawnRegion]) -> Fai
         reason = _limit_reason(missed[0])
     if others := len(missed) - (not broken):
         reason += f" {others} more limit{'s are' if others > 1 else ' is'} not met."
-    listed = places[:MOST_PLACES]
+    listed = [replace(each, letter=c) for each, c in zip(places, _LETTERS, strict=False)]
+    listed += places[len(listed) : _MOST_PLACES]
     return Failure(judgement.verdict, reason, size_of(record), listed, len(places) - len(listed))
+
+
+def limit_findings(record: PageRecord) -> list[str]:
+    """Those of `page_findings` that a failure's reason sums up."""
+    if not (judgement := record.judgement):
+        return []
+    lines = [failure_words(record, e) for e in judgement.defect_limits if e.verdict != "pass"]
+    return lines + [missed_words(each) for each in judgement.limits if each.verdict != "pass"]
 
 
 def size_of(record: PageRecord) -> tuple[float, float]:
@@ -166,7 +179,7 @@ def _sample_places(
     ]
     by_region: dict[str | None, list[SampleRecord]] = {}
     for each in outside:
-        by_region.setdefault(limit.region or each.region, []).append(each)
+        by_region.setdefault(region_words(limit.region or each.region), []).append(each)
     indices = {id(each): i for i, each in enumerate(record.attributes[limit.attribute].samples)}
     return [
         FailingPlace(
@@ -183,7 +196,7 @@ def _sample_places(
 
 def _sample_words(outcome: LimitOutcome, value: float, region: str | None, others: int) -> str:
     subject = ATTRIBUTES[outcome.limit.attribute].title
-    subject += f" of {region_words(region)}" if region else ""
+    subject += f" of {region}" if region else ""
     found, bound = _figures(outcome, value)
     return f"{subject}: {found}{f' at the worst of {others + 1} samples' * bool(others)}; {bound}"
 
@@ -203,8 +216,8 @@ def _limit_reason(outcome: LimitOutcome) -> str:
 
 
 def _part_words(limit: Limit) -> str:
-    if limit.region:
-        return region_words(limit.region)
+    if region := region_words(limit.region):
+        return region
     if limit.tone:
         return f"tones of {limit.tone[0]:g} to {limit.tone[1]:g} D"
     return {None: "", "background": "the paper"}.get(limit.kind, f"{limit.kind}s")

@@ -1,6 +1,7 @@
 """A page with its failing places marked, and each of them enlarged."""
 
 import io
+import math
 from collections.abc import Callable, Sequence
 
 from PIL import Image, ImageDraw
@@ -23,30 +24,36 @@ from .parts import sentence
 
 _TOO_CLOSE_COLOUR = (214, 125, 0)
 _PAGE_PX, _CROP_PX = 1100, 520
-_MOST_NUMBERED = 12
 _MOST_THUMBNAILS = 12
 
 
+def scan_of(store: Store, record: PageRecord) -> Scan:
+    return true_to_scale(read_page(store, record), calibration_of(store, record))
+
+
 def failure_blocks(
-    store: Store, record: PageRecord, pixels: Callable[[], Scan] | None = None
+    store: Store,
+    record: PageRecord,
+    pixels: Callable[[], Scan] | None = None,
+    is_named: bool = True,
 ) -> list[Block]:
-    """Empty for a page that missed no limit. `pixels` is for a caller that holds the scan."""
+    """Empty for a page that missed no limit. `pixels` is for a caller that holds the scan.
+
+    The caption names the page and its reason, unless the document has said both.
+    """
     if not (failure := failure_of(store, record)):
         return []
-    lines = [f"{n}. {each.words}." for n, each in enumerate(failure.places[:_MOST_NUMBERED], 1)]
+    lines = [f"{each.letter}. {each.words}." for each in failure.places if each.letter]
     if more := len(failure.places) + failure.unlisted_places - len(lines):
         lines.append(f"Further places: {more}.")
     try:
-        scan = (
-            pixels()
-            if pixels
-            else true_to_scale(read_page(store, record), calibration_of(store, record))
-        )
+        scan = pixels() if pixels else scan_of(store, record)
     except InputError as error:
         small = _marked_thumbnail(store, record, failure)
         shown: list[Block] = [Pictures([Picture(small, failure.reason)], 3)] if small else []
         return [*shown, Notes([*lines, sentence(str(error))])]
-    page = Picture(_marked(Image.fromarray(reduced(scan, _PAGE_PX)), failure), failure.reason)
+    caption = f"{record.source.name}. {failure.reason}" if is_named else "The whole page"
+    page = Picture(_marked(Image.fromarray(reduced(scan, _PAGE_PX)), failure), caption)
     if not failure.places:
         return [Pictures([page], 2)]
     worst, notes = enlarged(scan, record, reference_of(store, record), failure.places[0])
@@ -68,7 +75,7 @@ def enlarged(
     )
     is_approved = bool(record.reference and record.reference.kind == "approved")
     captions = (
-        f"This sheet, {side_mm:.0f} mm across",
+        f"{place.letter or 'The place'} on this sheet, {side_mm:.0f} mm across",
         "The same place on the " + ("approved sheet" if is_approved else "artwork"),
     )
     return [Picture(png_of(v), text) for v, text in zip(views, captions, strict=False)], notes
@@ -101,18 +108,18 @@ def _marked_thumbnail(store: Store, record: PageRecord, failure: Failure) -> byt
         small = Image.open(io.BytesIO(kept)).convert("RGB")
     except OSError:
         return None
-    return _marked(small.resize((2 * small.width, 2 * small.height)), failure, numbered=0)
+    return _marked(small.resize((2 * small.width, 2 * small.height)), failure, has_letters=False)
 
 
 def _colour(place: FailingPlace) -> tuple[int, int, int]:
     return DEFECT_COLOUR if place.verdict == "fail" else _TOO_CLOSE_COLOUR
 
 
-def _marked(image: Image.Image, failure: Failure, numbered: int = _MOST_NUMBERED) -> bytes:
+def _marked(image: Image.Image, failure: Failure, has_letters: bool = True) -> bytes:
     image = image.convert("RGB")
     draw, per_mm = ImageDraw.Draw(image), image.width / failure.size_mm[0]
     unit = max(2, round(max(image.size) / 220))
-    font = load_font("DejaVuSans-Bold.ttf", 9 * unit)
+    font = load_font("DejaVuSans-Bold.ttf", 8 * unit)
 
     def corners(box: Sequence[float], margin: int) -> tuple[float, ...]:
         x, y, width, height = (mm * per_mm for mm in box)
@@ -123,11 +130,15 @@ def _marked(image: Image.Image, failure: Failure, numbered: int = _MOST_NUMBERED
         margin = unit if place.defect is None else 3 * unit
         for box in place.marks_mm:
             draw.rectangle(corners(box, margin), outline=_colour(place), width=unit)
-    for number, place in reversed(list(enumerate(failure.places[:numbered], 1))):
-        _, top, right, _ = corners(place.worst_mm, 4 * unit)
-        at = (min(right, image.width - 14 * unit), max(top + 4 * unit, 10 * unit))
-        outline = {"stroke_width": unit, "stroke_fill": "white"}
-        draw.text(at, str(number), _colour(place), font, "ls", **outline)  # type: ignore[arg-type]
+    taken: list[tuple[float, float]] = []
+    for place in (each for each in failure.places if has_letters and each.letter):
+        _, top, right, _ = corners(place.worst_mm, 0)
+        x, y = min(right + 10 * unit, image.width - 7 * unit), max(top, 7 * unit)
+        while any(math.dist(each, (x, y)) < 12 * unit for each in taken):
+            y += 12 * unit
+        taken.append((x, y))
+        draw.ellipse((x - 6 * unit, y - 6 * unit, x + 6 * unit, y + 6 * unit), _colour(place))
+        draw.text((x, y), str(place.letter), "white", font, "mm")
     content = io.BytesIO()
     image.save(content, "JPEG", quality=88, subsampling=0)
     return content.getvalue()

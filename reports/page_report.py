@@ -2,23 +2,26 @@
 
 import io
 from collections.abc import Callable
+from functools import cache
 
-from ..attributes.catalogue import ATTRIBUTES
 from ..imaging.errors import InputError
 from ..imaging.scan import Scan
-from ..records.figures import figure, unit_of, utc_text
 from ..records.page import PageRecord
-from ..store.page_pixels import calibration_of, read_page, reference_of, true_to_scale
+from ..store.page_pixels import reference_of
 from ..store.statistics.dust import likely_dust
 from ..store.store import Store
 from ..store.summaries import PageSummary
 from .budget_table import budget_blocks
 from .defect_blocks import defect_pictures, defect_table
 from .defect_words import inspection_words
-from .document import Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
+from .document import Block, Document, Notes, Picture, Pictures, Plots, Section
+from .failure import failure_of, limit_findings
+from .failure_pictures import failure_blocks, scan_of
 from .findings import correction_words, page_findings
 from .instrument import instrument_blocks, sampling_blocks, standing_deviations
+from .issuer import station_name, time_text
 from .overlay import draw_overlay
+from .page_figures import attribute_blocks
 from .parts import facts, footer, histogram, limit_grid, sentence
 
 _OVERLAY_PX = 2000
@@ -36,8 +39,9 @@ def page_report(
     remarks, dust = store.summaries.remarks_on(page), likely_dust(store.database, page.number)
     about = facts(
         ("Originator", originator),
+        ("Station", station_name()),
         ("Description", description),
-        ("Measured", utc_text(record.measured_at)),
+        ("Measured", time_text(record.measured_at)),
         ("Operator", page.operator),
         ("Lot", page.lot),
         ("Printer", page.printer),
@@ -49,16 +53,25 @@ def page_report(
         for key, each in record.attributes.items()
         if each.n > 1
     ]
-    deviations = [f"{sentence(each.message)} ({each.code})" for each in record.deviations]
+    deviations = [sentence(each.message) for each in record.deviations]
     corrected = [correction_words(each) for each in store.corrections.of_page(page.number)]
+    pixels = pixels or cache(lambda: scan_of(store, record))
     crops, overlay = picture_blocks(store, record, pixels)
+    failure, findings = failure_of(store, record), page_findings(record, page, remarks, dust)
+    if failure:  # the table of limits has the rest
+        findings = [failure.reason, *(e for e in findings if e not in limit_findings(record))]
     return Document(
         kind="ISO/IEC 24790 report of a page",
         title=page.title,
         footer=f"{footer(store.database.clock())} · record {record.id}",
         verdict=page.verdict if page.standing == "counted" else page.standing,
-        findings=page_findings(record, page, remarks, dust),
+        findings=findings,
+        is_signed=True,
         sections=[
+            Section(
+                "Where it fails" if failure and failure.verdict == "fail" else "Where to look",
+                failure_blocks(store, record, pixels, is_named=False),
+            ),
             Section("The test", [about]),
             Section("Corrected labels", [Notes(corrected)] if corrected else []),
             Section("Limits", _limits(record), is_gist=True),
@@ -68,7 +81,7 @@ def page_report(
                 [Notes(inspection_words(record)), *defect_table(record), *crops],
                 is_gist=True,
             ),
-            Section("Attributes", _attributes(record), is_gist=True),
+            Section("Attributes", attribute_blocks(record), is_gist=True),
             Section(
                 "Deviations from the standard",
                 [Notes(standing_deviations(store, [page]) + deviations or ["None."])],
@@ -86,10 +99,7 @@ def picture_blocks(
 ) -> tuple[list[Block], list[Block]]:
     """The crops of its defects, and its overlay."""
     try:
-        if pixels:
-            scan = pixels()
-        else:
-            scan = true_to_scale(read_page(store, record), calibration_of(store, record))
+        scan = pixels() if pixels else scan_of(store, record)
     except InputError as error:
         return [], [Notes([sentence(f"No overlay. {error}")])]
     image, content = draw_overlay(scan, record), io.BytesIO()
@@ -120,20 +130,3 @@ def _budget(record: PageRecord) -> list[Block]:
     judged = {each.limit.attribute: each.value for each in outcomes if each.value is not None}
     known = record.uncertainty
     return budget_blocks(known.terms, known.defaults, judged) if known else []
-
-
-def _attributes(record: PageRecord) -> list[Block]:
-    rows: list[list[Cell]] = []
-    lacking: dict[str, list[str]] = {}
-    for key, each in record.attributes.items():
-        title, _, clause, _ = ATTRIBUTES[key]
-        figures = [
-            figure(key, value, 0, record.uncertainty_of(key))
-            for value in (each.mean, each.std, each.min, each.max)
-        ]
-        rows.append([clause, title, unit_of(key), str(each.n), *figures])
-        if each.reason:
-            lacking.setdefault(each.reason, []).append(title.lower())
-    headings = ("Clause", "Attribute", "Unit", "Samples", "Mean", "Std", "Min", "Max")
-    notes = [f"Not measured: {', '.join(names)}: {why}." for why, names in lacking.items()]
-    return [Grid(headings, (8, 32, 7, 9, 11, 11, 11, 11), rows, (3, 4, 5, 6, 7)), Notes(notes)]

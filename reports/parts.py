@@ -61,7 +61,7 @@ def limit_grid(judgement: Judgement) -> Grid:
         count = NO_FIGURE if rule.reason else str(len(rule.defects))
         rows.append([rule.text, NO_FIGURE, count, NO_FIGURE, NO_FIGURE, Badge(rule.verdict)])
     headings = ("Limit", "n", "Value", "± U", "Margin", "Verdict")
-    return Grid(headings, (42, 6, 11, 11, 11, 19), rows, (1, 2, 3, 4))
+    return Grid(headings, (50, 6, 9, 9, 9, 17), rows, (1, 2, 3, 4))
 
 
 def histogram(attribute: str, values: Sequence[float], counted: str) -> Plot:

@@ -13,8 +13,9 @@ from ...daemon.shared.relabelling import correct_labels
 from ...records.page import PageRecord
 from ...records.verdicts import Verdict
 from ...reports.defect_words import inspection_words
-from ...reports.failure import Failure, failure_of
+from ...reports.failure import Failure, failure_of, limit_findings
 from ...reports.findings import page_findings, standing_findings
+from ...reports.page_figures import GroupFigures, page_figures
 from ...store.corrections import Correction
 from ...store.statistics.dust import Dust, likely_dust
 from ...store.summaries import PageSummary, Remark
@@ -64,6 +65,9 @@ class PageInFull:
     corrections: list[Correction]
     newest_id: str  # of the record by which the page counts
     standing_findings: list[str]  # those of `findings` that are about the station, not the page
+    limit_findings: list[str]  # those of `findings` that `failure` sums up
+    failure: Failure | None
+    headlines: dict[str, list[GroupFigures]]  # by attribute; unlike `means`, like with like
 
 
 class StandingChange(RequestBody):
@@ -132,7 +136,8 @@ def page(site: ThisSite, record_id: str) -> PageInFull:
     corrections, inspection = store.corrections.of_page(found.number), inspection_words(record)
     newest = next(e for e in store.summaries.of_scan(str(record.scan_id)) if e.page == found.page)
     about = (findings, remarks, dust, inspection, corrections, newest.id, standing_findings(record))
-    return PageInFull(Page.of(found), *about)
+    failed = (limit_findings(record), failure_of(store, record))
+    return PageInFull(Page.of(found), *about, *failed, page_figures(record))
 
 
 @router.get("/{record_id}/record", responses={200: {"model": PageRecord}})

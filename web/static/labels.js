@@ -29,6 +29,6 @@ export function labelHistory(corrections) {
   const shown = (label) => (label ? `“${label}”` : "none");
   const changes = ({ before, after }) => LABELS.filter((name) => before[name] !== after[name])
     .map((name) => h("p", {}, `${capital(name)} from ${shown(before[name])} to ${shown(after[name])}`));
-  return corrections.length > 0 && panel("Corrected labels", table(["When, UTC", "Change", "Reason", "By"],
+  return corrections.length > 0 && panel("Corrected labels", table(["When", "Change", "Reason", "By"],
     corrections.map((each) => [time(each.at), changes(each), each.reason, each.corrected_by])));
 }

@@ -8,6 +8,7 @@ const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 2
 const SPOT = "#d50078";
 const DEFECT = "#e60000";
 const UNINSPECTED = "#96875f";
+const TOO_CLOSE = "#d67d00";
 const DUST = "#b36b00";
 
 export const rampGradient = `linear-gradient(to right, ${RAMP.map((each) => `rgb(${each})`)})`;
@@ -16,6 +17,7 @@ export const kindKey = [
   ["rule or stroke", KINDS.rule], ["mark or void", SPOT], ["likely dust", DUST],
   ["defect", DEFECT], ["not inspected", UNINSPECTED],
 ];
+export const failureKey = [["fails", DEFECT], ["too close to call", TOO_CLOSE], ["likely dust", DUST], ["not inspected", UNINSPECTED]];
 
 function heat(value, { min, max }) {
   const place = (max > min ? (value - min) / (max - min) : 0) * (RAMP.length - 1);
@@ -71,6 +73,40 @@ export function paintDefects(context, scale, defects, chosen) {
     context.lineWidth = (index === chosen ? 4 : 2) / scale;
     context.strokeRect(x - margin, y - margin, width + 2 * margin, height + 2 * margin);
   });
+}
+
+// The worst place is painted last, so that it lies on top. A white edge shows it on any ink.
+export function paintFailure(context, scale, places, chosen) {
+  const colour = (place) => (place.verdict === "fail" ? DEFECT : TOO_CLOSE);
+  const listed = [...places.entries()].reverse();
+  for (const [index, place] of listed) {
+    const [margin, px] = [(place.defect === null ? 1 : 8) / scale, index === chosen ? 3.5 : 2];
+    for (const [strokeStyle, lineWidth] of [["#fff", (px + 2) / scale], [colour(place), px / scale]]) {
+      Object.assign(context, { strokeStyle, lineWidth });
+      for (const [x, y, width, height] of place.marks_mm) context.strokeRect(x - margin, y - margin, width + 2 * margin, height + 2 * margin);
+    }
+  }
+  const taken = [];
+  for (const place of places.filter((each) => each.letter)) {
+    const [x, y, width] = place.worst_mm;
+    const at = [(x + width) * scale + 20, Math.max(y * scale, 12)];
+    while (taken.some((each) => Math.hypot(each[0] - at[0], each[1] - at[1]) < 20)) at[1] += 21;
+    taken.push(at);
+    context.save();
+    context.scale(1 / scale, 1 / scale);
+    context.beginPath();
+    context.arc(...at, 10, 0, 2 * Math.PI);
+    Object.assign(context, { fillStyle: colour(place) }).fill();
+    Object.assign(context, { fillStyle: "#fff", font: "bold 13px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    context.fillText(place.letter, at[0], at[1] + 1);
+    context.restore();
+  }
+}
+
+// The index of the place with the smallest mark within reach, or -1.
+export function placeAt(places, x, y, reachMm) {
+  const marks = places.flatMap((place, index) => place.marks_mm.map((roi_mm) => ({ roi_mm, index })));
+  return marks[defectAt(marks, x, y, reachMm)]?.index ?? -1;
 }
 
 // The index of the smallest defect within reach, or -1.

@@ -1,52 +1,42 @@
 // One page: its verdict, its scan with the samples on it, and the evidence for each.
 
+import { approvePage } from "./approving.js";
 import { blocks } from "./blocks.js";
 import { defectPanel } from "./defects.js";
 import {
   address, ask, attempt, badge, banner, capital, confirmWith, decimals, download, field, figure, fill, form, h,
-  pageTitle, pageVerdict, panel, quiet, table, utc, words,
+  localTime, pageTitle, pageVerdict, panel, quiet, table, words,
 } from "./dom.js";
+import { failurePanel } from "./failure.js";
 import { Glass } from "./glass.js";
+import { explained, headlineTable } from "./headlines.js";
 import { correctLabels, labelHistory } from "./labels.js";
 import {
-  defectAt, kindKey, paintChosen, paintDefects, paintDust, paintSamples, paintUninspected, rampGradient, sampleAt,
+  defectAt, failureKey, kindKey, paintChosen, paintDefects, paintDust, paintFailure, paintSamples, paintUninspected, placeAt,
+  rampGradient, sampleAt,
 } from "./marks.js";
 
+const FAILING = "failing"; // the layer with the failing places alone
 const OVERVIEW = ["graininess", "large_area_darkness", "background_extraneous_mark", "large_area_void", "banding", "line_width"];
 const KINDS = ["tint", "solid", "background", "banding", "line", "character"];
 const SIDES = ["x", "y", "Width", "Height"];
 
-function expanded(uncertainty, key) {
-  return uncertainty?.terms?.[key] && 2 * uncertainty.standard[key];
-}
-
-// A button, since a finger cannot hover.
-function explained(key, name) {
-  const text = h("p.quiet", { hidden: true }, words.explanations[key]);
-  const toggle = ({ currentTarget }) => {
-    text.hidden = !text.hidden;
-    currentTarget.ariaExpanded = String(!text.hidden);
-  };
-  const label = `What is ${words.attributes[key].title.toLowerCase()}?`;
-  return [name, h("button.plain.explain", { "aria-label": label, "aria-expanded": "false", title: words.explanations[key], onclick: toggle }, "?"), text];
-}
-
-function verdictBanner(verdict, { findings, standing_findings }) {
-  const shown = banner(verdict, words.verdicts[verdict], findings.filter((each) => !standing_findings.includes(each)));
-  const count = standing_findings.length;
-  if (count) {
-    shown.lastChild.append(h("details.quiet", {},
-      h("summary", {}, `${count} standing ${count > 1 ? "doubts" : "doubt"} about how the page was scanned and calibrated`),
-      standing_findings.map((line) => h("p", {}, line))));
-  }
+// One sentence leads. What qualifies this page stays in sight, and the rest is folded.
+function verdictBanner(verdict, { failure, findings, limit_findings, standing_findings }) {
+  const folded = [...limit_findings, ...standing_findings];
+  const shown = banner(verdict, words.verdicts[verdict], findings.filter((each) => !folded.includes(each)));
+  const fold = (lines, summary) => lines.length > 0 && h("details.quiet", {}, h("summary", {}, summary), lines.map((line) => h("p", {}, line)));
+  const [missed, doubts] = [limit_findings.length, standing_findings.length];
+  if (failure) shown.lastChild.prepend(h("p.lead", {}, failure.reason));
+  shown.lastChild.append(h("div.folds", {},
+    fold(limit_findings, missed > 1 ? `The ${missed} limits that are not met` : "The limit that is not met"),
+    fold(standing_findings, `${doubts} standing ${doubts > 1 ? "doubts" : "doubt"} about how the page was scanned and calibrated`)));
   return shown;
 }
 
-function figureTable(attributes, name, uncertainty) {
-  const rows = attributes.map(([key, each]) => [
-    explained(key, name(key, each)), words.attributes[key].unit, each.n, ...[each.mean, each.std].map((value) => figure(key, value, 0, expanded(uncertainty, key))),
-  ]);
-  return h("div.tight", {}, table(["Attribute", "Unit", "n", "Mean", "Std"], rows, [2, 3, 4]));
+function regionTable(attributes) {
+  const rows = attributes.map(([key, each]) => [explained(key, words.attributes[key].title), each.n, figure(key, each.mean), figure(key, each.std)]);
+  return h("div.tight", {}, table(["Attribute", "Samples", "Mean", "Std"], rows, [1, 2, 3]));
 }
 
 function roundedUp(key, uncertainty) {
@@ -73,12 +63,13 @@ function heading({ page, newest_id }, base, again) {
     ({ reason }) => ask(`${base}/standing`, { standing: isAside ? "counted" : "set_aside", reason }, "PUT").then(again));
   const about = [
     page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot),
-    page.printer, page.paper, page.operator, `${utc(page.measured_at)} UTC`, `record ${page.id.slice(0, 8)}`,
+    page.printer, page.paper, page.operator, localTime(page.measured_at),
   ].filter(Boolean).flatMap((each, i) => (i ? [" · ", each] : each));
   return h("div.title", {}, h("div", {}, h("h1", {}, pageTitle(page)), h("p.quiet", {}, about)),
     h("div.tools", {}, page.standing === "superseded"
       ? h("a.button.primary", { href: `#/page/${newest_id}` }, "Open the newer record")
-      : [h("button", { onclick: () => correctLabels([page], again) }, "Correct labels"), h("button", { onclick: change }, title)],
+      : [!isAside && h("button", { onclick: () => approvePage(page) }, "Approve this page"),
+        h("button", { onclick: () => correctLabels([page], again) }, "Correct labels"), h("button", { onclick: change }, title)],
     download("PDF report", `${base}/report?format=pdf`), download("HTML", `${base}/report?format=html`)));
 }
 
@@ -96,7 +87,7 @@ function regionTool(base, glass) {
     const record = await ask(`${base}/measurements`, { kind, roi_mm: glass.region });
     const found = Object.entries(record.attributes).filter(([, each]) => each.n);
     return [
-      found.length > 0 && figureTable(found, (key) => words.attributes[key].title),
+      found.length > 0 && regionTable(found),
       h("div", {},
         record.deviations.map((each) => h(each.code === "region_not_measured" ? "p.error" : "p.quiet", {}, capital(each.message))),
         quiet("This is not stored, and changes no verdict.")),
@@ -124,32 +115,50 @@ export async function pageScreen(visit) {
   let mapped = null;
   let chosen = null;
   let chosenDefect = null;
+  let chosenPlace = null;
+  const places = full.failure?.places ?? [];
 
   const glass = new Glass(source.size_px.map((px, i) => (25.4 * px) / source.spi[i]), {
     paint(context, scale) {
       paintUninspected(context, coverage?.uninspected_mm ?? []);
-      for (const key of mapped ? [mapped] : OVERVIEW) paintSamples(context, scale, attributes[key].samples, mapped && attributes[key]);
       paintDust(context, scale, full.dust);
-      paintDefects(context, scale, defects, chosenDefect);
+      if (layer.value === FAILING) {
+        if (chosenDefect !== null) paintDefects(context, scale, [defects[chosenDefect]], 0);
+        paintFailure(context, scale, places, chosenPlace);
+      } else {
+        for (const key of mapped ? [mapped] : OVERVIEW) paintSamples(context, scale, attributes[key].samples, mapped && attributes[key]);
+        paintDefects(context, scale, defects, chosenDefect);
+      }
       if (chosen) paintChosen(context, scale, attributes[chosen[0]].samples[chosen[1]]);
     },
     click(...place) {
       const defect = mapped ? -1 : defectAt(defects, ...place);
       const found = sampleAt(attributes, mapped ? [mapped] : OVERVIEW, ...place);
-      if (defect >= 0) showDefect(defect);
+      const failing = layer.value === FAILING ? placeAt(places, ...place) : -1;
+      if (failing >= 0) showPlace(failing);
+      else if (defect >= 0) showDefect(defect);
       else if (found) choose(...found);
     },
     drawn: (rect) => drawn(rect),
   });
+  const zoom = ([x, y, width, height]) => glass.frame([x - 3, y - 3, width + 6, height + 6], 1.5);
   const [regionPanel, drawn] = regionTool(base, glass);
   const [defectsShown, showDefect] = defectPanel(base, record, full.inspection, {
     chosen(index) {
       chosenDefect = index;
       glass.repaint();
     },
-    zoom: ([x, y, width, height]) => glass.frame([x - 3, y - 3, width + 6, height + 6], 1.5),
+    zoom,
   });
-  if (defects.length) showDefect(0);
+  const [failureShown, showPlace] = places.length === 0 ? [] : failurePanel(base, full.failure, {
+    chosen(index) {
+      [chosenPlace, chosen] = [index, null];
+      fill(evidence);
+      map(FAILING);
+    },
+    zoom,
+    evidence: choose,
+  });
 
   const ranked = (key) => attributes[key].samples.map((each, i) => [each.value, i]).sort(([a], [b]) => b - a).map(([, i]) => i);
   function choose(key, index) {
@@ -177,21 +186,25 @@ export async function pageScreen(visit) {
 
   const measured = Object.entries(attributes).filter(([, each]) => each.n);
   const layer = h("select", { "aria-label": "Heat map", onchange: () => map(layer.value) },
+    places.length > 0 && h("option", { value: FAILING }, "Failing places"),
     h("option", { value: "" }, "All regions"), measured.map(([value]) => h("option", { value }, words.attributes[value].title)));
   const names = new Map(Object.entries(attributes).map(([key, each]) => [key, h("button.plain",
     { disabled: !each.n, title: each.reason, onclick: () => map(key === mapped ? "" : key) }, words.attributes[key].title)]));
   function map(key) {
-    mapped = (layer.value = key) || null;
+    layer.value = key;
+    mapped = key in attributes ? key : null;
     for (const [each, button] of names) button.ariaPressed = String(each === key);
     allowSteps();
-    fill(meaning, key ? words.explanations[key] : null);
-    fill(legend, key
+    fill(meaning, mapped ? words.explanations[key] : null);
+    fill(legend, mapped
       ? [figure(key, attributes[key].min), h("span.ramp", { style: { background: rampGradient } }),
         `${figure(key, attributes[key].max)} ${words.attributes[key].unit}`]
-      : kindKey.map(([name, background]) => h("span", {}, h("i", { style: { background } }), name)));
+      : (key === FAILING ? failureKey : kindKey).map(([name, background]) => h("span", {}, h("i", { style: { background } }), name)));
     glass.repaint();
   }
   map("");
+  if (places.length) showPlace(0);
+  else if (defects.length) showDefect(0);
   attempt(scanState, "Reading the scan…", async () => glass.showScan(`${base}/tiles`, await ask(`${base}/tiles`)));
 
   const tool = (text, label, onclick) => h("button", { "aria-label": label, title: label, onclick }, text);
@@ -215,8 +228,8 @@ export async function pageScreen(visit) {
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
           glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), meaning, scanState)),
         record.judgement && limitPanel(record.judgement), labelHistory(full.corrections), regionPanel),
-      h("div.stack", {}, evidence, coverage && defectsShown,
-        panel("Attributes", figureTable(Object.entries(attributes), (key) => names.get(key), record.uncertainty)),
+      h("div.stack", {}, evidence, failureShown, coverage && defectsShown,
+        panel("Attributes", headlineTable(full.headlines, (key) => names.get(key))),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
         notes("Deviations", [...record.deviations.map((each) => capital(each.message)), ...(attributes.banding.n ? [words.banding_note] : [])]))),
   ];

@@ -2,6 +2,7 @@
 
 import { address, ask, badge, capital, fill, h, pageTitle, pageVerdict, panel, quiet, table, time, words } from "./dom.js";
 import { correctLabels } from "./labels.js";
+import { pageCell } from "./thumbnails.js";
 
 const LISTED = 100;
 const GREATEST_LISTED = 1000;
@@ -54,10 +55,10 @@ export async function pagesScreen(visit) {
   function draw(hasMore) {
     const isNarrowed = Object.values(wanted()).some(Boolean);
     fill(list, pages.length
-      ? table([box("Choose all that are listed", "", correctable()), "Page", "Verdict", "Lot", "Printer", "Paper", "Operator", "Measured, UTC"],
+      ? table([box("Choose all that are listed", "", correctable()), "Page", "Verdict", "Lot", "Printer", "Paper", "Operator", "Measured"],
         pages.map((page) => [
           page.standing !== "superseded" && box(`Choose ${pageTitle(page)}`, page.id, [page]),
-          h("a", { href: `#/page/${page.id}` }, pageTitle(page)), badge(pageVerdict(page)),
+          pageCell(page), badge(pageVerdict(page)),
           page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot),
           page.printer, page.paper, page.operator, time(page.measured_at),
         ]), [7])
