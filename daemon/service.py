@@ -25,6 +25,7 @@ from .shared.station import Station
 from .shared.worker import Worker
 from .systemd_notify import Notifier
 from .upkeep.alert_delivery import AlertDelivery
+from .upkeep.diagnosis import DiagnosisWatch
 from .upkeep.drift import DriftWatch
 from .upkeep.fleet_delivery import FleetDelivery
 from .upkeep.housekeeping import Housekeeping
@@ -59,6 +60,7 @@ def run_station(settings_file: Path, make_web: Callable[[Station], Worker]) -> N
             AlertDelivery(station, "webhook"),
             AlertDelivery(station, "email"),
             DriftWatch(station),
+            DiagnosisWatch(station),
             FleetDelivery(station),
             make_web(station),
         ]

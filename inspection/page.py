@@ -18,6 +18,8 @@ from .comparing.expectation import expect
 from .comparing.pair import Channels
 from .coverage import coverage_of, unaided_coverage
 from .defects import MOST_LISTED, list_defects
+from .diagnosis.page import diagnose
+from .diagnosis.reading import SheetReading, read_sheet
 from .laying import Laid, lay
 from .matching.choosing import choose_reference
 from .matching.recognising import Match, recognise
@@ -77,7 +79,7 @@ def _against_reference(
     channels = Channels.of(ready.scan, ready.options.oecf, ready.surveyed.survey)
     laid = lay(channels, ready.options.oecf, ready.surveyed, match)
     named, pair = NamedRegions(laid.pair), laid.pair
-    defects, page = _compared(laid, named)
+    defects, page, sheet = _compared(laid, named)
     for other in (
         _other_approved_sheets(ready, match, references) if pair.is_approved and defects else ()
     ):
@@ -102,10 +104,11 @@ def _against_reference(
     named.name(result)
     result.deviations += deviations
     result.sampling["regions_from"] = "the reference"
-    return result, Inspection(used, coverage, defects[:MOST_LISTED])
+    diagnosis, clues = diagnose(sheet, defects, result.samples["banding"])
+    return result, Inspection(used, coverage, defects[:MOST_LISTED], diagnosis, clues)
 
 
-def _compared(laid: Laid, named: NamedRegions) -> tuple[list[Defect], PageMap]:
+def _compared(laid: Laid, named: NamedRegions) -> tuple[list[Defect], PageMap, SheetReading]:
     pair = laid.pair
     expected = expect(pair)
     art = line_art(pair, expected)
@@ -113,9 +116,8 @@ def _compared(laid: Laid, named: NamedRegions) -> tuple[list[Defect], PageMap]:
     defects = list_defects(
         found, pair.seen.pitch, expected.black, pair.mapping.skew_deg, speck_test(pair, expected)
     )
-    return defects, regions_from_reference(
-        pair, expected, art, found.flags, named, laid.varying, laid.sheet
-    )
+    page = regions_from_reference(pair, expected, art, found.flags, named, laid.varying, laid.sheet)
+    return defects, page, read_sheet(pair, expected, found)
 
 
 def _other_approved_sheets(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..imaging.geometry import Rect
+from .diagnosis_results import Clues, Diagnosis
 from .kinds import DefectKind, ReferenceKind
 
 
@@ -49,3 +50,5 @@ class Inspection:
     reference: ReferenceUsed | None
     coverage: Coverage
     defects: list[Defect] = field(default_factory=list)
+    diagnosis: list[Diagnosis] = field(default_factory=list)
+    clues: Clues | None = None

@@ -69,6 +69,8 @@ def assemble_record(
         reference=_reference(inspection.reference) if inspection.reference else None,
         coverage=CoverageRecord(**asdict(inspection.coverage)),
         defects=[_defect(each) for each in inspection.defects],
+        diagnosis=inspection.diagnosis,
+        clues=inspection.clues,
     )
 
 

@@ -12,6 +12,7 @@ from pydantic import (
     model_serializer,
 )
 
+from ..inspection.diagnosis_results import Clues, Diagnosis
 from ..inspection.kinds import DefectKind
 from .limits import DefectLimit, Limit
 from .recalibration import Recalibration
@@ -274,7 +275,8 @@ class PageRecord(Model):
     reference: ReferenceRecord | None = None
     coverage: CoverageRecord | None = None  # null only in records of 0.1.0
     defects: list[DefectRecord] = []  # the worst first
-    diagnosis: list[dict[str, Any]] = []
+    diagnosis: list[Diagnosis] = []  # from this page alone
+    clues: Clues | None = None  # only with a reference that matched
 
     def uncertainty_of(self, attribute: str) -> float | None:
         """Expanded, at the page's mean."""

@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 
-from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure, utc_text
+from ..inspection.diagnosis.series.dust import spot_places
+from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure
 from ..records.limits import STANDING_DOUBTS
 from ..records.page import DeviationNote, LimitOutcome, PageRecord
 from ..store.corrections import LABELS, OTHER_PRINTER, OTHER_PRINTER_WORDS, Correction
 from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
 from .defect_words import failure_words
+from .issuer import time_text
 
 CHECK_FAILED_WORDS = (
     "after this page was measured, a check failed or was lost, or the chart's densities changed"
 )
-_DUST_NAMED = 5
 
 
 def page_findings(
@@ -24,7 +25,7 @@ def page_findings(
     )
     for each in remarks:
         done = "Set aside" if each.standing == "set_aside" else "Restored"
-        lines.append(f"{done} at {utc_text(each.at)}: {each.reason}")
+        lines.append(f"{done} at {time_text(each.at)}: {each.reason}")
     if OTHER_PRINTER in page.doubts:
         then = f"for {record.printer}" if record.printer else "for a page that names no printer"
         lines.append(f"Doubt: {OTHER_PRINTER_WORDS}. The limits shown are those {then}.")
@@ -72,7 +73,7 @@ def correction_words(correction: Correction) -> str:
         if before[key] != after[key]
     )
     who = f" by {correction.corrected_by}" if correction.corrected_by else ""
-    return f"Corrected at {utc_text(correction.at)}{who}: {changes}. Reason: {correction.reason}"
+    return f"Corrected at {time_text(correction.at)}{who}: {changes}. Reason: {correction.reason}"
 
 
 def _quoted(label: str | None) -> str:
@@ -80,10 +81,9 @@ def _quoted(label: str | None) -> str:
 
 
 def dust_words(dust: Sequence[Dust]) -> str:
-    places = "; ".join(f"{each.x_mm:.1f}, {each.y_mm:.1f}" for each in dust[:_DUST_NAMED])
-    more = f" and {len(dust) - _DUST_NAMED} more places" if len(dust) > _DUST_NAMED else ""
+    places = spot_places([(each.x_mm, each.y_mm) for each in dust])
     return (
-        f"Likely dust on the glass at {places} mm{more}: other scans have the same spots there. "
+        f"Likely dust on the glass at {places}: other scans have the same spots there. "
         "They are counted as marks or voids; clean the glass and scan again."
     )
 

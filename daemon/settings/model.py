@@ -277,6 +277,7 @@ class AlertSettings(Section):
     )
     smtp_user: str | None = _setting(None, "A login needs both of these, and TLS.", "printgauge")
     smtp_password_file: Place | None = _setting(None, "", "smtp-password")
+    diagnosis: bool = _setting(True, "Whether a diagnosis of the latest sheets raises an alert.")
 
     @model_validator(mode="after")
     def _login_is_whole(self) -> Self:

@@ -1,17 +1,12 @@
-"""Marks that come back at one place on the glass, whichever sheet lies there."""
+"""The dust on one page, as the API of 0.1.0 gives it. The diagnosis tells whose it is."""
 
-import math
 from dataclasses import dataclass
 
 from sqlalchemy import select
 
+from ...inspection.diagnosis.series.dust import NEIGHBOURS, recurring_spots
 from ..database import Database
 from ..schema import summaries
-
-NEIGHBOURS = 10  # scans before, and after
-LEAST_SHEETS = 3
-_NEAR_MM = 0.1
-_GREATEST_AREA_RATIO = 2
 
 
 @dataclass(frozen=True)
@@ -38,17 +33,7 @@ def likely_dust(database: Database, number: int) -> list[Dust]:
             for row in connection.execute(query.limit(NEIGHBOURS))
             if (row.scan_id, row.page) != (page.scan_id, page.page)
         ]
-    found = []
-    for spot in page.spots:
-        sheets = 1 + sum(any(_is_same(spot, each) for each in spots) for spots in others)
-        if sheets >= LEAST_SHEETS:
-            found.append(Dust(spot[0], spot[1], spot[2], sheets))
-    return found
-
-
-def _is_same(a: list[float], b: list[float]) -> bool:
-    return (
-        abs(a[0] - b[0]) <= _NEAR_MM
-        and math.dist(a[:2], b[:2]) <= _NEAR_MM
-        and max(a[2], b[2]) <= _GREATEST_AREA_RATIO * min(a[2], b[2])
-    )
+    return [
+        Dust(spot[0], spot[1], spot[2], 1 + len(having))
+        for spot, having in recurring_spots(page.spots, others)
+    ]

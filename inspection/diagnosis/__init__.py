@@ -1,0 +1,1 @@
+"""From defects to their causes, on one page and over many sheets."""

@@ -1,0 +1,102 @@
+"""How far a ghost lies from its original: one turn of the roller that carried it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...imaging.geometry import Pitch
+from ...imaging.units import Floats
+from ..comparing.compare import Differences
+from ..diagnosis_results import Diagnosis, Evidence, trace
+from .pitch import SHORTEST_PITCH_MM
+from .sheet import Frame, Ground
+from .words import AXES, DIRECTION, from_edge, pitch_words, shade
+
+_MOST_ASIDE_MM = 1.0
+_SAME_PITCH_MM = 1.0
+_LEAST_SHOWING = 0.3  # of a nearer copy, for its absence to mean something
+_POINTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Ghost:
+    """In the sheet's frame. `points_mm` are some places of its ink."""
+
+    shift_mm: Floats
+    points_mm: Floats
+    is_darker: bool
+
+
+def ghosts_of(found: Differences, pitch: Pitch, frame: Frame) -> list[Ghost]:
+    ghosts = []
+    for image, shift_mm in zip(found.ghosts, found.ghost_shifts_mm, strict=True):
+        rows, columns = np.nonzero(image)
+        if rows.size:
+            some = np.linspace(0, len(rows) - 1, _POINTS).astype(int)
+            points = (np.column_stack([columns, rows])[some] + 0.5) * (pitch.x_mm, pitch.y_mm)
+            ghosts.append(Ghost(frame.scales * shift_mm, frame.on_sheet(points), image.sum() < 0))
+    return ghosts
+
+
+def diagnose_ghosts(
+    ghosts: Sequence[Ghost], frame: Frame, ground: Ground, axes: Sequence[int]
+) -> Iterator[Diagnosis]:
+    """A copy that lies aside as well is no roller's. Later turns join the first."""
+    for axis in axes:
+        rest = [
+            each
+            for each in sorted(ghosts, key=lambda each: abs(each.shift_mm[axis]))
+            if abs(each.shift_mm[1 - axis]) <= _MOST_ASIDE_MM
+            and abs(each.shift_mm[axis]) >= SHORTEST_PITCH_MM
+        ]
+        while rest:
+            pitch_mm = abs(float(rest[0].shift_mm[axis]))
+            own = [each for each in rest if _is_multiple(each.shift_mm[axis], pitch_mm)]
+            rest = [each for each in rest if each not in own]
+            yield _diagnosis(own, axis, pitch_mm, frame, ground)
+
+
+def _is_multiple(shift_mm: float, pitch_mm: float) -> bool:
+    return bool(abs(shift_mm - round(shift_mm / pitch_mm) * pitch_mm) <= _SAME_PITCH_MM)
+
+
+def _diagnosis(
+    own: list[Ghost], axis: int, pitch_mm: float, frame: Frame, ground: Ground
+) -> Diagnosis:
+    first, pitches_mm = own[0], [round(pitch_mm, 1)]
+    original = first.points_mm - first.shift_mm
+    for turns in (2, 3):  # a ghost hardly outlives three turns
+        nearer = [original + first.shift_mm * turn / turns for turn in range(1, turns)]
+        showing = [
+            ground.share_showing(e, np.ones(2), first.is_darker, True).mean() for e in nearer
+        ]
+        if pitch_mm / turns >= SHORTEST_PITCH_MM and max(showing) < _LEAST_SHOWING:
+            pitches_mm.append(round(pitch_mm / turns, 1))
+    seen = (
+        f"A faint {shade(first.is_darker)} copy of the print lies {pitch_mm:.1f} mm from its "
+        f"original, {DIRECTION[AXES[axis]]}."
+    )
+    traces = [
+        trace(label, "line", *_outline(points)[[axis, 1 - axis]])
+        for label, points in (("ghost", first.points_mm), ("original", original))
+    ]
+    return Diagnosis(
+        kind="ghost",
+        points_to="printer",
+        message=f"{seen} {pitch_words(pitches_mm)}",
+        pitch_mm=pitches_mm[0] if len(pitches_mm) == 1 else None,
+        possible_pitches_mm=pitches_mm if len(pitches_mm) > 1 else [],
+        axis=AXES[axis],
+        places_mm=[
+            frame.box_on_scan(e.points_mm.min(axis=0), e.points_mm.max(axis=0)) for e in own
+        ],
+        evidence=Evidence(
+            x_label=from_edge(AXES[axis]), y_label=from_edge(AXES[1 - axis]), traces=traces
+        ),
+    )
+
+
+def _outline(points_mm: Floats) -> Floats:
+    (left, top), (right, bottom) = points_mm.min(axis=0), points_mm.max(axis=0)
+    return np.array([[left, right, right, left, left], [top, top, bottom, bottom, top]])

@@ -1,0 +1,54 @@
+"""What diagnosis needs of a comparison's pixels. It is small, so that they can be let go."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...imaging.geometry import Pitch
+from ...imaging.units import Floats
+from ..comparing.compare import Differences
+from ..comparing.expectation import Expectation
+from ..comparing.pair import Pair, reduced
+from .ghosts import Ghost, ghosts_of
+from .sheet import Frame, Ground
+from .tone import InkCells, Tones, ink_cells, tones_of
+
+_GROUND_PITCH_MM = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class SheetReading:
+    """`sides` is on the scan: -1 where it is flagged as darker, 1 as lighter, and elsewhere 0."""
+
+    frame: Frame
+    ground: Ground
+    sides: Floats
+    sides_pitch: Pitch
+    ghosts: list[Ghost]
+    cells: list[InkCells]  # for each channel
+    tones: Tones
+
+
+def read_sheet(pair: Pair, expected: Expectation, found: Differences) -> SheetReading:
+    frame, pitch = Frame(pair.mapping, pair.picture.size_mm), pair.survey.coarse_pitch
+    shape = tuple(max(round(mm / _GROUND_PITCH_MM), 1) for mm in pair.picture.size_mm[::-1])
+    tone, compared, even = (
+        pair.mapping.onto_reference(each.astype(np.float32), pitch, shape, _GROUND_PITCH_MM)
+        for each in (found.wanted, pair.compared, expected.flat)
+    )
+    ground_pitch = Pitch(*(frame.scales * _GROUND_PITCH_MM).tolist())
+    ground = Ground(np.where(compared > 0.99, tone, -1), even > 0.5, ground_pitch)
+    flagged = reduced(
+        cv2.multiply(found.flags.share, found.flags.difference), pair.seen.coarse_step
+    )
+    sides = np.sign(sum(found.streaks, flagged)).astype(np.int8)
+    return SheetReading(
+        frame,
+        ground,
+        sides,
+        pitch,
+        ghosts_of(found, pitch, frame),
+        ink_cells(pair, expected, frame),
+        tones_of(pair, expected),
+    )

@@ -1,0 +1,215 @@
+"""Ink that fades across a sheet, and paper that is fogged."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from ...imaging.morphology import shrink
+from ...imaging.units import Floats, Integers
+from ..comparing.expectation import Expectation, luminance
+from ..comparing.pair import Pair, reduced
+from ..diagnosis_results import Diagnosis, Evidence, box, trace
+from ..results import Defect
+from .sheet import Frame, Ground
+from .words import AXES, LOW_INK, LOW_INK_OR_HAZE, from_edge
+
+_CELL_MM = 10.0
+_LEAST_INK_MM2, _LEAST_FIELD_MM2 = 2.0, 30.0  # in a cell
+_LEAST_DENSITY = 0.15
+_LEAST_CLASS, _LEAST_IN_STRIP, _LEAST_FADED = 6, 3, 8  # cells
+_FADED, _SOUND, _LOST = 0.82, 0.94, 0.3  # of the strength of like ink elsewhere
+_MOST_VEILED = 0.1  # haze on the glass takes no more than this share of the ink's cover
+_GLARE = 0.02
+_LEAST_FOGGED = 0.1  # of the bare paper
+
+
+@dataclass(frozen=True, eq=False)
+class InkCells:
+    """Each square's column and row, with its ink against that of like squares on this sheet.
+
+    `strength` is a ratio of density in a field, and of cover in type. `cover` is always of cover.
+    """
+
+    places: Integers
+    strength: Floats
+    cover: Floats
+
+
+@dataclass(frozen=True)
+class Tones:
+    ink_cover: float | None
+    solid_density: float | None
+    paper_density: float | None
+    paper_grain: float | None
+
+
+def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]:
+    pitch, step = pair.survey.coarse_pitch, pair.seen.coarse_step
+    factor = pitch.pixels(1.0)
+    rows, columns = (size // factor for size in pair.compared.shape)
+    if not rows * columns:
+        return []
+
+    def blocks(image: Floats, side: int = factor * step) -> Floats:
+        return reduced(image[: rows * side, : columns * side], side).ravel()
+
+    is_compared, is_flat = (
+        blocks(each.astype(np.float32), factor) > 0.99 for each in (pair.compared, expected.flat)
+    )
+    block_mm = pitch.times(factor)
+    centres = np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5
+    on_sheet = frame.on_sheet(centres * (block_mm.x_mm, block_mm.y_mm))
+    counts = (frame.size_mm // _CELL_MM + 1).astype(int)
+    cell = np.ravel_multi_index(tuple((on_sheet // _CELL_MM).astype(int).T), counts, mode="clip")
+    found = []
+    for seen, wanted in zip(expected.seen, expected.wanted, strict=True):
+        edges = cv2.morphologyEx(wanted, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
+        planes = [blocks(each) for each in (seen, wanted, edges, wanted * (1 - wanted))]
+        parts = [
+            _in_fields(cell, is_compared & is_flat, *planes[:2]),
+            _in_type(cell, is_compared & ~is_flat, *planes),
+        ]
+        cells, strength, cover = (np.concatenate(each) for each in zip(*parts, strict=True))
+        found.append(InkCells(np.column_stack(np.unravel_index(cells, counts)), strength, cover))
+    return found
+
+
+def _density(relative: Floats) -> Floats:
+    return np.asarray(-np.log10((np.maximum(relative, 0) + _GLARE) / (1 + _GLARE)))
+
+
+def _in_fields(cell: Integers, is_flat: Floats, seen: Floats, wanted: Floats) -> list[Floats]:
+    """Each tone is a class, for the sheet's tone curve was learnt from the sheet itself."""
+    own = is_flat & (_density(wanted) > _LEAST_DENSITY)
+    tone = np.rint(_density(wanted[own]) / 0.02).astype(int)
+    keys, index, count = np.unique(cell[own] * 1000 + tone, return_inverse=True, return_counts=True)
+    is_large = count >= _LEAST_FIELD_MM2
+    mean = (np.bincount(index, seen[own], len(keys)) / count)[is_large]
+    return _against_class(keys[is_large] // 1000, keys[is_large] % 1000, _density(mean), 1 - mean)
+
+
+def _in_type(
+    cell: Integers, own: Floats, seen: Floats, wanted: Floats, edges: Floats, greys: Floats
+) -> list[Floats]:
+    """Thin strokes gain more than thick ones, and grey type is screened: they are classes."""
+    got, ink, edge, grey = (
+        np.bincount(cell[own], each[own]) for each in (1 - seen, 1 - wanted, edges, greys)
+    )
+    cells = np.flatnonzero(ink >= _LEAST_INK_MM2)
+    thinness = np.rint(np.log(np.maximum(edge[cells] / ink[cells], 0.01)) / 0.2)
+    classes = 100 * thinness + np.rint(grey[cells] / ink[cells] / 0.1)
+    return _against_class(cells, classes, *[got[cells] / ink[cells]] * 2)
+
+
+def _against_class(cells: Integers, classes: Floats, *measures: Floats) -> list[Floats]:
+    ratios = np.zeros((len(measures), len(cells)))
+    for each in np.unique(classes):
+        if np.count_nonzero(own := classes == each) >= _LEAST_CLASS:
+            values = np.array(measures)[:, own]
+            ratios[:, own] = values / np.maximum(np.percentile(values, 75, 1, keepdims=True), 1e-3)
+    is_kept = ratios[0] > _LOST  # what is missing altogether has not faded
+    return [cells[is_kept], *ratios[:, is_kept]]
+
+
+def diagnose_fading(channels: Sequence[InkCells], frame: Frame) -> Iterator[Diagnosis]:
+    """In the channel and direction in which it is strongest."""
+    found = [fade for each in channels for axis in (0, 1) if (fade := _fading(each, axis, frame))]
+    if found:
+        yield min(found, key=lambda each: each[0])[1]
+
+
+def _fading(cells: InkCells, axis: int, frame: Frame) -> tuple[float, Diagnosis] | None:
+    at = cells.places[:, axis]
+    strips = np.flatnonzero(np.bincount(at) >= _LEAST_IN_STRIP)
+    profile = np.array([np.median(cells.strength[at == each]) for each in strips])
+    faded = np.flatnonzero(profile <= _FADED)
+    if len(faded) < 2 or np.count_nonzero(profile >= _SOUND) < 2:
+        return None
+    # One pale zone, or both ends. More are bands.
+    zones = np.split(
+        faded,
+        np.flatnonzero([profile[a:b].max() >= _SOUND for a, b in pairwise(faded)]) + 1,
+    )
+    if len(zones) > 1 and (len(zones) > 2 or faded[0] > 0 or faded[-1] < len(strips) - 1):
+        return None
+    is_faded = np.isin(at, strips[faded])
+    strength = cells.strength[is_faded]
+    if len(strength) < _LEAST_FADED or np.mean(strength < _SOUND) < 0.8:
+        return None
+    is_sure = np.percentile(cells.cover[is_faded], 30) < 1 - _MOST_VEILED
+    spans = [(strips[each[0]] * _CELL_MM, (strips[each[-1]] + 1) * _CELL_MM) for each in zones]
+    places = []
+    for span in spans:
+        low, high = np.zeros(2), frame.size_mm.copy()
+        low[axis], high[axis] = np.minimum(span, high[axis])
+        places.append(frame.box_on_scan(low, high))
+    where = " and ".join(f"{start:.0f} to {end:.0f}" for start, end in spans)
+    seen = (
+        f"The print is up to {100 * (1 - profile.min()):.0f} % weaker than elsewhere, "
+        f"{where} {from_edge(AXES[axis])}."
+    )
+    line = trace("ink", "linked", (strips + 0.5) * _CELL_MM, 100 * profile)
+    return float(np.median(strength)), Diagnosis(
+        kind="fading",
+        points_to="printer" if is_sure else "unknown",
+        message=f"{seen} {LOW_INK if is_sure else LOW_INK_OR_HAZE}",
+        axis=AXES[axis],
+        places_mm=places,
+        evidence=Evidence(
+            x_label=from_edge(AXES[axis]), y_label="Strength of the ink, %", traces=[line]
+        ),
+    )
+
+
+def diagnose_fog(defects: Sequence[Defect], frame: Frame, ground: Ground) -> Iterator[Diagnosis]:
+    """One sheet shows fog only against its own clean paper, or against an approved sheet."""
+    paper = Ground(np.where(ground.tone > 0.9, 1, -1), ground.is_even, ground.pitch)
+    veils = []
+    for each in defects:
+        if each.is_darker and each.contrast < 0.35 and each.area_mm2 > 500 and each.kind != "ghost":
+            centre = frame.on_sheet(np.array([each.roi_mm.centre_mm]))
+            size_mm = np.array(each.roi_mm[2:])[:: -1 if frame.quarter_turns % 2 else 1]
+            if size_mm.min() > 20 and paper.share_showing(centre, size_mm, True, False)[0] > 0.5:
+                veils.append(each)
+    share = sum(each.area_mm2 for each in veils) / max(paper.showing_mm2[True], 1)
+    if share >= _LEAST_FOGGED:
+        yield Diagnosis(
+            kind="fog",
+            points_to="unknown",
+            message=(
+                f"A grey veil lies over {100 * min(share, 1):.0f} % of the bare paper. This points "
+                "to fogging in the printer, or to a film on the scanner's glass. Scan a sheet that "
+                "was never printed to find out."
+            ),
+            places_mm=[box(each.roi_mm) for each in veils],
+        )
+
+
+def tones_of(pair: Pair, expected: Expectation) -> Tones:
+    """Ink is relative to the sheet's own paper, so that the lamp does not enter it."""
+    step, block_mm2 = pair.seen.coarse_step, pair.survey.coarse_pitch.area_um2 / 1e6
+    fine = luminance(expected.seen)
+    seen, wanted = reduced(fine, step), reduced(luminance(expected.wanted), step)
+    paper = shrink(expected.paper, pair.survey.blocks(1.0))
+    inked = pair.compared & ~expected.paper
+    solid = expected.flat & (wanted < 2 * expected.black)
+    has_ink, has_solid, has_paper = (
+        np.count_nonzero(each) * block_mm2 >= 100 for each in (inked, solid, paper)
+    )
+    white = float(np.median(seen[paper][::7])) if has_paper else 1.0
+    grain = None
+    if has_paper:
+        values = fine[::step, ::step][paper][::7]
+        grain = round(float(np.ptp(np.percentile(values, [16, 84]))) / 2 / max(white, 0.01), 4)
+    reflectance = white * float(np.median(expected.light[paper][::7])) if has_paper else 0
+    return Tones(
+        round(1 - float(seen[inked].mean()) / max(white, 0.01), 4) if has_ink else None,
+        round(-float(np.log10(max(np.median(seen[solid]) / max(white, 0.01), 1e-3))), 3)
+        if has_solid
+        else None,
+        round(-float(np.log10(reflectance)), 3) if reflectance > 0 else None,
+        grain,
+    )
