@@ -84,19 +84,19 @@ class _Search:
         scored = sorted(((*self._odds(each), each) for each in self._fits()), key=lambda e: -e[0])
         is_taken, chains = np.zeros(len(self._marks), bool), []
         for log_odds, found, fit in scored:
-            if log_odds < -3 or is_taken[fit.members].any():
+            if log_odds < -3 or found < _LEAST_FOUND or is_taken[fit.members].any():
                 continue
-            pitches_mm = [fit.pitch_mm]
+            pitches_mm, is_too_fine = [fit.pitch_mm], False
             for rival in self._rivals(fit):
                 rival_odds = self._odds(rival)[0]
                 has_more = len(rival.members) > len(fit.members)
                 if rival.pitch_mm < SHORTEST_PITCH_MM:
-                    if len(rival.members) >= 1.5 * len(fit.members) + 1 and rival_odds > log_odds:
-                        found = 0
+                    is_denser = len(rival.members) >= 1.5 * len(fit.members) + 1
+                    is_too_fine |= is_denser and rival_odds > log_odds
                 elif has_more or rival_odds > log_odds + math.log(_RIVAL_ODDS):
                     pitches_mm.append(rival.pitch_mm)
             is_taken[fit.members] = True
-            if found >= _LEAST_FOUND:
+            if not is_too_fine:
                 chains.append(self._chain(fit, sorted(pitches_mm, reverse=True), log_odds))
         return chains
 

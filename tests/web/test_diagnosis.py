@@ -94,7 +94,7 @@ def test_pairs_of_spots_give_a_pitch_only_if_they_move_from_sheet_to_sheet(site)
 
 def test_fading_and_fog_need_three_sheets_beyond_the_first_ones(site):
     station, client = site
-    for cover in (0.30, 0.302, 0.299, 0.301, 0.25, 0.30, 0.299):  # one pale sheet is no trend
+    for cover in (0.30, 0.302, 0.299, 0.301) * 2 + (0.25, 0.30, 0.299):  # one pale one is no trend
         sheet(station, ink_cover=cover, paper_density=0.08, paper_grain=0.01)
     assert of_lot(client) == []
     for cover in (0.27, 0.26, 0.25):
