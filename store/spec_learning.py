@@ -104,7 +104,12 @@ def _why_unfit(page: PageSummary, record: PageRecord, spec: Spec) -> str | None:
             f"it was not matched with the present reference of {spec.name}; "
             "if it shows that page, judge it again first"
         )
-    if CHECK_FAILED in page.doubts or record.calibration.state in ("failed", "other_settings"):
+    if record.calibration.state == "other_settings":
+        return (
+            "the scanner's calibration did not hold for it, since that was made with other "
+            "settings; scan the target and the sheets alike"
+        )
+    if CHECK_FAILED in page.doubts or record.calibration.state == "failed":
         return "the scanner's calibration did not hold for it"
     if "partly_scanned" in page.deviations:
         return "part of it lies outside the scan"

@@ -1,11 +1,10 @@
-"""From an empty station to a spec with limits, in a real browser."""
+"""Editing a spec in a real browser. Learning its limits is in test_walk.py."""
 
 import re
 
 import pytest
 
-from support.artwork import DATE, TINT, save_scan, sheet_of
-from support.press import Scanner
+from support.artwork import DATE, TINT
 from support.station import until
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="`make test` installs Playwright")
@@ -14,7 +13,7 @@ expect = sync_api.expect
 SPEC, REGION = "job <b>47</b> a/b", "<i>sky</i>"
 
 
-def test_upload_learn_draw_edit_and_judge_again(start_daemon, browser, tmp_path, job):
+def test_upload_draw_edit_and_judge_again(start_daemon, browser, tmp_path, job):
     start_daemon('[watch]\nfolder = "inbox"\nsettle_seconds = 0.2\nlot = "good"')
     tab, errors = browser.new_page(viewport={"width": 1366, "height": 900}), []
     tab.set_default_timeout(60_000)
@@ -35,17 +34,8 @@ def test_upload_learn_draw_edit_and_judge_again(start_daemon, browser, tmp_path,
     press("Upload artwork", dialog)
     expect(main).to_contain_text("job.pdf, taken as artwork")
 
-    for seed in range(3):
-        scan = save_scan(tmp_path / "p.png", sheet_of(job / "job.pdf"), Scanner(seed, 300, 0, 0))
-        scan.rename(tmp_path / "inbox" / f"p{seed}.png")
-    expect(main).to_contain_text("0 of 3 would fail")
-    tab.get_by_role("navigation").get_by_role("link", name="Lots").click()
-    tab.get_by_role("link", name="good").click()
-    press("Learn limits")
-    expect(dialog).to_contain_text("from 3 pages")
-    press("Save limits")
-    tab.get_by_role("link", name="Open the spec").click()
-    expect(main).to_contain_text("taken as artwork")
+    (tmp_path / "inbox" / "p.png").write_bytes((job / "good.png").read_bytes())
+    expect(main).to_contain_text("0 of 1 would fail")
 
     def drag(x, y, width, height):
         """The artwork is 70 by 60 mm, and fills the height but for 6 %."""
@@ -68,23 +58,26 @@ def test_upload_learn_draw_edit_and_judge_again(start_daemon, browser, tmp_path,
     tab.get_by_role("combobox", name="Region").select_option(REGION)
     tab.get_by_label("At most", exact=True).fill("0.05")
     press("Add a limit")
-    expect(main).to_contain_text("3 of 3 would fail")
-    tab.get_by_label("Line width of rule-1, at least").fill("900")
-    expect(main).to_contain_text("The min of line width of rule-1 is above its max")
-    tab.get_by_role("button", name="Remove the limit on Line width of rule-1").click()
-    expect(main).to_contain_text("3 of 3 would fail")
-    press("Save as version 3")
-    expect(tab.get_by_role("row", name="Version 3")).to_contain_text("regions, limitsAna")
+    expect(main).to_contain_text("1 of 1 would fail")
+    tab.get_by_role("combobox", name="Region").select_option("solid-1")
+    tab.get_by_label("At least", exact=True).fill("9")
+    tab.get_by_label("At most", exact=True).fill("1")
+    press("Add a limit")
+    expect(main).to_contain_text("The min of large area darkness of solid-1 is above its max")
+    tab.get_by_role("button", name="Remove the limit on Large area darkness of solid-1").click()
+    expect(main).to_contain_text("1 of 1 would fail")
+    press("Save as version 2")
+    expect(tab.get_by_role("row", name="Version 2")).to_contain_text("regions, limitsAna")
     (spec,) = tab.request.get(f"{address}api/v1/specs").json()
     assert spec["criteria"]["regions"][0]["rect_mm"] == pytest.approx(TINT, abs=0.4)
     assert list(map(float, spec["variable_zones"][0].split(","))) == pytest.approx(DATE, abs=0.4)
     tab.get_by_label(f"Large area darkness of {REGION}, at most").fill("2")
-    expect(main).to_contain_text("0 of 3 would fail")
+    expect(main).to_contain_text("0 of 1 would fail")
     press("Discard")
-    expect(main).to_contain_text("3 of 3 would fail")
+    expect(main).to_contain_text("1 of 1 would fail")
 
     press("Judge again")
-    expect(main).to_contain_text("judged again: 3")
+    expect(main).to_contain_text("judged again: 1")
     tab.get_by_role("navigation").get_by_role("link", name="Lots").click()
     expect(tab.get_by_role("row", name="good")).to_contain_text("Fail")
     assert errors == []

@@ -14,7 +14,7 @@ const TITLES = ["Choose the scanner", "Calibrate it", "Make a spec", "Scan good 
 const text = (...parts) => h("p", {}, parts);
 const link = (words, href) => h("a", { href }, words);
 const hasLimits = (spec) => spec.criteria.limits.length > 0;
-const isUsable = (scanner) => ["ready", "scanning", "unknown"].includes(scanner.state);
+const isUsable = (scanner) => ["ready", "scanning", "unknown", "feeder_empty"].includes(scanner.state);
 
 // The one that was chosen; or else one that is calibrated, a scanner that works, or uploads.
 function chosenSource(status) {
@@ -67,8 +67,10 @@ function scannerStep(visit, status, { source }) {
   return [
     field("Pages will come from", h("select", { onchange: choose }, sourcesOf(status).map((each) =>
       h("option", { value: each.source, selected: each.source === source.source }, meaning(each))))),
+    source.source !== "scanner" && status.scanner.driver !== "none" && !isUsable(status.scanner)
+      && quiet(`The station's own scanner cannot be used now. ${capital(status.scanner.message ?? "")}`),
     source.source !== "scanner" && quiet("In its program, switch off automatic exposure, colour correction, sharpening, cropping and rotation. "
-      + "Scan the whole glass, save as TIFF or PNG, and keep the same settings for every scan. The standard asks for 1200 spi."),
+      + "Scan the whole glass in colour, save as TIFF or PNG, and keep the same settings for every scan. The standard asks for 1200 spi."),
   ];
 }
 
@@ -113,6 +115,14 @@ function calibrationParts(source, targets) {
     size: ["Size", "Without it, lengths may be off by 0.5 %.", [
       text("With a steel rule, measure between the centres of the light sheet's corner crosses. ", isOwn ? "Then lay it on the glass." : "Then give a scan of it."),
       checkForm("size", source, { fields: ["across", "down"].map(span), prepare: saveSpan })]],
+    repeatability: ["Repeatability", "It proves that the scanner reads alike each time.", [
+      text(isOwn ? "Leave the IT8 on the glass. The station scans it 16 times." : "Scan the IT8 16 times without moving it, and give all the scans at once."),
+      checkForm("repeatability", source)]],
+    conformance: ["Conformance", "It proves later that nothing has changed.", [
+      h("div.tools", {}, download("Download the office chart", "api/v1/targets/sheets/office-chart")),
+      text("Print it at actual size, in black alone, and keep that one print: later runs are compared with its first. ",
+        isOwn ? "Lay it on the glass." : "Scan it as you will scan pages."),
+      checkForm("conformance", source)]],
   };
 }
 
@@ -124,8 +134,11 @@ function calibrationStep(source, targets) {
     return { name, show, nodes: h("details.part", { open, "aria-label": title }, h("summary", {}, h("strong", {}, title), " ", state), h("div.stack", {}, body)) };
   });
   return [
-    [quiet("Tone is needed. The other three make the numbers truer; do those that you can before you learn limits."), parts.map((each) => each.nodes)],
-    (now) => parts.forEach(({ name, show }) => show(now.parts[name] ?? (name === "tone" && now.made_at))),
+    [quiet("Tone is enough to begin. Light, sharpness and size make the numbers truer, so do them before you learn limits if you can. "
+      + "The last two will fall due; if they become overdue, pages are in doubt."), parts.map((each) => each.nodes)],
+    (now, checks) => parts.forEach(({ name, show }) => show(now.parts[name] ?? (name === "tone" ? now.made_at
+      : ["repeatability", "conformance"].includes(name)
+        && checks.find((each) => each.kind === name && each.source === now.source && each.verdict === "pass")?.finished_at))),
   ];
 }
 
@@ -153,7 +166,7 @@ function standing(status, { source, specs, pages, good, done }) {
     [CALIBRATION_WORDS[source.state], source.state !== "none" && source.reason && `: ${source.reason}`],
     specs.slice(0, 3).map(({ name }, i) => [i > 0 && ", ", link(name, address("#/spec", { spec: name }))]),
     [pages.length > 0 && link(`${good.length} ${good.length === 1 ? "sheet matches" : "sheets match"} the spec`, lot),
-      others > 0 && `; ${others} not. If the spec came later, open the lot and press Judge again`,
+      others > 0 && `; ${others} ${others === 1 ? "does" : "do"} not. If the spec came later, open the lot and press Judge again`,
       queue.measure > 0 && ` (${queue.measure} still to measure)`],
     done[4] ? "Done" : !done[3] && `It takes ${LEAST_SHEETS} good sheets at least.`,
   ];
@@ -169,7 +182,9 @@ export async function firstStepsScreen(visit) {
     scannerStep(visit, status, start),
     calibrating,
     [text("A spec says what a job's pages should show. Give the job's PDF; or, if you have none, scan a faultless sheet in the next step and approve it."),
-      h("div.tools", {}, referenceButtons(visit, null, await ask("api/v1/specs")))],
+      h("div.tools", {}, referenceButtons(visit, null, await ask("api/v1/specs"))),
+      h("p.quiet", {}, "To test a printer instead, print the ", h("a", { href: "api/v1/test-page", download: true }, "test page"),
+        ", and give it on the Station screen. It needs no spec.")],
     goodSheetsStep(start.source),
     [text("The station proposes a limit for each region and attribute, and says what those can catch."), h("div.tools", {}, learn)],
   ];
@@ -182,12 +197,12 @@ export async function firstStepsScreen(visit) {
   const show = (now, made) => {
     const { scanner, queue } = now;
     showStates.forEach((each) => each([{ scanner: { ...scanner, progress: null }, queue }, made]));
-    showParts(made.source);
+    showParts(made.source, now.checks);
     steps.forEach((step, i) => {
       step.classList.toggle("done", made.done[i]);
       step.ariaCurrent = i === made.done.indexOf(false) ? "step" : null;
     });
-    learn.disabled = made.good.length < LEAST_SHEETS;
+    learn.disabled = made.good.length < (queue.measure ? ENOUGH_SHEETS : LEAST_SHEETS);
     end.hidden = made.done.includes(false);
   };
   show(status, start);
