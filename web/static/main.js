@@ -10,6 +10,7 @@ import { lotScreen, lotsScreen } from "./lots.js";
 import { pageScreen } from "./page.js";
 import { pagesScreen } from "./pages.js";
 import { refusedScreen } from "./refused.js";
+import { rollersScreen } from "./rollers.js";
 import { specScreen } from "./spec.js";
 import { specsScreen } from "./specs.js";
 import { trendsScreen } from "./trends.js";
@@ -19,7 +20,7 @@ const SCREENS = {
   "": homeScreen, page: pageScreen, lots: lotsScreen, lot: lotScreen,
   specs: specsScreen, spec: specScreen,
   trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
-  pages: pagesScreen, refused: refusedScreen, start: firstStepsScreen,
+  pages: pagesScreen, refused: refusedScreen, start: firstStepsScreen, rollers: rollersScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
 let visit = {};
