@@ -104,7 +104,7 @@ def _against_reference(
     named.name(result)
     result.deviations += deviations
     result.sampling["regions_from"] = "the reference"
-    diagnosis, clues = diagnose(sheet, defects, result.samples["banding"])
+    diagnosis, clues = diagnose(sheet, defects, result.samples["banding"], reference.feed)
     return result, Inspection(used, coverage, defects[:MOST_LISTED], diagnosis, clues)
 
 

@@ -8,7 +8,7 @@ from ..diagnosis_results import Culprit, Diagnosis, box
 from .sheet import Frame
 from .words import AXES, DIRECTION, HOW_TO_TELL
 
-_LEAST_LIGHTNESS = 0.8  # pooled; a sine wave of about ±0.7 L*
+_LEAST_LIGHTNESS = 0.35  # pooled; a wave of 45 mm and about ±1.2 L*
 _LEAST_CYCLES = 3
 _LEAST_SKEW_DEG = 0.4
 

@@ -15,7 +15,7 @@ from ...imaging.units import Floats
 from ..diagnosis_results import Box, box
 from ..matching.mapping import NODE_MM, Mapping
 
-_LIGHTEST_HIDING_INK, _DARKEST_HIDING_VOID = 0.35, 0.6  # with paper as 1
+_LIGHTEST_HIDING_INK, _DARKEST_HIDING_VOID = 0.2, 0.6  # with paper as 1
 _STENCIL = np.array([(x, y) for x in np.linspace(-1, 1, 5) for y in np.linspace(-1, 1, 5)])
 
 
