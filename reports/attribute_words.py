@@ -41,22 +41,22 @@ EXPLANATIONS = {
     ),
 }
 
-# What a person sees where the value is under its limit, and where it is over.
+# What is wrong with a part of the page where the value is under its limit, and where it is over.
 TOO_LOW_OR_HIGH = {
-    "large_area_darkness": ("too light", "too dark"),
-    "background_darkness": ("too light", "too dark"),
-    "graininess": ("less grain than expected", "too grainy"),
-    "mottle": ("less mottle than expected", "too cloudy"),
-    "background_extraneous_mark": ("fewer specks than expected", "too many specks"),
-    "large_area_void": ("fewer holes than expected", "too much ink is missing"),
-    "banding": ("less banding than expected", "too much banding"),
-    "line_width": ("lines are too thin", "lines are too wide"),
-    "character_darkness": ("lines are too light", "lines are too dark"),
-    "blurriness": ("edges are sharper than expected", "edges are too soft"),
-    "raggedness": ("edges are smoother than expected", "edges are too ragged"),
-    "character_void": ("fewer holes than expected", "too much ink is missing"),
-    "surround_extraneous_mark": ("fewer specks than expected", "too many specks beside lines"),
-    "surround_haze": ("too much haze beside lines", "less haze than expected"),
+    "large_area_darkness": ("is too light", "is too dark"),
+    "background_darkness": ("is too light", "is too dark"),
+    "graininess": ("has less grain than expected", "is too grainy"),
+    "mottle": ("has less mottle than expected", "is too cloudy"),
+    "background_extraneous_mark": ("has fewer specks than expected", "has too many specks"),
+    "large_area_void": ("has fewer holes than expected", "has too many holes"),
+    "banding": ("has less banding than expected", "has too much banding"),
+    "line_width": ("is too thin", "is too thick"),
+    "character_darkness": ("is too light", "is too dark"),
+    "blurriness": ("is sharper than expected", "is too blurred"),
+    "raggedness": ("is smoother than expected", "is too ragged"),
+    "character_void": ("has fewer holes than expected", "has too many holes"),
+    "surround_extraneous_mark": ("has fewer specks than expected", "has too many specks round it"),
+    "surround_haze": ("has too much haze round it", "has less haze than expected"),
 }
 
 

@@ -14,9 +14,11 @@ from .budget_table import budget_blocks
 from .check_plots import Result, check_plots, history_plots
 from .document import Badge, Block, Cell, Document, Grid, Notes, Picture, Pictures, Plots, Section
 from .issuer import date_text, station_name, time_text
-from .parts import facts, footer, in_words, number, sentence
+from .parts import facts, footer, number, sentence
+from .plain_words import key_words, row_words, settings_words
 
 _STATION_CHECK = "Station check, not ISO conformance"
+_ROWS_NAMED = 8
 _LACKING = {
     "tone": "not measured",
     "light": "not measured, so stray light and uneven light are not corrected",
@@ -42,7 +44,7 @@ def certificate(
 ) -> Document:
     """`due_at` is when a check of its kind is next due, if one is scheduled."""
     result = json.loads(store.checks.body(check.id))
-    findings = [sentence(check.reason)] if check.reason else []
+    findings = [_reason(check.reason, result)] if check.reason else []
     findings.append(sentence(f"Judged against {result['basis']}"))
     findings += [sentence(f"Deviation: {each['message']}") for each in result["deviations"]]
     plots, history = check_plots(result), history_plots(store, check, result)
@@ -50,7 +52,7 @@ def certificate(
     return Document(
         kind="Certificate" if check.verdict == "pass" else "Record of a check that did not pass",
         title=_STATION_CHECK if is_station_check else title,
-        footer=f"{footer(store.database.clock())} · check {check.id}",
+        footer=f"{footer(store.database.clock())} · check number {check.id[:8]}",
         verdict=check.verdict,
         findings=findings,
         is_signed=True,
@@ -70,10 +72,23 @@ def certificate(
     )
 
 
+def _reason(stored: str, result: Result) -> str:
+    """It ends with the keys of some failed tests. The table of tests has them all, in words."""
+    cause, _, _ = stored.partition(" (failed: ")
+    if cause.startswith("not scanned: "):
+        cause = "some of the chart was not scanned"
+    missed = [n for n, row in enumerate(result["tests"], 1) if row["verdict"] == result["verdict"]]
+    if not missed:
+        return sentence(cause)
+    more = f" and {len(missed) - _ROWS_NAMED} more" * (len(missed) > _ROWS_NAMED)
+    rows = ", ".join(map(str, missed[:_ROWS_NAMED]))
+    return f"{sentence(cause)} See row{'s' * (len(missed) > 1)} {rows}{more} of the tests."
+
+
 def reference_words(reference: Result | None) -> str | None:
     if not reference:
         return None
-    words = f"{reference['origin']}, from {reference['source']}"
+    words = f"{reference['origin'].replace('_', ' ')}, from {reference['source']}"
     if export := reference.get("export"):
         words += (
             f"; computed from {export['name']} (SHA-256 {export['sha256']}): {export['method']}"
@@ -114,7 +129,7 @@ def _about(
     known = {
         "Device": check.setup.get("device"),
         "Folder": None if check.source == SCANNER else check.source,
-        "Settings": in_words(check.setup.get("settings", {})),
+        "Settings": settings_words(check.setup.get("settings", {})),
         "Form": (check.form or "").replace("_", " "),
         "Scans": f"{result['scans']}, from {time_text(check.scanned_at)}",
         "Chart": result.get("chart"),
@@ -125,7 +140,7 @@ def _about(
         ),
         "Reference densities": reference_words(result.get("reference")),
         "Reference film": film and f"{film['serial']}, certified until {film['expires']}",
-        "Calibration": check.calibration_id,
+        "Calibration number": check.calibration_id,
         "Dynamic range": span and f"{span[0]:.2f} to {span[1]:.2f} D",
     }
     rows = [
@@ -146,14 +161,14 @@ def _tests(result: Result) -> list[Block]:
         first = [number(first_run.get(row["name"]))] if first_run else []
         figures = [number(row[key]) for key in ("value", "low", "high", "margin")]
         origin = _WINDOW_ORIGINS.get(row["window_from"], "")
-        name, unit = row["name"].replace("_", " "), unit_sign(row["unit"])
+        name, unit = row_words(row), unit_sign(row["unit"])
         rows.append([str(count), name, unit, *first, *figures, origin, Badge(row["verdict"])])
         if row["note"]:
             notes.setdefault(row["note"], []).append(str(count))
     numbers = ("First run",) * bool(first_run) + ("Value", "Low", "High", "Margin")
     grid = Grid(
-        ("Row", "Test", "Unit", *numbers, "Window by", "Result"),
-        (5, 30, 7, *(10,) * len(numbers), 11, 10),
+        ("Row", "Test", "Unit", *numbers, "Limit from", "Result"),
+        (4, 42, 5, *(8,) * len(numbers), 10, 7),
         rows,
         (0, *range(3, 3 + len(numbers))),
     )
@@ -184,7 +199,9 @@ def part_rows(parts: Result) -> list[tuple[str, str]]:
     return [
         (
             name.capitalize(),
-            f"{part['made_at'][:10]}, from {part['source']}" if (part := parts.get(name)) else lack,
+            f"{date_text(datetime.fromisoformat(part['made_at']))}, from {part['source']}"
+            if (part := parts.get(name))
+            else lack,
         )
         for name, lack in _LACKING.items()
     ]
@@ -206,14 +223,19 @@ def _uncertainties(result: Result) -> list[Block]:
         [
             ATTRIBUTES[key].title,
             unit_sign(each["unit"]),
-            f"{each['standard']:.2g}",
+            number(float(f"{each['standard']:.2g}")),
             str(each["degrees_of_freedom"]),
         ]
         for key, each in known.items()
     ]
     one = next(iter(known.values()))
     return [
-        Grid(("Attribute", "Unit", "u", "Degrees of freedom"), (45, 10, 20, 25), rows, (2, 3)),
+        Grid(
+            ("Attribute", "Unit", "Standard uncertainty", "Degrees of freedom"),
+            (45, 10, 20, 25),
+            rows,
+            (2, 3),
+        ),
         Notes([f"They cover {one['covers']}.", f"They leave out {one['excludes']}."]),
     ]
 
@@ -223,7 +245,7 @@ def _crops(result: Result) -> list[Block]:
     by_columns: dict[int, list[Picture]] = {3: [], 1: []}
     for each in result.get("crops") or ():
         width_mm, height_mm = each["size_mm"]
-        caption = f"{each['title'].replace('_', ' ')}: {width_mm:g} × {height_mm:g} mm"
+        caption = f"{key_words(each['title'])}: {width_mm:g} × {height_mm:g} mm"
         caption += ", reduced" * each["reduced"] + f", scan {each['scan']}" * (result["scans"] > 1)
         picture = Picture(base64.b64decode(each["png_base64"]), caption)
         by_columns[1 if width_mm > 2.5 * height_mm else 3].append(picture)

@@ -12,6 +12,7 @@ from ..imaging.light import EVENNESS_STEP_MM
 from ..records.figures import unit_sign
 from ..store.checks import DECIDED, StoredCheck
 from ..store.store import Store
+from .plain_words import key_words, row_words
 from .plot import Mark, Plot, Series, series
 
 Result = dict[str, Any]
@@ -123,13 +124,9 @@ def _curves(result: Result) -> list[Plot]:
         return series(label, curve["x"], curve["y"], "line" if len(curve["x"]) > 30 else "linked")
 
     return [
-        Plot(_spaced(title), of[0]["x_label"], of[0]["y_label"], [*map(drawn, of)])
+        Plot(key_words(title), of[0]["x_label"], of[0]["y_label"], [*map(drawn, of)])
         for title, of in by_title.items()
     ]
-
-
-def _spaced(name: str) -> str:
-    return name[:1].upper() + name[1:].replace("_", " ")
 
 
 def place_in_window(row: Result) -> float | None:
@@ -181,5 +178,5 @@ def history_plots(store: Store, check: StoredCheck, result: Result) -> list[Plot
             marks = [Mark("limit", "y", row[e]) for e in ("low", "high") if row[e] is not None]
             marks.append(Mark("first run", "y", first))
             line = series(name, known, known.values(), "linked")
-            plots.append(Plot(_spaced(name), "Run", unit_sign(row["unit"]), [line], marks))
+            plots.append(Plot(row_words(row), "Run", unit_sign(row["unit"]), [line], marks))
     return plots

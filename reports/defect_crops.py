@@ -13,6 +13,7 @@ from ..records.page import DefectRecord, PageRecord
 DEFECT_COLOUR = (230, 0, 0)
 _LEAST_SIDE_MM = 6.0
 _STREAK_SIDE_MM = 30.0  # all of a streak would be too thin to see
+_SAME_PLACE = (0, 150, 200)
 _OFF_THE_IMAGE = (200, 200, 200)
 
 
@@ -66,6 +67,7 @@ def place_views(
         return [crop], side_mm
     to_reference = np.reshape(record.reference.to_reference, (2, 3)) @ to_scan
     known = _view(picture.codes, Pitch(picture.pitch_mm, picture.pitch_mm), to_reference, side_px)
+    cv2.rectangle(known, low, high, _SAME_PLACE, max(1, side_px // 300))
     cv2.rectangle(known, (0, 0), (side_px - 1, side_px - 1), _OFF_THE_IMAGE, 1)
     return [crop, known], side_mm
 

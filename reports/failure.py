@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..records.criteria import DrawnRegion
-from ..records.figures import decimals, unit_of
+from ..records.figures import decimals, uncertainty_figure, unit_of
 from ..records.judging import judged_samples, margin_of, page_shown
-from ..records.limits import Limit
+from ..records.limits import Limit, sample_kinds
 from ..records.page import DefectOutcome, DefectRecord, LimitOutcome, PageRecord, SampleRecord
 from ..store.errors import NotFoundError
 from ..store.store import Store
@@ -26,6 +26,12 @@ _THIRDS = (
     ("on the left", "in the middle", "on the right"),
     ("at the bottom left", "at the bottom", "at the bottom right"),
 )
+_KIND_WORDS = {"solid": "the solid", "tint": "the tint", "background": "the paper"} | {
+    "rule": "a rule",
+    "stroke": "the type",
+    "character": "the type",
+}
+_GAP_MM, _LEAST_FILLED, _NEIGHBOURS_TRIED = 0.5, 0.78, 40
 _ORDER = ("fail", "not_measured", "too_close")
 
 
@@ -33,9 +39,9 @@ _ORDER = ("fail", "not_measured", "too_close")
 class FailingPlace:
     """A defect, or the samples of one region that missed a limit.
 
-    `marks_mm` are to be marked, and `worst_mm` is the one of them to enlarge. `defect` counts into
-    the record's defects, and `sample` into the samples of `attribute`, both from 0. The worst
-    places have a `letter`, since defects have numbers.
+    `marks_mm` are to be marked, and `worst_mm` is to be enlarged. `defect` counts into the
+    record's defects, and `sample` into the samples of `attribute`, both from 0. The worst places
+    have a `letter`, since defects have numbers.
     """
 
     verdict: str
@@ -80,7 +86,7 @@ def explain_failure(record: PageRecord, drawn: Mapping[str, DrawnRegion]) -> Fai
     elif broken:
         reason = _defect_reason(record, broken, places[0])
     else:
-        reason = _limit_reason(missed[0])
+        reason = _limit_reason(record, missed[0])
     if others := len(missed) - (not broken):
         reason += f" {others} more limit{'s are' if others > 1 else ' is'} not met."
     listed = [replace(each, letter=c) for each, c in zip(places, _LETTERS, strict=False)]
@@ -186,7 +192,7 @@ def _sample_places(
             outcome.verdict,
             _sample_words(outcome, worst.value, region, len(rest)),
             worst.roi_mm,
-            [each.roi_mm for each in (worst, *rest)],
+            _joined([each.roi_mm for each in (worst, *rest)]),
             attribute=limit.attribute,
             sample=indices.get(id(worst)),
         )
@@ -201,26 +207,53 @@ def _sample_words(outcome: LimitOutcome, value: float, region: str | None, other
     return f"{subject}: {found}{f' at the worst of {others + 1} samples' * bool(others)}; {bound}"
 
 
-def _limit_reason(outcome: LimitOutcome) -> str:
-    limit, title = outcome.limit, ATTRIBUTES[outcome.limit.attribute].title
-    part = _part_words(limit)
+def _limit_reason(record: PageRecord, outcome: LimitOutcome) -> str:
+    limit, title = outcome.limit, ATTRIBUTES[outcome.limit.attribute].title.lower()
+    part = _part_words(record, outcome)
     if outcome.value is None:
-        return sentence(f"{title}{f' of {part}' * bool(part)} was not measured: {outcome.reason}")
+        return sentence(f"{title} of {part} was not measured: {outcome.reason}")
     found, bound = _figures(outcome, outcome.value)
-    if outcome.verdict == "too_close":
-        return f"{title}{f' of {part}' * bool(part)} is too close to call: {found}; {bound}."
     fault = TOO_LOW_OR_HIGH[limit.attribute][_nearer_bound(limit, outcome.value)[1]]
-    how = "on average " * (limit.of == "mean" and outcome.n > 1)
-    measured = f"{title.lower()} is {how}{found}; {bound}"
-    return sentence(f"{fault}{f' in {part}' * bool(part)}: {measured}")
+    if outcome.verdict == "too_close":
+        fault = "is too close to its limit to call"
+        found += f" ± {uncertainty_figure(limit.attribute, outcome.uncertainty)}"
+    found += " on average" * (limit.of == "mean" and outcome.n > 1)
+    return sentence(f"{part} {fault}: {title} is {found}; {bound}")
 
 
-def _part_words(limit: Limit) -> str:
-    if region := region_words(limit.region):
+def _part_words(record: PageRecord, outcome: LimitOutcome) -> str:
+    """What the limit is about. For a limit on each sample, that is the worst one's own region."""
+    limit, attribute = outcome.limit, record.attributes[outcome.limit.attribute]
+    worst = next(
+        (e for e in attribute.samples + attribute.undrawn if e.roi_mm == outcome.roi_mm), None
+    )
+    if region := region_words(limit.region) or (worst and region_words(worst.region)):
         return region
     if limit.tone:
-        return f"tones of {limit.tone[0]:g} to {limit.tone[1]:g} D"
-    return {None: "", "background": "the paper"}.get(limit.kind, f"{limit.kind}s")
+        return f"the tone of {limit.tone[0]:g} to {limit.tone[1]:g} D"
+    kinds = [worst.kind] if worst else [limit.kind] if limit.kind else sample_kinds(limit.attribute)
+    return _KIND_WORDS[kinds[0]] if len(kinds) == 1 else "the print"
+
+
+def _joined(boxes: list[Box]) -> list[Box]:
+    """Neighbours that fill one rectangle get one mark. The first still holds the first box."""
+    ranked = [(rank, box, box[2] * box[3]) for rank, box in enumerate(boxes)]
+    for axis in (0, 1):
+        kept: list[tuple[int, Box, float]] = []
+        for rank, box, area in sorted(ranked, key=lambda each: each[1][axis]):
+            for index in reversed(range(max(len(kept) - _NEIGHBOURS_TRIED, 0), len(kept))):
+                other_rank, other, other_area = kept[index]
+                low = [min(box[i], other[i]) for i in (0, 1)]
+                size = [max(box[i] + box[i + 2], other[i] + other[i + 2]) - low[i] for i in (0, 1)]
+                touches = all(size[i] <= box[i + 2] + other[i + 2] + _GAP_MM for i in (0, 1))
+                if touches and size[0] * size[1] * _LEAST_FILLED <= area + other_area:
+                    whole = (low[0], low[1], size[0], size[1])
+                    kept[index] = (min(rank, other_rank), whole, area + other_area)
+                    break
+            else:
+                kept.append((rank, box, area))
+        ranked = kept
+    return [box for _, box, _ in sorted(ranked)]
 
 
 def _figures(outcome: LimitOutcome, value: float) -> tuple[str, str]:

@@ -132,7 +132,7 @@ def _marked(image: Image.Image, failure: Failure, has_letters: bool = True) -> b
             draw.rectangle(corners(box, margin), outline=_colour(place), width=unit)
     taken: list[tuple[float, float]] = []
     for place in (each for each in failure.places if has_letters and each.letter):
-        _, top, right, _ = corners(place.worst_mm, 0)
+        _, top, right, _ = corners(place.marks_mm[0], 0)
         x, y = min(right + 10 * unit, image.width - 7 * unit), max(top, 7 * unit)
         while any(math.dist(each, (x, y)) < 12 * unit for each in taken):
             y += 12 * unit

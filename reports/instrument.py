@@ -15,6 +15,7 @@ from .check_plots import Result
 from .document import Badge, Block, Cell, Grid, Notes
 from .issuer import time_text
 from .parts import facts, in_words
+from .plain_words import settings_words
 
 # Clause 4.1's groups of conformance results, by the quantities in each.
 _GROUPS = {
@@ -22,6 +23,7 @@ _GROUPS = {
     "graininess and mottle": ("graininess", "mottle"),
     "line": ("line_width", "character_darkness", "blurriness", "raggedness"),
 }
+_ASSUMED = {"srgb": "none measured; sRGB is assumed", "linear": "none measured; taken as linear"}
 _OTHERS = "spatial and others"
 _NOT_RULES = ("scheme", "choice", "sheet_mm", "region_rule", "page_rule")
 
@@ -32,14 +34,14 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
     rows = [
         (
             "Scanner",
-            f"{scanner.vendor} {scanner.model} ({scanner.driver}: {scanner.device})"
+            f"{scanner.vendor} {scanner.model} ({scanner.device})"
             if scanner
             else record.folder_scanner or "not stated: the scan came as a file",
         ),
-        *([("Its settings", in_words(scanner.settings))] if scanner else []),
+        *([("Its settings", settings_words(scanner.settings))] if scanner else []),
         ("Scan", f"{spi} spi, {source.bits} bits, {'colour' if source.channels > 1 else 'grey'}"),
         ("Software", f"printgauge {record.version}, to the {record.edition} edition"),
-        ("Calibration", f"{used.id}, {used.state.replace('_', ' ')}" if used.id else "none"),
+        ("Calibration", f"number {used.id}, {used.state.replace('_', ' ')}" if used.id else "none"),
         ("OECF", _table(used.oecf)),
         ("MTF", _table(used.mtf)),
         (
@@ -96,6 +98,8 @@ def _has_conformed(store: Store, source: str | None, moment: datetime) -> bool:
 def _table(table: TableUsed | None) -> str:
     if table is None:
         return "none"
+    if not table.sha256 and table.name in _ASSUMED:
+        return _ASSUMED[table.name]
     return table.name + (f" (SHA-256 {table.sha256[:16]}…)" if table.sha256 else "")
 
 
@@ -115,7 +119,7 @@ def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
 
 
 def _proof_rows(check: StoredCheck, result: Result) -> list[list[Cell]]:
-    about = f"{result['basis']} (check {check.id[:8]})"
+    about = f"{result['basis']} (check number {check.id[:8]})"
     rows: list[list[Cell]] = [
         [check.kind.capitalize(), time_text(check.finished_at), about, Badge(check.verdict)]
     ]
@@ -134,7 +138,10 @@ def _proof_rows(check: StoredCheck, result: Result) -> list[list[Cell]]:
 def sampling_blocks(record: PageRecord, leave_out: Sequence[str] = ()) -> list[Block]:
     """Whatever the record says of its sampling; its lists become tables."""
     sampling = record.sampling
-    rows = [("Scheme", sampling["scheme"]), ("Repeated by", in_words(sampling.get("choice", {})))]
+    rows = [("Scheme", sampling["scheme"])]
+    choice = {k: v for k, v in sampling.get("choice", {}).items() if k != "scheme" and v}
+    if choice:
+        rows.append(("To repeat it", in_words(choice)))
     if sampling["scheme"] == "discretionary" or "region_rule" in sampling:
         rows.append(("Regions chosen by", sampling.get("region_rule", "not stated")))
     rows.append(("Pages chosen by", sampling.get("page_rule", "not stated")))

@@ -63,9 +63,10 @@ def page_report(
     return Document(
         kind="ISO/IEC 24790 report of a page",
         title=page.title,
-        footer=f"{footer(store.database.clock())} · record {record.id}",
+        footer=f"{footer(store.database.clock())} · record number {record.id[:8]}",
         verdict=page.verdict if page.standing == "counted" else page.standing,
         findings=findings,
+        has_lead=failure is not None,
         is_signed=True,
         sections=[
             Section(

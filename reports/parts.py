@@ -47,6 +47,10 @@ def in_words(value: Any) -> str:
         return "; ".join(f"{key.replace('_', ' ')}: {in_words(v)}" for key, v in value.items())
     if isinstance(value, list | tuple):
         return "(" + ", ".join(map(in_words, value)) + ")"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None:
+        return NO_FIGURE
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 

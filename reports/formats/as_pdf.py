@@ -87,12 +87,13 @@ def _described(document: Document, attached: Callable[[bytes], str]) -> dict[str
         "title": _breakable(document.title, _WIDTH_PT / 1.2, _TITLE_PT),
         "footer": document.footer,
         "verdict": verdict and {"verdict": verdict, "text": VERDICT_WORDS[verdict]},
-        "findings": [_breakable(each, 0.9 * _WIDTH_PT, _TEXT_PT) for each in document.findings],
+        "findings": [_breakable(each, 0.6 * _WIDTH_PT) for each in document.findings],
         "sections": [
             {"title": each.title, "blocks": blocks}
             for each in document.sections
             if (blocks := [b for block in each.blocks if (b := _block(block, attached))])
         ],
+        "has_lead": document.has_lead,
         "is_one_sheet": document.is_one_sheet,
         "signature": list(SIGNATURE_FIELDS) * document.is_signed,
     }

@@ -64,7 +64,9 @@
   stroke: (left: 3pt + tone(report.verdict)),
   {
     if report.verdict != none { par(text(13pt, verdict(report.verdict))) }
-    for line in report.findings { par(line) }
+    for (index, line) in report.findings.enumerate() {
+      par(if report.has_lead and index == 0 { text(10.5pt, weight: "bold", line) } else { line })
+    }
   },
 )
 

@@ -105,7 +105,7 @@ def test_a_failed_check_gets_no_certificate_of_passing(run, store, tmp_path):
     assert "<p>Certificate</p>" in (tmp_path / "good.html").read_text()
     assert run("report", "--check", "document-scanner", "-o", "bad.pdf")[0] == 1
     text = pypdfium2.PdfDocument(tmp_path / "bad.pdf")[0].get_textpage().get_text_bounded()
-    assert ("DID NOT PASS" in text, "frame skew ° 12 – 10 -2" in text) == (True, True)
+    assert ("DID NOT PASS" in text, "Frame: skew ° 12 – 10 -2" in text) == (True, True)
 
 
 def test_a_checks_history_holds_the_like_runs_up_to_it(store):

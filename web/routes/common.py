@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict
 from ...daemon.shared.station import Station
 from ...reports.document import Document
 from ...reports.issuer import set_issuer
+from ...reports.plain_words import for_reading
 from ...store.store import Store
 from ..viewer_process import ViewerProcess
 
@@ -74,6 +75,7 @@ def download(content: bytes, stem: str, suffix: str) -> Response:
 
 def document_json(document: Document) -> dict[str, Any]:
     """Each block names its `type`, and pictures are PNG in base 64."""
+    document = for_reading(document)
     fields = asdict(document)
     for section, dumped in zip(document.sections, fields["sections"], strict=True):
         for block, each in zip(section.blocks, dumped["blocks"], strict=True):

@@ -16,6 +16,7 @@ from ...reports.defect_words import inspection_words
 from ...reports.failure import Failure, failure_of, limit_findings
 from ...reports.findings import page_findings, standing_findings
 from ...reports.page_figures import GroupFigures, page_figures
+from ...reports.plain_words import without_commands
 from ...store.corrections import Correction
 from ...store.statistics.dust import Dust, likely_dust
 from ...store.summaries import PageSummary, Remark
@@ -68,6 +69,7 @@ class PageInFull:
     limit_findings: list[str]  # those of `findings` that `failure` sums up
     failure: Failure | None
     headlines: dict[str, list[GroupFigures]]  # by attribute; unlike `means`, like with like
+    deviations: list[str]
 
 
 class StandingChange(RequestBody):
@@ -132,12 +134,14 @@ def page(site: ThisSite, record_id: str) -> PageInFull:
     found = store.summaries.find(record_id)
     remarks, dust = store.summaries.remarks_on(found), likely_dust(store.database, found.number)
     record = store.record(found.number)
-    findings = page_findings(record, found, remarks, dust)
+    findings = [*map(without_commands, page_findings(record, found, remarks, dust))]
     corrections, inspection = store.corrections.of_page(found.number), inspection_words(record)
     newest = next(e for e in store.summaries.of_scan(str(record.scan_id)) if e.page == found.page)
-    about = (findings, remarks, dust, inspection, corrections, newest.id, standing_findings(record))
+    standing = [*map(without_commands, standing_findings(record))]
+    about = (findings, remarks, dust, inspection, corrections, newest.id, standing)
     failed = (limit_findings(record), failure_of(store, record))
-    return PageInFull(Page.of(found), *about, *failed, page_figures(record))
+    deviations = [without_commands(each.message) for each in record.deviations]
+    return PageInFull(Page.of(found), *about, *failed, page_figures(record), deviations)
 
 
 @router.get("/{record_id}/record", responses={200: {"model": PageRecord}})

@@ -17,7 +17,11 @@ export const kindKey = [
   ["rule or stroke", KINDS.rule], ["mark or void", SPOT], ["likely dust", DUST],
   ["defect", DEFECT], ["not inspected", UNINSPECTED],
 ];
-export const failureKey = [["fails", DEFECT], ["too close to call", TOO_CLOSE], ["likely dust", DUST], ["not inspected", UNINSPECTED]];
+export const failureKey = (places, dust) => [
+  places.some((each) => each.verdict === "fail") && ["fails", DEFECT],
+  places.some((each) => each.verdict !== "fail") && ["too close to call", TOO_CLOSE],
+  dust.length > 0 && ["likely dust", DUST], ["not inspected", UNINSPECTED],
+].filter(Boolean);
 
 function heat(value, { min, max }) {
   const place = (max > min ? (value - min) / (max - min) : 0) * (RAMP.length - 1);
@@ -88,7 +92,7 @@ export function paintFailure(context, scale, places, chosen) {
   }
   const taken = [];
   for (const place of places.filter((each) => each.letter)) {
-    const [x, y, width] = place.worst_mm;
+    const [x, y, width] = place.marks_mm[0];
     const at = [(x + width) * scale + 20, Math.max(y * scale, 12)];
     while (taken.some((each) => Math.hypot(each[0] - at[0], each[1] - at[1]) < 20)) at[1] += 21;
     taken.push(at);

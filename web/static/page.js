@@ -73,7 +73,8 @@ function heading({ page, newest_id }, base, again) {
     download("PDF report", `${base}/report?format=pdf`), download("HTML", `${base}/report?format=html`)));
 }
 
-function regionTool(base, glass) {
+// `known` are the page's own deviations, which are shown already.
+function regionTool(base, glass, known) {
   const outcome = h("div.stack", { role: "status" });
   const sides = SIDES.map((name) => h("input", { name, type: "number", min: 0, step: "any", required: true }));
   const button = h("button", { type: "button", "aria-pressed": "false", onclick: () => toggle(!glass.isDrawing) }, "Draw a region");
@@ -89,7 +90,7 @@ function regionTool(base, glass) {
     return [
       found.length > 0 && regionTable(found),
       h("div", {},
-        record.deviations.map((each) => h(each.code === "region_not_measured" ? "p.error" : "p.quiet", {}, capital(each.message))),
+        record.deviations.filter(({ message }) => !known.some((each) => each.message === message)).map((each) => h(each.code === "region_not_measured" ? "p.error" : "p.quiet", {}, capital(each.message))),
         quiet("This is not stored, and changes no verdict.")),
     ];
   });
@@ -142,7 +143,7 @@ export async function pageScreen(visit) {
     drawn: (rect) => drawn(rect),
   });
   const zoom = ([x, y, width, height]) => glass.frame([x - 3, y - 3, width + 6, height + 6], 1.5);
-  const [regionPanel, drawn] = regionTool(base, glass);
+  const [regionPanel, drawn] = regionTool(base, glass, record.deviations);
   const [defectsShown, showDefect] = defectPanel(base, record, full.inspection, {
     chosen(index) {
       chosenDefect = index;
@@ -199,7 +200,7 @@ export async function pageScreen(visit) {
     fill(legend, mapped
       ? [figure(key, attributes[key].min), h("span.ramp", { style: { background: rampGradient } }),
         `${figure(key, attributes[key].max)} ${words.attributes[key].unit}`]
-      : (key === FAILING ? failureKey : kindKey).map(([name, background]) => h("span", {}, h("i", { style: { background } }), name)));
+      : (key === FAILING ? failureKey(places, full.dust) : kindKey).map(([name, background]) => h("span", {}, h("i", { style: { background } }), name)));
     glass.repaint();
   }
   map("");
@@ -226,11 +227,11 @@ export async function pageScreen(visit) {
         panel("", h("div.stack", {},
           h("div.title", {}, h("div.tools", {}, layer, steps), tool("−", "Zoom out", () => glass.zoom(1 / 1.6)),
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
-          glass.canvas, h("div.title", {}, legend, quiet("Click a sample for its evidence.")), meaning, scanState)),
+          glass.canvas, h("div.title", {}, legend, quiet("Click a mark or a sample to see it close up.")), meaning, scanState)),
         record.judgement && limitPanel(record.judgement), labelHistory(full.corrections), regionPanel),
       h("div.stack", {}, evidence, failureShown, coverage && defectsShown,
         panel("Attributes", headlineTable(full.headlines, (key) => names.get(key))),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
-        notes("Deviations", [...record.deviations.map((each) => capital(each.message)), ...(attributes.banding.n ? [words.banding_note] : [])]))),
+        notes("Deviations", [...full.deviations.map(capital), ...(attributes.banding.n ? [words.banding_note] : [])]))),
   ];
 }
