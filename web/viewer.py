@@ -36,6 +36,10 @@ class Viewer:
         self._settings = settings
         set_issuer(settings.station.name, settings.schedule.zone())
 
+    def let_go(self) -> None:
+        """For a caller that reads a page of its own."""
+        self._held = None
+
     def size(self, number: int) -> dict[str, Any]:
         return self._page(number).size()
 

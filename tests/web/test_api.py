@@ -43,6 +43,21 @@ def blocks(response):
     return {each["type"]: each for each in response.json()["sections"][0]["blocks"]}
 
 
+def test_a_thumbnail_is_made_once_and_outlasts_its_scan(connect):
+    station, client = connect(LINEAR)
+    reflectance = np.full((128, 256), 0.8)
+    reflectance[:, :64] = 0.2
+    address, record = measured(station, client, reflectance)
+    (kept,) = station.store.folder.glob("thumbnails/*/*")
+    kept.unlink()  # as for a page of an earlier release
+    content = client.get(f"{address}/thumbnail").content
+    small = np.array(Image.open(io.BytesIO(content)))
+    assert (small.shape, *small[64, [30, 200]]) == ((128, 256), 51, 204)
+    station.store.scans.file(station.store.scans.get(record["scan_id"])).unlink()
+    assert client.get(f"{address}/thumbnail").content == content
+    assert client.get(f"{address}/failure").json() is None
+
+
 @pytest.mark.parametrize(
     ("headers", "status"),
     [

@@ -55,9 +55,9 @@ def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_
     with tab.expect_download() as started:
         tab.get_by_role("link", name="PDF report").click()
     pdf = pypdfium2.PdfDocument(started.value.path())
-    text = pdf[0].get_textpage().get_text_bounded()
-    mean = tab.get_by_role("row", name="Graininess").get_by_role("cell").nth(3).inner_text()
-    assert re.search(rf"Fail.*{LOT}.*Graininess % \d+ {mean} ", text, re.DOTALL)
+    text = " ".join(each.get_textpage().get_text_bounded() for each in pdf)
+    cells = tab.get_by_role("rowgroup", name="Graininess").get_by_role("cell").all_inner_texts()
+    assert re.search(rf"Fail.*{LOT}.*Graininess % {re.escape(' '.join(cells[:3]))} ", text, re.S)
 
     tab.get_by_role("button", name="Set aside").click()
     tab.get_by_label("Reason").fill("creased")
@@ -89,11 +89,26 @@ def test_a_spoilt_page_shows_its_defect_beside_the_reference(
     expect.set_options(timeout=90_000)
     tab.on("pageerror", lambda error: errors.append(error.message))
     tab.goto(until(lambda: re.search(r"http://\S+", (tmp_path / "log").read_text()))[0])
+    # The blot is 2 mm wide, at 35, 50 mm on a sheet of 70 × 60 mm.
+    reason = re.compile(r"Extra ink, 2\.\d mm wide, at the bottom\.")
+    expect(tab.get_by_role("row", name="p.png")).to_contain_text(reason)
+    expect(tab.locator(".thumbnail img")).to_have_js_property("naturalWidth", 256)
     tab.get_by_role("link", name="p.png").click()
-    expect(tab.locator(".banner")).to_contain_text("Plainly visible defects")
+    expect(tab.locator(".banner .lead")).to_have_text(reason)
+    expect(tab.get_by_text("The same place on the artwork")).to_be_in_viewport()
     tab.get_by_role("button", name="1. Extra ink").click()
     tab.get_by_role("button", name="Zoom to the defect").click()
     expect(tab.get_by_text("the reference on the right")).to_be_visible()
+
+    tab.get_by_role("button", name="Approve this page").click()
+    expect(tab.get_by_role("dialog")).to_contain_text("This page failed")
+    tab.get_by_label("Your name").fill("shift B")
+    tab.get_by_label("Name of the spec").fill("job 47")
+    tab.keyboard.press("Enter")
+    expect(tab.get_by_role("dialog")).to_contain_text("There is a spec of that name")
+    tab.get_by_label("Name of the spec").fill("with a dot")
+    tab.keyboard.press("Enter")
+    expect(tab.get_by_role("heading", level=1)).to_contain_text("with a dot")
     assert errors == []
 
 
