@@ -49,6 +49,7 @@ class Trial:
     random: np.random.Generator
     folder: Path
     spi: int
+    width_mm: float | None
     counts: Counter = field(default_factory=Counter)
     errors_mm: list[float] = field(default_factory=list)
 
@@ -58,7 +59,20 @@ class Trial:
         real = [Job(*each[:4]) for each in sheets("held-out")]
         yield from [Job("test page", test_page)] * test_pages
         for index in np.resize(self.random.permutation(len(real)), count - test_pages):
-            yield real[index]
+            yield self._cut(real[index])
+
+    def _cut(self, job: Job) -> Job:
+        """The page alone, and only a strip down its middle if time is short."""
+        copy, path = pdfium.PdfDocument.new(), self.folder / f"{job.pdf.stem}-{job.page}.pdf"
+        copy.import_pages(pdfium.PdfDocument(job.pdf), [job.page - 1])
+        if self.width_mm:
+            page = copy[0]
+            left, bottom, right, top = page.get_mediabox()
+            cut = max(right - left - self.width_mm * POINTS_PER_MM, 0) / 2
+            page.set_mediabox(left + cut, bottom, right - cut, top)
+            page.set_cropbox(*page.get_mediabox())
+        copy.save(path)
+        return Job(job.name, path, 1, job.is_colour)
 
     def scanner(self, **given) -> press.Scanner:
         chosen = {
@@ -133,7 +147,7 @@ def with_black_boxes(job: Job, centres_mm: list[tuple[float, float]], path: Path
     return Job(job.name, path, 1, job.is_colour)
 
 
-def spots(trial: Trial, count: int = 18) -> None:
+def spots(trial: Trial, count: int = 14) -> None:
     """One repeat of the first sheet is hidden in black, or two of six and more.
 
     If that sheet gives no pitch, the roller goes on to print up to three more.
@@ -223,8 +237,8 @@ def dirt(random: np.random.Generator, is_even: bool) -> Spoil:
 
 def glass(trial: Trial) -> None:
     lyings = {
-        "square and alike": [{"skew_deg": 0}] * 3,
         "square, one turned": [{"skew_deg": 0}, {"skew_deg": 0, "quarter_turns": 2}],
+        "square and alike": [{"skew_deg": 0}] * 3,
         "a little askew": [{"skew_deg": each} for each in (0.1, -0.2, 0.35)],
         "askew": [{"skew_deg": each} for each in (0.6, -1.0, 1.9)],
         "evenly spaced streaks": [{"skew_deg": each} for each in (0, -0.8)],
@@ -318,13 +332,17 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--spi", type=int, default=600)
+    parser.add_argument("--width-mm", type=float, help="cut the real pages to this width")
     given = parser.parse_args()
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}")
     with tempfile.TemporaryDirectory() as folder:
         for name in given.parts or PARTS:
             random = np.random.default_rng([given.seed, list(PARTS).index(name)])
-            trial, started = Trial(random, Path(folder), given.spi), time.process_time()
+            trial, started = (
+                Trial(random, Path(folder), given.spi, given.width_mm),
+                time.process_time(),
+            )
             PARTS[name](trial)
             print(f"\n{name}, in {time.process_time() - started:.0f} s of CPU:")
             for outcome, count in sorted((+trial.counts).items()):
