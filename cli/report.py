@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import json
 from collections.abc import Iterable
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,10 +17,19 @@ from .records import check_labels, exit_unless_passed, parse_moment, show_record
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
+    from ..daemon.settings.model import Settings
     from ..reports.document import Document
+    from ..store.statistics.comparison import By
     from ..store.store import Store
 
 _DOCUMENTS, _EXPORTS = ("html", "pdf"), ("csv", "jsonl")
+
+
+class CsvRows(StrEnum):
+    pages = "pages"
+    groups = "groups"
+    samples = "samples"
+    limits = "limits"
 
 
 def report(
@@ -28,8 +38,11 @@ def report(
     ] = None,
     lot: Annotated[str | None, typer.Option(help="A lot.")] = None,
     against: Annotated[
-        str | None, typer.Option(metavar="LOT", help="Compare --lot with this one.")
+        str | None,
+        typer.Option(metavar="NAME", help="Compare --lot, --printer or --paper with this one."),
     ] = None,
+    printer: Annotated[str | None, typer.Option(help="A printer to compare.")] = None,
+    paper: Annotated[str | None, typer.Option(help="A paper to compare.")] = None,
     check: Annotated[
         str | None,
         typer.Option(metavar="KIND|ID", help="A check's certificate; of a kind, its latest run."),
@@ -49,62 +62,97 @@ def report(
     since: Annotated[
         str | None, typer.Option(metavar="TIME", help="Export only pages from this time, in UTC.")
     ] = None,
+    rows: Annotated[
+        CsvRows, typer.Option(help="What a row of a .csv is; limits gives the judged values.")
+    ] = CsvRows.pages,
     config: ConfigOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Report on a page, a lot or a check, or export pages. With none, list the lots."""
+    """Report on a page, a lot or a check, compare two, or export. With none, list the lots."""
+    from ..reports.issuer import set_issuer
     from ..store.store import Store
 
     check_labels(id=record_id, lot=lot, against=against, check=check, description=description)
+    check_labels(printer=printer, paper=paper)
     suffix = output.suffix.lower().lstrip(".") if output else None
-    _refuse_nonsense([record_id, lot, check].count(None), lot, against, check, since, suffix)
+    named = sum(each is not None for each in (record_id, lot, check, printer, paper))
+    _refuse_nonsense(named, lot or printer or paper, against, check, since, suffix)
+    if (printer or paper) and not against:
+        raise InputError("--printer and --paper are for comparing; add --against")
+    if rows != "pages" and suffix != "csv":
+        raise InputError("--rows is for CSV; add --output FILE.csv, or leave it out")
     if output and not output.parent.is_dir():
         raise InputError(f"{output}: there is no folder {output.parent}; make it first")
     if output:
         gc.enable()  # this may run through gigabytes
     settings = settings_from(config)
-    originator = settings.station.originator
+    set_issuer(settings.station.name, settings.schedule.zone())
     with Store(settings.station.data_dir, create=False) as store:
-        if output and suffix in _EXPORTS:
-            _export(store, output, record_id, lot, since)
+        if against:
+            by: By = "printer" if printer else "paper" if paper else "lot"
+            _compare(store, by, lot or printer or paper or "", against, output, as_json)
+        elif output and suffix in _EXPORTS:
+            _export(store, output, record_id, lot, since, rows)
         elif not (record_id or lot or check):
             _list_lots(store, as_json)
-        elif output and suffix:
-            from ..reports.formats.render import rendered
-
-            document = _document(store, record_id, lot, against, check, originator, description)
-            _write(output, [rendered(document, suffix)])
-            _tell(output, document, as_json)
-            exit_unless_passed(document.verdict or "no_limits")
-        elif as_json:
-            exit_unless_passed(_print_json(store, record_id, lot, against, check))
+        elif as_json and not output:
+            exit_unless_passed(_print_json(store, record_id, lot, check))
         else:
             from ..reports.lot_report import lot_gist
-            from .output.lot_tables import print_document
 
-            if lot and not against:
+            if lot and not output:
                 document = lot_gist(store, lot)
             else:
-                document = _document(store, record_id, lot, against, check, originator, None)
-            print_document(document)
+                document = _document(settings, store, record_id, lot, check, description)
+            _show(document, output, as_json)
             exit_unless_passed(document.verdict or "no_limits")
+
+
+def _show(document: Document, output: Path | None, as_json: bool) -> None:
+    if output:
+        from ..reports.formats.render import rendered
+
+        _write(output, [rendered(document, output.suffix.lower().lstrip("."))])
+        _tell(output, document, as_json)
+    else:
+        from .output.lot_tables import print_document
+
+        print_document(document)
+
+
+def _compare(
+    store: Store, by: By, first: str, second: str, output: Path | None, as_json: bool
+) -> None:
+    from ..reports.comparison_report import comparison_gist, comparison_report
+    from ..store.statistics.comparison import compare, paired, side_by_side
+
+    if output:
+        _show(comparison_report(store, first, second, by), output, as_json)
+    elif not as_json:
+        _show(comparison_gist(store, paired(store, by, first, second)), None, as_json)
+    elif by == "lot":
+        _print_object(compare(store, first, second))
+    else:
+        _print_object(side_by_side(paired(store, by, first, second)))
 
 
 def _refuse_nonsense(
-    unnamed: int,
-    lot: str | None,
+    named: int,
+    compared: str | None,
     against: str | None,
     check: str | None,
     since: str | None,
     suffix: str | None,
 ) -> None:
-    if unnamed < 2:
-        raise InputError("a report is of one thing; give an ID, --lot or --check")
-    if against and not lot:
-        raise InputError("--against needs a lot to compare; add --lot")
+    if named > 1:
+        raise InputError(
+            "a report is of one thing; give an ID, --lot, --printer, --paper or --check"
+        )
+    if against and not compared:
+        raise InputError("--against needs something to compare; add --lot, --printer or --paper")
     if suffix not in (None, *_DOCUMENTS, *_EXPORTS):
         raise InputError("--output: its ending says what to write; use .html, .pdf, .csv or .jsonl")
-    if suffix in _DOCUMENTS and unnamed == 3:
+    if suffix in _DOCUMENTS and not named:
         raise InputError("there is nothing to report on; give an ID, --lot or --check")
     if suffix in _EXPORTS and (check or against):
         raise InputError(f"only pages are exported as .{suffix}; use .html, .pdf or --json")
@@ -113,41 +161,36 @@ def _refuse_nonsense(
 
 
 def _document(
+    settings: Settings,
     store: Store,
     record_id: str | None,
     lot: str | None,
-    against: str | None,
     check: str | None,
-    originator: str | None,
     description: str | None,
 ) -> Document:
+    originator = settings.station.originator
     if lot:
-        from ..reports.lot_report import comparison_report, lot_report
+        from ..reports.lot_report import lot_report
 
-        if against:
-            return comparison_report(store, lot, against)
         return lot_report(store, lot, originator, description)
     if check:
+        from ..daemon.checks.next_due import next_due
         from ..reports.certificate import certificate
 
         run = find_check(store, check)
-        return certificate(store, run, KINDS[run.kind].title, originator)
+        return certificate(
+            store, run, KINDS[run.kind].title, originator, next_due(settings, store, run)
+        )
     from ..reports.page_report import page_report
 
     return page_report(store, store.summaries.find(record_id or ""), originator, description)
 
 
-def _print_json(
-    store: Store, record_id: str | None, lot: str | None, against: str | None, check: str | None
-) -> str:
+def _print_json(store: Store, record_id: str | None, lot: str | None, check: str | None) -> str:
     """Returns the verdict."""
     from ..reports.exports import as_json_lines
-    from ..store.statistics.comparison import compare
     from ..store.statistics.lots import lot_of
 
-    if lot and against:
-        _print_object(compare(store, lot, against))
-        return "no_limits"
     if lot:
         found = lot_of(store.database, store.summaries.of_lot(lot))
         _print_object(found)
@@ -175,9 +218,14 @@ def _list_lots(store: Store, as_json: bool) -> None:
 
 
 def _export(
-    store: Store, output: Path, record_id: str | None, lot: str | None, since: str | None
+    store: Store,
+    output: Path,
+    record_id: str | None,
+    lot: str | None,
+    since: str | None,
+    rows: CsvRows,
 ) -> None:
-    from ..reports.exports import as_csv, as_json_lines
+    from ..reports.exports import as_json_lines, csv_of
 
     if lot:
         store.summaries.of_lot(lot)  # a misspelt name must not give an empty file
@@ -187,7 +235,7 @@ def _export(
         else store.summaries.every(lot, parse_moment(since) if since else None)
     )
     is_csv = output.suffix.lower() == ".csv"
-    _write(output, as_csv(pages) if is_csv else as_json_lines(store, pages))
+    _write(output, csv_of(store, pages, rows.value) if is_csv else as_json_lines(store, pages))
 
 
 def _write(output: Path, chunks: Iterable[bytes]) -> None:

@@ -1,61 +1,59 @@
-"""The report of a lot (ISO/IEC 24790, 4.1), and of two lots side by side."""
+"""The report of a lot (ISO/IEC 24790, 4.1)."""
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..records.figures import (
-    BANDING_NOTE,
-    DEFECTS,
-    NO_FIGURE,
-    VERDICT_WORDS,
-    figure,
-    unit_of,
-    utc_text,
-)
+from ..records.figures import DEFECTS, VERDICT_WORDS, figure, unit_of
+from ..records.limits import STANDING_DOUBTS
+from ..records.series import Series
 from ..records.verdicts import WORST_FIRST
-from ..store.statistics.comparison import Comparison, compare
-from ..store.statistics.lots import Lot, lot_of
+from ..store.statistics.lots import Lot, LotLimit, lot_of, lot_series
 from ..store.store import Store
 from ..store.summaries import CHECK_FAILED, PageSummary
 from .document import Badge, Block, Cell, Document, Grid, Notes, Plots, Section
 from .findings import CHECK_FAILED_WORDS, correction_words
+from .issuer import station_name, time_text
 from .parts import facts, footer, histogram, sentence
 
 # A longer lot lists its pages' figures in the CSV export, not in the report.
 GREATEST_LISTED_PAGES = 200
+_MOST_GROUPS = 12  # of one attribute; a page of type may have a hundred blocks
+_MOST_NAMED_LIMITS = 3
+_MOST_PLOTS = 12
+_PLOTTED = ("large_area_darkness", "line_width", "graininess", "mottle", "raggedness")
 _OF_ONE_PAGE = ("grids", "left_out", "draws", "followed")
 
 
 def lot_gist(store: Store, name: str) -> Document:
     """The verdict and statistics alone, which are quick."""
     pages = store.summaries.of_lot(name)
-    return _document(store, lot_of(store.database, pages), pages, [], [])
+    return gist_of(store, lot_of(store.database, pages), pages)
 
 
 def lot_report(
     store: Store, name: str, originator: str | None, description: str | None
 ) -> Document:
+    from .failure_pictures import failure_blocks, failure_thumbnails
     from .instrument import instrument_blocks, sampling_blocks
     from .page_report import picture_blocks
 
     every_page = store.summaries.of_lot(name)
-    lot = lot_of(store.database, every_page)
     pages = [each for each in every_page if each.standing == "counted"]
+    series = lot_series(store.database, pages)
+    lot = lot_of(store.database, every_page, series)
     about = facts(
+        ("Station", station_name()),
         ("Originator", originator),
         ("Description", description),
-        ("Measured", " to ".join(dict.fromkeys(map(utc_text, (lot.first_at, lot.last_at))))),
+        ("Measured", " to ".join(dict.fromkeys(map(time_text, (lot.first_at, lot.last_at))))),
         ("Operators", ", ".join(lot.operators)),
         ("Printers", ", ".join(lot.printers)),
         ("Papers", ", ".join(lot.papers)),
         ("Pages", f"{lot.pages} counted, {lot.set_aside} set aside"),
     )
-    distributions = [
-        histogram(key, [p.figures[key].mean for p in pages if key in p.figures], "Pages")
-        for key, each in lot.attributes.items()
-        if each.pages > 1
-    ]
+    before = [Section("The test", [about])]
     later = [
         Section("Pages set aside", _set_aside(store, every_page)),
         Section("Corrected labels", _corrected(store, name)),
@@ -77,12 +75,19 @@ def lot_report(
     if pages:
         worst_page = min(pages, key=lambda each: (_rank(each.verdict), -(each.defects or 0)))
         title = f"What was measured where, on {'the' if len(pages) == 1 else 'one'} page"
-        crops, overlay = picture_blocks(store, store.record(worst_page.number))
-        later.insert(0, Section(f"Defects of {worst_page.title}", crops))
+        record = store.record(worst_page.number)
+        crops, overlay = picture_blocks(store, record)
+        worst = failure_blocks(store, record)
+        others = failure_thumbnails(store, [each for each in pages if each is not worst_page])
+        before[:0] = [
+            Section(f"The worst page: {worst_page.title}", worst),
+            Section("Other pages that did not pass", others),
+        ]
+        later.insert(0, Section(f"Defects of {worst_page.title}", [] if worst else crops))
         later.append(Section(title, overlay))
-    plots: list[Block] = [Plots(distributions, 3)] if distributions else []
-    later += [Section("Distributions of the pages' means", plots), *_page_by_page(lot, pages)]
-    return _document(store, lot, every_page, [Section("The test", [about])], later)
+    later.append(Section("Distributions of the pages' means", _distributions(series)))
+    later += _page_by_page(lot, pages, series)
+    return replace(gist_of(store, lot, every_page, before, later), is_signed=True)
 
 
 def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> list[str]:
@@ -92,11 +97,21 @@ def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> l
     lots_now = {(e.scan_id, e.page): e.after["lot"] for e in store.corrections.of_lot(lot.lot)}
     if moved_out := sum(each != lot.lot for each in lots_now.values()):
         lines.append(f"Moved out of this lot by a correction, and not counted: {moved_out}.")
-    lines += [
-        f"{each.text}: {_counts(each.verdicts)}." for each in lot.limits if each.verdict != "pass"
-    ]
-    pages = [each for each in every_page if each.standing == "counted"]
+    missed = [each for each in _worst_first(lot) if each.verdict != "pass"]
+    lines += [f"{each.text}: {_counts(each.verdicts)}." for each in missed[:_MOST_NAMED_LIMITS]]
+    if len(missed) > _MOST_NAMED_LIMITS:
+        lines.append(f"Further limits that were not met: {len(missed) - _MOST_NAMED_LIMITS}.")
+    return lines + doubt_findings(store, lot, every_page) + lot.warnings
+
+
+def doubt_findings(
+    store: Store, lot: Lot, every_page: Sequence[PageSummary], only_standing: bool = False
+) -> list[str]:
+    """A standing doubt is about the station, and never a fault or a lapse."""
+    lines, pages = [], [each for each in every_page if each.standing == "counted"]
     for code, count in lot.doubts.items():
+        if only_standing and code not in (*STANDING_DOUBTS, "no_mtf_compensation"):
+            continue
         message = CHECK_FAILED_WORDS
         if code != CHECK_FAILED:
             page = next(each for each in pages if code in each.doubts)
@@ -105,52 +120,15 @@ def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> l
     for code in dict.fromkeys(code for each in pages for code in each.accepted_doubts):
         page = next(each for each in pages if code in each.accepted_doubts)
         lines.append(f"Accepted by the lab: {store.summaries.message(page, code)}.")
-    return lines + lot.warnings
+    return lines
 
 
-def comparison_report(store: Store, first: str, second: str) -> Document:
-    both = compare(store, first, second)
-    findings = []
-    for letter, lot in zip("AB", (both.first, both.second), strict=True):
-        doubts = f" Doubts: {', '.join(lot.doubts)}." if lot.doubts else ""
-        findings.append(f"{letter} is {lot.lot}. {VERDICT_WORDS[lot.verdict]}.{doubts}")
-    note = (
-        "Means and standard deviations are of the pages' means. The interval is Welch's, for 95 %. "
-        "Of twenty attributes that do not differ, about one will seem to."
-    )
-    notes = [note] + [BANDING_NOTE] * ("banding" in both.first.attributes | both.second.attributes)
-    return Document(
-        kind="Comparison of two lots",
-        title=f"{first} against {second}",
-        footer=footer(store.database.clock()),
-        findings=findings + both.warnings,
-        sections=[Section("Attributes", [comparison_grid(both), Notes(notes)], is_gist=True)],
-    )
-
-
-def comparison_grid(both: Comparison) -> Grid:
-    rows: list[list[Cell]] = []
-    for key, attribute in ATTRIBUTES.items():
-        row: list[Cell] = [attribute.title, unit_of(key)]
-        for each in (both.first.attributes.get(key), both.second.attributes.get(key)):
-            figures = (each.page_mean, each.page_std) if each else (None, None)
-            row += [str(each.pages if each else 0), *(figure(key, value) for value in figures)]
-        if gap := both.differences.get(key):
-            word = {True: "yes", False: "no", None: NO_FIGURE}[gap.is_clear]
-            rows.append([*row, figure(key, gap.value), figure(key, gap.half_width), word])
-        else:
-            rows.append([*row, *[NO_FIGURE] * 3])
-    lots = (f"{word} {letter}" for letter in "AB" for word in ("Pages", "Mean", "Std"))
-    headings = ("Attribute", "Unit", *lots, "A − B", "±", "Differs")
-    return Grid(headings, (21, 5, 8, 8.5, 8.5, 8, 8.5, 8.5, 9, 8.5, 7), rows, tuple(range(2, 11)))
-
-
-def _document(
+def gist_of(
     store: Store,
     lot: Lot,
     every_page: Sequence[PageSummary],
-    before: list[Section],
-    after: list[Section],
+    before: Sequence[Section] = (),
+    after: Sequence[Section] = (),
 ) -> Document:
     gist = [
         Section("Limits", _limits(lot), is_gist=True),
@@ -170,6 +148,10 @@ def _rank(verdict: str) -> int:
     return [str(each) for each in WORST_FIRST].index(verdict)
 
 
+def _worst_first(lot: Lot) -> list[LotLimit]:
+    return sorted(lot.limits, key=lambda e: (_rank(e.verdict), -e.verdicts.get(e.verdict, 0)))
+
+
 def _counts(verdicts: dict[str, int]) -> str:
     ranked = sorted(verdicts, key=_rank)
     return ", ".join(f"{verdicts[each]} {VERDICT_WORDS[each].lower()}" for each in ranked)
@@ -186,40 +168,72 @@ def _limits(lot: Lot) -> list[Block]:
             ),
             Badge(each.verdict),
         ]
-        for each in lot.limits
+        for each in _worst_first(lot)
     ]
     headings = ("Limit", "Pages", "Lowest", "Highest", "Verdict")
     return [Grid(headings, (38, 23, 10, 10, 19), rows, (2, 3))] if rows else []
 
 
+def attribute_heading(key: str) -> str:
+    return ", ".join(filter(None, (ATTRIBUTES[key].title, unit_of(key))))
+
+
 def _statistics(lot: Lot) -> list[Block]:
     rows: list[list[Cell]] = []
-    for key, attribute in ATTRIBUTES.items():
-        row: list[Cell] = [attribute.title, unit_of(key)]
-        if each := lot.attributes.get(key):
-            per_page = "–".join(map(str, dict.fromkeys(each.n_per_page)))
+    notes = [
+        "Each row is one region, tone or width. Mean, std and range are of all its samples. "
+        "The last column is the std of the pages' means."
+    ]
+    for key in ATTRIBUTES:
+        groups = [each for each in lot.groups if key in each.attributes]
+        largest = sorted(groups, key=lambda each: -each.attributes[key].n)[:_MOST_GROUPS]
+        for index, group in enumerate(each for each in groups if each in largest):
+            each = group.attributes[key]
             figures = (each.mean, each.std, each.min, each.max, each.page_std)
             rows.append(
                 [
-                    *row,
+                    attribute_heading(key) * (index == 0),
+                    group.title,
                     str(each.pages),
-                    per_page,
+                    "–".join(map(str, dict.fromkeys(each.n_per_page))),
                     *(figure(key, v, 0, lot.uncertainties.get(key)) for v in figures),
                 ]
             )
-        else:
-            rows.append([*row, "0", *[NO_FIGURE] * 6])
-    headings = ("Attribute", "Unit", "Pages", "Samples a page", "Mean", "Std", "Min", "Max")
-    widths = (26, 5, 7, 12, 10, 10, 10, 10, 10)
-    note = "Mean, std and range are of all samples. The last column is the std of the pages' means."
-    return [Grid((*headings, "Std of pages"), widths, rows, tuple(range(2, 9))), Notes([note])]
+        if len(groups) > _MOST_GROUPS:
+            notes.append(
+                f"{ATTRIBUTES[key].title}: these are the {_MOST_GROUPS} largest of {len(groups)}. "
+                "The CSV of groups has all."
+            )
+    if lacking := [e.title.lower() for key, e in ATTRIBUTES.items() if key not in lot.attributes]:
+        notes.append(f"Not measured: {', '.join(lacking)}.")
+    headings = ("Attribute", "Of", "Pages", "Samples a page", "Mean", "Std", "Min", "Max")
+    widths = (19, 21, 6.5, 8.5, 9, 9, 9, 9, 9)
+    grid = Grid((*headings, "Std of pages"), widths, rows, tuple(range(2, 9)))
+    return [grid, Notes(notes)] if rows else [Notes(notes[1:])]
+
+
+def _largest(series: Sequence[Series], key: str, most: int = _MOST_GROUPS) -> list[Series]:
+    """Those with the most samples, in their own order."""
+    sizes = [sum(figures.n for figures in each.figures(key).values()) for each in series]
+    largest = sorted(range(len(series)), key=lambda index: -sizes[index])[:most]
+    return [series[index] for index in sorted(largest) if sizes[index]]
+
+
+def _distributions(series: Sequence[Series]) -> list[Block]:
+    plots = [
+        replace(histogram(key, means, "Pages"), title=f"{ATTRIBUTES[key].title}: {each.title}")
+        for key in dict.fromkeys((*_PLOTTED, *ATTRIBUTES))
+        for each in _largest(series, key, 3)
+        if len(means := [figures.mean for figures in each.figures(key).values()]) > 1
+    ]
+    return [Plots(plots[:_MOST_PLOTS], 3)] if plots else []
 
 
 def _set_aside(store: Store, every_page: Sequence[PageSummary]) -> list[Block]:
     rows: list[list[Cell]] = []
     for page in (each for each in every_page if each.standing == "set_aside"):
         last = store.summaries.remarks_on(page)[-1]
-        rows.append([page.title, utc_text(last.at), last.reason, Badge(page.verdict)])
+        rows.append([page.title, time_text(last.at), last.reason, Badge(page.verdict)])
     return [Grid(("Page", "When", "Reason", "Had been"), (28, 20, 34, 18), rows)] if rows else []
 
 
@@ -240,11 +254,13 @@ def _deviations(store: Store, pages: Sequence[PageSummary]) -> list[str]:
     lines = standing_deviations(store, pages)
     for code, count in Counter(code for each in pages for code in each.deviations).items():
         message = store.summaries.message(next(p for p in pages if code in p.deviations), code)
-        lines.append(f"{sentence(message)} ({code}, on {count} of {len(pages)})")
+        lines.append(f"{sentence(message)} (On {count} of {len(pages)} pages.)")
     return lines
 
 
-def _page_by_page(lot: Lot, pages: Sequence[PageSummary]) -> list[Section]:
+def _page_by_page(
+    lot: Lot, pages: Sequence[PageSummary], series: Sequence[Series]
+) -> list[Section]:
     numbered = list(enumerate(pages, start=1))
     notes = []
     if len(numbered) > GREATEST_LISTED_PAGES:
@@ -254,7 +270,7 @@ def _page_by_page(lot: Lot, pages: Sequence[PageSummary]) -> list[Section]:
         [
             str(count),
             page.title,
-            utc_text(page.measured_at),
+            time_text(page.measured_at),
             page.id[:8],
             figure(DEFECTS, page.defects),
             Badge(page.verdict),
@@ -269,19 +285,23 @@ def _page_by_page(lot: Lot, pages: Sequence[PageSummary]) -> list[Section]:
     )
     sections = [Section("Pages", [listing, Notes(notes)] if rows else [])]
     for key in lot.attributes:
-        rows = []
-        for count, page in numbered:
-            n, *figures = page.figures.get(key) or (0, None, None, None, None)
-            rows.append(
-                [
-                    str(count),
-                    page.title,
-                    str(n),
-                    *(figure(key, v, 0, lot.uncertainties.get(key)) for v in figures),
-                ]
-            )
-        headings = ("#", "Page", "Samples", "Mean", "Std", "Min", "Max")
-        title = ", ".join(filter(None, (ATTRIBUTES[key].title, unit_of(key), "page by page")))
-        grid = Grid(headings, (6, 41, 9, 11, 11, 11, 11), rows, (0, 2, 3, 4, 5, 6))
-        sections.append(Section(title, [grid]))
+        groups = [(each.title, each.figures(key)) for each in _largest(series, key)]
+        listed = numbered[: GREATEST_LISTED_PAGES // max(len(groups), 1)]
+        notes = [f"These are {len(listed)} of {len(pages)} pages; the CSV of groups has all."]
+        rows = [
+            [
+                str(count),
+                page.title,
+                title,
+                str(own.n),
+                *(figure(key, v, 0, lot.uncertainties.get(key)) for v in own[1:]),
+            ]
+            for title, figures in groups
+            for count, page in listed
+            if (own := figures.get(count - 1))
+        ]
+        headings = ("#", "Page", "Of", "Samples", "Mean", "Std", "Min", "Max")
+        grid = Grid(headings, (5, 24, 25, 9, 9.25, 9.25, 9.25, 9.25), rows, (0, 3, 4, 5, 6, 7))
+        blocks: list[Block] = [grid, Notes(notes)] if len(listed) < len(pages) else [grid]
+        sections.append(Section(f"{attribute_heading(key)}, page by page", blocks))
     return sections

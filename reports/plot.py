@@ -31,6 +31,7 @@ class Plot:
     y_label: str
     series: list[Series]
     marks: list[Mark] = field(default_factory=list)
+    x_names: list[str] = field(default_factory=list)  # shown at 1, 2, ... in place of numbers
 
 
 def series(label: str, x: Iterable[float], y: Iterable[float], style: Style = "line") -> Series:

@@ -1,9 +1,7 @@
 """A page record as a table for people."""
 
-import re
 import statistics
 from collections import defaultdict
-from collections.abc import Callable, Iterator
 
 from rich import box
 from rich.console import Console, Group, RenderableType
@@ -14,13 +12,15 @@ from ...attributes.catalogue import ATTRIBUTES
 from ...records import label_text
 from ...records.figures import BANDING_NOTE
 from ...records.figures import decimals as supported
-from ...records.page import AttributeRecord, PageRecord, SampleRecord
+from ...records.groups import Headline, headlines
+from ...records.page import PageRecord, SampleRecord
 from ...reports.defect_words import defect_words, inspection_words
 from .lot_tables import print_judgement
 
 _MOST_DEFECTS = 10
 _UNITS = {"um": "µm", "1": ""}
 _MOST_GROUPS = 16
+_DRAW_NOTE = "The table counts every cell, as limits do. --json has the figures of the draw."
 
 
 def plain(text: str, style: str = "") -> Text:
@@ -44,14 +44,21 @@ def _record_table(record: PageRecord) -> RenderableType:
     for heading in ("Unit", "n", "Mean", "Std", "Min", "Max"):
         table.add_column(heading, justify="right", no_wrap=True)
     notes = []
+    found = headlines(record)
     for key, attribute in record.attributes.items():
         (title, unit, *_), decimals = ATTRIBUTES[key], supported(key, record.uncertainty_of(key))
-        values = [sample.value for sample in attribute.samples]
-        table.add_row(title, _UNITS.get(unit, unit), *_figures(values, decimals))
-        for label, group in _groups(attribute):
-            table.add_row(plain(f"  {label}"), "", *_figures(group, decimals), style="dim")
+        groups = found.get(key, [])
+        table.add_row(title, _UNITS.get(unit, unit), *([] if groups else _figures([], decimals)))
+        largest = sorted(range(len(groups)), key=lambda i: -groups[i].figures.n)[:_MOST_GROUPS]
+        for group in (groups[index] for index in sorted(largest)):
+            table.add_row(plain(f"  {group.title}"), "", *_figures(group.samples, decimals))
+            for direction, alike in _directions(group):
+                table.add_row(f"    {direction}", "", *_figures(alike, decimals), style="dim")
+        if more := len(groups) - len(largest):
+            table.add_row(f"  and {more} smaller ones", style="dim")
         if attribute.reason:
             notes.append((title, attribute.reason))
+    is_drawn = any(each.undrawn for each in record.attributes.values())
     return Group(
         Text.assemble(plain(f"{source.name}{page}", "bold"), f"  {about}"),
         table,
@@ -60,12 +67,13 @@ def _record_table(record: PageRecord) -> RenderableType:
         *_section("Inspection", inspection_words(record)),
         *_section("Defects", _defects(record), "red"),
         *_section("Deviations", [each.message for each in record.deviations], "yellow"),
-        *_section("Note", [BANDING_NOTE] * bool(record.attributes["banding"].n)),
+        *_section("Note", [BANDING_NOTE] * ("banding" in found) + [_DRAW_NOTE] * is_drawn),
         Text(),
     )
 
 
-def _figures(values: list[float], decimals: int) -> list[str]:
+def _figures(samples: list[SampleRecord], decimals: int) -> list[str]:
+    values = [each.value for each in samples]
     if not values:
         return ["0", "-", "-", "-", "-"]
     spread = statistics.stdev(values) if len(values) > 1 else None
@@ -105,62 +113,12 @@ def _left_out(record: PageRecord) -> list[str]:
     ]
 
 
-def _groups(attribute: AttributeRecord) -> list[tuple[str, list[float]]]:
-    """Unlike samples apart: the mean of a hairline and a bar, or of two tints, says little."""
-    by_kind: dict[str, list[SampleRecord]] = defaultdict(list)
-    for sample in attribute.samples:
-        by_kind[str(sample.region) if _is_named(sample) else sample.kind].append(sample)
-    groups = [
-        (label, [sample.value for sample in samples])
-        for kind, alike in by_kind.items()
-        for label, samples in _split(kind, alike)
-    ]
-    if len(groups) > _MOST_GROUPS:
-        groups = [(kind, [sample.value for sample in alike]) for kind, alike in by_kind.items()]
-    return groups if len(groups) > 1 else []
-
-
-def _is_named(sample: SampleRecord) -> bool:
-    """Blocks of type and rules are too many to list by name."""
-    return bool(sample.region) and not re.fullmatch(r"(type|rule)-\d+", sample.region or "")
-
-
-def _split(kind: str, samples: list[SampleRecord]) -> Iterator[tuple[str, list[SampleRecord]]]:
-    if kind in ("solid", "tint"):
-        for tone, cluster in _clusters(
-            samples, lambda s: s.density or 0, lambda d: 0.015 + 0.03 * d
-        ):
-            for direction, alike in _directions(cluster):
-                yield f"{kind} of {tone:.2f} D{direction}", alike
-    elif kind == "rule":
-        for width, cluster in _clusters(samples, lambda s: s.width_um or 0, lambda w: 8 + 0.05 * w):
-            for direction, alike in _directions(cluster):
-                yield f"rules of {width:.0f} µm{direction}", alike
-    elif kind == "stroke":
-        for direction, alike in _directions(samples):
-            yield f"strokes{direction}", alike
-    else:
-        yield {"character": "characters"}.get(kind, kind), samples
-
-
-def _clusters(
-    samples: list[SampleRecord], key: Callable[[SampleRecord], float], gap: Callable[[float], float]
-) -> list[tuple[float, list[SampleRecord]]]:
-    clusters: list[list[SampleRecord]] = []
-    for sample in sorted(samples, key=key):
-        if not clusters or key(sample) - key(clusters[-1][-1]) > gap(key(sample)):
-            clusters.append([])
-        clusters[-1].append(sample)
-    return [(statistics.fmean(map(key, cluster)), cluster) for cluster in clusters]
-
-
-def _directions(samples: list[SampleRecord]) -> list[tuple[str, list[SampleRecord]]]:
-    groups = defaultdict(list)
-    for sample in samples:
-        if sample.angle_deg is None:
-            groups[""].append(sample)
-        else:
+def _directions(headline: Headline) -> list[tuple[str, list[SampleRecord]]]:
+    """Of rules, which a printer draws unlike along and across; none if all run one way."""
+    found = defaultdict(list)
+    for sample in headline.samples:
+        if sample.angle_deg is not None and sample.kind == "rule":
             off_upright = abs(sample.angle_deg - 90)
             name = "upright" if off_upright < 8 else "level" if off_upright > 82 else "slanted"
-            groups[f", {name}"].append(sample)
-    return sorted(groups.items())
+            found[name].append(sample)
+    return sorted(found.items()) if len(found) > 1 else []

@@ -1,11 +1,13 @@
 """A plot as a picture."""
 
 import io
+import textwrap
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..plot import Plot, Series
+from .fonts import families_for
 
 _TEXT_WIDTH_INCHES = 7.0
 _COLOURS = ("#0b6aa2", "#d55e00", "#009e73", "#b0589a", "#c99700", "#56b4e9", "#444b54")
@@ -40,18 +42,23 @@ def draw_png(plot: Plot, columns: int) -> bytes:
             color=_GREY,
         )
     axes.margins(y=0.09)
-    axes.set_title(_literal(plot.title), loc="left", fontsize=7.5, fontweight="bold")
+    title = "\n".join(textwrap.wrap(_literal(plot.title), 96 // columns))
+    font = {} if title.isascii() else {"fontfamily": families_for(plot.title)}
+    axes.set_title(title, font, loc="left", fontsize=7.5, fontweight="bold")
     axes.set_xlabel(_literal(plot.x_label), fontsize=6.5, color=_GREY)
     axes.set_ylabel(_literal(plot.y_label), fontsize=6.5, color=_GREY)
     is_counted = all(x == int(x) for each in plot.series for x in each.x)
     axes.xaxis.set_major_locator(MaxNLocator(3 if columns > 2 else 6, integer=is_counted))
     axes.ticklabel_format(useOffset=False, style="plain")
+    if plot.x_names:
+        axes.set_xticks(range(1, len(plot.x_names) + 1), map(_literal, plot.x_names))
+        axes.set_xlim(0.5, len(plot.x_names) + 0.5)
     axes.tick_params(labelsize=6.5, colors=_GREY, width=0.5, length=2)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color("#aab1b8")
     axes.grid(color="#e9ecee", linewidth=0.5)
     axes.set_axisbelow(True)
-    if len(plot.series) > 1:
+    if len(plot.series) > 1 and not plot.x_names:
         axes.legend(fontsize=6, frameon=False, ncols=1 + len(plot.series) // 5)
     content = io.BytesIO()
     figure.savefig(content, format="png", metadata={"Software": None})

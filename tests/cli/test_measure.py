@@ -68,7 +68,7 @@ def test_the_table_tells_unlike_lines_apart_and_the_overlay_shows_them(page, tmp
     assert done.returncode == 0
     assert "[bold]lot 7.tif" in done.stdout
     assert "no uniform area of 150" in done.stdout
-    widths = {int(each) for each in re.findall(r"rules of (\d+) µm, upright", done.stdout)}
+    widths = {int(each) for each in re.findall(r"Rules \((\d+) µm\)", done.stdout)}
     assert sorted(widths) == pytest.approx([290, 590], abs=2)
     with Image.open(tmp_path / "o.png") as image:
         red = np.flatnonzero((np.asarray(image)[image.width // 3] == (160, 82, 0)).all(axis=1))

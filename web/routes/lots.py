@@ -12,8 +12,8 @@ from ...daemon.check_client import outdated_scans
 from ...daemon.settings.section import Label
 from ...daemon.upkeep.drift import review_drift
 from ...imaging.errors import InputError
-from ...reports.exports import as_csv, as_json_lines
-from ...reports.lot_report import comparison_report, lot_gist
+from ...reports.exports import Rows, as_json_lines, csv_of
+from ...reports.lot_report import doubt_findings, gist_of
 from ...store.statistics.comparison import Comparison, compare
 from ...store.statistics.lots import Lot, LotEntry, list_lots, lot_of
 from ...store.statistics.trends import (
@@ -24,7 +24,7 @@ from ...store.statistics.trends import (
     printers,
     restart_baseline,
 )
-from ..viewer import Viewer
+from ..lot_viewer import comparison_file, lot_file
 from .common import (
     API,
     MEDIA_TYPES,
@@ -83,8 +83,11 @@ def lot_report(
     description: Label | None = None,
 ) -> Response:
     """The report of clause 4.1, or with `against` a comparison."""
-    heading = (site.originator, description)
-    content = site.viewer_process.call(Viewer.lot_report, lot, against, format, *heading)
+    if against:
+        content = site.viewer_process.call(comparison_file, "lot", lot, against, format)
+    else:
+        heading = (site.originator, description)
+        content = site.viewer_process.call(lot_file, lot, format, *heading)
     return download(content, f"lot-{lot}" + (f"-against-{against}" if against else ""), format)
 
 
@@ -110,8 +113,11 @@ def export(
     format: Literal["csv", "jsonl"] = "csv",
     lot: Label | None = None,
     since: datetime | None = None,
+    rows: Rows = "pages",
 ) -> Response:
-    """`since` is in UTC unless it has a zone."""
+    """`since` is in UTC unless it has a zone. A CSV has a row for each of `rows`."""
+    if format != "csv" and rows != "pages":
+        raise InputError("rows: it is for CSV; JSON Lines hold whole records")
     if lot:
         site.store.summaries.of_lot(lot)  # a misspelt name must not give an empty file
     try:
@@ -119,8 +125,11 @@ def export(
     except OverflowError:
         raise InputError("since: it lies outside the calendar; give a nearer time") from None
     pages = site.store.summaries.every(lot, start)
-    chunks = as_csv(pages) if format == "csv" else as_json_lines(site.store, pages)
-    headers = saved_as(f"lot-{lot}" if lot else "pages", format)
+    chunks = (
+        csv_of(site.store, pages, rows) if format == "csv" else as_json_lines(site.store, pages)
+    )
+    stem = f"lot-{lot}" + f"-{rows}" * (rows != "pages") if lot else rows
+    headers = saved_as(stem, format)
     return StreamingResponse(chunks, headers=headers, media_type=MEDIA_TYPES[format])
 
 
@@ -151,8 +160,9 @@ def new_baseline(site: ThisSite, which: Printer) -> None:
 
 
 @router.get("/views/lot", include_in_schema=False)
-def lot_view(site: ThisSite, lot: Label, against: Label | None = None) -> dict[str, Any]:
-    store = site.store
-    return document_json(
-        comparison_report(store, lot, against) if against else lot_gist(store, lot)
-    )
+def lot_view(site: ThisSite, lot: Label) -> dict[str, Any]:
+    pages = site.store.summaries.of_lot(lot)
+    found = lot_of(site.store.database, pages)
+    standing = doubt_findings(site.store, found, pages, only_standing=True)
+    more = {"standing_findings": standing, "verdicts": found.verdicts}
+    return document_json(gist_of(site.store, found, pages)) | more

@@ -1,5 +1,6 @@
 """The station for Prometheus. Everything is read when it asks; nothing is counted in memory."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 
@@ -11,8 +12,10 @@ from prometheus_client.registry import Collector
 
 from ...attributes.catalogue import ATTRIBUTES
 from ...daemon.status import station_status
+from ...store.page_groups import grouped_pages
 from ...store.schema import summaries
 from ...store.statistics.trends import printers
+from ...store.summaries import PageSummary
 from .common import Site, ThisSite
 
 router = APIRouter(tags=["station"])
@@ -63,14 +66,30 @@ class _Readings(Collector):
         )
         labels = ("printer", "attribute", "unit")
         yield _family("attribute_mean", "Of the latest page.", labels, self._latest_means())
+        meaning = "Of one named region, on the latest page."
+        yield _family("region_mean", meaning, (*labels, "region"), self._region_means())
 
-    def _latest_means(self) -> Iterator[tuple[tuple[str, ...], float]]:
+    def _latest_pages(self) -> Iterator[PageSummary]:
         store = self._site.store
         for printer in printers(store):
             wanted = (summaries.c.printer == printer, summaries.c.standing == "counted")
-            for page in store.summaries.select(*wanted, limit=1, backwards=True):
-                for key, figures in page.figures.items():
-                    yield (printer or "", key, ATTRIBUTES[key].unit), figures.mean
+            yield from store.summaries.select(*wanted, limit=1, backwards=True)
+
+    def _latest_means(self) -> Iterator[tuple[tuple[str, ...], float]]:
+        for page in self._latest_pages():
+            for key, figures in page.figures.items():
+                yield (page.printer or "", key, ATTRIBUTES[key].unit), figures.mean
+
+    def _region_means(self) -> Iterator[tuple[tuple[str, ...], float]]:
+        for page in self._latest_pages():
+            groups = grouped_pages(self._site.store.database, [page.number])[0].groups
+            found: dict[tuple[str, ...], list[float]] = defaultdict(list)
+            for group in groups:
+                for key, figures in group.figures.items() if group.region else ():
+                    labels = (page.printer or "", key, ATTRIBUTES[key].unit, group.region or "")
+                    found[labels].append(figures.mean)
+            # A region of two weights, or with bands both ways, has no one mean.
+            yield from ((labels, each[0]) for labels, each in found.items() if len(each) == 1)
 
 
 def _gauge(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:

@@ -39,6 +39,7 @@ function drawn(series, colour, x, y) {
   return series.style === "points" ? dots() : series.style === "linked" ? [line, dots()] : line;
 }
 
+// `x_names` stand at 1, 2, ... in place of numbers. An empty one has no tick.
 export function chart(plot) {
   const shown = plot.series.filter((each) => each.x.length);
   const on = (axis) => [
@@ -46,21 +47,24 @@ export function chart(plot) {
     ...plot.marks.filter((each) => each.axis === axis).map((each) => each.at),
   ];
   const hasBars = shown.some((each) => each.style === "bars");
-  const x = scale(on("x"), BOX.left, BOX.right, 7);
+  const names = plot.x_names ?? [];
+  const x = scale(names.length ? [0.5, names.length + 0.5] : on("x"), BOX.left, BOX.right, 7);
+  const xTicks = names.length ? names.map((name, i) => [i + 1, name]).filter(([, name]) => name) : x.ticks.map((at) => [+at, at]);
   const y = scale(hasBars ? [0, ...on("y")] : on("y"), BOX.bottom, BOX.top, 6);
-  const colour = (series, i) => NAMED[series.label] ?? COLOURS[i % COLOURS.length];
+  const colour = (series, i) => series.colour ?? NAMED[series.label] ?? COLOURS[i % COLOURS.length];
   const text = (content, px, py, anchor, more) => h("svg:text", { x: px, y: py, "text-anchor": anchor, ...more }, content);
   const level = (kind, at) => h(`svg:line.${kind}`, { x1: BOX.left, x2: BOX.right, y1: y(at), y2: y(at) });
   const upright = (kind, at) => h(`svg:line.${kind}`, { x1: x(at), x2: x(at), y1: BOX.top, y2: BOX.bottom });
   const picture = h("svg:svg.chart", { viewBox: `0 0 ${BOX.width} ${BOX.height}`, role: "img", "aria-label": plot.title },
     y.ticks.map((at) => [level("grid", +at), text(at, BOX.left - 5, y(+at) + 3.5, "end")]),
-    x.ticks.map((at) => [upright("grid", +at), text(at, x(+at), BOX.bottom + 13, "middle")]),
+    xTicks.map(([at, name]) => [upright("grid", at), text(name, x(at), BOX.bottom + 13, "middle")]),
     text(plot.x_label, (BOX.left + BOX.right) / 2, BOX.height - 4, "middle"),
     text(plot.y_label, -(BOX.top + BOX.bottom) / 2, 10, "middle", { transform: "rotate(-90)" }),
     shown.map((each, i) => drawn(each, colour(each, i), x, y)),
     plot.marks.map(({ axis, at, label }) => (axis === "y"
       ? [level("mark", at), text(label, BOX.right - 2, y(at) - 3, "end")]
       : [upright("mark", at), text(label, x(at) + 4, BOX.top + 9, "start")])));
-  const key = shown.map((each, i) => h("span", {}, h("i", { style: { background: colour(each, i) } }), each.label));
+  const key = shown.map((each, i) => each.label && !names.includes(each.label)
+    && h("span", {}, h("i", { style: { background: colour(each, i) } }), each.label)).filter(Boolean);
   return h("figure", {}, h("h3", {}, plot.title), picture, key.length > 1 && h("div.legend", {}, key));
 }

@@ -1,7 +1,7 @@
 // What all stations have delivered, and stations side by side. Both are read when asked, not live.
 
 import { chart } from "./chart.js";
-import { address, ask, attempt, badge, banner, field, fill, form, h, pageTitle, pageVerdict, panel, quiet, spaced, table, time, utc, words } from "./dom.js";
+import { address, ask, attempt, badge, banner, field, fill, form, h, localTime, pageTitle, pageVerdict, panel, quiet, spaced, table, time, words } from "./dom.js";
 
 const FLEET = "api/v1/fleet";
 const LISTED = 50;
@@ -11,7 +11,7 @@ const short = (kind) => (words.checks[kind] ?? kind).split(" (")[0];
 const option = (value, text, chosen) => h("option", { value, selected: value === chosen }, text);
 const codes = (list) => h("span.quiet", {}, list.map(spaced).join(", "));
 const title = (text, visit, link) => h("div.title", {}, h("h1", {}, text),
-  h("span.quiet", {}, `Read at ${utc(Date.now())} UTC`), h("button", { onclick: visit.again }, "Read again"), link);
+  h("span.quiet", {}, `Read at ${localTime(Date.now())}`), h("button", { onclick: visit.again }, "Read again"), link);
 
 export async function fleetScreen(visit) {
   if (visit.id === "comparison") return comparisonScreen(visit);
@@ -28,7 +28,7 @@ export async function fleetScreen(visit) {
       list([...all, ...next], next.length === LISTED);
     });
     fill(pages, all.length
-      ? table(["Page", "Station", "Verdict", "Lot", "Printer", "Measured, UTC"], all.map((each) => [
+      ? table(["Page", "Station", "Verdict", "Lot", "Printer", "Measured"], all.map((each) => [
         h("a", { href: `${FLEET}/pages/${each.id}/record`, download: `${each.id}.json`, title: "Its record" }, pageTitle(each)),
         label(each.station_id),
         [h("span", { title: each.doubts.map(spaced).join(", ") }, badge(pageVerdict(each))),
@@ -50,11 +50,11 @@ export async function fleetScreen(visit) {
       panel("Pages, newest first", h("div.stack", {}, filter, pages)),
       h("div.stack", {},
         panel("Latest checks", checks.length
-          ? table(["Station", "Check", "Result", "UTC"], checks.map((each) => [
+          ? table(["Station", "Check", "Result", "When"], checks.map((each) => [
             label(each.station_id), short(each.kind), h("span", { title: each.reason }, badge(each.verdict)), time(each.finished_at),
           ]), [3])
           : quiet("No check has been delivered.")),
-        panel("Stations", table(["Station", "Waiting", "Last heard, UTC"], [...new Set([...behind, ...shown])].map((each) => [
+        panel("Stations", table(["Station", "Waiting", "Last heard"], [...new Set([...behind, ...shown])].map((each) => [
           [h("a", { href: address("#/fleet", { station: each.id, lot }) }, each.label), each.silent && [" ", h("span.badge.warn", {}, "Silent")]],
           each.silent ? "?" : each.waiting, time(each.seen_at),
         ]), [1, 2])))),
@@ -86,7 +86,7 @@ async function comparisonScreen(visit) {
         option(each.id, `${short(each.kind)}: ${each.chart} (${each.id.slice(0, 6)}); stations: ${each.stations}`, chartId)))),
       field("Only these stations", which), h("button", {}, "Compare"))),
     warnings.length > 0 && banner("warn", "", warnings),
-    entrants.length > 0 && panel("Each one's latest check", table(["Station", "Result", "Deviations", "UTC"], entrants.map((each) => [
+    entrants.length > 0 && panel("Each one's latest check", table(["Station", "Result", "Deviations", "When"], entrants.map((each) => [
       each.label, badge(each.verdict), codes(each.deviations), time(each.finished_at),
     ]), [3])),
     [...groups.values()].map((each) => quantityPanel(each, entrants)),

@@ -1,6 +1,6 @@
 // How the station is: its scanner, each source's calibration, its checks and its queue.
 
-import { address, capital, h, panel, quiet, spaced, utc, words } from "./dom.js";
+import { address, capital, h, localDate, localTime, panel, quiet, spaced, words } from "./dom.js";
 
 const SCANNER_TONES = { ready: "good", scanning: "busy", none: "", unknown: "" };
 const CALIBRATION_TONES = { valid: "good", failed: "bad" };
@@ -23,10 +23,10 @@ function gauge(title, tone, reading, ...details) {
 
 export function calibrationGauge(source) {
   const { title, state, reason, made_at, parts = {} } = source;
-  const dates = ["tone", "light", "sharpness", "size"].map((name) => `${capital(name)}: ${parts[name]?.slice(0, 10) ?? "not measured"}`);
+  const dates = ["tone", "light", "sharpness", "size"].map((name) => `${capital(name)}: ${parts[name] ? localDate(parts[name]) : "not measured"}`);
   const about = state === "none"
     ? ["Its pages are measured with no calibration, so their attributes are in doubt."]
-    : [...(parts.tone ? dates : [`Made ${utc(made_at)} UTC`]), reason && capital(reason)].filter(Boolean);
+    : [...(parts.tone ? dates : [`Made ${localTime(made_at)}`]), reason && capital(reason)].filter(Boolean);
   return gauge(title, toneOf(source), CALIBRATION_WORDS[state], about.map(quiet));
 }
 
@@ -40,11 +40,11 @@ function checksGauge(checks, nextScan) {
   const line = (each, text) => h("p.quiet", {},
     h("a", { href: address("#/calibration", { kind: each.kind }) }, checkName(each.kind)), ` (${each.source_title}): ${text}`);
   const due = checks.filter((each) => each.is_due || each.overdue).sort((a, b) => b.failed - a.failed || b.overdue - a.overdue);
-  const scan = nextScan && quiet(`Next scan: ${utc(nextScan)} UTC`);
+  const scan = nextScan && quiet(`Next scan: ${localTime(nextScan)}`);
   if (!due.length) {
     const next = checks.filter((each) => each.due_at).sort((a, b) => a.due_at.localeCompare(b.due_at)).slice(0, 2);
     return gauge("Checks", next.length ? "good" : "", next.length ? "None due" : "None planned",
-      next.map((each) => line(each, `${utc(each.due_at)} UTC`)), scan);
+      next.map((each) => line(each, localTime(each.due_at))), scan);
   }
   const state = (each) => (each.failed ? "failed, and due again" : each.overdue ? "overdue" : "due now");
   return gauge("Checks", due[0].failed ? "bad" : "warn", capital(state(due[0])),
