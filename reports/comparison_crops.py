@@ -50,8 +50,8 @@ def comparison_crops(store: Store, pairing: Pairing, rows: Sequence[Row]) -> lis
                 centre = centres.setdefault(place, to_reference @ centre)
                 to_scan = np.linalg.inv(to_reference)
             side_mm = _side_mm(chosen[place].typical)
-            left, top, step = *(centre[:2] - side_mm / 2), side_mm / _SIDE_PX
-            to_mm = to_scan @ [[step, 0, left], [0, step, top], [0, 0, 1]]
+            left, top, step = centre[0] - side_mm / 2, centre[1] - side_mm / 2, side_mm / _SIDE_PX
+            to_mm = to_scan @ np.array([[step, 0, left], [0, step, top], [0, 0, 1]])
             content = png_of(_view(scan.pixels, scan.pitch, to_mm[:2], _SIDE_PX))
             sides[-1].append(Picture(content, f"{letter}: {group.title}, {side_mm:g} mm across"))
         del scan
