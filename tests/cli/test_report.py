@@ -9,7 +9,7 @@ from printgauge.reports.certificate import certificate
 from printgauge.reports.document import Plots
 from printgauge.store.checks import StoredCheck
 from printgauge.store.store import Store
-from support.lots import stored
+from support.lots import rules, stored
 from support.station import SIMULATOR, FakeClock
 
 RULES = [{"attribute": "mottle", "max": 5, "uncertainty": 0}]
@@ -82,6 +82,15 @@ def test_the_status_follows_the_lots_verdict_as_a_page_is_set_aside(run, store):
     assert [json.loads(each)["now"]["standing"] for each in lines] == ["counted", "set_aside"]
 
 
+def test_printers_are_compared_and_samples_exported(run, store, tmp_path):
+    for printer, width in (("p", 199), ("p", 201), ("q", 239), ("q", 241)):
+        stored(store, {"line_width": rules(width, 900)}, printer=printer)
+    status, text = run("report", "--printer", "p", "--against", "q")
+    assert (status, "B is wider in line width (240.0 against 200.0 µm" in text) == (0, True)
+    assert run("report", "--rows", "samples", "-o", "all.csv")[0] == 0
+    assert len((tmp_path / "all.csv").read_text("utf-8").splitlines()) == 1 + 8
+
+
 def test_a_doubtful_pass_is_not_status_0(run, store):
     page = stored(store, {"mottle": [1]}, rules=RULES, state="overdue")
     status, text = run("report", page.id)
@@ -129,6 +138,8 @@ def test_a_checks_history_holds_the_like_runs_up_to_it(store):
         ("", "report --lot none -o a.csv", "it has no page"),
         ("", "report abc --lot a", "one thing"),
         ("", "report --against a", "add --lot"),
+        ("", "report --paper a", "add --against"),
+        ("", "report --rows samples", "is for CSV"),
         ("", "report -o a.pdf", "nothing to report"),
         ("", "report -o a.xlsx", ".html, .pdf"),
         ("", "report -o no/a.csv", "no folder"),

@@ -61,8 +61,8 @@ def test_a_lots_report_has_what_clause_4_1_asks_for(store, suffix):
         assert words in text
     for words in ("Fail", "about uncalibrated", "whole-page", "No conformance results"):
         assert words in text
-    assert "Mottle % 3 1–3 4.000 2.608 1.000 8.000 3.000" in text  # the worked example
-    assert "two 2 5.000 1.414 4.000 6.000" in text
+    assert "Mottle, % Tint 3 1–3 4.000 2.608 1.000 8.000 3.000" in text  # the worked example
+    assert "two Tint 2 5.000 1.414 4.000 6.000" in text
     assert "99.000" not in text
 
 

@@ -41,6 +41,8 @@ def test_its_data_folder_opens_whole_and_gives_reports(release, printgauge, tmp_
 
     status, out, _ = printgauge("report", "--lot", "lot 1", "--json")
     assert (status, json.loads(out)["verdict"]) == (1, "fail")
+    solid = json.loads(out)["groups"][0]
+    assert (solid["kind"], solid["level"]) == ("solid", pytest.approx(PLANTED_DENSITY, abs=0.01))
     assert printgauge("report", "--lot", "lot 1", "-o", "lot.html")[0] == 1
     assert "solid.png" in (tmp_path / "lot.html").read_text()
     assert printgauge("report", record.id, "-o", "page.pdf")[0] == 1
