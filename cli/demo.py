@@ -62,6 +62,7 @@ def _work(config: Path) -> None:
     from ..daemon.check_client import check_now
     from ..daemon.client import scan_now
     from ..reports.formats.render import rendered
+    from ..reports.issuer import set_issuer
     from ..reports.lot_report import lot_gist, lot_report
     from ..store.checks import SCANNER
     from ..store.durable import write_whole
@@ -69,6 +70,7 @@ def _work(config: Path) -> None:
     from .output.lot_tables import print_document
 
     settings = settings_from(config)
+    set_issuer(settings.station.name, settings.schedule.zone())
     with Store(settings.station.data_dir) as store:
         print("Calibrating the simulated scanner on its chart.", flush=True)
         result = json.loads(check_now(settings, store, "calibration", SCANNER, [], lambda _: None))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..imaging.errors import InputError
-from ..records.label_text import is_label_text
+from ..records.label_text import is_label_text, shown
 from .station import ConfigOption, JsonOption, settings_from
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ def records(
     as_json: JsonOption = False,
 ) -> None:
     """List the stored records, oldest first, or show one."""
+    from ..reports.issuer import set_issuer
     from ..store.store import Store
 
     start = parse_moment(since) if since else None
@@ -52,7 +53,9 @@ def records(
     check_labels(set_aside=set_aside, restore=restore)
     if (set_aside or restore) and (record_id is None or (set_aside and restore)):
         raise InputError("name one record's id, with either --set-aside or --restore")
-    with Store(settings_from(config).station.data_dir, create=False) as store:
+    settings = settings_from(config)
+    set_issuer(settings.station.name, settings.schedule.zone())
+    with Store(settings.station.data_dir, create=False) as store:
         if record_id is not None:
             _show_one(store, record_id, set_aside, restore, as_json)
         elif as_json:
@@ -70,9 +73,11 @@ def records(
 def _show_one(
     store: Store, record_id: str, set_aside: str | None, restore: str | None, as_json: bool
 ) -> None:
-    from ..records.figures import utc_text
+    from ..reports.diagnosis_words import cause_lines
     from ..reports.findings import correction_words
+    from ..reports.issuer import time_text
     from ..store.corrections import OTHER_PRINTER, OTHER_PRINTER_WORDS
+    from ..store.statistics.diagnosis import diagnose_page
 
     page = store.summaries.find(record_id)
     if reason := set_aside or restore:
@@ -80,11 +85,13 @@ def _show_one(
     if as_json or not reason:
         show_record(store.body(page.number), as_json)
     if not as_json:
+        for line in cause_lines(diagnose_page(store.database, page.number)) if not reason else ():
+            print(shown(f"With other sheets and today's rollers: {line}"))
         if page.standing == "superseded":
             print("This page was measured again; its lot counts the newer record.")
         for each in store.summaries.remarks_on(page):
             done = "Set aside" if each.standing == "set_aside" else "Restored"
-            print(f"{done} at {utc_text(each.at)}: {each.reason}")
+            print(f"{done} at {time_text(each.at)}: {each.reason}")
         for correction in store.corrections.of_page(page.number):
             print(correction_words(correction))
         if OTHER_PRINTER in page.doubts:

@@ -12,6 +12,7 @@ from ..records.verdicts import WORST_FIRST
 from ..store.statistics.lots import Lot, LotLimit, lot_of, lot_series
 from ..store.store import Store
 from ..store.summaries import CHECK_FAILED, PageSummary
+from .diagnosis_blocks import lot_diagnosis_section
 from .document import Badge, Block, Cell, Document, Grid, Notes, Plots, Section
 from .findings import CHECK_FAILED_WORDS, correction_words
 from .issuer import station_name, time_text
@@ -131,6 +132,7 @@ def gist_of(
     after: Sequence[Section] = (),
 ) -> Document:
     gist = [
+        lot_diagnosis_section(store, lot.lot, lot.pages),
         Section("Limits", _limits(lot), is_gist=True),
         Section("Attributes of the lot", _statistics(lot), is_gist=True),
     ]

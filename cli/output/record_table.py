@@ -66,6 +66,7 @@ def _record_table(record: PageRecord) -> RenderableType:
         *_section("Left out", _left_out(record)),
         *_section("Inspection", inspection_words(record)),
         *_section("Defects", _defects(record), "red"),
+        *_section("Diagnosis", [each.message for each in record.diagnosis]),
         *_section("Deviations", [each.message for each in record.deviations], "yellow"),
         *_section("Note", [BANDING_NOTE] * ("banding" in found) + [_DRAW_NOTE] * is_drawn),
         Text(),

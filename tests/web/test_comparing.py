@@ -33,7 +33,9 @@ def test_exports_have_each_group_each_sample_and_each_judged_value(connect):
     judged, *on_defects = table(client, rows="limits")
     found = [judged[key] for key in ("min", "value", "uncertainty", "margin", "verdict")]
     assert found == [1.7, 1.65, 0.01, -0.05, "fail"]
-    assert ("defects", 1, "fail") in [(e["attribute"], e["value"], e["verdict"]) for e in on_defects]
+    assert ("defects", 1, "fail") in [
+        (e["attribute"], e["value"], e["verdict"]) for e in on_defects
+    ]
     assert "at least 1.7 D (found 1.65)" in table(client)[0]["limits_missed"]
     assert client.get(f"{API}/export?format=jsonl&rows=samples").status_code == 400
 

@@ -164,5 +164,5 @@ def lot_view(site: ThisSite, lot: Label) -> dict[str, Any]:
     pages = site.store.summaries.of_lot(lot)
     found = lot_of(site.store.database, pages)
     standing = doubt_findings(site.store, found, pages, only_standing=True)
-    more = {"standing_findings": standing, "verdicts": found.verdicts}
+    more = {"standing_findings": standing, "verdicts": found.verdicts, "printers": found.printers}
     return document_json(gist_of(site.store, found, pages)) | more

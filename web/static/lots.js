@@ -1,6 +1,7 @@
 // All lots, and one lot.
 
 import { blocks } from "./blocks.js";
+import { rollersLink } from "./diagnosis.js";
 import { address, ask, badge, banner, download, fill, h, live, panel, quiet, table, time, words } from "./dom.js";
 import { judgeAgain, learnButton } from "./learning.js";
 import { pageCell, pageList } from "./thumbnails.js";
@@ -73,9 +74,11 @@ export async function lotScreen(visit) {
     sections.filter((each) => each.blocks.length)
       .map((each) => (each.title === "Limits" ? limitsPanel(each, metLimits) : panel(each.title, blocks(each)))),
   ]);
+  let printer;
   const update = async () => {
     const [gist, ...missed] = await Promise.all([ask(address("views/lot", { lot })),
       ...MISSED.map((shown_as) => ask(address("api/v1/pages", { lot, shown_as, last: PICTURED })))]);
+    [printer = null] = gist.printers;
     const count = MISSED.reduce((sum, each) => sum + (gist.verdicts[each] ?? 0), 0);
     showBody({ ...gist, footer: null, missed: missed.flat().slice(0, PICTURED), count });
     await list([]);
@@ -97,7 +100,7 @@ export async function lotScreen(visit) {
   return [
     h("div.title", {}, h("h1", {}, lot), learnButton(lot),
       h("button", { onclick: () => judgeAgain(lot, outcome) }, "Judge again"),
-      h("a.button", { href: address("#/compare", { first: lot }) }, "Compare"),
+      h("a.button", { href: address("#/compare", { first: lot }) }, "Compare"), rollersLink(printer),
       download("PDF report", file("lots/report", { format: "pdf" })), exports),
     outcome, body, pages,
   ];

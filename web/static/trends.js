@@ -1,6 +1,7 @@
 // A printer's control charts: one for each attribute of each region, tone or width.
 
 import { chart } from "./chart.js";
+import { rollersLink } from "./diagnosis.js";
 import { address, ask, banner, confirmWith, field, figure, h, live, localDate, localTime, panel, quiet, words } from "./dom.js";
 import { whenChanged } from "./lots.js";
 
@@ -92,7 +93,7 @@ export async function trendsScreen(visit) {
     h("option", { value: "" }, "The main ones"),
     Object.entries(words.attributes).map(([key, { title }]) => h("option", { value: key, selected: key === attribute }, title)));
   return [
-    h("div.title", {}, h("h1", {}, "Trends"), printers.map(link), h("button", { onclick: restart }, "Restart baseline")),
+    h("div.title", {}, h("h1", {}, "Trends"), printers.map(link), rollersLink(printer), h("button", { onclick: restart }, "Restart baseline")),
     h("div.tools", {}, field("Attributes", choice)),
     body,
   ];
