@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -42,18 +43,23 @@ def ghosts_of(found: Differences, pitch: Pitch, frame: Frame) -> list[Ghost]:
 def diagnose_ghosts(
     ghosts: Sequence[Ghost], frame: Frame, ground: Ground, axes: Sequence[int]
 ) -> Iterator[Diagnosis]:
-    """A copy that lies aside as well is no roller's. Later turns join the first."""
-    for axis in axes:
-        rest = [
+    """The strongest dark one and light one, each with its other turns.
+
+    A copy that lies aside as well is no roller's. Regular print gives weaker, false shifts.
+    """
+    for axis, is_darker in product(axes, (True, False)):
+        along = [
             each
-            for each in sorted(ghosts, key=lambda each: abs(each.shift_mm[axis]))
-            if abs(each.shift_mm[1 - axis]) <= _MOST_ASIDE_MM
+            for each in ghosts
+            if each.is_darker == is_darker
+            and abs(each.shift_mm[1 - axis]) <= _MOST_ASIDE_MM
             and abs(each.shift_mm[axis]) >= SHORTEST_PITCH_MM
         ]
-        while rest:
-            pitch_mm = abs(float(rest[0].shift_mm[axis]))
-            own = [each for each in rest if _is_multiple(each.shift_mm[axis], pitch_mm)]
-            rest = [each for each in rest if each not in own]
+        shifts_mm = [abs(float(each.shift_mm[axis])) for each in along]
+        if along:
+            pitch_mm = min(each for each in shifts_mm if _is_multiple(shifts_mm[0], each))
+            own = [each for each in along if _is_multiple(each.shift_mm[axis], pitch_mm)]
+            own.sort(key=lambda each: abs(each.shift_mm[axis]))
             yield _diagnosis(own, axis, pitch_mm, frame, ground)
 
 

@@ -64,10 +64,14 @@ def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]
     on_sheet = frame.on_sheet(centres * (block_mm.x_mm, block_mm.y_mm))
     counts = (frame.size_mm // _CELL_MM + 1).astype(int)
     cell = np.ravel_multi_index(tuple((on_sheet // _CELL_MM).astype(int).T), counts, mode="clip")
-    found = []
+    paper = expected.paper.astype(np.float32)
+    paper_mm2, found = np.bincount(cell, blocks(paper, factor)), []
     for seen, wanted in zip(expected.seen, expected.wanted, strict=True):
         edges = cv2.morphologyEx(wanted, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
         planes = [blocks(each) for each in (seen, wanted, edges, wanted * (1 - wanted))]
+        # A smear on the glass, or fog, must not make the print beside it seem pale.
+        white = np.bincount(cell, blocks(reduced(seen, step) * paper, factor))
+        planes[0] = planes[0] / np.maximum((white + 0.1) / (paper_mm2 + 0.1), 0.1)[cell]
         parts = [
             _in_fields(cell, is_compared & is_flat, *planes[:2]),
             _in_type(cell, is_compared & ~is_flat, *planes),
@@ -139,7 +143,8 @@ def _fading(cells: InkCells, axis: int, frame: Frame) -> tuple[float, Diagnosis]
     strength = cells.strength[is_faded]
     if len(strength) < _LEAST_FADED or np.mean(strength < _SOUND) < 0.8:
         return None
-    is_sure = np.percentile(cells.cover[is_faded], 30) < 1 - _MOST_VEILED
+    # If most of the print seems pale, the rest may rather lie under dirt.
+    is_sure = np.percentile(cells.cover[is_faded], 30) < 1 - _MOST_VEILED and is_faded.mean() < 0.6
     spans = [(strips[each[0]] * _CELL_MM, (strips[each[-1]] + 1) * _CELL_MM) for each in zones]
     places = []
     for span in spans:

@@ -38,7 +38,7 @@ def diagnosed(strip, sheet, on_glass=None, **lying):
 def test_a_pitch_is_in_true_mm_on_a_turned_and_scaled_sheet(strip):
     sheet = sheet_of(strip)
     for y_mm in BLACK_Y_MM + 32 * np.arange(-2, 3):
-        paint(sheet, 31, y_mm + 0.0, 0.9, 0.9, 0.03)
+        paint(sheet, 31, y_mm, 0.9, 0.9, 0.03)
     for x_mm, y_mm in ((44, 30), (50, 101), (36, 122)):
         paint(sheet, x_mm, y_mm, 0.9, 0.9, 0.03)
     (found,) = diagnosed(strip, sheet, quarter_turns=1, scale=0.95, skew_deg=1.5)
@@ -71,3 +71,9 @@ def test_a_ghost_gives_its_distance_and_pale_type_is_fading(strip):
     assert (ghost.kind, fading.kind, fading.axis) == ("ghost", "fading", "y")
     assert ghost.pitch_mm == pytest.approx(37.7, abs=0.3)
     assert fading.places_mm[0][1] == pytest.approx(103, abs=2)
+
+
+def test_a_veil_over_half_of_the_page_is_not_taken_for_fading_of_the_other(strip):
+    sheet = sheet_of(strip)
+    sheet[round(15 * PER_MM) : round(65 * PER_MM)] *= 0.8
+    assert [(each.kind, each.points_to) for each in diagnosed(strip, sheet)] == [("fog", "unknown")]
