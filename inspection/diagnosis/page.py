@@ -4,20 +4,17 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from ...attributes.results import Sample
-from ...imaging.geometry import Rect
-from ..diagnosis_results import Axis, Box, Clues, Diagnosis
+from ..diagnosis_results import Axis, Clues, Diagnosis
 from ..results import Defect
 from .banding import diagnose_banding
 from .ghosts import diagnose_ghosts
 from .reading import SheetReading
 from .repeats import repeating_bands, repeating_spots
-from .series.sheets import centre
 from .streaks import diagnose_streaks, find_streaks
 from .tone import diagnose_fading, diagnose_fog
 from .words import AXES
 
 _MOST_STREAK_CLUES = 20
-_RIM_MM = 6.0
 
 
 def diagnose(
@@ -40,11 +37,9 @@ def diagnose(
     periodic = [each for each in diagnose_banding(banding, frame) if _is_new(each, found)]
     # The crests of banding are streaks too.
     single = [each for each in single if all(AXES[each[0].axis] == p.axis for p in periodic)]
-    fog = list(diagnose_fog(defects, frame, ground))
-    single = [each for each in single if not _is_rim_of(fog, each[0].roi_mm)]
     found += [*periodic, *diagnose_streaks(single, frame, feed_axis)]
     found += [each for each in diagnose_fading(sheet.cells, frame) if _is_new(each, periodic)]
-    found += fog
+    found += diagnose_fog(defects, frame, ground)
     width_mm, height_mm = frame.size_mm.round(1).tolist()
     return found, Clues(
         sheet_mm=(width_mm, height_mm),
@@ -53,13 +48,6 @@ def diagnose(
         repeats=repeats,
         **asdict(sheet.tones),
     )
-
-
-def _is_rim_of(fog: Sequence[Diagnosis], streak: Box) -> bool:
-    """The step at the edge of a veil is listed as a streak."""
-    x, y = centre(streak)
-    veils = [Rect(*place) for each in fog for place in each.places_mm]
-    return any(v.grown(_RIM_MM).holds(x, y) and not v.grown(-_RIM_MM).holds(x, y) for v in veils)
 
 
 def _is_new(diagnosis: Diagnosis, found: Sequence[Diagnosis]) -> bool:

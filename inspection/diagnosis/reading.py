@@ -8,7 +8,7 @@ import numpy as np
 from ...imaging.geometry import Pitch
 from ...imaging.units import Floats
 from ..comparing.compare import Differences
-from ..comparing.expectation import Expectation
+from ..comparing.expectation import Expectation, luminance
 from ..comparing.pair import Pair, reduced
 from .ghosts import Ghost, ghosts_of
 from .sheet import Frame, Ground
@@ -19,12 +19,17 @@ _GROUND_PITCH_MM = 0.25
 
 @dataclass(frozen=True, eq=False)
 class SheetReading:
-    """`sides` is on the scan: -1 where it is flagged as darker, 1 as lighter, and elsewhere 0."""
+    """`sides` and `excess` are on the scan, at `pitch`.
+
+    The first is -1 where it is flagged as darker, 1 as lighter, and elsewhere 0. The second is the
+    scan less what was wanted, with paper as 1, and not a number where the ground is uneven.
+    """
 
     frame: Frame
     ground: Ground
     sides: Floats
-    sides_pitch: Pitch
+    excess: Floats
+    pitch: Pitch
     ghosts: list[Ghost]
     cells: list[InkCells]  # for each channel
     tones: Tones
@@ -43,10 +48,12 @@ def read_sheet(pair: Pair, expected: Expectation, found: Differences) -> SheetRe
         cv2.multiply(found.flags.share, found.flags.difference), pair.seen.coarse_step
     )
     sides = np.sign(sum(found.streaks, flagged)).astype(np.int8)
+    excess = reduced(luminance(expected.seen) - luminance(expected.wanted), pair.seen.coarse_step)
     return SheetReading(
         frame,
         ground,
         sides,
+        np.where(expected.flat, excess, np.nan).astype(np.float16),
         pitch,
         ghosts_of(found, pitch, frame),
         ink_cells(pair, expected, frame),

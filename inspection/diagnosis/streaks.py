@@ -21,6 +21,7 @@ _LEAST_PARTING_MM = 0.8  # between the two directions, over the streak's length
 _MOST_DRIFT_MM, _MOST_DRIFT_SHARE = 0.6, 0.25
 _IN_LINE_MM = 0.5
 _EDGE_MM = 4.0  # the sheet's edge throws a shadow
+_LEAST_VEIL = 0.03
 _MOST_PIECES = 150
 
 
@@ -96,6 +97,7 @@ def find_streaks(defects: Sequence[Defect], sheet: SheetReading) -> list[tuple[S
     """Pieces in one line are one streak."""
     long = [each for each in defects if is_long(each)][:_MOST_PIECES]
     pieces = [piece for each in long if (piece := _traced(each, sheet))]
+    pieces = [each for each in pieces if _stands_out(each, sheet)]
     rest, found = sorted(pieces, key=lambda each: -each.length_mm), []
     while rest:
         first = rest[0]
@@ -127,7 +129,7 @@ def _is_in_line(first: Streak, other: Streak) -> bool:
 
 
 def _traced(defect: Defect, sheet: SheetReading) -> Streak | None:
-    pitch, roi = sheet.sides_pitch, Rect(*defect.roi_mm)
+    pitch, roi = sheet.pitch, Rect(*defect.roi_mm)
     window = pitch.window(roi.grown(0.2)).clipped(sheet.sides.shape)
     rows, columns = np.nonzero(sheet.sides[window.slices] == (-1 if defect.is_darker else 1))
     if not rows.size:
@@ -141,6 +143,30 @@ def _traced(defect: Defect, sheet: SheetReading) -> Streak | None:
     return Streak(
         scan_axis, frame.sheet_axis(scan_axis), middles, frame.on_sheet(middles), [defect]
     )
+
+
+def _stands_out(piece: Streak, sheet: SheetReading) -> bool:
+    """A veil is listed as streaks along its rim, and in the gaps between letters that it covers."""
+    along = np.zeros(2)
+    along[piece.scan_axis] = 1
+    points = (piece.on_scan[:, None] + np.linspace(-2, 2, 17)[:, None] * along).reshape(-1, 2)
+    half_mm = piece.pieces[0].area_mm2 / piece.length_mm / 2
+
+    def excess(aside_mm: Floats) -> float | None:
+        places = (points[:, None] + aside_mm[:, None] * along[::-1]).reshape(-1, 2)
+        columns, rows = (places / (sheet.pitch.x_mm, sheet.pitch.y_mm)).astype(int).T
+        height, width = sheet.excess.shape
+        values = sheet.excess[np.clip(rows, 0, height - 1), np.clip(columns, 0, width - 1)]
+        values = values[np.isfinite(values)].astype(float)
+        return float(np.median(values)) if len(values) >= 10 else None
+
+    beside_mm = 1.5 * half_mm + np.linspace(0.5, 5, 20)
+    middle, *flanks = (excess(each) for each in (np.zeros(1), beside_mm, -beside_mm))
+    known = [each for each in flanks if each is not None]
+    veil = max(map(abs, known), default=0)
+    if middle is None or veil < _LEAST_VEIL:
+        return True
+    return all((each - middle if piece.is_darker else middle - each) > veil / 3 for each in known)
 
 
 def diagnose_streaks(
