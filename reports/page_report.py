@@ -14,6 +14,7 @@ from ..store.summaries import PageSummary
 from .budget_table import budget_blocks
 from .defect_blocks import defect_pictures, defect_table
 from .defect_words import inspection_words
+from .diagnosis_blocks import page_diagnosis_section
 from .document import Block, Document, Notes, Picture, Pictures, Plots, Section
 from .failure import failure_of, limit_findings
 from .failure_pictures import failure_blocks, scan_of
@@ -73,6 +74,7 @@ def page_report(
                 "Where it fails" if failure and failure.verdict == "fail" else "Where to look",
                 failure_blocks(store, record, pixels, is_named=False),
             ),
+            page_diagnosis_section(store, page),
             Section("The test", [about]),
             Section("Corrected labels", [Notes(corrected)] if corrected else []),
             Section("Limits", _limits(record), is_gist=True),

@@ -3,6 +3,7 @@
 import { approvePage } from "./approving.js";
 import { blocks } from "./blocks.js";
 import { defectPanel } from "./defects.js";
+import { diagnosisPanel } from "./diagnosis.js";
 import {
   address, ask, attempt, badge, banner, capital, confirmWith, decimals, download, field, figure, fill, form, h,
   localTime, pageTitle, pageVerdict, panel, quiet, table, words,
@@ -130,6 +131,7 @@ export async function pageScreen(visit) {
         for (const key of mapped ? [mapped] : OVERVIEW) paintSamples(context, scale, attributes[key].samples, mapped && attributes[key]);
         paintDefects(context, scale, defects, chosenDefect);
       }
+      paintDiagnosis(context, scale);
       if (chosen) paintChosen(context, scale, attributes[chosen[0]].samples[chosen[1]]);
     },
     click(...place) {
@@ -142,6 +144,7 @@ export async function pageScreen(visit) {
     },
     drawn: (rect) => drawn(rect),
   });
+  const [diagnosisShown, paintDiagnosis] = diagnosisPanel(base, glass);
   const zoom = ([x, y, width, height]) => glass.frame([x - 3, y - 3, width + 6, height + 6], 1.5);
   const [regionPanel, drawn] = regionTool(base, glass, record.deviations);
   const [defectsShown, showDefect] = defectPanel(base, record, full.inspection, {
@@ -229,7 +232,7 @@ export async function pageScreen(visit) {
             tool("+", "Zoom in", () => glass.zoom(1.6)), tool("Fit", "Fit the page", () => glass.fit())),
           glass.canvas, h("div.title", {}, legend, quiet("Click a mark or a sample to see it close up.")), meaning, scanState)),
         record.judgement && limitPanel(record.judgement), labelHistory(full.corrections), regionPanel),
-      h("div.stack", {}, evidence, failureShown, coverage && defectsShown,
+      h("div.stack", {}, evidence, failureShown, diagnosisShown, coverage && defectsShown,
         panel("Attributes", headlineTable(full.headlines, (key) => names.get(key))),
         notes("Not measured", lacking.map(([key, each]) => `${words.attributes[key].title}: ${each.reason}`)),
         notes("Deviations", [...full.deviations.map(capital), ...(attributes.banding.n ? [words.banding_note] : [])]))),
