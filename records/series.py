@@ -8,6 +8,7 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,7 +16,6 @@ from ..attributes.catalogue import ATTRIBUTES
 from .groups import TONES, Figures, Group, least_gap
 
 _FOLLOWED_PAGES = 5
-_TITLE_PAGES = 20
 _JOINED_SHARE = 0.1  # of the pages, on which two series are one group
 
 Members = dict[int, Group]  # by the page's index
@@ -37,13 +37,13 @@ class Series:
     members: Members
     prefix: str = ""
 
-    @property
+    @cached_property
     def typical(self) -> Group:
-        """Of its first pages, so that a title does not follow a drift."""
-        first = list(self.members.values())[:_TITLE_PAGES]
-        middle = sorted(first, key=_level)[(len(first) - 1) // 2]
-        levels = [each.level for each in first if each.level is not None]
-        return replace(middle, level=statistics.median(levels) if levels else None)
+        """Its middlemost member, with the mean tone or width of all."""
+        groups = sorted(self.members.values(), key=_level)
+        levels = [each.level for each in groups if each.level is not None]
+        level = statistics.fmean(levels) if levels else None
+        return replace(groups[(len(groups) - 1) // 2], level=level)
 
     @property
     def title(self) -> str:

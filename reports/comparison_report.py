@@ -86,7 +86,10 @@ def _conclusion(both: SideBySide) -> str:
         return "Each is better in some attributes."
     if better:
         side = better.pop()
-        return f"{names[side]} ({_LETTERS[side]}) is better in some attributes, and worse in none."
+        keys = dict.fromkeys(each.attribute for each in both.rows if each.better)
+        *others, last = (ATTRIBUTES[each].title.lower() for each in keys)
+        which = f"{', '.join(others)} and {last}" if others else last
+        return f"{names[side]} ({_LETTERS[side]}) is better in {which}, and clearly worse in nothing."
     if any(each.difference.is_clear for each in both.rows):
         return "They differ, but neither can be called better."
     return "No difference is beyond the scatter of the pages."
@@ -141,6 +144,9 @@ def _table(both: SideBySide) -> list[Block]:
     notes = [_METHOD] * bool(both.rows)
     for key, attribute in ATTRIBUTES.items():
         rows = [each for each in both.rows if each.attribute == key]
+        if rows and not any(e.first.figures.max or e.second.figures.max for e in rows):
+            notes.append(f"{attribute.title} is zero on both sides.")
+            continue
         shown = sorted(range(len(rows)), key=lambda i: -_strength(rows[i]))[:_MOST_ROWS]
         for index, row in enumerate(rows[each] for each in sorted(shown)):
             sides = (row.first.figures, row.second.figures)

@@ -131,7 +131,9 @@ def group_charts(store: Store, printer: str | None) -> list[GroupChart]:
             elif _is_missed(key, series, own) and own[-1] >= shown_from:
                 words = _GONE
         if points or words:
-            charts.append(GroupChart(key, series.title, points, centre, sigma, words))
+            # As on its baseline, so that the title does not follow a drift.
+            title = series.within(range([*series.members][:BASELINE_PAGES][-1] + 1)).title
+            charts.append(GroupChart(key, title, points, centre, sigma, words))
     return charts
 
 
