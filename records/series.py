@@ -43,7 +43,9 @@ class Series:
         groups = sorted(self.members.values(), key=_level)
         levels = [each.level for each in groups if each.level is not None]
         level = statistics.fmean(levels) if levels else None
-        return replace(groups[(len(groups) - 1) // 2], level=level)
+        drawn = [each.intended_width_um for each in groups if each.intended_width_um]
+        intended = round(statistics.fmean(drawn), 1) if drawn else None
+        return replace(groups[(len(groups) - 1) // 2], level=level, intended_width_um=intended)
 
     @property
     def title(self) -> str:

@@ -89,7 +89,9 @@ def _conclusion(both: SideBySide) -> str:
         keys = dict.fromkeys(each.attribute for each in both.rows if each.better)
         *others, last = (ATTRIBUTES[each].title.lower() for each in keys)
         which = f"{', '.join(others)} and {last}" if others else last
-        return f"{names[side]} ({_LETTERS[side]}) is better in {which}, and clearly worse in nothing."
+        return (
+            f"{names[side]} ({_LETTERS[side]}) is better in {which}, and clearly worse in nothing."
+        )
     if any(each.difference.is_clear for each in both.rows):
         return "They differ, but neither can be called better."
     return "No difference is beyond the scatter of the pages."
@@ -116,9 +118,14 @@ def _differences(rows: Sequence[Row]) -> list[str]:
             own, other = other, own
         more = f", and {len(alike) - 1} more" * (len(alike) > 1)
         values = f"{own} against {other} {unit_of(key)}".strip()
-        words = f"{ATTRIBUTES[key].title.lower()} ({values} in {row.group.split(' (')[0]}{more})"
+        words = f"{ATTRIBUTES[key].title.lower()} ({values} in {_short(row)}{more})"
         by_finding.setdefault(finding, []).append(words)
     return [f"{finding} in {'; '.join(parts)}." for finding, parts in by_finding.items()]
+
+
+def _short(row: Row) -> str:
+    """Without its tone or width, since the sentence has figures enough."""
+    return row.group.rpartition(" (")[0] or row.group
 
 
 def _plot(row: Row) -> Plot:

@@ -165,7 +165,9 @@ def _limits(lot: Lot) -> list[Block]:
             each.text,
             _counts(each.verdicts),
             *(
-                figure(each.attribute, value, 1, lot.uncertainties.get(each.attribute))
+                "0"
+                if value == 0
+                else figure(each.attribute, value, 1, lot.uncertainties.get(each.attribute))
                 for value in (each.low, each.high)
             ),
             Badge(each.verdict),

@@ -20,7 +20,8 @@ def draw_png(plot: Plot, columns: int) -> bytes:
     figure = Figure((_TEXT_WIDTH_INCHES / columns, height), dpi=170, layout="constrained")
     axes = figure.subplots()
     for index, each in enumerate(plot.series):
-        colour = _CHANNELS.get(each.label) or _COLOURS[index % len(_COLOURS)]
+        channel = None if plot.x_names else _CHANNELS.get(each.label)
+        colour = channel or _COLOURS[index % len(_COLOURS)]
         look = {"color": colour, "label": _literal(each.label)}
         if each.style == "bars":
             axes.bar(each.x, each.y, _bar_width(each), **look)  # type: ignore[arg-type]

@@ -26,6 +26,7 @@ Which = Literal["first", "second"]
 # Darkness is a matter of choice, and a width is good only beside the one that was drawn.
 _NO_BETTER_WAY = ("large_area_darkness", "background_darkness", "character_darkness", "line_width")
 _HIGHER_IS_BETTER = ("surround_haze",)
+_DRAWN_WIDTH_ERROR_UM = 5  # it is read from the rendered artwork
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,10 @@ class Pairing:
     series: list[Series]
 
     def halves(self, series: Series) -> tuple[Series, Series]:
+        """Each sheet reads the artwork's widths a little differently, so they share the mean."""
+        if series.reference and (drawn := series.typical.intended_width_um):
+            members = {i: replace(e, intended_width_um=drawn) for i, e in series.members.items()}
+            series = replace(series, members=members)
         first, second = map(len, self.pages)
         return series.within(range(first)), series.within(range(first, first + second))
 
@@ -236,16 +241,20 @@ def _gap(key: str, first: Entry, second: Entry, among: int, instrument: float) -
 
 
 def _better(key: str, first: Entry, second: Entry, gap: Difference) -> Which | None:
-    if gap.half_width is None:
+    if (reach := gap.half_width) is None:
         return None
     if first.intended_width_um and second.intended_width_um:
-        excess = abs(first.figures.page_mean - first.intended_width_um)
-        excess -= abs(second.figures.page_mean - second.intended_width_um)
+        one = first.figures.page_mean - first.intended_width_um
+        other = second.figures.page_mean - second.intended_width_um
+        excess = abs(one) - abs(other)
+        # An error in the drawn width cancels only where both miss the same one on the same side.
+        if one * other < 0 or first.intended_width_um != second.intended_width_um:
+            reach += 2 * _DRAWN_WIDTH_ERROR_UM
     elif key in _NO_BETTER_WAY:
         return None
     else:
         excess = -gap.value if key in _HIGHER_IS_BETTER else gap.value
-    return None if abs(excess) <= gap.half_width else "second" if excess > 0 else "first"
+    return None if abs(excess) <= reach else "second" if excess > 0 else "first"
 
 
 def _warnings(pairing: Pairing, is_alike: bool) -> list[str]:

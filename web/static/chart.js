@@ -51,7 +51,7 @@ export function chart(plot) {
   const x = scale(names.length ? [0.5, names.length + 0.5] : on("x"), BOX.left, BOX.right, 7);
   const xTicks = names.length ? names.map((name, i) => [i + 1, name]).filter(([, name]) => name) : x.ticks.map((at) => [+at, at]);
   const y = scale(hasBars ? [0, ...on("y")] : on("y"), BOX.bottom, BOX.top, 6);
-  const colour = (series, i) => series.colour ?? NAMED[series.label] ?? COLOURS[i % COLOURS.length];
+  const colour = (series, i) => series.colour ?? (names.length ? null : NAMED[series.label]) ?? COLOURS[i % COLOURS.length];
   const text = (content, px, py, anchor, more) => h("svg:text", { x: px, y: py, "text-anchor": anchor, ...more }, content);
   const level = (kind, at) => h(`svg:line.${kind}`, { x1: BOX.left, x2: BOX.right, y1: y(at), y2: y(at) });
   const upright = (kind, at) => h(`svg:line.${kind}`, { x1: x(at), x2: x(at), y1: BOX.top, y2: BOX.bottom });

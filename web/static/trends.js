@@ -16,7 +16,8 @@ const isOutside = ({ value, low, high } = {}) => value < (low ?? -Infinity) || v
 function dateAxis(points) {
   const [first, last] = [points[0], points.at(-1)].map((each) => localDate(each.received_at));
   const step = Math.ceil(points.length / DATE_TICKS);
-  const name = (moment) => localTime(moment).slice(first === last ? 11 : 5);
+  const day = (moment) => new Date(moment).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
+  const name = (moment) => `${first === last ? "" : day(moment)} ${localTime(moment).slice(11)}`.trim();
   return {
     x_names: points.map((each, i) => (i % step === Math.floor((step - 1) / 2) ? name(each.received_at) : "")),
     x_label: first === last ? first : `${first} to ${last}`,
@@ -24,11 +25,11 @@ function dateAxis(points) {
 }
 
 // A line for each run of pages that had the same limit.
-function limitLines(points) {
+function limitLines(points, isNear) {
   const lines = [];
   for (const bound of ["low", "high"]) {
     points.forEach((point, i) => {
-      if (point[bound] == null) return;
+      if (point[bound] == null || !isNear(point[bound])) return;
       if (points[i - 1]?.[bound] === point[bound]) lines.at(-1).x[1] = i + 1.5;
       else lines.push({ label: lines.length ? "" : "limit", style: "line", colour: RED, x: [i + 0.5, i + 1.5], y: [point[bound], point[bound]] });
     });
@@ -52,11 +53,16 @@ function controlChart(each) {
   const isStray = ({ value }) => centre != null && Math.abs(value - centre) > 3 * sigma;
   const marks = centre == null ? [] : [["+3 σ", 3], ["", 0], ["−3 σ", -3]]
     .map(([label, times]) => ({ label, axis: "y", at: centre + times * sigma }));
+  // A limit that lies far off would flatten the chart, so it is given in words.
+  const values = [...points.map((point) => point.value), ...marks.map((mark) => mark.at)];
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const isNear = (at) => centre == null || Math.max(at - most, least - at) <= 5 * (most - least);
+  const far = [["Lower", points.at(-1).low], ["Upper", points.at(-1).high]].filter(([, at]) => at != null && !isNear(at));
   return panel("", chart({
     title: titleOf(each), y_label: words.attributes[attribute].unit, marks, ...dateAxis(points),
-    series: [...limitLines(points), series("page", "linked", BLUE, () => true),
+    series: [...limitLines(points, isNear), series("page", "linked", BLUE, () => true),
       series("beyond 3 σ", "points", ORANGE, isStray), series("", "points", RED, isOutside)],
-  }), about);
+  }), about, far.map(([which, at]) => quiet(`${which} limit ${at}, beyond the chart`)));
 }
 
 // What has drifted or left its limits comes first, and then the fullest charts of the main attributes.

@@ -62,6 +62,7 @@ def test_rules_of_200_and_240_compare_as_such_and_neither_is_better(store):
         (205, 240, {}, "first"),
         (160, 210, {}, "second"),
         (180, 220, {}, None),  # they differ, and are equally far out
+        (180, 228, {}, None),  # 8 µm is within what the drawn width may be off by
         (205, 240, {"edition": "2012"}, None),
         (205, 240, {"reference": MATCHED | {"sha256": "2" * 64}}, "first"),
     ],
