@@ -10,7 +10,7 @@ from ..store.statistics.comparison import By, Pairing, Row, SideBySide, paired, 
 from ..store.statistics.lots import list_lots
 from ..store.store import Store
 from .document import Block, Cell, Document, Grid, Notes, Plots, Section
-from .lot_report import attribute_heading
+from .lot_report import attribute_heading, doubt_words, is_standing
 from .parts import footer
 from .plot import Mark, Plot, series
 
@@ -48,12 +48,18 @@ def comparison_gist(store: Store, pairing: Pairing) -> Document:
         + (f", {VERDICT_WORDS[verdicts[each.name]].lower()}." if verdicts else ".")
         for letter, each in zip("AB", (both.first, both.second), strict=True)
     ]
+    doubts = [
+        f"Doubt on {count} of {letter}'s pages: {doubt_words(store, pages, code)}."
+        for letter, pages in zip("AB", pairing.pages, strict=True)
+        for code, count in Counter(code for each in pages for code in each.doubts).items()
+        if not is_standing(code)
+    ]
     plots = [_plot(each) for each in _most_telling(both.rows)[:_MOST_PLOTS]]
     return Document(
         kind=f"Comparison of two {both.by}s",
         title=f"{both.first.name} against {both.second.name}",
         footer=footer(store.database.clock()),
-        findings=[_conclusion(both), *sides, *_differences(both.rows), *both.warnings],
+        findings=[_conclusion(both), *sides, *_differences(both.rows), *both.warnings, *doubts],
         sections=[
             Section("Page by page", [Plots(plots, 3)] if plots else []),
             Section("Attributes", _table(both), is_gist=True),
@@ -169,5 +175,5 @@ def _table(both: SideBySide) -> list[Block]:
             notes.append(f"Only {letter} has {', '.join(names[:_MOST_NAMED])}{more}.")
     notes += [BANDING_NOTE] * any(each.attribute == "banding" for each in both.rows)
     headings = ("Attribute", "Of", "A", "Std A", "B", "Std B", "A − B", "±", "Finding")
-    grid = Grid(headings, (17, 19, 8.5, 8.5, 8.5, 8.5, 9.5, 8.5, 12), cells, tuple(range(2, 8)))
+    grid = Grid(headings, (18, 24, 7.5, 7.5, 7.5, 7.5, 8.5, 7.5, 12), cells, tuple(range(2, 8)))
     return [grid, Notes(notes)] if cells else [Notes(notes)]

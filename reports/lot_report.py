@@ -105,19 +105,25 @@ def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> l
     return lines + doubt_findings(store, lot, every_page) + lot.warnings
 
 
+def is_standing(doubt: str) -> bool:
+    """Such a doubt is about the station, and never a fault or a lapse."""
+    return doubt in (*STANDING_DOUBTS, "no_mtf_compensation")
+
+
+def doubt_words(store: Store, pages: Sequence[PageSummary], code: str) -> str:
+    if code == CHECK_FAILED:
+        return CHECK_FAILED_WORDS
+    return store.summaries.message(next(each for each in pages if code in each.doubts), code)
+
+
 def doubt_findings(
     store: Store, lot: Lot, every_page: Sequence[PageSummary], only_standing: bool = False
 ) -> list[str]:
-    """A standing doubt is about the station, and never a fault or a lapse."""
     lines, pages = [], [each for each in every_page if each.standing == "counted"]
     for code, count in lot.doubts.items():
-        if only_standing and code not in (*STANDING_DOUBTS, "no_mtf_compensation"):
+        if only_standing and not is_standing(code):
             continue
-        message = CHECK_FAILED_WORDS
-        if code != CHECK_FAILED:
-            page = next(each for each in pages if code in each.doubts)
-            message = store.summaries.message(page, code)
-        lines.append(f"Doubt on {count} of {lot.pages}: {message}.")
+        lines.append(f"Doubt on {count} of {lot.pages}: {doubt_words(store, pages, code)}.")
     for code in dict.fromkeys(code for each in pages for code in each.accepted_doubts):
         page = next(each for each in pages if code in each.accepted_doubts)
         lines.append(f"Accepted by the lab: {store.summaries.message(page, code)}.")
@@ -175,7 +181,7 @@ def _limits(lot: Lot) -> list[Block]:
         for each in _worst_first(lot)
     ]
     headings = ("Limit", "Pages", "Lowest", "Highest", "Verdict")
-    return [Grid(headings, (38, 23, 10, 10, 19), rows, (2, 3))] if rows else []
+    return [Grid(headings, (49, 15, 10, 10, 16), rows, (2, 3))] if rows else []
 
 
 def attribute_heading(key: str) -> str:
@@ -289,6 +295,9 @@ def _page_by_page(
     )
     sections = [Section("Pages", [listing, Notes(notes)] if rows else [])]
     for key in lot.attributes:
+        if not lot.attributes[key].max and not lot.attributes[key].min:
+            sections.append(Section(attribute_heading(key), [Notes(["Every sample is zero."])]))
+            continue
         groups = [(each.title, each.figures(key)) for each in _largest(series, key)]
         listed = numbered[: GREATEST_LISTED_PAGES // max(len(groups), 1)]
         notes = [f"These are {len(listed)} of {len(pages)} pages; the CSV of groups has all."]

@@ -111,17 +111,6 @@ class Viewer:
         )
         return rendered(document, suffix)
 
-    def lot_report(
-        self, name: str, against: str | None, suffix: str, *heading: str | None
-    ) -> bytes:
-        from ..reports.formats.render import rendered
-        from ..reports.lot_report import comparison_report, lot_report
-
-        self._held = None  # the report reads a page of its own
-        if against:
-            return rendered(comparison_report(self._store, name, against), suffix)
-        return rendered(lot_report(self._store, name, *heading), suffix)
-
     def certificate(self, check_id: str, originator: str | None) -> Document:
         from ..daemon.checks.next_due import next_due
         from ..reports.certificate import certificate

@@ -37,6 +37,7 @@ class Entrant:
     finished_at: datetime
     verdict: str
     deviations: list[str]
+    notes: list[str]  # the deviations in words
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,7 @@ def compare_stations(
             run.finished_at.astimezone(UTC),
             run.verdict,
             list(dict.fromkeys(each["code"] for each in result["deviations"])),
+            list(dict.fromkeys(each["message"] for each in result["deviations"])),
         )
         for run, result in zip(runs, results, strict=True)
     ]

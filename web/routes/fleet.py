@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -11,6 +12,8 @@ from sqlalchemy import Connection
 
 from ...daemon.settings.section import Label
 from ...daemon.upkeep.fleet_delivery import server_of
+from ...records.groups import groups_of
+from ...records.page import PageRecord
 from ...store.errors import NotFoundError
 from ...store.fleet import comparison, lists, schema
 from ...store.fleet.errors import FleetError
@@ -22,6 +25,12 @@ Last = Annotated[int, Query(ge=1, le=1000)]
 
 # A server that hangs must not take every thread from the station's own screens.
 _readers = threading.BoundedSemaphore(12)
+
+
+@dataclass(frozen=True)
+class PageGroup:
+    title: str
+    attributes: dict[str, dict[str, int | float | None]]  # n, mean, std, min and max
 
 
 @router.get("/stations")
@@ -49,6 +58,17 @@ def fleet_record(site: ThisSite, page_id: Label) -> Response:
     """As its station stored it."""
     with _reading(site) as server:
         return Response(lists.body_of(server, schema.pages, page_id), media_type="application/json")
+
+
+@router.get("/pages/{page_id}/groups")
+def fleet_groups(site: ThisSite, page_id: Label) -> list[PageGroup]:
+    """Its figures by region, tone or width. Compare these, since `means` mix unlike things."""
+    with _reading(site) as server:
+        body = lists.body_of(server, schema.pages, page_id)
+    return [
+        PageGroup(each.title, {key: own._asdict() for key, own in each.figures.items()})
+        for each in groups_of(PageRecord.model_validate_json(body))
+    ]
 
 
 @router.get("/specs")

@@ -1,7 +1,7 @@
 // What all stations have delivered, and stations side by side. Both are read when asked, not live.
 
 import { chart } from "./chart.js";
-import { address, ask, attempt, badge, banner, field, fill, form, h, localTime, pageTitle, pageVerdict, panel, quiet, spaced, table, time, words } from "./dom.js";
+import { address, ask, attempt, badge, banner, capital, field, fill, form, h, localTime, pageTitle, pageVerdict, panel, quiet, spaced, table, time, words } from "./dom.js";
 
 const FLEET = "api/v1/fleet";
 const LISTED = 50;
@@ -9,7 +9,6 @@ const UNITS = { um: "µm", 1: "", count: "", ratio: "", deg: "°", mm2: "mm²" }
 
 const short = (kind) => (words.checks[kind] ?? kind).split(" (")[0];
 const option = (value, text, chosen) => h("option", { value, selected: value === chosen }, text);
-const codes = (list) => h("span.quiet", {}, list.map(spaced).join(", "));
 const title = (text, visit, link) => h("div.title", {}, h("h1", {}, text),
   h("span.quiet", {}, `Read at ${localTime(Date.now())}`), h("button", { onclick: visit.again }, "Read again"), link);
 
@@ -31,8 +30,8 @@ export async function fleetScreen(visit) {
       ? table(["Page", "Station", "Verdict", "Lot", "Printer", "Measured"], all.map((each) => [
         h("a", { href: `${FLEET}/pages/${each.id}/record`, download: `${each.id}.json`, title: "Its record" }, pageTitle(each)),
         label(each.station_id),
-        [h("span", { title: each.doubts.map(spaced).join(", ") }, badge(pageVerdict(each))),
-          each.deviations.includes("simulated") && [" ", codes(["simulated"])]],
+        [badge(pageVerdict(each)),
+          each.deviations.includes("simulated") && [" ", h("span.quiet", {}, "Simulated")]],
         each.lot, each.printer, time(each.measured_at),
       ]), [5])
       : quiet("No such page has been delivered."), hasMore && h("button", { onclick: more }, "Show more"), outcome);
@@ -87,7 +86,7 @@ async function comparisonScreen(visit) {
       field("Only these stations", which), h("button", {}, "Compare"))),
     warnings.length > 0 && banner("warn", "", warnings),
     entrants.length > 0 && panel("Each one's latest check", table(["Station", "Result", "Deviations", "When"], entrants.map((each) => [
-      each.label, badge(each.verdict), codes(each.deviations), time(each.finished_at),
+      each.label, badge(each.verdict), each.notes.map((note) => quiet(capital(note))), time(each.finished_at),
     ]), [3])),
     [...groups.values()].map((each) => quantityPanel(each, entrants)),
   ];
