@@ -53,6 +53,7 @@ def test_pages_and_checks_are_filtered_by_station(get, url, sql, open_store):
     assert (page["means"], page["measured_at"]) == ({"mottle": 2}, "2026-01-01T00:00:00Z")
     assert (ids("checks", station=a_id), ids("checks", station=b_id)) == ([], [check_id])
     assert get(f"pages/{first.id}/record")["attributes"]["mottle"]["max"] == 3
+    assert get(f"pages/{first.id}/groups")[0]["attributes"]["mottle"]["mean"] == 2
     assert get(f"checks/{check_id}")["tests"][0]["value"] == 100
     assert "give its id" in get("pages", station="press room")["detail"]
 
