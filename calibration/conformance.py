@@ -53,7 +53,7 @@ _BANDING_NOTE = (
 )
 TURN_IT = (
     "the chart has been scanned in one orientation; give it a quarter turn, "
-    "and run the same command again"
+    "and run the check again"
 )
 _ONE_ORIENTATION = Deviation(
     "one_orientation",

@@ -28,7 +28,7 @@ _TURNS_OF_FITTING = 3
 _LEAST_STRAY_PERCENT = -3.0
 ONE_WAY_ROUND = (
     "the light sheet has been scanned one way round; turn the sheet by 180°, "
-    "and run the same command again"
+    "and run the check again"
 )
 
 

@@ -10,7 +10,7 @@ from .layout import BLACKS, FRAME, SPAN_MM, WINDOWS, WORDS_AREA, light_layout
 _WORDS = (
     "printgauge light sheet. Print at actual size, on smooth white paper. Keep it flat and clean.",
     "Lay it on the glass with a few blank sheets behind it, and run: printgauge check light",
-    "Then turn it by 180°, and run the same command again.",
+    "Then turn it by 180°, and run the check again.",
     f"The corner crosses should be {SPAN_MM[0]} mm apart across, and {SPAN_MM[1]} mm down.",
 )
 _WORDS_PT = 8

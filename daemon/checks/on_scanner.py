@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 _YIELD_SECONDS = 1
 _SWITCH_OFF = (
     "switch the scanner off for a minute and on again, leave the chart as it lies, "
-    "and run the same command again"
+    "and run the check again"
 )
 
 

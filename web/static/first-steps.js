@@ -45,7 +45,7 @@ export function firstStepsBanner() {
     show(-1);
   };
   const show = live(place, (next) => next >= 0 && h("div.banner.busy.invitation", {},
-    h("div", {}, h("strong", {}, "This station is not ready to judge pages yet. "), `Next: ${TITLES[next].toLowerCase().replace(" it", " the scanner")}.`),
+    h("div", {}, h("strong", {}, "This station is not fully set up. "), `Next: ${TITLES[next].toLowerCase().replace(" it", " the scanner")}.`),
     h("a.button.primary", { href: "#/start" }, "First steps"), h("button", { onclick: hide }, "Hide")));
   return [place, async (status) => {
     if (isOver) return;
@@ -129,7 +129,8 @@ function calibrationParts(source, targets) {
 function calibrationStep(source, targets) {
   const parts = Object.entries(calibrationParts(source.source, targets)).map(([name, [title, without, body]]) => {
     const state = h("span");
-    const show = live(state, (madeAt) => (madeAt ? h("span.badge.good", {}, `Done ${localDate(madeAt)}`) : h("span.quiet", {}, without)));
+    const showDate = live(state, (madeAt) => (madeAt ? h("span.badge.good", {}, `Done ${localDate(madeAt)}`) : h("span.quiet", {}, without)));
+    const show = (madeAt) => showDate(madeAt || null);
     const open = !source.parts[name] && (name === "tone" ? source.state === "none" : name === "light");
     return { name, show, nodes: h("details.part", { open, "aria-label": title }, h("summary", {}, h("strong", {}, title), " ", state), h("div.stack", {}, body)) };
   });

@@ -41,7 +41,7 @@ async function follow(sent) {
 export function uploadPanel(labels) {
   const source = h("select", { name: "source", onchange: () => sessionStorage.setItem("source", source.value) });
   const showSources = live(source, (sources) => sources.map((each) => h("option",
-    { value: each.source, "data-title": each.title, selected: each.source === sessionStorage.getItem("source") },
+    { value: each.source, "data-title": each.title, selected: each.source === (sessionStorage.getItem("source") ?? localStorage.getItem("first-source")) },
     `${each.title}: ${CALIBRATION_WORDS[each.state].toLowerCase()}`)));
   const about = () => ({ ...labels(), source: source.value, sourceTitle: source.selectedOptions[0]?.dataset.title });
   return [panel("Upload scans, with the same labels", uploadForm(about, field("Source, whose calibration it takes", source))), (status) => {
