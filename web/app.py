@@ -17,6 +17,7 @@ from ..store.errors import NotFoundError, database_trouble
 from ..store.fleet.errors import FleetError
 from .guard import Guard, Rules
 from .routes import checks as check_routes
+from .routes import compare as compare_routes
 from .routes import diagnosis as diagnosis_routes
 from .routes import fleet as fleet_routes
 from .routes import lots as lot_routes
@@ -49,6 +50,7 @@ def make_app(station: Station, viewer_process: ViewerProcess, rules: Rules) -> A
         refused,
         page_routes,
         lot_routes,
+        compare_routes,
         diagnosis_routes,
         spec_routes,
         spec_views,

@@ -2,6 +2,7 @@
 
 import { apiScreen } from "./api.js";
 import { calibrationScreen } from "./calibration.js";
+import { compareScreen } from "./compare.js";
 import { ask, banner, capital, fill, words } from "./dom.js";
 import { firstStepsScreen } from "./first-steps.js";
 import { fleetScreen } from "./fleet.js";
@@ -21,6 +22,7 @@ const SCREENS = {
   specs: specsScreen, spec: specScreen,
   trends: trendsScreen, calibration: calibrationScreen, fleet: fleetScreen, api: apiScreen,
   pages: pagesScreen, refused: refusedScreen, start: firstStepsScreen, rollers: rollersScreen,
+  compare: compareScreen,
 };
 const [main, pulse, offline] = ["main", "#pulse", "#offline"].map((each) => document.querySelector(each));
 let visit = {};
