@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from ..charts.printer.identity import FILE_NAME
 from ..imaging.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from . import measure_flags as flags
 from .records import exit_unless_passed
@@ -41,6 +42,7 @@ def measure(
     regions: flags.Regions = None,
     like: flags.Like = None,
     overlay: flags.Overlay = None,
+    report: flags.Report = None,
     jobs: flags.Jobs = None,
     cluster: flags.Cluster = None,
     output: flags.Output = None,
@@ -51,7 +53,7 @@ def measure(
     is_archive = bool(jobs or cluster or output or any(map(os.path.isdir, files)))
     if jobs and cluster:
         raise InputError("--jobs is for this machine's cores; leave it out with --cluster")
-    extras = _ExtraFiles(files, overlay, save_regions)
+    extras = _ExtraFiles(files, overlay, save_regions, report)
     extras.check_flags(is_archive, has_regions=bool(roi))
 
     from ..imaging.scan import check_spi
@@ -99,6 +101,7 @@ def _show_files(
     as_json: bool,
 ) -> None:
     from ..records.measure import measure_pages
+    from ..records.test_page import is_test_page
     from .output.progress import stage_bar
     from .output.record_table import plain, print_record
 
@@ -110,6 +113,10 @@ def _show_files(
                     if as_json:
                         sys.stdout.buffer.write(record.model_dump_json().encode() + b"\n")
                         sys.stdout.flush()
+                    elif is_test_page(record):
+                        from .output.test_page_table import print_test_page
+
+                        print_test_page(record)
                     else:
                         print_record(record)
                     verdicts += [record.judgement.verdict] if record.judgement else []
@@ -128,17 +135,18 @@ def _show_files(
 
 @dataclass
 class _ExtraFiles:
-    """What is written beside the records: each page's overlay, and the first page's regions."""
+    """What is written beside the records: overlays, reports, and the first page's regions."""
 
     scans: list[Path]
     overlay: Path | None
     regions: Path | None
+    report: Path | None
     pages: int = 0
 
     def check_flags(self, is_archive: bool, has_regions: bool) -> None:
-        if is_archive and (self.overlay or self.regions):
+        if is_archive and (self.overlay or self.regions or self.report):
             raise InputError(
-                "--overlay and --save-regions are for single files; "
+                "--overlay, --report and --save-regions are for single files; "
                 "leave out folders, --jobs, --cluster and --output"
             )
         if self.regions and not has_regions:
@@ -146,38 +154,65 @@ class _ExtraFiles:
         if self.regions and self.regions.exists():
             raise InputError(f"{self.regions}: it exists already; remove it or give another name")
         if self.overlay:
-            _check_overlay(self.overlay, self.scans)
+            _check_output(self.overlay, "overlay", "a PNG", (".png",), self.scans)
+        if self.report:
+            _check_output(self.report, "report", "a PDF or HTML", (".pdf", ".html"), self.scans)
+            if self.report.name == FILE_NAME:
+                raise InputError(f"{self.report}: that is the test page's name; give another")
 
     def write(
         self, scan: "Scan", record: "PageRecord", options: "Options", candidates: "Candidates"
     ) -> None:
+        from ..charts.printer.reference import TEST_PAGE
+        from ..records.test_page import is_test_page
+
         self.pages += 1
         if self.overlay:
             from ..reports.overlay import write_overlay
 
             write_overlay(
-                _numbered(self.overlay, self.pages, self.scans),
+                _numbered(self.overlay, "overlay", self.pages, self.scans),
                 scan,
                 record,
-                next(iter(candidates.references), None),
+                TEST_PAGE if is_test_page(record) else next(iter(candidates.references), None),
             )
         if self.regions and self.pages == 1:
             from ..attributes.sampling.page import page_likeness
             from ..records.region_set import write_region_set
 
             write_region_set(self.regions, options.rois, page_likeness(scan, options))
+        if self.report:
+            if not is_test_page(record):
+                raise InputError(
+                    f"{record.source.name}: no report, since it is not the test page; "
+                    "scan all of the page that `printgauge chart --printer` writes"
+                )
+            _write_report(_numbered(self.report, "report", self.pages, self.scans), record)
 
 
-def _check_overlay(overlay: Path, files: list[Path]) -> None:
-    if overlay.suffix.lower() != ".png":
-        raise InputError(f"{overlay}: the overlay is a PNG; end its name with .png")
-    if not overlay.parent.is_dir():
-        raise InputError(f"{overlay}: there is no folder {overlay.parent}; make it first")
-    _numbered(overlay, 1, files)
+def _write_report(path: Path, record: "PageRecord") -> None:
+    from ..reports.formats.render import rendered
+    from ..reports.test_page_report import report_of_test_page
+
+    content = rendered(report_of_test_page(record), path.suffix.lower().lstrip("."))
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; name another file") from error
 
 
-def _numbered(overlay: Path, page: int, files: list[Path]) -> Path:
-    path = overlay if page == 1 else overlay.with_stem(f"{overlay.stem}-{page}")
+def _check_output(
+    path: Path, what: str, form: str, endings: tuple[str, ...], files: list[Path]
+) -> None:
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the {what} is {form}; end its name with {' or '.join(endings)}")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}; make it first")
+    _numbered(path, what, 1, files)
+
+
+def _numbered(first: Path, what: str, page: int, files: list[Path]) -> Path:
+    path = first if page == 1 else first.with_stem(f"{first.stem}-{page}")
     if any(path.resolve() == file.resolve() for file in files):
-        raise InputError(f"{path}: the overlay would replace a scan; give it another name")
+        raise InputError(f"{path}: the {what} would replace a scan; give it another name")
     return path

@@ -72,6 +72,13 @@ Overlay = Annotated[
         help="Draw what was measured where. Further pages go to FILE-2.png and so on.",
     ),
 ]
+Report = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE.pdf",
+        help="Write the one-sheet report of a printer's test page, as .pdf or .html.",
+    ),
+]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Measure N files at a time.")]
 Cluster = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Measure on this Dask scheduler.")

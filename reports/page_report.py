@@ -7,6 +7,7 @@ from functools import cache
 from ..imaging.errors import InputError
 from ..imaging.scan import Scan
 from ..records.page import PageRecord
+from ..records.test_page import is_test_page
 from ..store.page_pixels import reference_of
 from ..store.statistics.dust import likely_dust
 from ..store.store import Store
@@ -24,6 +25,7 @@ from .issuer import station_name, time_text
 from .overlay import draw_overlay
 from .page_figures import attribute_blocks
 from .parts import facts, footer, histogram, limit_grid, sentence
+from .test_page_report import stored_report_of_test_page
 
 _OVERLAY_PX = 2000
 
@@ -37,6 +39,8 @@ def page_report(
 ) -> Document:
     """`pixels` is for a caller that holds the scan already, true to scale."""
     record = store.record(page.number)
+    if is_test_page(record):
+        return stored_report_of_test_page(store, page, record, originator, description)
     remarks, dust = store.summaries.remarks_on(page), likely_dust(store.database, page.number)
     about = facts(
         ("Originator", originator),

@@ -70,9 +70,9 @@ def _rule(direction: Direction, dots: int, place: int) -> Rule:
 FIELD = Tone(
     "banding-field",
     40,
-    (_framed(0, 0, 16, 236), _framed(0, 62, 117, 174), _framed(0, 119, 194, 117)),
+    (_framed(0, 0, 16, 236), _framed(0, 62, 119, 174), _framed(0, 119, 194, 117)),
 )
-SOLID = Tone("solid-square", 100, (_framed(86.5, 29.5, 30.5, 30.5),))
+SOLID = Tone("solid-square", 100, (_framed(88, 29.3, 31, 31),))
 # It is printed last, so that its own ghost falls off the sheet.
 BAR = Tone("solid-bar", 100, (_framed(0, 238, 194, 16),))
 TINTS = tuple(
@@ -81,15 +81,15 @@ TINTS = tuple(
 )
 TONES = (FIELD, SOLID, BAR, *TINTS)
 
-_DIRECTIONS: tuple[Direction, ...] = ("along", "across")
+DIRECTIONS: tuple[Direction, ...] = ("along", "across")
 RULES = tuple(
     _rule(direction, dots, place)
-    for direction in _DIRECTIONS
+    for direction in DIRECTIONS
     for place, dots in enumerate((2, 3, 4, 6, 12, 24))
 )
 
 TYPE = {
-    f"type-{size_pt}pt": _words(121, baseline_mm, f"{size_pt} pt {text}", size_pt, font)
+    f"type-{size_pt}pt": _words(123, baseline_mm, f"{size_pt} pt {text}", size_pt, font)
     for size_pt, baseline_mm, font, text in (
         (6, 65, SANS, "Little mills hold the field until the light fails behind the hill"),
         (8, 70.5, SANS, "Little mills hold the field until the light fails"),
@@ -98,7 +98,7 @@ TYPE = {
         (18, 92, SANS, "Little mills hold"),
     )
 }
-BLANK = _framed(119, 95, 75, 22)
+BLANK = _framed(121, 95, 73, 22)
 
 # No two shapes are alike, so that a ghost fits the page at one distance only.
 GHOST_PATTERN = _framed(19, 29.5, 65, 30.5)

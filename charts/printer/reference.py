@@ -9,7 +9,7 @@ import numpy as np
 
 from ...imaging.geometry import Pitch, Rect
 from ...imaging.units import Floats, Integers
-from ...inspection.references.design import MAP_PITCH_MM, Design
+from ...inspection.references.design import BLACK_CODE, MAP_PITCH_MM, Design
 from ...inspection.references.fingerprint import Fingerprint
 from ...inspection.references.pdf import PdfRenderer
 from ...inspection.references.picture import FINEST_PITCH_MM, Picture
@@ -55,7 +55,7 @@ def _fingerprint() -> Fingerprint:
 
 @cache
 def _analysed() -> tuple[Picture, Design]:
-    picture, names = _rendered(FINEST_PITCH_MM), [""]
+    picture, names = _with_screened_tints(_rendered(FINEST_PITCH_MM)), [""]
     pitch, shape = Pitch(MAP_PITCH_MM, MAP_PITCH_MM), picture.at_pitch(MAP_PITCH_MM).shape
 
     def numbered(places: Iterator[tuple[str, Rect]]) -> Integers:
@@ -69,6 +69,16 @@ def _analysed() -> tuple[Picture, Design]:
     areas = numbered((tone.name, part) for tone in layout.TONES for part in tone.parts)
     line_art = numbered((name, rect.grown(_AROUND_LINE_ART_MM)) for name, rect in _line_art())
     return picture, Design(areas, line_art, np.zeros(shape, bool), names)
+
+
+def _with_screened_tints(picture: Picture) -> Picture:
+    """Artwork's darkest greys pass for black ink. Here they are tints, whose holes are no voids."""
+    pitch, codes = Pitch(picture.pitch_mm, picture.pitch_mm), np.arange(256)
+    lifted = np.interp(codes, (0, 128, 255), (BLACK_CODE, 128, 255)).round().astype(np.uint8)
+    for tint in layout.TINTS:
+        patch = picture.codes[pitch.window(tint.parts[0].grown(0.2)).slices]
+        patch[:] = lifted[patch]
+    return picture
 
 
 def _line_art() -> Iterator[tuple[str, Rect]]:
