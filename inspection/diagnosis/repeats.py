@@ -166,6 +166,8 @@ def _diagnosis(
         if points
     ]
     length, width = frame.size_mm[[axis, 1 - axis]]
+    if len(chains) == 1:
+        traces[0].style = "linked"
     traces.append(trace("page", "dashed", [0, length, length, 0, 0], [0, 0, width, width, 0]))
     return Diagnosis(
         kind="repeating",

@@ -41,7 +41,7 @@ export function diagnosisPanel(base, glass) {
   };
   attempt(place, "", async () => {
     const found = await ask(`${base}/diagnosis`);
-    return found.length > 0 && panel("Diagnosis", h("div.stack", { style: { gap: "22px" } }, found.map(finding)));
+    return found.length > 0 && panel("Diagnosis", h("div.figures", { style: { gap: "22px" } }, found.map(finding)));
   });
   const paint = (context, scale) => {
     const margin = 11 / scale;
