@@ -108,7 +108,7 @@ def test_a_spoilt_page_shows_its_defect_beside_the_reference(
     expect(tab.get_by_role("dialog")).to_contain_text("There is a spec of that name")
     tab.get_by_label("Name of the spec").fill("with a dot")
     tab.keyboard.press("Enter")
-    expect(tab.get_by_role("heading", level=1)).to_contain_text("with a dot")
+    expect(tab.get_by_role("heading", name="with a dot")).to_be_visible()
     assert errors == []
 
 

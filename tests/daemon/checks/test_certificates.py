@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+from printgauge.reports.formats.render import rendered
+from printgauge.reports.issuer import set_issuer
 from printgauge.web.viewer import Viewer
 
 
@@ -13,11 +15,11 @@ def test_a_certificate_names_station_operator_and_due_date_and_shows_no_key(lab)
     viewer.store.database.clock = lab.clock
     viewer.follow(lab.settings)
     first, last = lab.runs()
-    earlier, latest = (
-        dict(viewer.certificate(each.id, None).sections[0].blocks[0].rows) for each in (first, last)
-    )
-    html = viewer.certificate_file(last.id, "html", None).decode()
-    viewer.store.close()
+    with viewer.store:
+        documents = [viewer.certificate(each.id, None) for each in (first, last)]
+    set_issuer(None, None)
+    earlier, latest = (dict(each.sections[0].blocks[0].rows) for each in documents)
+    html = rendered(documents[1], "html").decode()
     assert (earlier["Station"], earlier["Operator"]) == ("room 2", "shift B")
     assert "it was run again" in earlier["Next due"]
     local = last.finished_at - timedelta(hours=10)
