@@ -52,8 +52,7 @@ _BANDING_NOTE = (
     "the formula is applied as written"
 )
 TURN_IT = (
-    "the chart has been scanned in one orientation; give it a quarter turn, "
-    "and run the check again"
+    "the chart has been scanned in one orientation; give it a quarter turn, and run the check again"
 )
 _ONE_ORIENTATION = Deviation(
     "one_orientation",

@@ -104,7 +104,7 @@ def candidates_from(
     named = Reference.of_file(Path(reference), page, kind_named(kind), [*map(Zone.parse, texts)])
     if not texts and kind != "approved" and _is_the_test_page(named):
         return Candidates([TEST_PAGE])
-    return Candidates([named], takes_built_in=False)
+    return Candidates([named], built_in="refused")
 
 
 def _is_the_test_page(named: Reference) -> bool:

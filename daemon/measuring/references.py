@@ -25,4 +25,4 @@ def candidates_for(scan: StoredScan, settings: Settings, store: Store) -> Candid
     if not name:
         references = [r for spec in store.specs.newest() for r in store.specs.references_of(spec)]
         return Candidates(references, settings.measure.require_spec)
-    return Candidates(store.specs.references_of(store.specs.in_use(name)))
+    return Candidates(store.specs.references_of(store.specs.in_use(name)), built_in="doubted")

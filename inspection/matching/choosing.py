@@ -18,20 +18,18 @@ def choose_reference(
 ) -> tuple[Match | None, list[Deviation]]:
     """A user's own copy of the built-in page comes first, since it may bring limits and zones."""
     others = [each for each in candidates.references if each != built_in]
-    own = recognise(survey, others, hue) if others else None
-    if built_in is None or not built_in.resembles(survey.coarse, survey.coarse_pitch):
+    match = None
+    if built_in and built_in.resembles(survey.coarse, survey.coarse_pitch):
+        match = recognise(survey, [built_in], however_spoilt=True)
+    if not (built_in and match):
+        return recognise(survey, others, hue) if others else None, []
+    copies = [e for e in others if any(map(built_in.resembles_page, e.fingerprints().values()))]
+    if copies and (own := recognise(survey, copies, hue)):
         return own, []
-    if own and built_in.resembles_page(own.reference.fingerprints()[own.page]):
-        return own, []
-    match = recognise(survey, [built_in], however_spoilt=True)
-    if match is None:
-        return own, []
-    if not (others and candidates.is_required):
+    if not others or candidates.built_in == "accepted":
         return match, []
-    if not candidates.takes_built_in:
+    if candidates.built_in == "refused":
         message = "this is the test page, which needs no reference; measure it without one"
         return None, [Deviation("test_page_instead", message)]
-    specs = {each.spec for each in others}
-    expected = f"spec {specs.pop()}" if len(specs) == 1 else "one of the station's specs"
-    message = f"this is the test page, but a page of {expected} was expected"
+    message = f"this is the test page, but a page of spec {others[0].spec} was expected"
     return match, [Deviation("test_page_instead", message)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from .reference import Reference
 
@@ -10,12 +11,12 @@ from .reference import Reference
 class Candidates:
     """The references among which a page's own may be. If one `is_required`, no match is a fault.
 
-    With `takes_built_in`, a built-in reference serves its own page even so.
+    `built_in` says what becomes of the built-in reference's page, if it comes instead.
     """
 
     references: Sequence[Reference] = ()
     is_required: bool = True
-    takes_built_in: bool = True
+    built_in: Literal["accepted", "doubted", "refused"] = "accepted"
 
 
 NO_REFERENCE = Candidates()
