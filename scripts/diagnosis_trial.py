@@ -243,7 +243,7 @@ def glass(trial: Trial) -> None:
         "askew": [{"skew_deg": each} for each in (0.6, -1.0, 1.9)],
         "evenly spaced streaks": [{"skew_deg": each} for each in (0, -0.8)],
     }
-    for job, (name, ways) in zip(trial.jobs(len(lyings), 1), lyings.items(), strict=True):
+    for job, (name, ways) in zip(trial.jobs(len(lyings)), lyings.items(), strict=True):
         sheet, lot = job.printed(trial.random), []
         spoil = dirt(trial.random, "evenly" in name)
         for way in ways:
@@ -289,15 +289,16 @@ def printer(trial: Trial) -> None:
         trial.note("fading by 40 %", "found" if is_found else "missed", job.name, list(found))
 
 
-def clean(trial: Trial, count: int = 30) -> None:
+def clean(trial: Trial, pages: int = 15) -> None:
+    """Each page once clean, and once with random specks."""
     every = []
-    for number, job in enumerate(trial.jobs(count, 2)):
-        specks = int(trial.random.integers(10, 81)) * (number % 2)
-        sheet = trial.specked(job.printed(trial.random), specks)
-        every.append(trial.measured(job, trial.scanner().scan(sheet)))
-        found = list(every[-1].diagnosis)
-        outcome = "A DIAGNOSIS" if found else "no diagnosis"
-        trial.note("clean or specked", outcome, f"{job.name}, {specks} specks", found)
+    for job in [*trial.jobs(pages, 1)][::-1]:
+        sheet = job.printed(trial.random)
+        for specks in (0, int(trial.random.integers(10, 81))):
+            every.append(trial.measured(job, trial.scanner().scan(trial.specked(sheet, specks))))
+            found = list(every[-1].diagnosis)
+            outcome = "A DIAGNOSIS" if found else "no diagnosis"
+            trial.note("clean or specked", outcome, f"{job.name}, {specks} specks", found)
     found = of_lot(every)
     trial.note("all of them as a lot", "A DIAGNOSIS" if found else "no diagnosis", "", found)
 

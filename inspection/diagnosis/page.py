@@ -34,7 +34,7 @@ def diagnose(
         found.append(diagnosis)
         single = [each for each in single if each[0] not in bands]
     found += diagnose_ghosts(sheet.ghosts, frame, ground, axes)
-    periodic = [each for each in diagnose_banding(banding, frame) if _is_new(each, found)]
+    periodic = [each for each in diagnose_banding(banding, sheet, axes) if _is_new(each, found)]
     # The crests of banding are streaks too.
     single = [each for each in single if all(AXES[each[0].axis] == p.axis for p in periodic)]
     found += [*periodic, *diagnose_streaks(single, frame, feed_axis)]

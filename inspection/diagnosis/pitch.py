@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logsumexp
 
 from ...imaging.units import Floats, Integers, Mask
 from .sheet import Ground
@@ -204,7 +203,7 @@ class _Search:
             if not self._is_darker and not self._lies_in_even_ink(fit):
                 scatters = scatters[2:]  # lost letters lie in line by design
         spread = -free * np.log(scatters * math.sqrt(2 * math.pi)) - squares / (2 * scatters**2)
-        log_odds += logsumexp(spread) - math.log(len(scatters))
+        log_odds += np.logaddexp.reduce(spread) - math.log(len(scatters))
         areas = self._areas[members]
         is_same = (self._areas >= areas.min() / _SAME_AREA) & (
             self._areas <= areas.max() * _SAME_AREA

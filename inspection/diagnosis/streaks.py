@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import theilslopes
 
 from ...imaging.geometry import Rect
 from ...imaging.units import Floats
@@ -61,7 +60,7 @@ class Streak:
         """None if it follows neither the print nor the scan."""
         along = self.on_scan[:, self.scan_axis]
         from_scan, from_sheet = (
-            abs(float(theilslopes(across, along).slope)) * self.length_mm
+            abs(_slope(along, across)) * self.length_mm
             for across in (self.on_scan[:, 1 - self.scan_axis], self.on_sheet[:, 1 - self.axis])
         )
         direction = frame.axes[:, self.axis]
@@ -84,6 +83,12 @@ class Streak:
             points_to=culprit,
             roi_mm=self.roi_mm,
         )
+
+
+def _slope(x: Floats, y: Floats) -> float:
+    """Theil and Sen's, which a crossing defect does not pull. scipy.stats is slow to import."""
+    runs, rises = np.subtract.outer(x, x), np.subtract.outer(y, y)
+    return float(np.median(rises[runs > 1] / runs[runs > 1]))
 
 
 def is_long(defect: Defect) -> bool:
@@ -164,9 +169,11 @@ def _stands_out(piece: Streak, sheet: SheetReading) -> bool:
     middle, *flanks = (excess(each) for each in (np.zeros(1), beside_mm, -beside_mm))
     known = [each for each in flanks if each is not None]
     veil = max(map(abs, known), default=0)
-    if middle is None or veil < _LEAST_VEIL:
+    if veil < _LEAST_VEIL:
         return True
-    return all((each - middle if piece.is_darker else middle - each) > veil / 3 for each in known)
+    # It must differ from its sides, and from what was wanted.
+    sign = -1 if piece.is_darker else 1
+    return middle is not None and all(sign * (middle - each) > veil / 3 for each in (0, *known))
 
 
 def diagnose_streaks(
