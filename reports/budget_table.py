@@ -40,7 +40,7 @@ def budget_blocks(
     notes += [
         "* A stated default stands in, wherever this station has not measured the term."
     ] * bool(defaults)
-    grid = Grid(("Attribute, at", *headings, "U"), (19, *(9,) * 9), rows, tuple(range(1, 10)))
+    grid = Grid(("Attribute, at", *headings, "U"), (27, *(8,) * 9), rows, tuple(range(1, 10)))
     return [grid, Notes(notes)] if rows else []
 
 

@@ -86,5 +86,5 @@ class Document:
     findings: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
     has_lead: bool = False  # the first finding is set larger
-    is_signed: bool = False  # it ends with a line to sign
+    is_signed: bool = False  # it has a line to sign
     is_one_sheet: bool = False  # a PDF is made smaller until it fits

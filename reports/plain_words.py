@@ -13,9 +13,15 @@ _PHRASES = {
     "run the same command again": "run the check again",
     "give its layout a measured_span_mm": "measure it, and state the size in its layout",
     "give its measured_span_mm": "state its measured size in its layout",
+    "set its folder's spi (watch.spi)": "give its folder one in the settings",
+    "pass --spi or set watch.spi": "retry it with its true resolution",
+    ", so pass --spi": ", so state its true resolution",
+    "if it is a tint, use --roi": "if it is a tint, measure it as a region",
+    ", which --turned tries": ", so check it turned as well",
     "where checks.strip_mm says": "where the settings say",
 }
-_TERMS = {"mtf": "MTF", "sfr50": "SFR50", "iso": "ISO", "oecf": "OECF", "fiducials": "corner marks"}
+_TERMS = {each: each.upper() for each in ("mtf", "mtf20", "sfr50", "iso", "oecf")}
+_TERMS["fiducials"] = "corner marks"
 _MODES = {"gray": "grey", "color": "colour", "lineart": "black and white"}
 _CORNERS = ("tl-x", "tl-y", "br-x", "br-y")
 

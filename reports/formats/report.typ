@@ -70,7 +70,7 @@
   },
 )
 
-#let signature = block(breakable: false, above: 8pt, inset: (top: 26pt), grid(
+#let signature = block(width: 100%, above: 8pt, inset: (top: 26pt), grid(
   columns: (3fr, 2fr, 4fr), column-gutter: 14pt, inset: (top: 3pt), stroke: (top: 0.5pt + ink),
   ..report.signature.map(each => text(7pt, grey, each)),
 ))
@@ -85,13 +85,21 @@
       block((facts: facts, notes: notes, grid: figures, pictures: pictures).at(it.type)(it))
     }
   }
-  if report.signature.len() > 0 { signature }
 }
 
+// It is signed on the page that bears the verdict, and never on an empty one.
+#let signed = if report.signature.len() > 0 { signature }
 #if report.is_one_sheet {
   layout(room => {
-    let whole = block(width: width, body)
-    let share = calc.min(0.999 * room.height / measure(whole).height, 1)
-    place(top + center, scale(share * 100%, reflow: true, whole))
+    // Set wider and then made smaller, so that it always fills the width.
+    let at(share) = block(width: width / share, { body; signed })
+    let share = 1
+    while measure(at(share)).height * share > room.height { share *= 0.96 }
+    place(top + left, scale(share * 100%, origin: top + left, box(
+      width: width / share, height: room.height / share, at(share),
+    )))
   })
-} else { body }
+} else {
+  if signed != none { place(bottom, float: true, clearance: 4pt, signed) }
+  body
+}

@@ -61,11 +61,11 @@ def test_text_is_never_markup_nor_runs_off_the_page():
     assert max(page.get_charbox(i)[2] for i in range(page.count_chars())) < 550
 
 
-def test_pages_are_counted_and_the_last_has_the_line_to_sign():
+def test_pages_are_counted_and_the_first_has_the_line_to_sign():
     grid = Grid(("Heading",), (1,), [[f"row {n}"] for n in range(70)])
     first, last = (each.get_text_bounded() for each in pages_of(grid, is_signed=True))
-    assert ("Page 1 of 2" in first, "Signature" in first) == (True, False)
-    assert all(each in last for each in ("Page 2 of 2", "Heading", "Signature"))
+    assert ("Page 1 of 2" in first, "Signature" in first) == (True, True)
+    assert all(each in last for each in ("Page 2 of 2", "Heading", "row 69"))
     (only,) = pages_of(grid, is_one_sheet=True)
     assert "row 69" in only.get_text_bounded()
 

@@ -8,6 +8,7 @@ const RAMP = [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 2
 const SPOT = "#d50078";
 const DEFECT = "#e60000";
 const UNINSPECTED = "#96875f";
+const DIAGNOSIS = "#7a1fd0";
 const TOO_CLOSE = "#d67d00";
 const DUST = "#b36b00";
 
@@ -17,10 +18,10 @@ export const kindKey = [
   ["rule or stroke", KINDS.rule], ["mark or void", SPOT], ["likely dust", DUST],
   ["defect", DEFECT], ["not inspected", UNINSPECTED],
 ];
-export const failureKey = (places, dust) => [
+export const failureKey = (places, dust, diagnosis) => [
   places.some((each) => each.verdict === "fail") && ["fails", DEFECT],
   places.some((each) => each.verdict !== "fail") && ["too close to call", TOO_CLOSE],
-  dust.length > 0 && ["likely dust", DUST], ["not inspected", UNINSPECTED],
+  dust.length > 0 && ["likely dust", DUST], diagnosis.length > 0 && ["diagnosis", DIAGNOSIS], ["not inspected", UNINSPECTED],
 ].filter(Boolean);
 
 function heat(value, { min, max }) {

@@ -203,7 +203,7 @@ export async function pageScreen(visit) {
     fill(legend, mapped
       ? [figure(key, attributes[key].min), h("span.ramp", { style: { background: rampGradient } }),
         `${figure(key, attributes[key].max)} ${words.attributes[key].unit}`]
-      : (key === FAILING ? failureKey(places, full.dust) : kindKey).map(([name, background]) => h("span", {}, h("i", { style: { background } }), name)));
+      : (key === FAILING ? failureKey(places, full.dust, record.diagnosis ?? []) : kindKey).map(([name, background]) => h("span", {}, h("i", { style: { background } }), name)));
     glass.repaint();
   }
   map("");

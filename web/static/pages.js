@@ -55,13 +55,13 @@ export async function pagesScreen(visit) {
   function draw(hasMore) {
     const isNarrowed = Object.values(wanted()).some(Boolean);
     fill(list, pages.length
-      ? table([box("Choose all that are listed", "", correctable()), "Page", "Verdict", "Lot", "Printer", "Paper", "Operator", "Measured"],
+      ? table([box("Choose all that are listed", "", correctable()), "Page", "Verdict", "Lot", "Printer, paper, operator", "Measured"],
         pages.map((page) => [
           page.standing !== "superseded" && box(`Choose ${pageTitle(page)}`, page.id, [page]),
           pageCell(page), badge(pageVerdict(page)),
           page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot),
-          page.printer, page.paper, page.operator, time(page.measured_at),
-        ]), [7])
+          [page.printer, page.paper, page.operator].map((label) => label && h("p", {}, label)), time(page.measured_at),
+        ]), [5])
       : quiet(isNarrowed ? "No page matches. Try fewer words, or any verdict." : "No page has been measured yet."),
     hasMore && h("button", { onclick: () => load(LISTED, pages) }, "Show more"));
     showChoice();
