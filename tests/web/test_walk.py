@@ -87,6 +87,6 @@ def test_a_new_operator_gets_to_a_passed_and_a_failed_lot(start_daemon, browser,
         assert not RAW.findall(main.inner_text())
         text = text_of_pdf("PDF")
         assert re.search(rf"{lot}.{{0,300}}{verdict}", text, re.DOTALL)
-        assert not RAW.findall(text)
+        assert set(RAW.findall(text)) <= {"UTC"}  # the station's own zone, which paper must name
         tab.get_by_role("navigation").get_by_role("link", name="Station").click()
     assert errors == []

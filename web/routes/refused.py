@@ -1,9 +1,12 @@
 """Files that gave no record: their reasons, trying them again, and dismissing them."""
 
+from dataclasses import replace
+
 from fastapi import APIRouter
 
 from ...daemon.settings.model import Spi
 from ...daemon.shared import refused
+from ...reports.plain_words import without_commands
 from .common import API, RequestBody, ThisSite
 
 router = APIRouter(prefix=f"{API}/refusals", tags=["station"])
@@ -16,7 +19,7 @@ class Retry(RequestBody):
 @router.get("")
 def refusals(site: ThisSite) -> list[refused.Refusal]:
     """The files that gave no record, newest first, each with its reason."""
-    return refused.refusals(site.store)
+    return [replace(e, reason=without_commands(e.reason)) for e in refused.refusals(site.store)]
 
 
 @router.post("/{refusal_id}/retry", status_code=204)

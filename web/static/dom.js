@@ -68,7 +68,6 @@ export function live(element, draw) {
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const spaced = (name) => capital(name.replaceAll("_", " "));
-export const utc = (moment) => new Date(moment).toISOString().slice(0, 16).replace("T", " ");
 const shifted = (moment) => new Date(new Date(moment) - new Date(moment).getTimezoneOffset() * 60_000).toISOString();
 export const localDate = (moment) => shifted(moment).slice(0, 10);
 export const localTime = (moment) => shifted(moment).slice(0, 16).replace("T", " ");
@@ -110,19 +109,6 @@ export function form(classes, submit, ...children) {
     submit(Object.fromEntries(new FormData(event.target)));
   };
   return h(`form.${classes}`, { onsubmit }, children);
-}
-
-export function pageTable(pages, withLot = true) {
-  if (!pages.length) return quiet("No page has been measured yet.");
-  const lot = (page) => page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot);
-  return table(
-    ["Page", "Verdict", withLot ? "Lot" : "Operator", "Printer", "Measured"],
-    pages.map((page) => [
-      h("a", { href: `#/page/${page.id}` }, pageTitle(page)),
-      badge(pageVerdict(page)), withLot ? lot(page) : page.operator, page.printer, time(page.measured_at),
-    ]),
-    [4],
-  );
 }
 
 // A modal question. Its form stays open, with the reason, if `submit` fails.
