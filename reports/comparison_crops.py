@@ -14,7 +14,7 @@ from ..store.open_page import png_of
 from ..store.page_pixels import calibration_of, read_page, true_to_scale
 from ..store.statistics.comparison import Pairing, Row
 from ..store.store import Store
-from .defect_crops import _view
+from .defect_crops import view_of
 from .document import Block, Notes, Picture, Pictures
 from .parts import sentence
 
@@ -52,7 +52,7 @@ def comparison_crops(store: Store, pairing: Pairing, rows: Sequence[Row]) -> lis
             side_mm = _side_mm(chosen[place].typical)
             left, top, step = centre[0] - side_mm / 2, centre[1] - side_mm / 2, side_mm / _SIDE_PX
             to_mm = to_scan @ np.array([[step, 0, left], [0, step, top], [0, 0, 1]])
-            content = png_of(_view(scan.pixels, scan.pitch, to_mm[:2], _SIDE_PX))
+            content = png_of(view_of(scan.pixels, scan.pitch, to_mm[:2], _SIDE_PX))
             sides[-1].append(Picture(content, f"{letter}: {group.title}, {side_mm:g} mm across"))
         del scan
     pictures = [each for a, b in zip(*sides, strict=True) if a and b for each in (a, b)]

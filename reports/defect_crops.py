@@ -57,7 +57,7 @@ def place_views(
     pixel_mm = side_mm / side_px
     left, top = x + (width - side_mm) / 2, y + (height - side_mm) / 2
     to_scan = np.array([[pixel_mm, 0, left], [0, pixel_mm, top], [0, 0, 1]])
-    crop = _view(scan.pixels, scan.pitch, to_scan[:2], side_px)
+    crop = view_of(scan.pixels, scan.pitch, to_scan[:2], side_px)
     low, high = (
         tuple(np.rint((np.array(corner) - (left, top)) / pixel_mm + margin).astype(int).tolist())
         for corner, margin in (((x, y), -side_px / 25), ((x + width, y + height), side_px / 25))
@@ -66,13 +66,13 @@ def place_views(
     if picture is None or record.reference is None or record.reference.to_reference is None:
         return [crop], side_mm
     to_reference = np.reshape(record.reference.to_reference, (2, 3)) @ to_scan
-    known = _view(picture.codes, Pitch(picture.pitch_mm, picture.pitch_mm), to_reference, side_px)
+    known = view_of(picture.codes, Pitch(picture.pitch_mm, picture.pitch_mm), to_reference, side_px)
     cv2.rectangle(known, low, high, _SAME_PLACE, max(1, side_px // 300))
     cv2.rectangle(known, (0, 0), (side_px - 1, side_px - 1), _OFF_THE_IMAGE, 1)
     return [crop, known], side_mm
 
 
-def _view(pixels: Integers, pitch: Pitch, to_mm: Floats, side_px: int) -> Integers:
+def view_of(pixels: Integers, pitch: Pitch, to_mm: Floats, side_px: int) -> Integers:
     """`to_mm` maps the view's pixels, from their top left corners, to mm on the image."""
     to_px = to_mm / [[pitch.x_mm], [pitch.y_mm]]
     corners = to_px @ [[0, side_px, 0, side_px], [0, 0, side_px, side_px], [1, 1, 1, 1]]

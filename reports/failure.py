@@ -243,10 +243,11 @@ def _joined(boxes: list[Box]) -> list[Box]:
         for rank, box, area in sorted(ranked, key=lambda each: each[1][axis]):
             for index in reversed(range(max(len(kept) - _NEIGHBOURS_TRIED, 0), len(kept))):
                 other_rank, other, other_area = kept[index]
+                if not _touch(box, other):
+                    continue
                 low = [min(box[i], other[i]) for i in (0, 1)]
                 size = [max(box[i] + box[i + 2], other[i] + other[i + 2]) - low[i] for i in (0, 1)]
-                touches = all(size[i] <= box[i + 2] + other[i + 2] + _GAP_MM for i in (0, 1))
-                if touches and size[0] * size[1] * _LEAST_FILLED <= area + other_area:
+                if size[0] * size[1] * _LEAST_FILLED <= area + other_area:
                     whole = (low[0], low[1], size[0], size[1])
                     kept[index] = (min(rank, other_rank), whole, area + other_area)
                     break
@@ -254,6 +255,14 @@ def _joined(boxes: list[Box]) -> list[Box]:
                 kept.append((rank, box, area))
         ranked = kept
     return [box for _, box, _ in sorted(ranked)]
+
+
+def _touch(one: Box, other: Box) -> bool:
+    (x, y, width, height), (left, top, across, along) = one, other
+    return (
+        -width - _GAP_MM <= x - left <= across + _GAP_MM
+        and -height - _GAP_MM <= y - top <= along + _GAP_MM
+    )
 
 
 def _figures(outcome: LimitOutcome, value: float) -> tuple[str, str]:
