@@ -31,11 +31,15 @@ class GroupedPage(NamedTuple):
 
 @dataclass(frozen=True)
 class Series:
-    """`prefix` names the reference, where the pages have several."""
+    """`prefix` names the reference, where the pages have several.
+
+    `drawn_um` stands for its members' intended widths, which each sheet reads a little differently.
+    """
 
     reference: str
     members: Members
     prefix: str = ""
+    drawn_um: float | None = None
 
     @cached_property
     def typical(self) -> Group:
@@ -44,14 +48,14 @@ class Series:
         levels = [each.level for each in groups if each.level is not None]
         level = statistics.fmean(levels) if levels else None
         drawn = [each.intended_width_um for each in groups if each.intended_width_um]
-        intended = round(statistics.fmean(drawn), 1) if drawn else None
+        intended = self.drawn_um or (round(statistics.fmean(drawn), 1) if drawn else None)
         return replace(groups[(len(groups) - 1) // 2], level=level, intended_width_um=intended)
 
     @property
     def title(self) -> str:
         return self.prefix + self.typical.title
 
-    @property
+    @cached_property
     def attributes(self) -> list[str]:
         found = {key for each in self.members.values() for key in each.figures}
         return [key for key in ATTRIBUTES if key in found]
@@ -60,7 +64,9 @@ class Series:
         return {i: e.figures[attribute] for i, e in self.members.items() if attribute in e.figures}
 
     def within(self, pages: range) -> "Series":
-        return replace(self, members={i: each for i, each in self.members.items() if i in pages})
+        members = {index: each for index, each in self.members.items() if index in pages}
+        drawn_um = self.typical.intended_width_um if self.reference else None
+        return replace(self, members=members, drawn_um=drawn_um)
 
 
 def series_of(pages: Sequence[GroupedPage]) -> list[Series]:
@@ -119,18 +125,16 @@ def _size(group: Group) -> int:
 class _Track:
     def __init__(self) -> None:
         self.members: Members = {}
-        self._recent: list[Group] = []
+        self._recent: list[tuple[float, int]] = []
         self.level = self.size = 0.0
 
     def add(self, index: int, group: Group) -> None:
         self.members[index] = group
-        self._recent = [*self._recent, group][-_FOLLOWED_PAGES:]
-        self.level = statistics.median(map(_level, self._recent))
-        self.size = statistics.median(map(_size, self._recent))
+        self._recent = [*self._recent, (_level(group), _size(group))][-_FOLLOWED_PAGES:]
+        self.level, self.size = map(statistics.median, zip(*self._recent, strict=True))
 
-    def gain(self, group: Group) -> float:
+    def gain(self, group: Group, level: float, size: int) -> float:
         """A track that most pages have wins over a nearer one that a stray sample began."""
-        level, size = _level(group), _size(group)
         larger = max(level, self.level)
         reach = 0.06 + 0.35 * larger if group.kind in TONES else max(50, larger / 3)
         distance = abs(level - self.level) / reach
@@ -159,11 +163,12 @@ def _followed(family: dict[int, list[Group]]) -> list[Members]:
 def _matched_in_order(tracks: list[_Track], groups: list[Group]) -> dict[int, int]:
     """From each group's place to its track's: the pairs that do not cross, and gain most."""
     best: list[tuple[float, tuple[tuple[int, int], ...]]] = [(0, ())] * (len(groups) + 1)
+    sized = [(each, _level(each), _size(each)) for each in groups]
     for row, track in enumerate(tracks):
         before, best = best, best[:1]
-        for place, group in enumerate(groups):
+        for place, group in enumerate(sized):
             options = [best[place], before[place + 1]]
-            if gain := track.gain(group):
+            if gain := track.gain(*group):
                 options.append((before[place][0] + gain, (*before[place][1], (place, row))))
             best.append(max(options, key=lambda each: each[0]))
     return dict(best[-1][1])

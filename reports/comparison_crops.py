@@ -1,6 +1,7 @@
 """The same places on a typical page of each side of a comparison, at one scale."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,7 +54,8 @@ def comparison_crops(store: Store, pairing: Pairing, rows: Sequence[Row]) -> lis
             left, top, step = centre[0] - side_mm / 2, centre[1] - side_mm / 2, side_mm / _SIDE_PX
             to_mm = to_scan @ np.array([[step, 0, left], [0, step, top], [0, 0, 1]])
             content = png_of(view_of(scan.pixels, scan.pitch, to_mm[:2], _SIDE_PX))
-            sides[-1].append(Picture(content, f"{letter}: {group.title}, {side_mm:g} mm across"))
+            title = replace(group, intended_width_um=half.typical.intended_width_um).title
+            sides[-1].append(Picture(content, f"{letter}: {title}, {side_mm:g} mm across"))
         del scan
     pictures = [each for a, b in zip(*sides, strict=True) if a and b for each in (a, b)]
     note = f"{', and '.join(notes)}. Each is the page nearest to its side's mean."

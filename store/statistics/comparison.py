@@ -99,15 +99,11 @@ class Pairing:
     series: list[Series]
 
     def halves(self, series: Series) -> tuple[Series, Series]:
-        """Each sheet reads the artwork's widths a little differently, so they share the mean."""
-        if series.reference and (drawn := series.typical.intended_width_um):
-            members = {i: replace(e, intended_width_um=drawn) for i, e in series.members.items()}
-            series = replace(series, members=members)
         first, second = map(len, self.pages)
         return series.within(range(first)), series.within(range(first, first + second))
 
     def is_shared(self, series: Series) -> bool:
-        return all(each.members for each in self.halves(series))
+        return min(series.members) < len(self.pages[0]) <= max(series.members)
 
 
 def compare(store: Store, first_lot: str, second_lot: str) -> Comparison:
@@ -151,7 +147,7 @@ def side_by_side(pairing: Pairing) -> SideBySide:
         (key, one, other)
         for key in ATTRIBUTES
         for one, other in halves
-        if one.figures(key) and other.figures(key)
+        if key in one.attributes and key in other.attributes
     ]
     pages = [*pairing.pages[0], *pairing.pages[1]]
     is_alike = len({_method(each) for each in pages}) == 1

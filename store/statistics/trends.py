@@ -21,8 +21,7 @@ BASELINE_PAGES = 20
 CHARTED_PAGES = 100
 _D2 = 1.128  # the mean range of two normal values, in σ
 _RUNS = ((3, 3), (8, 1))  # so many pages in a row, beyond so many σ on one side
-_LOST_AFTER = 3  # pages in a row
-_GONE = f"the last {_LOST_AFTER} pages have nothing like it"
+_PAGES_IN_A_ROW = 3  # that have a new group, or lack one
 
 
 @dataclass(frozen=True)
@@ -126,10 +125,10 @@ def group_charts(store: Store, printer: str | None) -> list[GroupChart]:
             ordered = list(values.items())
             centre, sigma = _baseline(key, [value for _, value in ordered[:BASELINE_PAGES]])
             later = [value for index, value in ordered[BASELINE_PAGES:] if index >= shown_from]
-            if values.keys() & own[-_LOST_AFTER:]:
+            if values.keys() & own[-_PAGES_IN_A_ROW:]:
                 words = drift(later, centre, sigma, watched)
-            elif _is_missed(key, series, own) and own[-1] >= shown_from:
-                words = _GONE
+        if own[-1] >= shown_from:
+            words = words or _came_or_went(key, series, own)
         if points or words:
             # As on its baseline, so that the title does not follow a drift.
             title = series.within(range([*series.members][:BASELINE_PAGES][-1] + 1)).title
@@ -141,11 +140,19 @@ def _point(page: PageSummary, value: float, bounds: Bounds) -> DatedPoint:
     return DatedPoint(page.id, page.title, page.received_at or page.measured_at, value, *bounds)
 
 
-def _is_missed(key: str, series: Series, pages: list[int]) -> bool:
-    """A tone or rule that leaps too far to be known again must not drift unseen."""
+def _came_or_went(key: str, series: Series, pages: list[int]) -> str | None:
+    """Samples that leap out of their group, all or some of them, must not drift unseen."""
     is_leading = key in ("large_area_darkness", "line_width")
-    usual = len(series.members.keys() & pages[:BASELINE_PAGES]) >= 0.9 * BASELINE_PAGES
-    return is_leading and series.typical.kind in (*TONES, "rule") and usual
+    is_watched = is_leading and series.typical.kind in (*TONES, "rule")
+    if not is_watched or len(pages) < BASELINE_PAGES + _PAGES_IN_A_ROW:
+        return None
+    at_first = len(series.members.keys() & pages[:BASELINE_PAGES])
+    at_last = len(series.members.keys() & pages[-_PAGES_IN_A_ROW:])
+    if at_first >= 0.9 * BASELINE_PAGES and not at_last:
+        return f"the last {_PAGES_IN_A_ROW} pages have nothing like it"
+    if at_first <= 1 and at_last == _PAGES_IN_A_ROW:
+        return f"the last {_PAGES_IN_A_ROW} pages have it, and the baseline does not"
+    return None
 
 
 def _baseline(key: str, values: Sequence[float]) -> tuple[float, float]:

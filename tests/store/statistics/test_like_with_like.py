@@ -115,8 +115,20 @@ def test_a_leap_out_of_reach_is_drift_and_another_job_is_not(store, monkeypatch)
     assert not any(each.drift for each in group_charts(store, "p"))
     for _ in range(3):
         stored(store, {"line_width": rules(400)}, printer="p")
-    (lost,) = (each for each in group_charts(store, "p") if each.drift)
+    new, lost = sorted(
+        (each for each in group_charts(store, "p") if each.drift), key=lambda e: e.drift
+    )
+    assert new.group == "No reference: Rules (400 µm)"
     assert (lost.centre, lost.drift) == (200.5, "the last 3 pages have nothing like it")
+
+
+def test_a_part_of_a_solid_that_turns_pale_is_drift_though_the_rest_holds(store):
+    for pale in [0] * 20 + [2] * 3:
+        stored(store, {DARKNESS: tones(*[1.7] * (6 - pale), *[1.5] * pale)}, printer="p")
+    assert {each.group: each.drift for each in group_charts(store, "p")} == {
+        "Solid (1.70 D)": None,
+        "Solid (1.50 D)": "the last 3 pages have it, and the baseline does not",
+    }
 
 
 def test_among_many_charts_a_run_must_lie_further_out():
