@@ -33,6 +33,6 @@ def test_a_calibration_reaches_drawn_regions_plots_and_the_report(lab, monkeypat
     assert [each["label"] for each in sharpness["series"]] == ["horizontal", "vertical", "aim"]
 
     report = client.get(f"{base}/report?format=html").text
-    assert f"check {lab.runs()[0].id[:8]}" in report
+    assert f"check number {lab.runs()[0].id[:8]}" in report
     assert report.count("none before this page") == 2  # repeatability and conformance
     assert "data:image/jpeg" in report
