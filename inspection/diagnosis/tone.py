@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...imaging.morphology import shrink
-from ...imaging.units import Floats, Integers
+from ...imaging.units import Floats, Integers, Mask
 from ..comparing.expectation import Expectation, luminance
 from ..comparing.pair import Pair, reduced
 from ..diagnosis_results import Diagnosis, Evidence, box, trace
@@ -23,6 +23,7 @@ _LEAST_CLASS, _LEAST_IN_STRIP, _LEAST_FADED = 6, 3, 8  # cells
 _FADED, _SOUND, _LOST = 0.82, 0.94, 0.3  # of the strength of like ink elsewhere
 _MOST_VEILED = 0.1  # haze on the glass takes no more than this share of the ink's cover
 _GLARE = 0.02
+_BLACK_CODE = 80
 _LEAST_FOGGED = 0.1  # of the bare paper
 
 
@@ -64,6 +65,7 @@ def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]
     on_sheet = frame.on_sheet(centres * (block_mm.x_mm, block_mm.y_mm))
     counts = (frame.size_mm // _CELL_MM + 1).astype(int)
     cell = np.ravel_multi_index(tuple((on_sheet // _CELL_MM).astype(int).T), counts, mode="clip")
+    is_black_type = _has_only_black(pair, counts, frame).ravel()[cell]
     paper = expected.paper.astype(np.float32)
     paper_mm2, found = np.bincount(cell, blocks(paper, factor)), []
     for seen, wanted in zip(expected.seen, expected.wanted, strict=True):
@@ -74,11 +76,28 @@ def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]
         planes[0] = planes[0] / np.maximum((white + 0.1) / (paper_mm2 + 0.1), 0.1)[cell]
         parts = [
             _in_fields(cell, is_compared & is_flat, *planes[:2]),
-            _in_type(cell, is_compared & ~is_flat, *planes),
+            _in_type(cell, is_compared & ~is_flat & is_black_type, *planes),
         ]
         cells, strength, cover = (np.concatenate(each) for each in zip(*parts, strict=True))
         found.append(InkCells(np.column_stack(np.unravel_index(cells, counts)), strength, cover))
     return found
+
+
+def _has_only_black(pair: Pair, counts: Integers, frame: Frame) -> Mask:
+    """By column and row of cells. Screened type and pictures print too variously to be compared."""
+    if pair.is_approved:
+        return np.ones(counts, bool)
+    codes, is_black = pair.picture.codes, np.zeros(counts, bool)
+    sides_px = _CELL_MM / frame.scales / pair.picture.pitch_mm
+    for index in np.ndindex(*counts):
+        (left, top), (right, bottom) = (np.add(index, [[0], [1]]) * sides_px).astype(int)
+        if (own := codes[top:bottom, left:right]).size:
+            own = own.reshape(*own.shape[:2], -1)
+            mean = np.array(cv2.mean(own)[: own.shape[2]])
+            ink = 1 - mean.mean() / 255
+            black = np.count_nonzero(own[..., 0] <= _BLACK_CODE) / own[..., 0].size
+            is_black[index] = black >= 0.6 * ink and np.ptp(mean) / 255 <= 0.05 * ink
+    return is_black
 
 
 def _density(relative: Floats) -> Floats:
@@ -98,7 +117,7 @@ def _in_fields(cell: Integers, is_flat: Floats, seen: Floats, wanted: Floats) ->
 def _in_type(
     cell: Integers, own: Floats, seen: Floats, wanted: Floats, edges: Floats, greys: Floats
 ) -> list[Floats]:
-    """Thin strokes gain more than thick ones, and grey type is screened: they are classes."""
+    """Thin strokes gain more than thick ones, so each weight of type is a class."""
     got, ink, edge, grey = (
         np.bincount(cell[own], each[own]) for each in (1 - seen, 1 - wanted, edges, greys)
     )

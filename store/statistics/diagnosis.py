@@ -13,7 +13,7 @@ from ...inspection.diagnosis.series.sheets import Sheet
 from ...inspection.diagnosis_results import Clues, Diagnosis
 from ..database import Database
 from ..rollers import Roller, matching, rollers_of
-from ..schema import records, summaries
+from ..schema import page_groups, records, summaries
 
 _Row = Row[*tuple[Any, ...]]
 MOST_SHEETS = 300  # of a lot; the latest are read
@@ -21,7 +21,11 @@ _NEIGHBOURS = 30
 _MOST_REMEMBERED = 1000
 _ARRIVAL = (summaries.c.received_at, summaries.c.page, summaries.c.number)
 _IS_COUNTED = summaries.c.standing == "counted"
-_HAS_REFERENCE = summaries.c.facts["spec"].as_string().is_not(None)
+_GROUPS = select(page_groups.c.number).where(page_groups.c.number == summaries.c.number)
+_HAS_REFERENCE = (
+    summaries.c.facts["spec"].as_string().is_not(None)
+    | _GROUPS.where(page_groups.c.reference != "").exists()  # the test page has no spec
+)
 # A record is megabytes and never changes, so the little that is needed of it is remembered.
 _remembered: WeakKeyDictionary[Database, dict[str, dict[str, Any]]] = WeakKeyDictionary()
 

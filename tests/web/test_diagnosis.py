@@ -17,7 +17,7 @@ def site(connect):
 
 
 def sheet(station, diagnosis=(), shift_mm=0.0, values=None, lot="a", **clues):
-    reference = MATCHED | {"to_reference": (1, 0, shift_mm, 0, 1, 0)}
+    reference = MATCHED | {"spec": None, "to_reference": (1, 0, shift_mm, 0, 1, 0)}
     clues = {"sheet_mm": (210, 297), "quarter_turns": 0} | clues
     about = {"reference": reference, "diagnosis": list(diagnosis), "clues": clues}
     return stored(station.store, values, lot=lot, printer="press 1", **about)
