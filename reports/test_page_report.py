@@ -17,7 +17,7 @@ from .defect_words import failure_words
 from .diagnosis_blocks import diagnosis_grid, page_diagnosis_section
 from .document import Block, Cell, Document, Facts, Grid, Notes, Plots, Section
 from .findings import page_findings
-from .issuer import date_text, station_name, time_text
+from .issuer import date_text, time_text
 from .parts import footer, sentence
 from .test_page_figures import WHERE_NOTE, attribute_grid, growth_plot, lost_rules, tone_plot
 
@@ -58,7 +58,7 @@ def stored_report_of_test_page(
     findings = page_findings(record, page, store.summaries.remarks_on(page), ())
     about = _facts(
         ("Description", description),
-        ("Tested by", ", ".join(filter(None, (page.operator, originator, station_name())))),
+        ("Tested by", ", ".join(filter(None, (page.operator, originator)))),
         ("Measured", f"{_measured(record)}, from {page.title}"),
         ("Paper", page.paper),
         ("Compared with", history),

@@ -22,6 +22,7 @@ from printgauge.daemon.measuring.worker import Measuring
 from printgauge.daemon.settings.model import Settings
 from printgauge.imaging.geometry import Pitch
 from printgauge.imaging.scan import Scan
+from printgauge.inspection.diagnosis_results import Diagnosis
 from printgauge.inspection.matching.choosing import choose_reference
 from printgauge.inspection.references.candidates import NO_REFERENCE, Candidates
 from printgauge.inspection.references.reference import Reference
@@ -155,6 +156,7 @@ def test_a_station_reports_the_change_since_the_printers_first_page_on_one_sheet
         copy = record.model_copy(deep=True, update={"id": f"{printer}{paler_by}"})
         for sample in copy.attributes["large_area_darkness"].samples:
             sample.value -= paler_by * (sample.kind == "solid")
+        copy.diagnosis = [Diagnosis(kind="fading", points_to="printer", message="It fades.")]
         monkeypatch.setattr(measure, "measure_scan", lambda *_, **__: copy)
         clock.advance(days=1)
         content = page(round(100 * paler_by))
@@ -173,4 +175,4 @@ def test_a_station_reports_the_change_since_the_printers_first_page_on_one_sheet
     assert (darkness[1], darkness[3], darkness[-1]) == ("Solid", "-0.250", "none")
     (only,) = pypdfium2.PdfDocument(io.BytesIO(rendered(latest, "pdf")))
     text = only.get_textpage().get_text_range()
-    assert all(each in text for each in ("P1", "2026-01-03", "Surround haze", "-0.250"))
+    assert all(each in text for each in ("P1", "2026-01-03", "Surround haze", "It fades."))
