@@ -113,7 +113,7 @@ def _sections(
     if record.attributes["banding"].n:
         notes = [*notes, BANDING_NOTE]
     return [
-        Section("Diagnosis", _diagnosis(record, diagnosis), is_gist=True),
+        Section("Diagnosis", _diagnosis(diagnosis), is_gist=True),
         Section("Defects", _defects(record), is_gist=True),
         Section(
             "Tones and lines", [Plots([e for e in plots if e.series]), Notes(lost_rules(record))]
@@ -144,14 +144,15 @@ def _findings(record: PageRecord, lines: Sequence[str]) -> list[str]:
         if each.verdict != "pass" and each.defects
     }
     kept = [short.get(each, each) for each in lines]
+    if not (record.judgement and record.judgement.limits):
+        kept.append("The verdict is about defects alone. No limit was set on the attributes.")
     more = len(kept) - _MOST_FINDINGS
     return kept if more <= 1 else [*kept[:_MOST_FINDINGS], f"The record has {more} more findings."]
 
 
-def _diagnosis(record: PageRecord, grid: Grid) -> list[Block]:
+def _diagnosis(grid: Grid) -> list[Block]:
     if not grid.rows:
-        nothing = "The defects point to no cause." if record.defects else "No fault was found."
-        return [Notes([nothing])]
+        return [Notes(["Nothing on this sheet points to a cause."])]
     more = len(grid.rows) - _MOST_DIAGNOSES
     return [
         replace(grid, rows=grid.rows[:_MOST_DIAGNOSES]),
