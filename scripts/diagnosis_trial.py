@@ -303,26 +303,40 @@ def clean(trial: Trial, pages: int = 15) -> None:
     trial.note("all of them as a lot", "A DIAGNOSIS" if found else "no diagnosis", "", found)
 
 
-def lists(trial: Trial, count: int = 1000) -> None:
-    """On blank A4, with specks all of one size, which is the hardest case, or of many sizes."""
-    ground = Ground(np.ones((297, 210)), np.ones((297, 210), bool), Pitch(1, 1))
-    for specks in (5, 20, 50, 100):
-        false = 0
-        for number in range(count):
-            sizes = np.exp(trial.random.uniform(-1.4, 0.4, specks) * (number % 2))
-            marks = [
-                Mark(
-                    tuple(trial.random.uniform(0, (210, 297))),
-                    (each, each),
-                    0.785 * each**2,
-                    1,
-                    True,
-                )
-                for each in sizes
-            ]
-            chains = (each for axis in (0, 1) for each in find_chains(marks, axis, ground, False))
-            false += any(each.is_proven for each in chains)
-        print(f"lists of {specks} random specks: a pitch in {false} of {count}", flush=True)
+def lists(trial: Trial, count: int = 300) -> None:
+    """On blank A4. In half of the lists all marks are of one size, which is the hardest case."""
+    random = trial.random
+
+    def pitches(places_mm, specks: int, is_one_size: bool, black_mm=()) -> list[list[float]]:
+        tone = np.ones((297, 210))
+        for each in black_mm:
+            tone[max(round(each) - 4, 0) : round(each) + 4] = INK
+        ground = Ground(tone, np.ones(tone.shape, bool), Pitch(1, 1))
+        strewn = [e for e in random.uniform(0, (210, 297), (specks, 2)) if tone[int(e[1]), 0] == 1]
+        sizes = np.exp(random.uniform(-1.4, 0.4, len(strewn)) * (not is_one_size))
+        marks = [
+            Mark(tuple(at), (size, size), 0.785 * size**2, 1, True)
+            for at, size in (*zip(strewn, sizes, strict=True), *((at, 1) for at in places_mm))
+        ]
+        chains = (each for axis in (0, 1) for each in find_chains(marks, axis, ground, False))
+        return [each.pitches_mm for each in chains if each.is_proven]
+
+    for number in range(count):
+        for specks in (5, 20, 50):
+            outcome = "A PITCH" if pitches([], specks, number % 2) else "no pitch"
+            trial.counts[f"{specks} random specks: {outcome}"] += 1
+        pitch_mm = random.uniform(30, 100)
+        along = np.arange(random.uniform(0, pitch_mm), 297, pitch_mm)
+        is_hidden = random.random(len(along)) < 0.25
+        places = [random.normal((70, each), 0.12) for each in along[~is_hidden]]
+        found = pitches(places, 30, number % 2, along[is_hidden])
+        is_right = [any(abs(mm - pitch_mm) <= 0.5 for mm in each) for each in found]
+        if not found or not all(is_right):
+            outcome = "WRONG PITCH" if found else "nothing said"
+        else:
+            outcome = "recovered" if len(found[0]) == 1 else "among the possible pitches"
+        shown = {3: "3", 4: "4 or more"}.get(min(len(places), 4), "under 3")
+        trial.counts[f"a roller among 30 specks, {shown} repeats showing: {outcome}"] += 1
 
 
 PARTS = {each.__name__: each for each in (spots, clean, glass, printer, other_repeats, lists)}
