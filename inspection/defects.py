@@ -86,7 +86,8 @@ def list_defects(
 
 def _is_more_than_noise(group: _Group) -> bool:
     is_darker_speck = group.difference < 0 and group.area_mm2 < 0.5
-    return abs(group.difference) > (0.04 if is_darker_speck else 0.005)
+    least = 0.04 if is_darker_speck else 0.02 if group.area_mm2 < 0.1 else 0.005
+    return abs(group.difference) > least
 
 
 def _box(group: _Group) -> Rect:

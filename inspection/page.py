@@ -13,7 +13,6 @@ from ..imaging.parallel.threads import single_threaded_blas
 from ..imaging.scan import Scan
 from .approved import common_defects, speck_test
 from .comparing.compare import compare
-from .comparing.crisp import line_art
 from .comparing.expectation import expect
 from .comparing.pair import Channels
 from .coverage import coverage_of, unaided_coverage
@@ -111,12 +110,11 @@ def _against_reference(
 def _compared(laid: Laid, named: NamedRegions) -> tuple[list[Defect], PageMap, SheetReading]:
     pair = laid.pair
     expected = expect(pair)
-    art = line_art(pair, expected)
-    found = compare(pair, expected, art)
+    found = compare(pair, expected)
     defects = list_defects(
         found, pair.seen.pitch, expected.black, pair.mapping.skew_deg, speck_test(pair, expected)
     )
-    page = regions_from_reference(pair, expected, art, found.flags, named, laid.varying, laid.sheet)
+    page = regions_from_reference(pair, expected, found.flags, named, laid.varying, laid.sheet)
     return defects, page, read_sheet(pair, expected, found)
 
 

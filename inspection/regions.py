@@ -15,15 +15,16 @@ from ..attributes.results import PageResult, Sample
 from ..imaging.geometry import Rect, Window
 from ..imaging.morphology import as_bytes, enlarged, grow, local_min, shrink
 from ..imaging.units import Integers, Mask
-from .comparing.crisp import LineArt
 from .comparing.expectation import Expectation
 from .comparing.flags import Flags
+from .comparing.line_art import LineArt
 from .comparing.pair import Pair, disc, reduced
 from .references.design import BLACK_CODE, MAP_PITCH_MM
 
 _CLEAR_OF_EDGE_MM = 0.35
 _RIM_MM = 0.5  # a screen's outermost dots stand this far out of its tone
 _LOST_CONTRAST = 0.5
+_UNSURE_MM = 0.08
 
 
 class NamedRegions:
@@ -72,13 +73,12 @@ def laid_map(pair: Pair, numbers: Integers) -> Integers:
 def regions_from_reference(
     pair: Pair,
     expected: Expectation,
-    art: LineArt,
     flags: Flags,
     named: NamedRegions,
     varying: Mask,
     sheet: Mask,
 ) -> PageMap:
-    survey = pair.survey
+    survey, art = pair.survey, expected.art
     step = survey.coarse_factor // survey.fine_factor
     wide = survey.fine_pitch.pixels(WIDEST_LINE_MM / 2)
     toned = _blocks_with(art.is_colour | grow(local_min(art.black, wide) > 128, wide), step)
@@ -133,7 +133,9 @@ def _elements(pair: Pair, art: LineArt, flags: Flags, excluded: Mask, varying: M
     elements = find_elements(drawn, Paper(1.0, np.ones_like(survey.coarse)), excluded, meant)
     is_ink = (elements.kinds != BARE) | (meant is not None and meant & (art.wanted > 64))
     allowed = cv2.dilate(as_bytes(is_ink), disc(art.outward_mm / pitch.mean_mm)).view(bool)
-    allowed |= (pair.loose > 0) & ~varying
+    # Close to the design, only what the comparison holds against the sheet is a mark.
+    is_flagged = enlarged(grow(flags.share > 0, 1), pair.seen.fine_step, black.shape)
+    allowed |= (grow(allowed, pitch.pixels(_UNSURE_MM)) & ~is_flagged | (pair.loose > 0)) & ~varying
     lost = enlarged(
         (flags.share > 0) & (flags.difference > _LOST_CONTRAST), pair.seen.fine_step, black.shape
     )

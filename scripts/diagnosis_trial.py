@@ -56,7 +56,7 @@ class Trial:
     def jobs(self, count: int, test_pages: int = 0) -> Iterator[Job]:
         test_page = self.folder / "test-page.pdf"
         test_page.write_bytes(drawn_test_page())
-        real = [Job(*each[:4]) for each in sheets("held-out")]
+        real = [Job(*each[:4]) for each in sheets("manuals")]
         yield from [Job("test page", test_page)] * test_pages
         for index in np.resize(self.random.permutation(len(real)), count - test_pages):
             yield self._cut(real[index])

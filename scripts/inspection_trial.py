@@ -1,8 +1,9 @@
 """Prints the detection rates of docs/methods/inspection.md.
 
 Pages of real PDFs from Debian's packages go through tests/support/press.py: once clean, and once
-with planted defects. `tuning` names the pages on which the thresholds were set, and `held-out`
-those of other documents.
+with planted defects. The thresholds were set on the pages of `tuning`, `manuals` and `pictures`.
+Those of `held-out` are from other documents. With --unaided, clean sheets are measured with no
+reference, for docs/methods/regions.md.
 """
 
 import argparse
@@ -69,7 +70,7 @@ DOCUMENTS = {
         ("texlive-lang-other", "ntheorem-doc-vn.pdf", "c15"),
         ("texlive-lang-other", "vntex-print.pdf", "c2 7"),
     ),
-    "held-out": (
+    "manuals": (
         ("debian-reference-de", "debian-reference.de.pdf", "c93 139"),
         ("maint-guide-vi", "maint-guide.vi.pdf", "c13 22"),
         ("r-doc-pdf", "R-lang.pdf", "1 24"),
@@ -87,6 +88,38 @@ DOCUMENTS = {
         ("texlive-lang-arabic", "alpha-persian-l.userguide.pdf", "c6"),
         ("texlive-lang-other", "thaienum.pdf", "c3 4"),
         ("texlive-lang-other", "velthuis/manual.pdf", "13"),
+    ),
+    "pictures": (
+        ("texlive-lang-german", "ArsClassica-de.pdf", "c9 9"),
+        ("texlive-lang-french", "VisualTikZ.pdf", "17 c152 c176"),
+        ("texlive-lang-french", "matapli-doc.pdf", "c20"),
+        ("texlive-lang-french", "formation-latex-ul-diapos.pdf", "c1 c6 6"),
+        ("texlive-lang-french", "visualFAQ-fr.pdf", "c20"),
+        ("texlive-lang-other", "latex-mr.pdf", "c22"),
+        ("debian-edu-doc-fr", "debian-edu-bookworm-manual.pdf", "c22 c44"),
+    ),
+    "held-out": (
+        ("texlive-lang-portuguese", "tutorialbeamer.pdf", "c8 14"),
+        ("texlive-lang-portuguese", "cursolatex.pdf", "c7 c63"),
+        ("texlive-lang-portuguese", "latex-via-exemplos.pdf", "c147 98"),
+        ("texlive-lang-chinese", "texproposal.pdf", "5 c6"),
+        ("texlive-lang-chinese", "latex-notes-zh-cn.pdf", "c48 79"),
+        ("texlive-lang-chinese", "hanzibox.pdf", "c7"),
+        ("texlive-lang-chinese", "exam-zh-doc.pdf", "25"),
+        ("texlive-lang-chinese", "asymptote-by-example-zh-cn.pdf", "c26"),
+        ("texlive-lang-chinese", "tlmgr-intro-zh-cn.pdf", "18"),
+        ("texlive-lang-czechslovak", "cnbwp-manual-cs.pdf", "c18 7"),
+        ("texlive-lang-czechslovak", "opmac-u.pdf", "13"),
+        ("texlive-lang-japanese", "luatexja-ja.pdf", "c33 57"),
+        ("texlive-lang-japanese", "pxrubrica.pdf", "5"),
+        ("texlive-lang-japanese", "jlshort.pdf", "37"),
+        ("texlive-lang-italian", "latex4wp-it.pdf", "c22"),
+        ("texlive-lang-european", "kaytannollista-latexia.pdf", "93 c266"),
+        ("texlive-lang-polish", "wkmgr2.pdf", "11"),
+        ("texlive-lang-cyrillic", "lshort-bg.pdf", "40"),
+        ("texlive-lang-cyrillic", "lshortru.pdf", "60"),
+        ("texlive-lang-arabic", "texnegar-xetex-bidi-leaders-glyph.pdf", "1"),
+        ("octave-doc", "octave.pdf", "c1 852"),
     ),
 }
 SIZES_MM = (0.1, 0.15, 0.2, 0.3, 0.3, 0.3, 0.5, 1.0, 3.0)
@@ -265,23 +298,30 @@ def is_found(planted: Planted, scanner: press.Scanner, defects: list) -> bool:  
     return False
 
 
+def false_spots(record) -> int:
+    return sum(s.value > 0 for key in SPOT_ATTRIBUTES for s in record.attributes[key].samples)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=DOCUMENTS, nargs="?", default="held-out")
+    parser.add_argument("--unaided", action="store_true")
+    arguments = parser.parse_args()
     planted, found, clean = Counter(), Counter(), Counter()
-    for name, pdf, page, is_colour, seed in sheets(parser.parse_args().part):
+    for name, pdf, page, is_colour, seed in sheets(arguments.part):
         started = time.monotonic()
         sheet, scanner = printed_and_scanner(pdf, page, is_colour, seed)
-        about = {"spi": scanner.spi, "reference": pdf, "reference_page": page}
-        pixels = scanner.scan(sheet)
-        record, unaided = measure_pixels(pixels, **about), measure_pixels(pixels, spi=scanner.spi)
-        false, false_unaided = (
-            sum(s.value > 0 for key in SPOT_ATTRIBUTES for s in each.attributes[key].samples)
-            for each in (record, unaided)
-        )
-        clean.update(failed=record.judgement.verdict == "fail")
-        clean.update(unaided_defects=bool(unaided.defects), unaided_marks=bool(false_unaided))
-        clean.update(sheets=1, with_defects=bool(record.defects), with_marks=bool(false))
+        about = {"spi": scanner.spi}
+        if not arguments.unaided:
+            about |= {"reference": pdf, "reference_page": page}
+        record = measure_pixels(scanner.scan(sheet), **about)
+        false = false_spots(record)
+        clean.update(sheets=1, failed=record.judgement.verdict == "fail")
+        clean.update(with_defects=bool(record.defects), with_marks=bool(false))
+        print(f"{name}: clean, {len(record.defects)} defects and {false} marks or voids", end="")
+        if arguments.unaided:
+            print(flush=True)
+            continue
         wanted = spoil(sheet, seed)
         defects = measure_pixels(scanner.scan(sheet), **about).defects
         missed = []
@@ -293,10 +333,7 @@ def main() -> None:
             elif key[1] in (None, 0.3):
                 missed.append(f"{each.what} {each.size_mm or ''}".strip())
         print(
-            f"{name}: clean, {len(record.defects)} defects and {false} marks or voids; "
-            f"unaided, {len(unaided.defects)} and {false_unaided}; "
-            f"spoilt, missed {missed or 'none'} ({time.monotonic() - started:.0f} s)",
-            flush=True,
+            f"; spoilt, missed {missed or 'none'} ({time.monotonic() - started:.0f} s)", flush=True
         )
     print(f"\nClean: {dict(clean)}\n")
     for key in sorted(planted, key=str):

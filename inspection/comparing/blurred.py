@@ -13,7 +13,7 @@ from ...imaging.geometry import Pitch
 from ...imaging.morphology import Components, grow, local_max, local_min
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
-from .expectation import Expectation, visible
+from .expectation import Expectation, above_black, visible
 from .flags import Flags
 from .pair import Pair, blurred, disc, reduced
 
@@ -48,10 +48,10 @@ class _Bounds:
     lightest: Floats
 
 
-def blurred_flags(pair: Pair, expected: Expectation, reach_mm: float, flags: Flags) -> None:
+def blurred_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
     """What one scale has flagged is painted over, so that a wider blur does not smear it."""
     channels, step = pair.seen, pair.seen.coarse_step
-    near = disc(max(reach_mm, _REACH_OF_COLOUR_MM) / channels.pitch.mean_mm)
+    near = disc(max(expected.art.outward_mm, _REACH_OF_COLOUR_MM) / channels.pitch.mean_mm)
     is_known = grow(flags.share > 0, 1)
     compared, flat = (channels.from_coarse(each) for each in (pair.compared, expected.flat))
     compared = compared & (pair.loose[:: channels.fine_step, :: channels.fine_step] == 0)
@@ -69,7 +69,7 @@ def blurred_flags(pair: Pair, expected: Expectation, reach_mm: float, flags: Fla
     found, coarse = zip(*in_parallel(at_fine_scale, range(len(expected.seen))), strict=True)
     flags.add(*_spots(found, _FINE, channels.pitch))
     pitch = pair.survey.coarse_pitch
-    doubts[..., 1] += causes.rendering  # the fine scale's least step is above it already
+    doubts[..., 1] += causes.rendering + causes.field  # both are under the fine scale's least step
     for scale in _COARSE:
         is_known = grow(reduced(flags.share, step) > 0, pitch.pixels(0.2))
 
@@ -115,7 +115,7 @@ def _beyond(
     of_ink, of_light = doubt[places // seen.shape[1] // step, places % seen.shape[1] // step].T
     # Doubt of an ink's tone excuses neither a mark on paper, nor paper in place of that ink.
     least += of_light + of_ink * np.clip((1 - bound) / 0.7, 0, 1) * (value < 0.9)
-    is_beyond = np.abs(visible(value) - visible(bound)) > least
+    is_beyond = np.abs(above_black(value) - above_black(bound)) > least
     beyond = np.zeros(seen.size, np.float32)
     beyond[places[is_beyond]] = (value - aim)[is_beyond]
     return beyond.reshape(seen.shape)

@@ -9,13 +9,13 @@ from ...imaging.morphology import grow
 from ...imaging.units import Floats, Mask
 from ..references.design import MAP_PITCH_MM
 from .blurred import blurred_flags
-from .crisp import LineArt, crisp_flags
+from .crisp import crisp_flags
 from .details import detail_flags, pale_type_flags
-from .expectation import Expectation, luminance
+from .expectation import Expectation
 from .faint import Residual, pale_patches, specks, streaks
 from .flags import Flags
 from .ghosts import ghosts
-from .pair import Pair, blurred, reduced
+from .pair import Pair, blurred, luminance, reduced
 
 _FAINT_SIGMA_MM = 0.12
 _LEAST_SKEW_DEG = 0.2  # below it, the scanner's axes and the sheet's are the same
@@ -33,13 +33,13 @@ class Differences:
     ghost_shifts_mm: list[tuple[float, float]]  # from each original to its ghost, on the reference
 
 
-def compare(pair: Pair, expected: Expectation, art: LineArt) -> Differences:
+def compare(pair: Pair, expected: Expectation) -> Differences:
     channels, pitch, step = pair.seen, pair.survey.coarse_pitch, pair.seen.coarse_step
     flags = Flags.none(channels.planes[0].shape)
-    crisp_flags(pair, expected, art, flags)
-    blurred_flags(pair, expected, art.outward_mm, flags)
-    detail_flags(pair, expected, art, flags)
-    pale_type_flags(pair, expected, art, flags)
+    crisp_flags(pair, expected, flags)
+    blurred_flags(pair, expected, flags)
+    detail_flags(pair, expected, flags)
+    pale_type_flags(pair, expected, flags)
 
     seen, wanted = (
         reduced(blurred(luminance(each), _FAINT_SIGMA_MM, channels.pitch), step)

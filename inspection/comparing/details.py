@@ -4,6 +4,9 @@ Its tone depends too much on the printer to be compared. Its contrast with its o
 for instead: most of that must be there, and none where the reference has next to none.
 """
 
+from dataclasses import dataclass
+
+import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
@@ -17,32 +20,45 @@ from ...imaging.morphology import (
     shrink,
 )
 from ...imaging.parallel.threads import in_parallel
-from ...imaging.units import Floats, Mask
-from .crisp import LineArt
+from ...imaging.units import Floats, Integers, Mask
 from .expectation import Expectation, visible
 from .flags import Flags
-from .pair import Pair, blurred, reduced
+from .inks import USUAL_BLACK
+from .pair import Pair, blurred, disc, reduced
 
 _SIGMA_MM, _GROUND_MM = 0.12, 0.5
 _LEAST_KEPT = 0.3
+_SWELL_MM = 0.03  # a printer fills each dot that a dark shape touches
 _NEIGHBOURS_MM, _PALEST_SHARE = 3.0, 0.5
 _SIZES = ((9.0, 0.05), (4.0, 2.0))  # a step in L*, and the area in mm² from which it counts
-_LEAST_ADDED = 14.0  # in L*
+_LEAST_ADDED, _TEXTURE = 14.0, 30.0  # in L*
 _WORD_MM = 1.5
 _SMALLEST_PALE_MM2 = 12.0
 
 
-def detail_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -> None:
-    pitch, step = pair.seen.pitch, pair.seen.fine_step
+@dataclass(frozen=True, eq=False)
+class _Places:
+    compared: Mask
+    is_black: Mask
+    texture: Integers  # a photograph's detail of up to this depth may drown in the screen
+
+
+def detail_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
+    art, pitch, step = expected.art, pair.seen.pitch, pair.seen.fine_step
     is_black = grow(reduced(art.black, step) > 50, 1)
     compared = pair.seen.from_coarse(pair.compared) & (pair.loose[::step, ::step] == 0)
     compared &= ~grow(flags.share > 0, 2)
+    texture = pair.seen.from_coarse(pair.in_picture) * np.uint8(2.5 * _TEXTURE)
+    places = _Places(compared, is_black, texture)
+    closing = np.float32(np.clip((art.spread_mm + _SWELL_MM) / pitch.mean_mm, 0, 1))
 
     def in_channel(channel: int) -> tuple[Mask, Floats]:
-        seen, wanted = (
-            blurred(each[channel], _SIGMA_MM, pitch) for each in (expected.seen, expected.wanted)
+        sharp = expected.wanted[channel]
+        grown = sharp + closing * (cv2.erode(sharp, disc(1)) - sharp)
+        seen, wanted, grown = (
+            blurred(each, _SIGMA_MM, pitch) for each in (expected.seen[channel], sharp, grown)
         )
-        found = _lost_or_added(seen, wanted, compared, is_black, pitch)
+        found = _lost_or_added(seen, wanted, grown, places, pitch)
         found |= compared & _swapped(expected.seen[channel], expected.wanted[channel], pitch)
         return found, local_max(
             np.abs(expected.seen[channel] - expected.wanted[channel]), 1
@@ -53,22 +69,21 @@ def detail_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) 
 
 
 def _lost_or_added(
-    seen: Floats, wanted: Floats, compared: Mask, is_black: Mask, pitch: Pitch
+    seen: Floats, wanted: Floats, grown: Floats, places: _Places, pitch: Pitch
 ) -> Mask:
-    radius, found = pitch.pixels(_GROUND_MM), np.zeros_like(compared)
-    # As bytes, for speed: 2.5 to a unit of L*.
-    got, meant = (
-        (2.5 * np.minimum(visible(each), 102)).astype(np.uint8) for each in (seen, wanted)
-    )
+    """`grown` is what is wanted, after the ink has spread into thin light detail."""
+    radius, found = pitch.pixels(_GROUND_MM), np.zeros_like(places.compared)
+    got, meant, left = (_as_bytes(each) for each in (seen, wanted, grown))
+    is_black, plain_black = places.is_black, int(_as_bytes(np.array([USUAL_BLACK]))[0])
     # The gaps of black type close as toner spreads, so light detail needs a dark ground.
     is_reversed = blurred(wanted, 1.0, pitch) < 0.55 * local_max(wanted, radius)
     for page, known, where in (
-        (got, meant, compared),
-        (255 - got, 255 - meant, compared & is_reversed),
+        (got, np.maximum(meant, plain_black), places.compared),
+        (255 - got, 255 - np.maximum(left, plain_black), places.compared & is_reversed),
     ):
         depth = closed(known, radius) - known
         relief = _relief(page, radius, 1)
-        is_lost = where & (relief < np.float32(_LEAST_KEPT) * depth)
+        is_lost = where & (relief < np.float32(_LEAST_KEPT) * depth) & (depth > places.texture)
         if _large(is_lost & ~is_black & (depth > 2.5 * _SIZES[1][0]), _SIZES[0][1], pitch).any():
             usual = _usual_share(closed(page, radius) - page, depth * (where & ~is_black), pitch)
             is_lost &= is_black | (relief < _LEAST_KEPT * usual * depth)
@@ -76,13 +91,19 @@ def _lost_or_added(
             found |= _large(is_lost & (depth > 2.5 * least), area_mm2, pitch)
         # A screen may drop a faint stroke, but the finest black one is always printed.
         found |= _large(is_lost & is_black & (depth > 2.5 * _SIZES[1][0]), _SIZES[0][1], pitch)
+    got = np.maximum(got, plain_black)
     for page, known in ((got, meant), (255 - got, 255 - meant)):
         depth = closed(page, radius) - page
         is_added = (depth > 2.5 * _LEAST_ADDED) & (
             _relief(known, radius, 1) < np.float32(0.2) * depth
         )
-        found |= _large(compared & is_added, _SIZES[0][1], pitch)
+        found |= _large(places.compared & is_added, _SIZES[0][1], pitch)
     return found
+
+
+def _as_bytes(relative: Floats) -> Integers:
+    """For speed: 2.5 to a unit of L*."""
+    return np.asarray(2.5 * np.minimum(visible(relative), 102), np.uint8)
 
 
 def _usual_share(got: Floats, meant: Floats, pitch: Pitch) -> Floats:
@@ -118,12 +139,12 @@ def _large(mask: Mask, area_mm2: float, pitch: Pitch) -> Mask:
     return spots.mask(spots.area_px * pitch.area_um2 / 1e6 >= area_mm2)
 
 
-def pale_type_flags(pair: Pair, expected: Expectation, art: LineArt, flags: Flags) -> None:
+def pale_type_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
     """Words whose black is weak in any channel, both at its darkest and in all its ink.
 
     Blur lowers only the first, and thin printing mostly the second.
     """
-    pitch, step = pair.survey.coarse_pitch, pair.seen.coarse_step
+    art, pitch, step = expected.art, pair.survey.coarse_pitch, pair.seen.coarse_step
     radius, least_peak = pitch.pixels(_WORD_MM), 0.86 if pair.is_approved else 0.8
     black = reduced(art.black, pair.seen.fine_step) > 128
     coarse_black, colour = (

@@ -6,13 +6,13 @@ import cv2
 import numpy as np
 
 from ...attributes.regions.page_map import ASSUMED_PAPER
-from ...imaging.morphology import depth_in, holes_in, local_min, local_range, shrink
-from ...imaging.reflectance import LUMINANCE
+from ...imaging.morphology import depth_in, grow, holes_in, local_min, local_range, shrink
 from ...imaging.units import Floats, Integers, Mask, lightness
 from ..references.design import MAP_PITCH_MM, PAPER_CODE
-from .gradients import step_doubt
 from .inks import USUAL_BLACK, colour_numbers, learn_inks
-from .pair import Pair, blurred, reduced
+from .line_art import LineArt, line_art
+from .pair import Pair, blurred, luminance, reduced
+from .tone_doubts import field_doubt, step_doubt
 
 SCREEN_SIGMA_MM = 0.2  # this much blur melts any screen
 _DARKEST_PAPER = 0.4
@@ -23,6 +23,7 @@ _GREATEST_EXPOSURE_CHANGE = 0.15  # from an approved sheet's scan
 _DOUBT_IN_BLACK_SURROUND = 6.0
 _DOUBT_AT_RIM, _LIFTING_MM = 3.5, 10.0
 _CAST_SHARE = 0.2
+_GREY_CODES, _NEIGHBOURS_MM, _PALEST_GREY_SHARE = 24, 3.0, 0.5
 _DOUBT_OF_APPROVED = 2.0  # in L*: two good sheets differ this much
 
 
@@ -34,6 +35,7 @@ class Doubts:
     stray_light: Floats
     rim: Floats  # a sheet lifts off the glass at its edges
     rendering: Floats  # the steps of a gradient, and the cast of a colour that was not learnt
+    field: Floats  # one colour may come out differently in two fields
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ class Expectation:
     flat: Mask  # the reference is of one tone for 0.4 mm around
     paper: Mask
     black: float
+    art: LineArt
 
 
 def expect(pair: Pair) -> Expectation:
@@ -61,10 +64,9 @@ def visible(relative: Floats) -> Floats:
     return lightness(0.84 * np.maximum(relative, 0) + 0.02)
 
 
-def luminance(planes: list[Floats]) -> Floats:
-    if len(planes) == 1:
-        return planes[0]
-    return np.asarray(sum(np.float32(w) * each for w, each in zip(LUMINANCE, planes, strict=True)))
+def above_black(relative: Floats) -> Floats:
+    """As `visible`, with all blacks alike: a printer gives type one ink, and a picture four."""
+    return visible(np.maximum(relative, USUAL_BLACK))
 
 
 def _from_artwork(pair: Pair) -> Expectation:
@@ -86,20 +88,43 @@ def _from_artwork(pair: Pair) -> Expectation:
         for each, light in zip(melted, lights, strict=True)
     ]
     sample_mm2 = stride * survey.coarse_pitch.area_um2 / 1e6
-    inks = learn_inks(numbers.ravel()[places], np.column_stack(samples), sample_mm2)
+    light = luminance(lights)
+    art = line_art(pair, light)
+    inks = learn_inks(numbers.ravel()[places], np.column_stack(samples), sample_mm2, art.spread_mm)
     fine_numbers = colour_numbers(codes)
     wanted = [each[fine_numbers] for each in inks.tones]
     doubt = cv2.dilate(inks.doubt[numbers], np.ones((3, 3), np.uint8))
+    if len(wanted) == 1 and codes.shape[2] == 3:
+        is_guessed = (inks.doubt[fine_numbers] > 0) & (np.ptp(codes, axis=2) > _GREY_CODES)
+        wanted = [_with_local_greys(pair, wanted[0], melted[0] / lights[0], is_guessed)]
     black = float(np.clip(luminance(list(inks.tones[:, 0])), 0.01, 0.2))
     # Stray light is known less well, the darker the surround.
     flare = _DOUBT_IN_BLACK_SURROUND * blurred(ink, 5.0, survey.coarse_pitch) ** 2
     steps = step_doubt(visible(inks.tones), numbers, spread, survey.coarse_pitch)
     # A colour that was not learnt may hold a little of any other ink, even in its clear channel.
     cast = (_CAST_SHARE * inks.doubt * np.ptp(inks.tones, axis=0))[numbers]
-    doubts = Doubts(doubt, flare, _rim_doubt(pair), steps + cast)
-    return Expectation(
-        _relative(pair, lights), wanted, luminance(lights), doubts, flat, paper, black
+    errors = [
+        visible(each / lamp) - visible(tones)[numbers]
+        for each, lamp, tones in zip(melted, lights, inks.tones, strict=True)
+    ]
+    field = field_doubt(errors, flat & ~paper, survey.coarse_pitch)
+    doubts = Doubts(doubt, flare, _rim_doubt(pair), steps + cast, field)
+    return Expectation(_relative(pair, lights), wanted, light, doubts, flat, paper, black, art)
+
+
+def _with_local_greys(pair: Pair, wanted: Floats, seen: Floats, is_guessed: Mask) -> Floats:
+    """Printers make very different greys of a colour, and fine type has no field to learn one from.
+
+    So it may be as much paler as the coloured design around it is.
+    """
+    step, pitch = pair.seen.coarse_step, pair.survey.coarse_pitch
+    near = grow(reduced(is_guessed * np.uint8(255), step) > 0, pitch.pixels(2 * SCREEN_SIGMA_MM))
+    got, due = (
+        blurred(near * (1 - each), _NEIGHBOURS_MM, pitch)
+        for each in (seen, _melted(pair, [wanted])[0])
     )
+    share = cv2.resize(np.clip(got / (due + 1e-4), _PALEST_GREY_SHARE, 1), wanted.shape[::-1])
+    return np.where(is_guessed, 1 - share * (1 - wanted), wanted)
 
 
 def _from_approved(pair: Pair) -> Expectation:
@@ -138,9 +163,12 @@ def _from_approved(pair: Pair) -> Expectation:
         lights.append(light * np.float32(allowed / change))
     wanted = [each / level for each, level in zip(channels, levels, strict=True)]
     doubt = (_DOUBT_OF_APPROVED * ~paper).astype(np.float32)
-    doubts = Doubts(doubt, np.zeros_like(doubt), _rim_doubt(pair), np.zeros_like(doubt))
+    none = np.zeros_like(doubt)
+    doubts = Doubts(doubt, none, _rim_doubt(pair), none, none)
+    light = luminance(lights)
+    art = line_art(pair, light, wanted)
     return Expectation(
-        _relative(pair, lights), wanted, luminance(lights), doubts, flat, paper, USUAL_BLACK
+        _relative(pair, lights), wanted, light, doubts, flat, paper, USUAL_BLACK, art
     )
 
 

@@ -29,6 +29,10 @@ _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its n
 _GREATEST_HUE_SHIFT_DEG = 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
 _STEP_TO_NEIGHBOUR = 4.0  # in L*
+_FINEST_SCREEN_MM, _DOT_MM = 0.17, 0.042  # 150 lines to the inch, at 600 dpi
+_DOUBT_OF_SPREAD_MM = 0.015
+_FEWEST_TINTS = 3
+_LEEWAY_OF_GAINED = 12.0  # in L*
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +51,11 @@ def colour_numbers(codes: Integers) -> Integers:
     return np.asarray((levels[..., 0] * _LEVELS + levels[..., 1]) * _LEVELS + levels[..., 2])
 
 
-def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
-    """From samples of flat places: each one's colour number, and (samples, channels) as scanned."""
+def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: float = 0) -> Inks:
+    """From samples of flat places: each one's colour number, and (samples, channels) as scanned.
+
+    `spread_mm` is how far the sheet's toner has spread beyond the edges of black.
+    """
     count, channels = _LEVELS**3, seen.shape[1]
     area_mm2 = np.bincount(numbers, minlength=count) * sample_mm2
     usual, lightest, darkest = _expectations(channels)
@@ -57,14 +64,17 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
     middle = (first + np.append(first[1:], len(numbers))) // 2
     for channel in range(channels):
         medians[present, channel] = seen[np.lexsort((seen[:, channel], numbers))[middle], channel]
-    is_plausible = np.asarray(((medians <= lightest) & (medians >= darkest)).all(axis=1))
-    if channels == 3:
-        is_plausible &= _has_its_hue(medians, usual) & _is_of_its_family(medians)
+    is_plausible = _is_between(medians, darkest, lightest, usual)
+    gained = _with_the_sheets_gain(medians, area_mm2 >= _OWN_TONE_MM2 / 3, spread_mm)
+    if gained is not None:
+        is_plausible |= _is_between(medians, _darker(gained, _LEEWAY_OF_GAINED), lightest, gained)
     is_plausible |= _follows_a_neighbour(medians, is_plausible, area_mm2 >= _OWN_TONE_MM2)
     is_wrong = ~is_plausible & (area_mm2 >= _OWN_TONE_MM2)
     weight = np.minimum(area_mm2 / _OWN_TONE_MM2, 1) * is_plausible
     weight[-1] = 1
     medians[-1] = 1
+    if gained is not None:
+        usual = min(usual, gained, key=lambda each: weight @ np.abs(each - medians).sum(axis=1))
     # Elsewhere, the correction to the usual tone is borrowed from similar colours.
     correction = np.cbrt(medians) - np.cbrt(usual)
     near, wide = (_spread(weight, sigma) for sigma in (0.8, 2.5))
@@ -81,6 +91,53 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float) -> Inks:
     doubt *= np.minimum((1 - usual.min(axis=1)) / 0.4, 1)
     doubt[is_wrong] = 0
     return Inks(np.clip(tones.T, 0.002, 1.05).astype(np.float32), doubt.astype(np.float32))
+
+
+def _is_between(seen: Floats, darkest: Floats, lightest: Floats, like: Floats) -> Mask:
+    is_between = np.asarray(((seen <= lightest) & (seen >= darkest)).all(axis=1))
+    if seen.shape[1] == 3:
+        is_between &= _has_its_hue(seen, like) & _is_of_its_family(seen)
+    return is_between
+
+
+def _with_the_sheets_gain(seen: Floats, is_seen: Mask, spread_mm: float) -> Floats | None:
+    """Each colour with as much dot gain as most of the sheet's tints have and its edges explain.
+
+    So one flooded field is not believed, nor are dark tints on a sheet with crisp type.
+    """
+    codes = _all_codes()
+    is_screened = ((codes > 2 * BLACK_CODE) & (codes < PAPER_CODE)).any(axis=1)
+    tints = np.flatnonzero(is_seen & is_screened)
+    if len(tints) < _FEWEST_TINTS:
+        return None
+    growths_mm = np.linspace(0, max(spread_mm, 0) + _DOUBT_OF_SPREAD_MM, 12)
+    tones = np.array([_gained(codes[tints], each, seen.shape[1]) for each in growths_mm])
+    errors = np.abs(lightness(tones) - lightness(seen[tints])).mean(axis=2)
+    return _gained(codes, float(np.median(growths_mm[errors.argmin(axis=0)])), seen.shape[1])
+
+
+def _gained(codes: Floats, growth_mm: float, channels: int) -> Floats:
+    """Round dots of three inks, with black under the shadows, that have each grown at its rim."""
+    cover = np.minimum((255 - codes) / (255 - BLACK_CODE), 1)
+    dots = np.column_stack([cover, cover.min(axis=1) ** 3])
+    grown = (np.sqrt(dots) + np.sqrt(np.pi) * growth_mm / _FINEST_SCREEN_MM) ** 2
+    # The palest tints have fewer dots, not smaller ones.
+    grown = np.minimum(grown, np.minimum(dots * (1 + 2 * growth_mm / _DOT_MM) ** 2, 1))
+    tones = _mixed(grown[:, :3]) * (1 - grown[:, 3:] * (1 - USUAL_BLACK))
+    return np.asarray(tones if channels == 3 else tones @ np.array([LUMINANCE]).T)
+
+
+def _mixed(cover: Floats) -> Floats:
+    """Neugebauer's mixing of cyan, magenta and yellow."""
+    corners = np.array([[(corner >> bit) & 1 for bit in (2, 1, 0)] for corner in range(8)])
+    shares = np.where(corners, 1 - cover[:, None], cover[:, None]).prod(axis=2)
+    return np.asarray(shares @ Oecf.srgb().lookup(8)[1][np.array(_PROCESS_INKS)])
+
+
+def _darker(tones: Floats, step: Floats | float) -> Floats:
+    """By a step in L*. Below plain black, no tone is too dark."""
+    darker = ((lightness(tones) - step + 16) / 116) ** 3
+    return np.asarray(np.where(darker < 0.03, 0, darker))
 
 
 def _follows_a_neighbour(seen: Floats, is_plausible: Mask, has_own_tone: Mask) -> Mask:
@@ -111,12 +168,8 @@ def _renderings() -> list[Floats]:
     linear = Oecf.srgb().lookup(8)[1]
     managed = USUAL_BLACK + (1 - USUAL_BLACK) * np.interp(codes, np.arange(256), linear)
     cover = np.minimum((255 - codes) / (255 - BLACK_CODE), 1)
-    # Neugebauer's mixing of the process inks, after the grey part is given to black.
-    grey = cover.min(axis=1, keepdims=True)
-    colour = (cover - grey) / np.maximum(1 - grey, 1e-6)
-    corners = np.array([[(corner >> bit) & 1 for bit in (2, 1, 0)] for corner in range(8)])
-    shares = np.where(corners, 1 - colour[:, None], colour[:, None]).prod(axis=2)
-    by_area = shares @ linear[np.array(_PROCESS_INKS)] * (1 - grey * (1 - USUAL_BLACK))
+    grey = cover.min(axis=1, keepdims=True)  # is given to black
+    by_area = _mixed((cover - grey) / np.maximum(1 - grey, 1e-6)) * (1 - grey * (1 - USUAL_BLACK))
     return [managed, by_area]
 
 
@@ -139,8 +192,7 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
     kept -= 0.17 * is_grey * np.clip(1.5 - least_ink / 0.2, 0, 1)  # small dots print weakly
     lightest = 1 - kept * least_ink + np.where(is_grey, 0.02 * (1 - least_ink), 0.08)
     leeway = 2 + np.where(is_grey, 20, 26) * np.minimum(cover.max(axis=1, keepdims=True) / 0.3, 1)
-    darkest = ((lightness(np.min(candidates, axis=0)) - leeway + 16) / 116) ** 3
-    return usual, lightest, np.where(darkest < 0.03, 0, darkest)
+    return usual, lightest, _darker(np.min(candidates, axis=0), leeway)
 
 
 def _has_its_hue(seen: Floats, usual: Floats) -> Mask:

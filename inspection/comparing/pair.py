@@ -11,10 +11,10 @@ import numpy as np
 
 from ...attributes.regions.survey import Survey
 from ...imaging.geometry import Pitch, Window
-from ...imaging.morphology import enlarged, local_max
+from ...imaging.morphology import as_bytes, enlarged, local_max, local_range
 from ...imaging.oecf import Oecf
 from ...imaging.parallel.threads import in_parallel
-from ...imaging.reflectance import Reflectance, read_padded
+from ...imaging.reflectance import LUMINANCE, Reflectance, read_padded
 from ...imaging.scan import Scan
 from ...imaging.units import Floats, Integers, Mask
 from ..matching.mapping import Mapping
@@ -23,6 +23,7 @@ from ..references.picture import Picture
 
 _STRIP_BLOCKS = 16
 LOOSE_MM = 0.2
+_PICTURE_SIGMA_MM, _GENTLE_CODES = 1.5, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +109,23 @@ class Pair:
         marked = local_max(picture.loose, round(LOOSE_MM / picture.pitch_mm))
         return self.mapping.onto_scan(marked, picture.pitch_mm, shape, pitch, nearest=True)
 
+    @cached_property
+    def in_picture(self) -> Mask:
+        """The coarse blocks of artwork's photographs. Drawn design is level, or steps at once."""
+        if self.is_approved:
+            return np.zeros_like(self.compared)
+        codes = reduced(self.codes, self.seen.fine_step)
+        steps = local_range(codes, 1).reshape(codes.shape).max(axis=2)
+        level, gentle = (
+            blurred(
+                reduced(each.astype(np.float32), self.seen.coarse_step),
+                _PICTURE_SIGMA_MM,
+                self.survey.coarse_pitch,
+            )
+            for each in (steps <= 1, (steps > 1) & (steps <= _GENTLE_CODES))
+        )
+        return np.asarray((gentle > 0.3) & (gentle > level))
+
     @property
     def sharpness_mm(self) -> float:
         """The coarser of the two images' pixels. No edge can be placed much closer."""
@@ -141,3 +159,13 @@ def disc(radius_px: float) -> Integers:
     reach = max(1, int(radius_px + 0.25))
     rows, columns = np.ogrid[-reach : reach + 1, -reach : reach + 1]
     return np.asarray(np.hypot(rows, columns) <= max(radius_px, 1) + 0.25, np.uint8)
+
+
+def luminance(planes: list[Floats]) -> Floats:
+    if len(planes) == 1:
+        return planes[0]
+    return np.asarray(sum(np.float32(w) * each for w, each in zip(LUMINANCE, planes, strict=True)))
+
+
+def within(mask: Mask, reach: Integers) -> Mask:
+    return np.asarray(cv2.dilate(as_bytes(mask), reach).view(bool))

@@ -8,8 +8,8 @@ import numpy as np
 from ...imaging.geometry import Pitch
 from ...imaging.units import Floats
 from ..comparing.compare import Differences
-from ..comparing.expectation import Expectation, luminance
-from ..comparing.pair import Pair, reduced
+from ..comparing.expectation import Expectation
+from ..comparing.pair import Pair, luminance, reduced
 from .ghosts import Ghost, ghosts_of
 from .sheet import Frame, Ground
 from .tone import InkCells, Tones, ink_cells, tones_of

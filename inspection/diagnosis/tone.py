@@ -9,8 +9,8 @@ import numpy as np
 
 from ...imaging.morphology import shrink
 from ...imaging.units import Floats, Integers, Mask
-from ..comparing.expectation import Expectation, luminance
-from ..comparing.pair import Pair, reduced
+from ..comparing.expectation import Expectation
+from ..comparing.pair import Pair, luminance, reduced
 from ..diagnosis_results import Diagnosis, Evidence, box, trace
 from ..results import Defect
 from .sheet import Frame, Ground

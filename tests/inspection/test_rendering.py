@@ -106,3 +106,33 @@ def test_a_tone_just_beyond_belief_is_learnt_with_its_neighbour(step, is_learnt)
         outcomes.append(np.isclose(learnt, tones, rtol=0.01).tolist())
     assert (outcomes[0][0], outcomes[-1]) == (True, [False, False])
     assert ([True, False] not in outcomes) == is_learnt
+
+
+def test_a_gap_in_a_coloured_rule_and_a_blot_beside_it_are_found(tmp_path):
+    def draw(box, _):
+        for y_mm in (30, 30.9):
+            box(5, y_mm, 60, 0.25, (0, 0, 1))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    sheet = sheet_of(file, colour=True)
+    paint(sheet, 20, 30.1, 0.3, 0.6, PAPER, is_round=False)
+    paint(sheet, 45, 30.58, 0.3, 0.3, INK)
+    assert sorted(kinds(inspected(sheet, file))) == ["extra_ink", "missing_ink"]
+
+
+@pytest.mark.parametrize(
+    ("spread_mm", "darkened", "is_learnt"),
+    [(0.04, slice(None), True), (0.0, slice(None), False), (0.04, slice(1, 2), False)],
+    ids=["all tints and the edges", "the tints alone", "one tint alone"],
+)
+def test_heavy_dot_gain_is_believed_only_where_the_whole_sheet_shows_it(
+    spread_mm, darkened, is_learnt
+):
+    codes = np.uint8([[204], [172], [156], [228], [188]])
+    tones = (codes[:, 0] / 255) ** 2.2
+    # Three screens of 150 lines whose dots have each grown by 40 µm.
+    cover = np.minimum((np.sqrt(1 - codes[:, 0] / 255) + np.sqrt(np.pi) * 0.04 / 0.17) ** 2, 1)
+    tones[darkened] = np.maximum((1 - cover) ** 1.5, 0.04)[darkened]
+    numbers = colour_numbers(codes).repeat(10)
+    learnt = learn_inks(numbers, tones.repeat(10)[:, None], 1.0, spread_mm).tones[0, numbers[10]]
+    assert np.isclose(learnt, tones[1], rtol=0.01) == is_learnt
