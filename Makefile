@@ -2,7 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := $(patsubst %/__init__.py,%,$(wildcard */__init__.py))
 
-.PHONY: run test wheel lowest bench trial diagnosis-trial learning uncertainty soak surface lint types imports installed-shape setup clean
+# Three workers fill two cores, since many tests wait for a station. Idle threads would spin, and
+# memory that is given back must be mapped again for the next image.
+PYTEST := OPENBLAS_NUM_THREADS=1 OPENCV_FOR_THREADS_NUM=1 \
+	MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 \
+	$(BIN)/pytest -n 3 --dist worksteal --durations 10
+# Without cached bytecode, every child process would compile its modules again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-long wheel lowest bench trial diagnosis-trial learning uncertainty soak surface lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -12,10 +20,12 @@ run: setup
 	@echo "To see the numbers: $(BIN)/printgauge records [ID] --config build/station/config.toml"
 	$(BIN)/printgauge run --config build/station/config.toml
 
-# Three workers fill two cores, since many tests wait for a station. Idle BLAS threads would spin.
 test: .venv/.test-tools
 	$(MAKE) -j 2 --output-sync wheel lint types imports
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist worksteal --durations 10
+	$(PYTEST)
+
+test-long: .venv/.test-tools
+	$(PYTEST) -m 'long or full_size'
 
 wheel: setup
 	PYTHON=$(PYTHON) bash scripts/try_wheel.sh $(PACKAGES)

@@ -39,7 +39,7 @@ fi
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "printgauge needs Python 3.11 or later")'
 [ -x .venv/bin/pip ] || "$python" -m venv .venv
 echo "Installing printgauge, its Python dependencies and the test tools into .venv"
-.venv/bin/pip install --quiet --editable ".[$extras]"
+.venv/bin/pip install --quiet --no-compile --editable ".[$extras]"
 # Not through the extra, which leaves it out on Python 3.13: only its Windows part fails there.
 .venv/bin/pip install --quiet 'pyinsane2>=2.0.13' ||
     echo "pyinsane2 did not install. Only the WIA driver needs it."
