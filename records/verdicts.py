@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Literal
 
+from .figures import DEFECTS
+
 Verdict = Literal["fail", "not_measured", "too_close", "no_limits", "pass_with_doubts", "pass"]
 WORST_FIRST: tuple[Verdict, ...] = (
     "fail",
@@ -12,6 +14,14 @@ WORST_FIRST: tuple[Verdict, ...] = (
     "pass_with_doubts",
     "pass",
 )
+DEFECTS_ONLY_WORDS = (
+    "Only defects were judged. No limit applied to density, width or any other attribute."
+)
+
+
+def is_defects_only(verdict: str, judged: Iterable[str]) -> bool:
+    """A pass that a pale sheet would get too. `judged` has the attribute of each limit."""
+    return verdict.startswith("pass") and set(judged) <= {DEFECTS}
 
 
 def worst(verdicts: Iterable[str]) -> Verdict:

@@ -13,6 +13,7 @@ from ...daemon.status import station_status
 from ...imaging.errors import InputError
 from ...inspection.kinds import DEFECT_WORDS
 from ...records.figures import BANDING_NOTE, VERDICT_WORDS, unit_of
+from ...records.verdicts import DEFECTS_ONLY_WORDS
 from ...reports.attribute_words import EXPLANATIONS
 from ...reports.exports import record_schema
 from ...reports.findings import dust_words
@@ -89,6 +90,7 @@ def words(site: ThisSite) -> dict[str, Any]:
         "attributes": {k: a._asdict() | {"unit": unit_of(k)} for k, a in ATTRIBUTES.items()},
         "explanations": EXPLANATIONS,
         "verdicts": VERDICT_WORDS,
+        "defects_only": DEFECTS_ONLY_WORDS,
         "defects": DEFECT_WORDS,
         "banding_note": BANDING_NOTE,
         "checks": {name: kind.title for name, kind in LISTED_KINDS.items()},

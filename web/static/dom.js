@@ -68,11 +68,16 @@ export function live(element, draw) {
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const spaced = (name) => capital(name.replaceAll("_", " "));
+export const regionTitle = (name) => (/^(paper|(solid|tint|rule|type)-[1-9]\d*)$/.test(name) ? capital(name.replace("-", " ")) : name);
 const shifted = (moment) => new Date(new Date(moment) - new Date(moment).getTimezoneOffset() * 60_000).toISOString();
 export const localDate = (moment) => shifted(moment).slice(0, 10);
 export const localTime = (moment) => shifted(moment).slice(0, 16).replace("T", " ");
 export const time = (moment) => h("time", { datetime: new Date(moment).toISOString() }, localTime(moment));
 export const badge = (verdict) => h(`span.badge.${verdict}`, {}, words.verdicts[verdict]);
+// Of a page or a lot. A pass that no limit on an attribute had a say in must not look like a full one.
+export const verdictBadge = (each) => (each.is_defects_only && (each.standing ?? "counted") === "counted"
+  ? h("span.badge.warn", { title: words.defects_only }, `${words.verdicts[each.verdict]}: defects only`)
+  : badge(each.standing ? pageVerdict(each) : each.verdict));
 export const panel = (title, ...children) => h("section.panel", {}, title ? h("h2", {}, title) : null, children);
 export const field = (name, control) => h("label", {}, h("span", {}, name), control);
 export const spiField = () => field("spi, if unstated", h("input", { name: "spi", type: "number", min: 50, max: 20000 }));

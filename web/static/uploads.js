@@ -1,6 +1,6 @@
 // Sending files, and telling what became of each.
 
-import { address, ask, badge, capital, field, fill, form, h, live, pageTitle, pageVerdict, panel, sendFile, spiField } from "./dom.js";
+import { address, ask, badge, capital, field, fill, form, h, live, pageTitle, panel, sendFile, spiField, verdictBadge } from "./dom.js";
 import { CALIBRATION_WORDS, checkName, sourcesOf } from "./gauges.js";
 
 const PAUSE_MS = 1000;
@@ -14,7 +14,7 @@ function outcomeLines({ state, note, pages, checks }, isNew, sourceTitle) {
     checks.length > 0 && line("It is a target, so it served a check and gave no page."),
     checks.map((each) => line(badge(each.verdict), " ", h("a", { href: `#/calibration/${each.id}` }, checkName(each.kind)), ". ",
       isMade(each) && `${sourceTitle}: this calibration is stored. `, state !== "refused" && each.reason && `${capital(each.reason)}.`)),
-    pages.slice(0, LISTED_PAGES).map((each) => line(badge(pageVerdict(each)), " ",
+    pages.slice(0, LISTED_PAGES).map((each) => line(verdictBadge(each), " ",
       h("a", { href: `#/page/${each.id}` }, `See ${pages.length > 1 ? pageTitle(each) : "the page"}`), each.lot && ` in lot ${each.lot}`)),
     pages.length > LISTED_PAGES && line(`And ${pages.length - LISTED_PAGES} more pages.`),
     state === "waiting" && h("p.quiet", {}, note ? `Stored. It waits: ${note}.` : "Stored. It is being measured…"),
