@@ -49,6 +49,7 @@ def add(
     from dataclasses import replace
 
     from ..inspection.references.reference import Reference, Zone, kind_named
+    from ..store.spec_carrying import carry_limits
     from ..store.store import Store
     from .output.progress import progress_line
 
@@ -66,9 +67,14 @@ def add(
         for each in stored:
             replace(store.specs.reference(each), zones=zones).verify()
         change = "New reference" if reference else "Variable zones changed"
-        made = store.specs.add(name, stored, list(map(str, zones)), _user(), change=change)
+        criteria, carried = carry_limits(store.specs, name, stored) if reference else (None, "")
+        made = store.specs.add(
+            name, stored, list(map(str, zones)), _user(), criteria=criteria, change=change + carried
+        )
         kinds = [] if as_json else [_kind_words(store.specs.reference(each)) for each in stored]
     _show(made, as_json, kinds)
+    for warning in _warnings(made):
+        print(label_text.shown(warning), file=sys.stderr)
 
 
 @spec.command()
@@ -149,6 +155,21 @@ def show(
         _show(store.specs.get(name, version), as_json)
 
 
+def _warnings(made: "Spec") -> list[str]:
+    found = [
+        f"{each.name} lacks its fonts ({each.missing_fonts}). A printer draws its own in their "
+        "place, so good sheets may fail. Export it again with its fonts embedded."
+        for each in made.references
+        if each.missing_fonts
+    ]
+    if lost := sum(bool(each.lost_from) for each in made.criteria.limits):
+        found.append(
+            f"Limits whose regions are not in the new reference: {lost}. "
+            "Its pages cannot pass until you learn the limits again, or remove those."
+        )
+    return found
+
+
 def _kind_words(reference: "Reference") -> str:
     pages = reference.fingerprints()
     kind = reference.analysed(min(pages))[0].kind
@@ -185,6 +206,7 @@ def _show_limits(shown: "Spec", limits: Sequence["SpecLimit"]) -> None:
         _say(f"  Limits on {shown.title_of(page) if page else 'every page'}:")
         for each in (each for each in limits if each.on == page):
             learnt = f" (learnt from {each.learnt.pages} pages)" if each.learnt else ""
+            learnt += " (lost with an earlier reference)" * bool(each.lost_from)
             _say(f"    {each}{learnt}" + f" (printer {each.printer})" * bool(each.printer))
 
 

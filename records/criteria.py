@@ -15,7 +15,7 @@ from pydantic import (
 
 from ..attributes.catalogue import ATTRIBUTES
 from .label_text import is_label_text
-from .limits import REFERENCE_REGION, DefectLimit, Limit
+from .limits import REFERENCE_REGION, DefectLimit, Limit, region_title
 from .recalibration import CalibrationBasis
 
 Length = Annotated[float, Field(gt=0, le=1000)]
@@ -69,11 +69,16 @@ class OwnLimit(Limit):
     on: ReferencePage | None = None
 
     def _subject(self) -> str:
-        return ATTRIBUTES[self.attribute].title.lower() + f" of {self.region}" * bool(self.region)
+        return ATTRIBUTES[self.attribute].title.lower() + (
+            f" of {region_title(self.region)}" if self.region else ""
+        )
 
 
 class SpecLimit(OwnLimit):
+    """With `lost_from`, its region is on that earlier reference alone, and no page can meet it."""
+
     learnt: Learnt | None = None
+    lost_from: ReferencePage | None = None
 
 
 class Criteria(_Frozen):

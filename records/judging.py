@@ -146,6 +146,8 @@ def _inspection_doubts(record: PageRecord) -> dict[str, str]:
 def judged_samples(
     record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion]
 ) -> list[SampleRecord]:
+    if _is_lost(limit):
+        return []
     attribute, region = record.attributes[limit.attribute], drawn.get(limit.region or "")
     return [
         each
@@ -155,11 +157,26 @@ def judged_samples(
     ]
 
 
+def _is_lost(limit: Limit) -> bool:
+    return isinstance(limit, SpecLimit) and limit.lost_from is not None
+
+
+def _why_no_sample(record: PageRecord, limit: Limit) -> str:
+    if _is_lost(limit):
+        return (
+            "the limit was set for an earlier reference, and the new one has no such region; "
+            "learn the limits again, or remove this one from the spec"
+        )
+    if any(each.code == "partly_scanned" for each in record.deviations):
+        return "part of the sheet lies outside the scan, and the rest has no sample of it"
+    return record.attributes[limit.attribute].reason or "no sample is of that tone, kind or region"
+
+
 def _outcome(record: PageRecord, limit: Limit, drawn: Mapping[str, DrawnRegion]) -> LimitOutcome:
-    attribute, samples = record.attributes[limit.attribute], judged_samples(record, limit, drawn)
+    samples = judged_samples(record, limit, drawn)
     of_spec = isinstance(limit, SpecLimit)
     if not samples:
-        reason = attribute.reason or "no sample is of that tone, kind or region"
+        reason = _why_no_sample(record, limit)
         return LimitOutcome(
             limit=limit, text=str(limit), verdict="not_measured", reason=reason, of_spec=of_spec
         )

@@ -5,13 +5,14 @@ import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..imaging.errors import InputError
 from .criteria import Criteria, Learnt, ReferencePage, SpecLimit
 from .figures import unit_of
 from .judging import across_calibrations, lies_in, page_shown
+from .limits import region_title
 from .page import PageRecord, UncertaintyQuoted
 from .recalibration import CalibrationBasis, Recalibration
 
@@ -72,9 +73,10 @@ class Subject(NamedTuple):
     attribute: str
     region: str
     kind: str | None = None
+    of: Literal["mean", "each"] = "mean"
 
     def __str__(self) -> str:
-        return f"{ATTRIBUTES[self.attribute].title.lower()} of {self.region}"
+        return f"{ATTRIBUTES[self.attribute].title.lower()} of {region_title(self.region)}"
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class GoodSheet:
     calibration_id: str | None
     uncertainty: UncertaintyQuoted | None
     means: dict[Subject, float]
+    extremes: dict[Subject, tuple[float, float]]  # of darkness, in regions with several samples
 
     @classmethod
     def of(cls, record: PageRecord, criteria: Criteria, title: str) -> "GoodSheet":
@@ -105,8 +108,19 @@ class GoodSheet:
             for subject, samples in found.items()
             if len(samples) >= _LEAST_STROKES or any(each.kind != "stroke" for each in samples)
         }
+        extremes = {
+            subject: (min(e.value for e in samples), max(e.value for e in samples))
+            for subject, samples in found.items()
+            if subject.attribute == "large_area_darkness" and len(samples) > 1
+        }
         method = (record.edition, round(record.source.spi[0]))
-        return cls(title, shows, method, record.calibration.id, record.uncertainty, means)
+        return cls(title, shows, method, record.calibration.id, record.uncertainty, means, extremes)
+
+    def span(self, subject: Subject) -> tuple[float, float]:
+        """What a limit's lower and upper bound would be held against."""
+        whole = subject._replace(of="mean")
+        mean = self.means[whole]
+        return self.extremes.get(whole, (mean, mean)) if subject.of == "each" else (mean, mean)
 
     @property
     def recalibration(self) -> Recalibration | None:
@@ -143,18 +157,23 @@ def learn_limits(sheets: Sequence[GoodSheet]) -> Lesson:
         )
     every = dict.fromkeys(subject for each in sheets for subject in each.means)
     subjects = [s for s in every if all(s in each.means for each in sheets)]
-    subjects.sort(key=lambda each: (*_in_order(each.region), list(_USUAL).index(each.attribute)))
     if not subjects:
         raise InputError("no region gave a sample on every page; choose pages that are whole")
-    bounds = sum(_USUAL[s.attribute].has_min + _USUAL[s.attribute].has_max for s in subjects)
+    # A field that is too dark at one end and too pale at the other has a good mean.
+    uneven = [s._replace(of="each") for s in subjects if any(s in e.extremes for e in sheets)]
+    limited = sorted(
+        subjects + uneven, key=lambda s: (*_in_order(s.region), list(_USUAL).index(s.attribute))
+    )
+    bounds = sum(_USUAL[s.attribute].has_min + _USUAL[s.attribute].has_max for s in limited)
     basis = _common_basis(sheets)
-    made = {each: _limit(each, sheets, bounds, basis) for each in subjects}
-    warnings = [*_odd_sheets(sheets, subjects, bounds), *_too_wide(made)]
+    made = {each: _limit(each, sheets, bounds, basis) for each in limited}
+    of_means = {each: made[each] for each in made if each.of == "mean"}
+    warnings = [*_odd_sheets(sheets, subjects, bounds), *_too_wide(of_means)]
     if patchy := [each for each in every if each not in made]:
         warnings.append(f"Not every page has enough samples for a limit on {_some(patchy)}.")
     warnings += _on_calibration(sheets, basis)
     limits, catches = zip(*made.values(), strict=True)
-    return Lesson(list(limits), warnings, list(catches), _summary(made))
+    return Lesson(list(limits), warnings, list(catches), _summary(of_means))
 
 
 def prediction_factor(pages: int, bounds: int) -> float:
@@ -215,11 +234,16 @@ def _guard_band(
     return max((each or 0 for each in known), default=0)
 
 
-def _limit(
-    subject: Subject, sheets: Sequence[GoodSheet], bounds: int, basis: CalibrationBasis | None
-) -> tuple[SpecLimit, Catch]:
-    key, values = subject.attribute, [each.means[subject] for each in sheets]
-    pages, usual, scale = len(values), _USUAL[key], 10 ** ATTRIBUTES[key].decimals
+def _bound(
+    key: str,
+    values: Sequence[float],
+    side: Literal[-1, 1],
+    sheets: Sequence[GoodSheet],
+    bounds: int,
+    basis: CalibrationBasis | None,
+) -> tuple[float, Catch]:
+    """The lower or the upper one, from one value of each sheet."""
+    pages, scale = len(values), 10 ** ATTRIBUTES[key].decimals
     mean, std = statistics.fmean(values), statistics.stdev(values)
     scatter = _scatter(key, mean, std**2, pages)
     shifts = [each.recalibration.shift(key, mean) for each in sheets if each.recalibration]
@@ -235,26 +259,37 @@ def _limit(
 
     # A page passes only if it is inside by U, so U lies outside of what good sheets reach.
     good = reach(FALSE_ALARMS / bounds)
-    low = math.floor((mean - good - band(mean - good)) * scale) / scale
-    high = math.ceil((mean + good + band(mean + good)) * scale) / scale
-    bound = high if usual.has_max else low
+    outermost = mean + side * (good + band(mean + side * good))
+    bound = side * math.ceil(side * outermost * scale) / scale
     catch = Catch(
         passes_up_to=math.ceil((abs(bound - mean) - band(bound)) * scale) / scale,
         fails_from=math.ceil((abs(bound - mean) + band(bound) + reach(1 - _CAUGHT)) * scale)
         / scale,
     )
+    return bound, catch
+
+
+def _limit(
+    subject: Subject, sheets: Sequence[GoodSheet], bounds: int, basis: CalibrationBasis | None
+) -> tuple[SpecLimit, Catch]:
+    """Each sheet's lightest and darkest sample already show the samples' number and pattern."""
+    key, usual = subject.attribute, _USUAL[subject.attribute]
+    lows, highs = zip(*(each.span(subject) for each in sheets), strict=True)
+    low, of_low = _bound(key, lows, -1, sheets, bounds, basis)
+    high, of_high = _bound(key, highs, 1, sheets, bounds, basis)
+    values = [each.means[subject._replace(of="mean")] for each in sheets]
     calibrations = {each.calibration_id for each in sheets}
     learnt = Learnt(
-        pages=pages,
-        mean=float(f"{mean:.6g}"),
-        std=float(f"{std:.3g}"),
+        pages=len(values),
+        mean=float(f"{statistics.fmean(values):.6g}"),
+        std=float(f"{statistics.stdev(values):.3g}"),
         spi=sheets[0].method[1],
         calibration_id=calibrations.pop() if len(calibrations) == 1 else None,
         basis=basis,
     )
     sides = {"min": low if usual.has_min else None, "max": high if usual.has_max else None}
     fields = {**subject._asdict(), **sides, "on": sheets[0].shows, "learnt": learnt}
-    return SpecLimit.model_validate(fields), catch
+    return SpecLimit.model_validate(fields), of_high if usual.has_max else of_low
 
 
 def _odd_sheets(sheets: Sequence[GoodSheet], subjects: list[Subject], bounds: int) -> list[str]:
@@ -283,7 +318,7 @@ def _too_wide(made: dict[Subject, tuple[SpecLimit, Catch]]) -> list[str]:
         fault = _FAULTS.get(subject.attribute)
         mean = limit.learnt.mean if limit.learnt else 0
         if fault and catch.fails_from > max(fault.constant, fault.share * mean):
-            wide[fault.words].append(subject.region)
+            wide[fault.words].append(region_title(subject.region))
     return [
         f"The limits on {_some(regions)} are too wide to fail {words} for certain. "
         "More good sheets may narrow them."
@@ -304,7 +339,7 @@ def _summary(made: dict[Subject, tuple[SpecLimit, Catch]]) -> list[str]:
                 for change in (catch.fails_from, catch.passes_up_to)
             )
             lines.append(
-                f"{about.title} of {region}: a change of {fails} fails, "
+                f"{about.title} of {region_title(region)}: a change of {fails} fails, "
                 f"and one under {passes} usually passes."
             )
     return lines

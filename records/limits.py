@@ -1,6 +1,7 @@
 """The limits that a lab sets on attributes and on defects."""
 
 import math
+import re
 from difflib import get_close_matches
 from typing import Annotated, Literal, Self
 
@@ -12,6 +13,11 @@ from .figures import unit_of
 
 REFERENCE_REGION = r"paper|(solid|tint|rule|type)-[1-9]\d*"
 _SPOT_MM = 1.0  # flags this close are joined, so a larger defect may be several small ones
+
+
+def region_title(name: str) -> str:
+    """As in “Solid 1”, for a reference's solid-1. A name that a person gave stays as it is."""
+    return name.replace("-", " ").capitalize() if re.fullmatch(REFERENCE_REGION, name) else name
 
 
 def _attribute(key: str) -> str:
@@ -70,12 +76,13 @@ class Limit(BaseModel):
         return self.attribute
 
     def __str__(self) -> str:
+        region = self.region and region_title(self.region)
         parts = [
             ATTRIBUTES[self.attribute].title,
             "each sample" if self.of == "each" else "mean",
             self.kind,
             self.tone and f"tone {self.tone[0]:g} to {self.tone[1]:g} D",
-            self.region and f"region {self.region}",
+            region and (f"region {region}" if region == self.region else region),
         ]
         if self.min is not None and self.max is not None:
             window = f"{self.min:g} to {self.max:g}"

@@ -21,6 +21,7 @@ from ..records.limits import REFERENCE_REGION, sample_kinds, why_never_met
 from ..records.page import PageRecord
 from .errors import NotFoundError
 from .schema import summaries
+from .spec_carrying import carry_limits
 from .specs import NewReference, Spec, StoredReference
 from .store import Store
 from .summaries import PageSummary
@@ -56,7 +57,11 @@ def _add(store: Store, new: NewReference, reference: Reference, change: str) -> 
     stored = store.specs.store_file(reference)
     others = [each for each in kept if (each.sha256, each.page) != (stored.sha256, stored.page)]
     after = last.version if last else 0
-    return store.specs.add(new.spec, [*others, stored], zones, new.by, change=change, after=after)
+    references = [*others, stored]
+    criteria, carried = carry_limits(store.specs, new.spec, references)
+    return store.specs.add(
+        new.spec, references, zones, new.by, criteria=criteria, change=change + carried, after=after
+    )
 
 
 def save_edit(store: Store, edit: Edit, by: str) -> Spec:
@@ -115,6 +120,8 @@ def _lies_on(store: Store, stored: StoredReference, page: int, rect: Rect) -> bo
 def _why_unusable(limit: SpecLimit, spec: Spec, criteria: Criteria, is_new: bool) -> str | None:
     if is_new and not spec.has(limit.on):
         return "it is for a page that the spec does not have"
+    if limit.lost_from:
+        return None
     now, then = (
         [e for e in each.regions if e.name == limit.region and limit.on in (None, e.on)]
         for each in (criteria, spec.criteria)

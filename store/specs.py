@@ -44,6 +44,7 @@ class StoredReference:
     sha256: str
     page: int | None = None
     kind: ReferenceKind | None = None
+    missing_fonts: str | None = None  # the names of those that a PDF uses and does not hold
 
     @property
     def path(self) -> str:
@@ -66,6 +67,14 @@ class Spec:
 
     def has(self, page: ReferencePage | None) -> bool:
         return page is None or self.reference_with(page) is not None
+
+    def in_force(self, criteria: Criteria) -> Criteria:
+        """A limit that was left on a reference which the spec no longer has is lost to all pages."""
+        limits = tuple(
+            e if self.has(e.on) else e.model_copy(update={"on": None, "lost_from": e.on})
+            for e in criteria.limits
+        )
+        return criteria.model_copy(update={"limits": limits})
 
     def reference_with(self, page: ReferencePage) -> StoredReference | None:
         found = (e for e in self.references if e.sha256 == page.sha256)
@@ -165,7 +174,8 @@ class Specs:
         """Of the version that the page was compared with."""
         used = record.reference
         if used and used.matched and used.spec:
-            return self.get(used.spec, used.spec_version).criteria
+            spec = self.get(used.spec, used.spec_version)
+            return spec.in_force(spec.criteria)
         return None
 
     def store_file(self, reference: Reference) -> StoredReference:
@@ -189,7 +199,7 @@ class Specs:
             draft.unlink(missing_ok=True)
         kept = self.reference(stored)
         kept.analysed(min(kept.fingerprints()))
-        return stored
+        return replace(stored, missing_fonts=", ".join(kept.missing_fonts()) or None)
 
     def get(self, name: str, version: int | None = None) -> Spec:
         """By default its newest version."""

@@ -59,7 +59,7 @@ def try_out(viewer: Viewer, edit: Edit, limits: LimitSettings) -> list[TriedPage
     from ..store.spec_editing import edited, past_pages
 
     spec, criteria, _ = edited(viewer.store, edit)
-    tried = []
+    criteria, tried = spec.in_force(criteria), []
     for page, record in past_pages(viewer.store, spec):
         record.printer = page.printer  # which may have been corrected
         found = judge(record, limits.rules, limits.defects, limits.accepted_doubts, criteria)

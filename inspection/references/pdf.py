@@ -44,6 +44,19 @@ class PdfRenderer:
     def count_pages(self) -> int:
         return len(self._pdf)
 
+    def missing_fonts(self, number: int) -> set[str]:
+        """The names of those that the page shows text in, and the file does not hold."""
+        from pypdfium2 import raw
+
+        page, names = self._pdf[number - 1], set()
+        for each in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+            is_shown = raw.FPDFTextObj_GetTextRenderMode(each) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+            if is_shown and not _has_its_font(each):
+                name = ctypes.create_string_buffer(128)
+                raw.FPDFFont_GetBaseFontName(raw.FPDFTextObj_GetFont(each), name, len(name))
+                names.add(name.value.decode(errors="replace") or "unnamed")
+        return names
+
     def render(self, number: int, pitch_mm: float, kind: ReferenceKind | None) -> Picture:
         import pypdfium2
 

@@ -114,6 +114,16 @@ class Reference:
         with _named(self.name):
             return _analysed(_Source(self.path, self.sha256, self.kind, self.cache), page)
 
+    def missing_fonts(self) -> list[str]:
+        """Of a PDF. A printer draws its own in their place."""
+        with _named(self.name):
+            if not _is_pdf(self.path):
+                return []
+            with closing(Child(partial(PdfRenderer, self.path))) as child:
+                call = partial(child.call, timeout_seconds=RENDER_SECONDS)
+                pages = _wanted(self.page, call(PdfRenderer.count_pages))
+                return sorted({e for n in pages for e in call(PdfRenderer.missing_fonts, n)})
+
     def zones_on(self, page: int) -> list[Rect]:
         return [each.rect for each in self.zones if each.page in (None, page)]
 
@@ -139,9 +149,7 @@ class _Source:
     def pictures(self, page: int | None, pdf_pitch_mm: float) -> Iterator[tuple[int, Picture]]:
         if file_sha256(self.path) != self.sha256:
             raise InputError("it has changed since it was named; give it again")
-        with self.path.open("rb") as file:
-            is_pdf = b"%PDF-" in file.read(1024)
-        if is_pdf:
+        if _is_pdf(self.path):
             with closing(Child(partial(PdfRenderer, self.path))) as child:
                 call = partial(child.call, timeout_seconds=RENDER_SECONDS)
                 for number in _wanted(page, call(PdfRenderer.count_pages)):
@@ -173,6 +181,11 @@ class _Source:
             finally:
                 draft.unlink(missing_ok=True)
         return arrays
+
+
+def _is_pdf(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"%PDF-" in file.read(1024)
 
 
 def _wanted(page: int | None, count: int) -> Sequence[int]:

@@ -150,7 +150,7 @@ def test_a_spec_cannot_loosen_the_limits_of_the_settings(learnt):
 
 def test_a_bad_sheet_among_the_good_is_named_and_so_is_the_harm():
     warnings = lesson(map(page, (1.5, 1.51, 1.3, 1.5, 1.49))).warnings
-    assert "p2 is unlike the other pages in large area darkness of solid-1" in warnings[0]
+    assert "p2 is unlike the other pages in large area darkness of Solid 1" in warnings[0]
     assert "too wide to fail 0.1 D" in warnings[1]
     assert lesson(page(basis={}) for _ in range(5)).warnings == []
 
@@ -172,3 +172,22 @@ def test_a_drawn_region_follows_a_sheet_that_is_turned():
 def test_pages_of_two_editions_are_refused():
     with pytest.raises(InputError, match="resolution or edition"):
         lesson([page(), page(), page(edition="2012")])
+
+
+def test_an_uneven_tint_fails_although_its_mean_is_good():
+    def tint(*densities):
+        samples = [{"value": each, "region": "tint-1"} for each in densities]
+        return page(values={"large_area_darkness": samples})
+
+    # Good sheets are always 0.02 D darker at one end. Four bounds: t(8; 0.9875) = 2.752.
+    # The lightest sample reaches 2.752 × √1.2 × 0.0076 / √2 = 0.0162, and U adds 0.01.
+    criteria = Criteria(limits=lesson([tint(0.52, 0.53, 0.53, 0.54)] * 5).limits)
+    assert str(criteria.limits[1]) == "Large area darkness, each sample, Tint 1: 0.493 to 0.567 D"
+    assert judge(tint(0.51, 0.52, 0.52, 0.53), (), criteria=criteria).verdict == "pass"
+    ramp = judge(tint(0.48, 0.48, 0.58, 0.58), (), criteria=criteria)
+    assert [each.verdict for each in ramp.limits] == ["pass", "fail"]
+
+
+def test_a_cropped_scan_is_given_as_the_reason_for_a_missing_sample(learnt):
+    judgement = judge(page(values={}, deviations=["partly_scanned"]), (), criteria=learnt)
+    assert all("lies outside the scan" in each.reason for each in judgement.limits)

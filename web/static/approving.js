@@ -1,7 +1,8 @@
 // Making the page on the screen a spec's reference.
 
-import { address, ask, confirmWith, field, h } from "./dom.js";
+import { address, ask, confirmWith, field, h, quiet } from "./dom.js";
 import { whoField } from "./learning.js";
+import { CARRYING } from "./specs.js";
 
 export async function approvePage(page) {
   const specs = await ask("api/v1/specs");
@@ -12,7 +13,9 @@ export async function approvePage(page) {
   const [nameField, presentField] = [field("Name of the spec", name), field("The present reference", present)];
   const spec = h("select", { name: "spec", onchange: () => fit() },
     h("option", { value: "" }, "A new spec"), specs.map((each) => h("option", { value: each.name }, each.name)));
+  const carrying = quiet(CARRYING);
   function fit() {
+    carrying.hidden = !specs.find((each) => each.name === spec.value)?.criteria.limits.some((each) => each.on);
     nameField.hidden = name.disabled = spec.value !== "";
     presentField.hidden = present.disabled = !specs.find((each) => each.name === spec.value)?.references.length;
   }
@@ -20,7 +23,7 @@ export async function approvePage(page) {
   const flaws = [page.verdict === "fail" && "This page failed.", page.defects > 0 && `Defects were found on it: ${page.defects}.`].filter(Boolean);
   confirmWith("Approve this page", "It becomes the reference of a spec, and further pages are compared with it.",
     [flaws.length > 0 && h("p.error", {}, `${flaws.join(" ")} If you approve it, its faults count as right.`),
-      specs.length > 0 && field("For", spec), nameField, presentField, whoField()],
+      specs.length > 0 && field("For", spec), nameField, presentField, carrying, whoField()],
     async (given) => {
       if (!given.spec && isTaken(given.name.trim())) throw new Error("there is a spec of that name; choose it above, or give another name");
       const asked = { spec: given.spec || given.name.trim(), by: given.by, id: page.id, beside: Boolean(given.beside) };

@@ -1,6 +1,6 @@
 // Learning a spec's limits from a lot, and judging a lot again.
 
-import { address, ask, attempt, banner, field, figure, form, h, quiet, table, words } from "./dom.js";
+import { address, ask, attempt, banner, field, figure, form, h, quiet, regionTitle, table, words } from "./dom.js";
 
 export const whoField = () => field("Your name", h("input", {
   name: "by", required: true, value: localStorage.getItem("who") ?? "",
@@ -51,7 +51,7 @@ async function learnDialog(lot) {
       summary.length > 0 && banner("busy", "What they catch", summary),
       h("div.long.tight", {}, table(["Region", "Attribute", "Good sheets, mean ± s", "At least", "At most", "Fails a change of"],
         limits.map((each, i) => [
-          [each.region, each.kind, isOfSeveral && `page ${each.on.page}`].filter(Boolean).join(", "), attributeTitle(each.attribute), goodSheets(each),
+          [regionTitle(each.region), each.kind, each.of === "each" && "each sample", isOfSeveral && `page ${each.on.page}`].filter(Boolean).join(", "), attributeTitle(each.attribute), goodSheets(each),
           figure(each.attribute, each.min), figure(each.attribute, each.max), figure(each.attribute, catches[i].fails_from),
         ]), [2, 3, 4, 5])),
       form("inline", save, whoField(), h("button.primary", {}, "Save limits")), outcome);

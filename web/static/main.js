@@ -65,7 +65,10 @@ async function refresh() {
   }
 }
 
-addEventListener("hashchange", show);
+addEventListener("hashchange", () => {
+  for (const dialog of document.querySelectorAll("dialog[open]")) dialog.close();
+  show();
+});
 await show();
 for (;;) {
   await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));

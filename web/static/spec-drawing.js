@@ -1,6 +1,6 @@
 // A spec's reference, with the regions and variable zones that are drawn on it.
 
-import { ask, attempt, confirmWith, field, fill, h, panel, quiet } from "./dom.js";
+import { ask, attempt, confirmWith, field, fill, h, panel, quiet, regionTitle } from "./dom.js";
 import { Glass } from "./glass.js";
 
 const COLOURS = { named: "#0b6aa2", region: "#14713d", zone: "#b35c00" };
@@ -37,7 +37,7 @@ export function drawingPanel(editor, onRegions) {
       context.fillText(name, 4, top + 11);
       context.restore();
     };
-    for (const [name, rect] of Object.entries(editor.named)) box(COLOURS.named, name, rect, false);
+    for (const [name, rect] of Object.entries(editor.named)) box(COLOURS.named, regionTitle(name), rect, false);
     for (const { name, rect_mm } of regions()) box(COLOURS.region, name, rect_mm, true);
     for (const { rect } of zones()) box(COLOURS.zone, "Variable zone", rect, true);
   };
@@ -67,7 +67,7 @@ export function drawingPanel(editor, onRegions) {
       async (given) => {
         const rect_mm = [0, 1, 2, 3].map((i) => Number(given[`mm${i}`]));
         const name = given.name?.trim();
-        if ([...regions().map((each) => each.name), ...Object.keys(editor.named), "paper"].includes(name)) {
+        if ([...regions().map((each) => each.name), ...Object.keys(editor.named), "paper"].some((each) => [each, regionTitle(each)].includes(name))) {
           throw new Error("this page has a region of that name; choose another");
         }
         if (what === "region") draft.regions.push({ name, on: { sha256, page }, rect_mm });

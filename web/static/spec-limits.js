@@ -1,11 +1,12 @@
 // The tables in which a spec's limits are edited.
 
-import { field, fill, form, h, panel, quiet, table, words } from "./dom.js";
+import { field, fill, form, h, panel, quiet, regionTitle, table, words } from "./dom.js";
 import { attributeTitle, goodSheets } from "./learning.js";
 import { isOn } from "./spec-drawing.js";
+import { isLost } from "./spec-warnings.js";
 
 export function limitPanels(editor) {
-  const { spec, draft, pages } = editor;
+  const { spec, draft } = editor;
   const [ofAttributes, ofDefects] = [h("div.stack"), h("div.stack")];
   const update = () => {
     draw();
@@ -28,7 +29,7 @@ export function limitPanels(editor) {
   }, text);
 
   const row = (limit) => {
-    const name = `${words.attributes[limit.attribute].title} of ${limit.region ?? "the whole page"}`;
+    const name = `${words.attributes[limit.attribute].title} of ${regionTitle(limit.region ?? "the whole page")}`;
     const origin = h("span.quiet");
     const tell = () => fill(origin, limit.kept != null && limit.learnt ? `Learnt: ${goodSheets(limit)}` : "Set by a person");
     const edited = () => {
@@ -39,7 +40,7 @@ export function limitPanels(editor) {
     const narrowed = [limit.of === "each" && "each sample", limit.kind, limit.tone && `${limit.tone.join(" to ")} D`, limit.printer].filter(Boolean);
     tell();
     return [
-      limit.region ?? "Whole page", [attributeTitle(limit.attribute), narrowed.length > 0 && h("span.quiet", {}, ` (${narrowed.join(", ")})`)],
+      regionTitle(limit.region ?? "Whole page"), [attributeTitle(limit.attribute), narrowed.length > 0 && h("span.quiet", {}, ` (${narrowed.join(", ")})`)],
       number(limit, "min", `${name}, at least`, edited), number(limit, "max", `${name}, at most`, edited), origin,
       remove("limits", (each) => each === limit, "Remove", `Remove the limit on ${name}`),
     ];
@@ -58,14 +59,14 @@ export function limitPanels(editor) {
   };
 
   function draw() {
-    const shown = draft.limits.filter((each) => !each.on || isOn(each.on, editor.page));
-    const isStale = (each) => each.on && !pages.some((page) => isOn(each.on, page));
-    const stale = draft.limits.filter(isStale).length;
+    const shown = draft.limits.filter((each) => !isLost(spec, each) && (!each.on || isOn(each.on, editor.page)));
+    const lost = draft.limits.filter((each) => isLost(spec, each));
+    const lostRegions = [...new Set(lost.map((each) => regionTitle(each.region ?? "Whole page")))];
     const own = draft.regions.filter((each) => isOn(each.on, editor.page)).map((each) => each.name);
-    const regions = [...own, ...Object.keys(editor.named), "paper"].map((each) => [each, each]);
+    const regions = [...own, ...Object.keys(editor.named), "paper"].map((each) => [each, regionTitle(each)]);
     fill(ofAttributes,
-      stale > 0 && h("p.error", {}, `Limits that were set for an earlier reference, and judge no page: ${stale}. `,
-        remove("limits", isStale, "Remove them")),
+      lost.length > 0 && h("p.error", {}, `Lost limits: ${lost.length}, on the earlier reference's ${lostRegions.join(", ")}. `,
+        remove("limits", (each) => isLost(spec, each), "Remove them")),
       shown.length > 0 && quiet(`Limits on this page of the reference: ${shown.length}.`),
       shown.length
         ? h("div.long.tight", {}, table(["Region", "Attribute", "At least", "At most", "From", ""], shown.map(row)))

@@ -5,6 +5,7 @@ import { judgeAgain, whoField } from "./learning.js";
 import { whenChanged } from "./lots.js";
 import { drawingPanel } from "./spec-drawing.js";
 import { limitPanels } from "./spec-limits.js";
+import { specWarnings } from "./spec-warnings.js";
 import { referenceButtons } from "./specs.js";
 
 const PAUSE_MS = 300;
@@ -27,6 +28,7 @@ export async function specScreen(visit) {
       h("div.tools", {}, spec === newest && referenceButtons(visit, spec), isEditable && h("button", { onclick: retire }, "Retire"))),
     spec !== newest && banner("warn", "An earlier version", [["It cannot be changed. ", h("a", { href: address("#/spec", { spec: name }) }, "Open the newest.")]]),
     !spec.references.length && banner("", "Retired", ["No page is compared with it."]),
+    specWarnings(spec),
   ];
   let pages;
   try {
@@ -43,7 +45,7 @@ export async function specScreen(visit) {
   const draft = (isEditable && drafts.get(key)) || saved();
   const editOf = ({ zones, regions, limits, defect_limits }) => ({
     spec: name, version: spec.version, variable_zones: zones, regions, defect_limits,
-    limits: limits.map(({ kept, was, learnt, ...own }) => kept ?? own),
+    limits: limits.map(({ kept, was, learnt, lost_from, ...own }) => kept ?? own),
   });
   const isChanged = () => JSON.stringify(editOf(draft)) !== JSON.stringify(editOf(saved()));
 

@@ -2,11 +2,15 @@
 
 import { address, ask, confirmWith, field, h, pageTitle, panel, quiet, sendFile, table, time } from "./dom.js";
 import { whoField } from "./learning.js";
+import { specBadges } from "./spec-warnings.js";
+
+export const CARRYING = "Limits are carried over to regions that keep their place, and their tone or width. "
+  + "If a region with limits has changed, no page passes until you learn the limits again or remove them.";
 
 export async function specsScreen(visit) {
   const specs = await ask("api/v1/specs");
   const rows = specs.map(({ name, version, references, criteria, created_by, created_at }) => [
-    h("a", { href: address("#/spec", { spec: name }) }, name),
+    [h("a", { href: address("#/spec", { spec: name }) }, name), " ", specBadges({ references, criteria })],
     references.map((each) => each.name).join(", ") || "Retired",
     criteria.limits.length + criteria.defect_limits.length, version, created_by, time(created_at),
   ]);
@@ -25,6 +29,7 @@ export function referenceButtons(visit, spec, taken = []) {
     spec?.references.length > 0 && field("The present reference", h("select", { name: "beside" },
       h("option", { value: "" }, "Replace it, and its variable zones"),
       h("option", { value: "yes" }, "Keep it too, as a further page"))),
+    spec?.criteria.limits.some((each) => each.on) && quiet(CARRYING),
     whoField(),
   ];
   const about = (given) => {
