@@ -13,7 +13,7 @@ from .settings.model import Settings
 from .shared.lock import is_running
 from .shared.refused import reason_files
 from .shared.scheduler import Scheduler
-from .upkeep.scheduled_tasks import scheduled_tasks
+from .upkeep.scheduled_tasks import scan_schedule, scheduled_tasks
 
 
 def station_status(settings: Settings, store: Store) -> dict[str, Any]:
@@ -50,6 +50,7 @@ def station_status(settings: Settings, store: Store) -> dict[str, Any]:
         "upload_calibration": upload_calibration(settings, store),
         "checks": check_states(settings, store),
         "due": {name: moment.isoformat(timespec="seconds") for name, moment in due.items()},
+        "schedule": scan_schedule(settings, store),
         "free_gib": round(free_gib, 1),
         # Said apart from the alerts, which a disk with no room at all cannot store.
         "disk_full": free_gib < settings.storage.min_free_gib,

@@ -69,7 +69,7 @@ class Spec:
         return page is None or self.reference_with(page) is not None
 
     def in_force(self, criteria: Criteria) -> Criteria:
-        """A limit that was left on a reference which the spec no longer has is lost to all pages."""
+        """A limit on a reference that the spec no longer has is lost, on every page."""
         limits = tuple(
             e if self.has(e.on) else e.model_copy(update={"on": None, "lost_from": e.on})
             for e in criteria.limits

@@ -6,7 +6,7 @@ from typing import Literal
 
 from .viewer import Viewer
 
-SheetName = Literal["light-sheet", "office-chart"]
+SheetName = Literal["light-sheet", "office-chart", "chart"]
 
 
 def prove_maker_file(_: Viewer, file: Path) -> str:
@@ -21,7 +21,9 @@ def prove_maker_file(_: Viewer, file: Path) -> str:
 def sheet_pdf(_: Viewer, name: SheetName) -> bytes:
     from ..charts.light.drawing import write_light_sheet
     from ..charts.station.office import write_office_chart
+    from ..charts.station.print_files import write_chart
 
+    writers = {"light-sheet": write_light_sheet, "office-chart": write_office_chart}
     with tempfile.TemporaryDirectory() as folder:
-        (write_light_sheet if name == "light-sheet" else write_office_chart)(Path(folder))
+        writers.get(name, write_chart)(Path(folder))
         return Path(folder, f"{name}.pdf").read_bytes()

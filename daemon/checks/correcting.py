@@ -95,6 +95,8 @@ def correction_for(
     is_sound = validity.state in ("valid", "overdue") and options.edition.name == "2017"
     uncertainty = partial(quoted_for, store, stored, calibration, setup) if is_sound else None
     parts = {str(name): part.made_at for name, part in parts_of(calibration).items()}
+    if not calibration.has_true_size:
+        parts.pop("size", None)
     return Correction(validity, options, tuple(deviations), seen, uncertainty, parts)
 
 

@@ -33,4 +33,7 @@ def _tone_id(store: Store, calibration_id: str) -> str | None:
 @lru_cache(maxsize=64)
 def _origins(store: Store, calibration_id: str) -> tuple[str | None, dict[str, str]]:
     body = json.loads(store.checks.calibration_body(calibration_id))
-    return body.get("tone_id"), {k: part["made_at"] for k, part in body.get("parts", {}).items()}
+    dates = {name: part["made_at"] for name, part in body.get("parts", {}).items()}
+    if any(each["code"] == "nominal_geometry" for each in body.get("deviations", [])):
+        dates.pop("size", None)  # the target's stated size served, and no length was measured
+    return body.get("tone_id"), dates

@@ -17,6 +17,7 @@ from printgauge.daemon.measuring.worker import Measuring
 from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.upkeep.drift import DriftWatch
 from printgauge.imaging.errors import InputError
+from printgauge.store.statistics.lots import lot_of
 from printgauge.web.server import Web
 from support.lots import stored
 from support.station import ANY_PORT, SIMULATOR, drain, page, records_of, store_scan
@@ -132,11 +133,32 @@ def test_a_taken_port_is_an_alert_until_it_is_free(make_station):
     ],
     ids=["large", "chunked", "junk", "no resolution"],
 )
-def test_a_bad_upload_is_refused_and_leaves_nothing(connect, content, status, words):
+def test_a_bad_upload_is_refused_and_listed_if_it_arrived(connect, content, status, words):
     station, client = connect()
     answer = client.post(f"{API}/uploads?name=p.tif", content=content)
     assert (answer.status_code, words in answer.json()["detail"]) == (status, True)
-    assert (station.store.scans.kept(), list(station.store.folder.glob("incoming/*"))) == ([], [])
+    assert list(station.store.folder.glob("incoming/*")) == []
+    listed = [each["name"] for each in client.get(f"{API}/refusals").json()]
+    assert (
+        listed == [each.name for each in station.store.scans.kept()] == ["p.tif"] * (status == 400)
+    )
+
+
+def test_a_refused_upload_keeps_its_lot_from_passing_until_it_is_mended(connect):
+    station, client = connect()
+    stored(station.store, {"mottle": [1]}, rules=[{"attribute": "mottle", "max": 2}], lot="a")
+    about = {"name": "p.tif", "lot": "a"}
+
+    def unmeasured():
+        return lot_of(station.store.database, station.store.summaries.of_lot("a")).unmeasured
+
+    for _ in "12":
+        assert client.post(f"{API}/uploads", params=about, content=page(spi=None)).is_error
+    assert len(client.get(f"{API}/refusals").json()) == 1
+    assert unmeasured() == 1
+    client.post(f"{API}/uploads", params=about | {"spi": 300}, content=page(spi=None))
+    drain(Measuring(station))
+    assert (client.get(f"{API}/refusals").json(), unmeasured()) == ([], 0)
 
 
 def test_an_upload_is_measured_once_with_its_labels(connect):

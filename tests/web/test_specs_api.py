@@ -106,7 +106,7 @@ def test_a_bad_change_is_refused_with_its_cause(client, station, on):
     for parts, cause in (
         ({}, "nothing was changed"),
         ({"limits": [0]}, "has 0 limits"),
-        ({"limits": [DARK | {"max": 1}]}, "large area darkness of solid-1 is above its max"),
+        ({"limits": [DARK | {"max": 1}]}, "large area darkness of Solid 1 is above its max"),
         ({"limits": [DARK | {"region": "sky"}]}, "no region of that name"),
         ({"limits": [DARK | {"region": "paper"}]}, "not measured in such a region"),
         ({"limits": [DARK | {"kind": "rule"}]}, "solid or tint"),

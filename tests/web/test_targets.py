@@ -54,6 +54,8 @@ def test_uploads_alert_when_a_check_fails_or_limits_must_be_learnt_again(connect
     give_it8(client, tmp_path)
     made = check(station, client, "calibration", Flatbed().scan(it8, 100))
     assert (made.verdict, made.source, store.count_records()) == ("pass", "files", 0)
+    parts = client.get(f"{API}/status").json()["upload_calibration"]["parts"]
+    assert list(parts) == ["tone"]  # no length was measured
     store.specs.add("job 47", [StoredReference("j.pdf", MATCHED["sha256"], None, None)], [], None)
     basis = stored_basis(store, made.calibration_id, "files").model_dump()
     for _ in range(3):

@@ -10,6 +10,7 @@ from ...attributes.catalogue import ATTRIBUTES
 from ...daemon.checks.kinds.registry import LISTED_KINDS
 from ...daemon.settings.section import Label
 from ...daemon.status import station_status
+from ...daemon.upkeep.scheduled_tasks import pause_scans, scan_schedule
 from ...imaging.errors import InputError
 from ...inspection.kinds import DEFECT_WORDS
 from ...records.figures import BANDING_NOTE, VERDICT_WORDS, unit_of
@@ -20,6 +21,7 @@ from ...reports.findings import dust_words
 from ...store.errors import NotFoundError
 from ...store.specs import Spec
 from ...store.statistics.dust import likely_dust
+from ..scanner_words import for_operators
 from .common import API, RequestBody, Site, ThisSite
 
 router = APIRouter(tags=["station"])
@@ -31,6 +33,10 @@ class Labels(RequestBody):
     printer: Label | None = None
     paper: Label | None = None
     spec: Label | None = None
+
+
+class Pausing(RequestBody):
+    is_paused: bool
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,18 @@ def status(site: ThisSite) -> dict[str, Any]:
     latest = site.store.summaries.newest(1)
     dust = likely_dust(site.store.database, latest[0].number) if latest else []
     facts = station_status(site.station.settings, site.store)
+    for each in (facts["scanner"], *facts["alerts"]):
+        each["message"] = each["message"] and for_operators(each["message"])
     return facts | {"dust": dust_words(dust) if dust else None}
+
+
+@router.put(f"{API}/schedule")
+def pause(site: ThisSite, asked: Pausing) -> dict[str, Any] | None:
+    """Pause the scheduled scans, or resume them. Checks stay on their schedule."""
+    if site.station.settings.schedule.scan is None:
+        raise InputError("this station has no scheduled scans, so there is nothing to pause")
+    pause_scans(site.store, asked.is_paused)
+    return scan_schedule(site.station.settings, site.store)
 
 
 @router.post(f"{API}/scans", status_code=202)
@@ -69,7 +86,7 @@ def job(site: ThisSite, job_id: Annotated[int, Path(ge=1, lt=2**63)]) -> JobStat
         raise NotFoundError(
             f"job {job_id}: there is none; use the id that you were given"
         ) from None
-    return JobState(found.id, found.kind, found.state, found.note)
+    return JobState(found.id, found.kind, found.state, found.note and for_operators(found.note))
 
 
 @router.get(f"{API}/specs")

@@ -17,13 +17,14 @@ from starlette.requests import ClientDisconnect
 from ...daemon.settings.model import FolderSettings, Spi
 from ...daemon.settings.section import Label
 from ...daemon.shared.log import log
+from ...daemon.shared.refused import is_text_file, refuse, take_back
 from ...daemon.shared.setups import FILES
 from ...daemon.watching.worker import origin_of_folder
 from ...imaging.errors import InputError
 from ...store.checks import StoredCheck
 from ...store.durable import make_folder, put_in_place
 from ...store.errors import REBUILD, NotFoundError
-from ...store.jobs import UNFINISHED
+from ...store.jobs import DISMISSED, UNFINISHED
 from ...store.scans import StoredScan, place_for
 from ...store.store import Store
 from ..guard import UPLOAD_PATH
@@ -154,9 +155,43 @@ def _store(
     if store.database.damage_met:
         raise HTTPException(503, f"{about.name}: the database is damaged; {REBUILD}")
     spi = about.spi or (folder.spi if folder else None)
-    site.viewer_process.call(Viewer.try_upload, draft, about.name, spi)
     identity = [sha256, "upload", about.lot] + [about.source] * (folder is not None)
-    scan_id = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
+    # A refused file is a scan apart, since the same content may come again with its spi.
+    scan_id, refused_id = (
+        hashlib.sha256(json.dumps(each).encode()).hexdigest()[:32]
+        for each in (identity, [*identity, "refused"])
+    )
+    keep = partial(_keep, store, about, _origin(about, spi, folder), draft, sha256)
+    try:
+        site.viewer_process.call(Viewer.try_upload, draft, about.name, spi)
+    except InputError as error:
+        _refuse(store, keep(refused_id)[0], str(error))
+        site.station.wake("housekeeping")
+        raise InputError(f"{error}. It is listed under Refused files.") from error
+    _, is_new = keep(scan_id)
+    if refused := store.scans.get(refused_id):
+        take_back(store, refused)
+        store.jobs.dismiss(refused_id)
+    log.info("upload stored" if is_new else "upload known already", name=about.name)
+    site.station.wake("measuring")
+    return Received(scan_id, is_new)
+
+
+def _refuse(store: Store, scan: StoredScan, reason: str) -> None:
+    """As a file of the inbox is, so that its lot cannot pass as if it were whole."""
+    log.warning("refused", reason=reason)
+    for job in store.jobs.of_scan(scan.id):
+        if job.state in UNFINISHED:
+            refuse(store, scan, reason)
+            store.jobs.fail(
+                job, reason, DISMISSED if is_text_file(store.scans.file(scan)) else None
+            )
+
+
+def _keep(
+    store: Store, about: Upload, origin: dict[str, Any], draft: Path, sha256: str, scan_id: str
+) -> tuple[StoredScan, bool]:
+    """And whether it is new."""
     scan = store.scans.get(scan_id) or StoredScan(
         id=scan_id,
         name=about.name,
@@ -165,10 +200,7 @@ def _store(
         size_bytes=draft.stat().st_size,
         received_at=store.database.clock(),
         lot=about.lot,
-        origin=_origin(about, spi, folder),
+        origin=origin,
     )
     put_in_place(draft, store.scans.file(scan))
-    is_new = store.scans.add(scan)
-    log.info("upload stored" if is_new else "upload known already", name=about.name)
-    site.station.wake("measuring")
-    return Received(scan_id, is_new)
+    return scan, store.scans.add(scan)

@@ -4,6 +4,8 @@ import { checkForm, followed } from "./checks.js";
 import { address, ask, attempt, capital, download, field, form, h, live, localDate, panel, quiet, sendFile } from "./dom.js";
 import { CALIBRATION_WORDS, sourcesOf } from "./gauges.js";
 import { learnButton } from "./learning.js";
+import { scheduleBanner } from "./schedule.js";
+import { fontWarnings } from "./spec-warnings.js";
 import { referenceButtons } from "./specs.js";
 import { uploadForm } from "./uploads.js";
 
@@ -86,7 +88,10 @@ function makerFile(targets) {
         ? text("In use: ", h("strong", {}, [tone_file, tone_batch].filter(Boolean).join(", ")),
           ". Compare this with the batch number that is printed on the target. ",
           h("button.plain", { onclick: () => change(() => ask("api/v1/targets/it8", null, "DELETE")) }, "Remove the file"))
-        : quiet("It is a text file, named after the batch that is printed on the target. Without one, the station expects printgauge's own chart."),
+        : [quiet("It is a text file, named after the batch that is printed on the target."),
+          text("With no IT8, have printgauge's own chart printed at 2400 dpi and actual size on coated paper, and use it in the IT8's place. An office printer cannot print it. "
+            + "Its densities are assumed, not measured, so it serves to compare sheets with good ones. It does not give true densities, and pages carry a doubt that says so."),
+          h("div.tools", {}, download("Download printgauge's chart", "api/v1/targets/sheets/chart"))],
     ]));
   show(targets);
   return [place, outcome];
@@ -102,7 +107,7 @@ function calibrationParts(source, targets) {
   return {
     tone: ["Tone", "Without it, no number can be trusted.", [
       makerFile(targets),
-      text(isOwn ? "Then lay the IT8 on the glass, square to its edges." : "Then scan the IT8 just as you will scan pages, and give that scan here."),
+      text(isOwn ? "Then lay the IT8 or the chart on the glass, square to its edges." : "Then scan the IT8 or the chart just as you will scan pages, and give that scan here."),
       checkForm("calibration", source)]],
     light: ["Light", "Without it, densities may be off by 0.05 D, and limits may have to be learnt again after each calibration.", [
       h("div.tools", {}, download("Download the light sheet", "api/v1/targets/sheets/light-sheet")),
@@ -183,7 +188,7 @@ export async function firstStepsScreen(visit) {
     scannerStep(visit, status, start),
     calibrating,
     [text("A spec says what a job's pages should show. Give the job's PDF; or, if you have none, scan a faultless sheet in the next step and approve it."),
-      h("div.tools", {}, referenceButtons(visit, null, await ask("api/v1/specs"))),
+      h("div.tools", {}, referenceButtons(visit, null, await ask("api/v1/specs"))), start.specs.map(fontWarnings),
       h("p.quiet", {}, "To test a printer instead, print the ", h("a", { href: "api/v1/test-page", download: true }, "test page"),
         ", and give it on the Station screen. It needs no spec.")],
     goodSheetsStep(start.source),
@@ -195,7 +200,9 @@ export async function firstStepsScreen(visit) {
   const end = panel("", h("div.title", {}, text(h("strong", {}, "The station is ready. "), "Type a lot's name on the Station screen, and scan or upload its pages."),
     h("a.button.primary", { href: "#/" }, "Judge a lot")));
   const showStates = states.map((state, i) => live(state, ([now, made]) => standing(now, made)[i]));
+  const [schedule, showSchedule] = scheduleBanner();
   const show = (now, made) => {
+    showSchedule(now);
     const { scanner, queue } = now;
     showStates.forEach((each) => each([{ scanner: { ...scanner, progress: null }, queue }, made]));
     showParts(made.source, now.checks);
@@ -208,5 +215,5 @@ export async function firstStepsScreen(visit) {
   };
   show(status, start);
   visit.refresh = async (now) => show(now, await progress(now));
-  return h("div.stack.steps", {}, h("h1", {}, "First steps"), steps, end);
+  return h("div.stack.steps", {}, h("h1", {}, "First steps"), schedule, steps, end);
 }

@@ -5,6 +5,7 @@ import { followed } from "./checks.js";
 import { firstStepsBanner } from "./first-steps.js";
 import { gauges } from "./gauges.js";
 import { LABELS } from "./labels.js";
+import { scheduleBanner } from "./schedule.js";
 import { testPagePanel } from "./test-page.js";
 import { pageList } from "./thumbnails.js";
 import { uploadPanel } from "./uploads.js";
@@ -50,12 +51,14 @@ export async function homeScreen(visit) {
     dust && banner("warn", "Dust", [dust]),
   ]);
   const [steps, showSteps] = firstStepsBanner();
+  const [schedule, showSchedule] = scheduleBanner();
   visit.refresh = async (status) => {
+    showSchedule(status);
     showGauges(status);
     showWarnings([status.alerts.filter((each) => each.condition !== "set_aside"), status.set_aside, status.dust]);
     updateControls(status);
     await showSteps(status);
     showPages(await ask(`api/v1/pages?last=${LISTED}`));
   };
-  return [steps, dials, warnings, h("div.split.station", {}, panel("Latest pages", list, h("p.more", {}, h("a", { href: "#/pages" }, "All pages"))), side)];
+  return [steps, schedule, dials, warnings, h("div.split.station", {}, panel("Latest pages", list, h("p.more", {}, h("a", { href: "#/pages" }, "All pages"))), side)];
 }
