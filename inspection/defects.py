@@ -85,9 +85,10 @@ def list_defects(
 
 
 def _is_more_than_noise(group: _Group) -> bool:
-    is_darker_speck = group.difference < 0 and group.area_mm2 < 0.5
-    least = 0.04 if is_darker_speck else 0.02 if group.area_mm2 < 0.1 else 0.005
-    return abs(group.difference) > least
+    """A screen's own holes and clumps are the size of the smallest flags."""
+    if group.difference < 0:
+        return -group.difference > (0.04 if group.area_mm2 < 0.5 else 0.005)
+    return group.difference > (0.1 if group.area_mm2 < 0.06 else 0.005)
 
 
 def _box(group: _Group) -> Rect:

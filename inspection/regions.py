@@ -140,5 +140,6 @@ def _elements(pair: Pair, art: LineArt, flags: Flags, excluded: Mask, varying: M
         (flags.share > 0) & (flags.difference > _LOST_CONTRAST), pair.seen.fine_step, black.shape
     )
     return replace(
-        elements, intent=Intent(black, pitch, allowed, lost, varying, not pair.is_approved)
+        elements,
+        intent=Intent(black, pitch, art.is_colour, allowed, lost, varying, not pair.is_approved),
     )

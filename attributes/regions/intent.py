@@ -14,6 +14,7 @@ class Intent:
 
     black: Integers  # the area of black ink, from 0 to 255
     pitch: Pitch
+    is_colour: Mask  # any other ink
     allowed: Mask  # where ink of any colour may lie
     lost: Mask  # where ink should lie, and does not
     varying: Mask  # where the reference says nothing, and `black` is the print's own

@@ -172,7 +172,8 @@ def _standing_clear(axes: Axes, intent: Intent | None) -> Axes:
     for normals in Normals.batches(axes, mm, _CLEARANCE_MM + 2 * mm):
         is_ink = normals.read(ArrayPlane(intent.black, intent.pitch), cv2.INTER_LINEAR) > 127
         beyond_mm = np.abs(normals.offsets_mm()) - normals.half_width_mm[:, None]
-        is_crowded = is_ink & (beyond_mm > 1.5 * mm) & (beyond_mm <= _CLEARANCE_MM)
+        is_colour = normals.read(ArrayPlane(intent.is_colour.view(np.uint8), intent.pitch)) > 0
+        is_crowded = (is_ink | is_colour) & (beyond_mm > 1.5 * mm) & (beyond_mm <= _CLEARANCE_MM)
         is_holed = ~is_ink & (beyond_mm < -1.5 * mm)
         is_known = normals.read(ArrayPlane(intent.varying.view(np.uint8), intent.pitch)) == 0
         parts.append(

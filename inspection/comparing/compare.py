@@ -15,6 +15,7 @@ from .expectation import Expectation
 from .faint import Residual, pale_patches, specks, streaks
 from .flags import Flags
 from .ghosts import ghosts
+from .inks import USUAL_BLACK
 from .pair import Pair, blurred, luminance, reduced
 
 _FAINT_SIGMA_MM = 0.12
@@ -64,8 +65,9 @@ def compare(pair: Pair, expected: Expectation) -> Differences:
         streak_steps += streaks(on_scan)
         on_scan = _rest(on_scan, streak_steps)
     is_new = ~grow(reduced(flags.share, step) > 0, pitch.pixels(0.4))
+    is_rich_black = (on_scan.values < 0) & (wanted < 1.5 * USUAL_BLACK)
     for mask in (specks(on_scan, seen) & is_new, pale_patches(on_scan.beyond(rendering))):
-        if mask.any():
+        if (mask := mask & ~is_rich_black).any():
             difference = (
                 _as_difference(on_scan.values, wanted).repeat(step, axis=0).repeat(step, axis=1)
             )

@@ -121,7 +121,13 @@ def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> 
     )
     is_known = is_seen & (seen[..., 0] >= 3)
     steps = np.where(is_known, np.where(low > 0, low, np.minimum(high, 0)), 0).astype(np.float32)
-    least = _thresholds(steps, is_known, tones / np.maximum(count, 1), _LEAST_STREAK)
+    tones /= np.maximum(count, 1)
+    # A streak is the same in the next segment, and grain is not. The window's median halves it.
+    grain = np.diff(means, axis=0, append=0) * (0.55 / np.sqrt(2))
+    least = np.maximum(
+        _thresholds(steps, is_known, tones, _LEAST_STREAK),
+        _thresholds(grain, is_seen & np.roll(is_seen, -1, axis=0), tones, _LEAST_STREAK),
+    )
     least += _upright_steps(even, tone, starts, pitch)
     is_core = np.abs(steps) > least
     runs = Components.of(np.abs(steps) > 0.6 * least)

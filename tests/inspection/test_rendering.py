@@ -136,3 +136,15 @@ def test_heavy_dot_gain_is_believed_only_where_the_whole_sheet_shows_it(
     numbers = colour_numbers(codes).repeat(10)
     learnt = learn_inks(numbers, tones.repeat(10)[:, None], 1.0, spread_mm).tones[0, numbers[10]]
     assert np.isclose(learnt, tones[1], rtol=0.01) == is_learnt
+
+
+def test_a_rule_is_not_measured_where_a_tint_joins_it(tmp_path):
+    def draw(box, _):
+        box(5, 30, 60, 0.8)
+        box(35, 30.8, 30, 10, (0.4,) * 3)
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    record = inspected(sheet_of(file), file, Scanner(skew_deg=0))
+    widths = [e.value for e in record.attributes["line_width"].samples if e.kind == "rule"]
+    assert widths == pytest.approx([840] * len(widths), abs=50) != []
+    assert not any(each.value for each in record.attributes["character_void"].samples)
