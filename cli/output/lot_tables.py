@@ -102,7 +102,8 @@ def _print_table(
 ) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=0)
     for index, heading in enumerate(headings):
-        widest = max(map(len, " ".join([heading, *(row[index] for row in rows)]).split()))
+        words = " ".join([heading, *(row[index] for row in rows)]).split()
+        widest = max(map(len, words), default=0)  # a blank column parts two halves of a table
         table.add_column(
             _plain(heading),
             overflow="fold",

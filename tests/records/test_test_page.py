@@ -104,6 +104,14 @@ def test_a_clean_sheet_is_recognised_and_has_every_attribute_and_no_defect(recor
     }
 
 
+def test_the_command_prints_the_report_and_writes_it(record, printgauge, tmp_path, monkeypatch):
+    monkeypatch.setattr(measure, "measure_scan", lambda *_, **__: record)
+    Image.new("L", (300, 300), 200).save(tmp_path / "scan.tif", dpi=(SPI, SPI))
+    status, out, *_ = printgauge("measure", "scan.tif", "--report", "report.pdf")
+    assert (status, "Verdict: Pass" in out, "Mottle" in out) == (0, True, True)
+    assert len(pypdfium2.PdfDocument(tmp_path / "report.pdf")) == 1
+
+
 def test_tints_come_out_as_planted(record, sheet):
     # The scanner's stray light takes up to 8 % of the light, which is 0.036 of density.
     assert tone_curve(record) == pytest.approx(true_densities(sheet), abs=0.036)
