@@ -168,22 +168,24 @@ def _document(
     check: str | None,
     description: str | None,
 ) -> Document:
-    originator = settings.station.originator
+    from functools import partial
+
+    from ..daemon.checks.next_due import next_due
+
+    originator, due = settings.station.originator, partial(next_due, settings, store)
     if lot:
         from ..reports.lot_report import lot_report
 
-        return lot_report(store, lot, originator, description)
+        return lot_report(store, lot, originator, description, due)
     if check:
-        from ..daemon.checks.next_due import next_due
         from ..reports.certificate import certificate
 
         run = find_check(store, check)
-        return certificate(
-            store, run, KINDS[run.kind].title, originator, next_due(settings, store, run)
-        )
+        return certificate(store, run, KINDS[run.kind].title, originator, due(run))
     from ..reports.page_report import page_report
 
-    return page_report(store, store.summaries.find(record_id or ""), originator, description)
+    page = store.summaries.find(record_id or "")
+    return page_report(store, page, originator, description, next_due=due)
 
 
 def _print_json(store: Store, record_id: str | None, lot: str | None, check: str | None) -> str:

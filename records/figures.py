@@ -26,6 +26,10 @@ VERDICT_WORDS = {
 _UNITS = {"um": "µm", "1": "", "count": "", "ratio": "", "deg": "°", "mm2": "mm²"}
 
 
+def verdict_words(verdict: str, is_defects_only: bool) -> str:
+    return VERDICT_WORDS[verdict] + ": defects only" * is_defects_only
+
+
 def unit_sign(unit: str) -> str:
     return _UNITS.get(unit, unit)
 

@@ -27,6 +27,8 @@ _OF_THE_PROGRAM = re.compile(r"(solid|tint|rule|type|banding)(-[a-z\d.]+)+|label
 _OF_PICK = re.compile(r"\w+:(highest|lowest):\d+")
 _WIDEST_IN_GAPS = 6  # or a wedge of fine steps would be one tone
 _LEAST_STROKES = 3
+DRAWN_WIDTH_ERROR_UM = 5  # it is read from the rendered artwork
+_USUAL_STEPS_UM = (50, 25_400 / 72 / 4)  # designers draw in round lengths, or in quarter points
 
 Bounds = tuple[float | None, float | None]
 
@@ -97,7 +99,7 @@ class Group:
 
         notes = []
         if self.intended_width_um and other.intended_width_um:
-            drawn = both(".0f", self.intended_width_um, other.intended_width_um)
+            drawn = both(".0f", *map(_as_drawn, (self.intended_width_um, other.intended_width_um)))
             notes += [f"drawn {drawn} µm"] * (not self.name.endswith("µm"))
         elif self.level is not None and self.kind in TONES:
             notes.append(f"{both('z.2f', self.level, other.level)} D")
@@ -113,6 +115,15 @@ class Group:
         name = re.sub(r"\d+", lambda number: number[0].zfill(6), self.region or "")
         level = (self.level or 0) * (-1 if self.kind in TONES else 1)
         return KINDS.index(self.kind), name, level, self.bands or ""
+
+
+def _as_drawn(width_um: float) -> float:
+    """Each sheet reads it up to 2 µm differently, and one rule must keep one title."""
+    usual = min(
+        (step * round(width_um / step) for step in _USUAL_STEPS_UM), key=lambda e: abs(e - width_um)
+    )
+    is_usual = abs(usual - width_um) <= 2
+    return usual if is_usual else DRAWN_WIDTH_ERROR_UM * round(width_um / DRAWN_WIDTH_ERROR_UM)
 
 
 class Headline(NamedTuple):

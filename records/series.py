@@ -6,15 +6,16 @@ so one that drifts stays in its series, even when it reaches the value that its 
 
 import statistics
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from ..attributes.catalogue import ATTRIBUTES
-from .groups import TONES, Figures, Group, least_gap
+from .groups import DRAWN_WIDTH_ERROR_UM, TONES, Bounds, Figures, Group, least_gap
 
+_TYPE = ("stroke", "character")
 _FOLLOWED_PAGES = 5
 _JOINED_SHARE = 0.1  # of the pages, on which two series are one group
 
@@ -98,6 +99,71 @@ def without_names(page: GroupedPage) -> GroupedPage:
                 below = level
             runs[-1].append(group)
     return GroupedPage("", "", [_merged(each) for each in runs])
+
+
+def across_references(series: Sequence[Series]) -> list[Series]:
+    """Those of several jobs, joined only where they were drawn alike, as far as that is known.
+
+    Type stays apart, since its face and size are not known.
+    """
+    runs: list[list[Series]] = []
+    for each in sorted(series, key=lambda e: (_sort(e.typical), _drawn_level(e.typical))):
+        if runs and _are_drawn_alike(runs[-1][0].typical, each.typical):
+            runs[-1].append(each)
+        else:
+            runs.append([each])
+    found = [
+        replace(run[0], prefix="") if run[0].typical.kind in _TYPE else _as_one(run) for run in runs
+    ]
+    return sorted(found, key=lambda each: each.typical.order)
+
+
+def _sort(group: Group) -> tuple[str, str, bool]:
+    return group.kind, group.bands or "", bool(group.intended_width_um)
+
+
+def _drawn_level(group: Group) -> float:
+    return group.intended_width_um or group.level or 0
+
+
+def _are_drawn_alike(lower: Group, upper: Group) -> bool:
+    if _sort(lower) != _sort(upper) or lower.kind in _TYPE:
+        return False
+    level, gap = _drawn_level(lower), _drawn_level(upper) - _drawn_level(lower)
+    if lower.intended_width_um:
+        return gap <= DRAWN_WIDTH_ERROR_UM
+    if lower.kind == "solid":  # further apart, they may well be of two inks
+        return gap <= level / 4
+    return lower.kind == "background" or gap <= 2 * least_gap(lower.kind, level)
+
+
+def _as_one(run: Sequence[Series]) -> Series:
+    pages: dict[int, list[Group]] = defaultdict(list)
+    for series in run:
+        for index, group in series.members.items():
+            pages[index].append(replace(group, region=None))
+    return Series(
+        "", {i: replace(_merged(e), limits=_widest_limits(e)) for i, e in sorted(pages.items())}
+    )
+
+
+def _widest_limits(groups: Sequence[Group]) -> dict[str, Bounds]:
+    """Outside these, the mean of the groups shows that one of them is outside its own."""
+
+    def widest(
+        ends: Sequence[float | None], choose: Callable[[list[float]], float]
+    ) -> float | None:
+        known = [each for each in ends if each is not None]
+        return choose(known) if len(known) == len(ends) else None
+
+    return {
+        key: (
+            widest([each.limits[key][0] for each in groups], min),
+            widest([each.limits[key][1] for each in groups], max),
+        )
+        for key in groups[0].limits
+        if all(key in each.limits for each in groups)
+    }
 
 
 def _family(group: Group) -> tuple[str, str, str]:

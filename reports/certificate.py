@@ -106,7 +106,7 @@ def _operator(store: Store, check: StoredCheck) -> str | None:
     return ", ".join(dict.fromkeys(filter(None, named))) or None
 
 
-def _next_due(store: Store, check: StoredCheck, due_at: datetime | None) -> str:
+def next_due_words(store: Store, check: StoredCheck, due_at: datetime | None) -> str:
     latest = store.checks.history(check.kind, check.source, verdicts=DECIDED, limit=1)
     if latest and latest[0].number > check.number:
         return f"it was run again on {date_text(latest[0].finished_at)}; see that run"
@@ -148,7 +148,7 @@ def _about(
         ("Station", station_name()),
         ("Operator", _operator(store, check)),
         ("Finished", time_text(check.finished_at)),
-        ("Next due", _next_due(store, check, due_at)),
+        ("Next due", next_due_words(store, check, due_at)),
     ]
     return [facts(*rows, *((name, text) for name, text in known.items() if text))]
 

@@ -5,14 +5,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..records.figures import BANDING_NOTE, NO_FIGURE, VERDICT_WORDS, figure, unit_of
-from ..store.statistics.comparison import By, Pairing, Row, SideBySide, paired, side_by_side
-from ..store.statistics.lots import list_lots
+from ..records.figures import BANDING_NOTE, NO_FIGURE, figure, unit_of
+from ..store.statistics.comparison import (
+    By,
+    Pairing,
+    Row,
+    SideBySide,
+    paired,
+    pairing_caveat,
+    side_by_side,
+)
+from ..store.statistics.lots import has_only_defects_judged, list_lots
 from ..store.store import Store
 from .document import Block, Cell, Document, Grid, Notes, Plots, Section
 from .lot_report import attribute_heading, doubt_words, is_standing
 from .parts import footer
 from .plot import Mark, Plot, series
+from .verdict_words import listed, outcome_words
 
 _LETTERS = {"first": "A", "second": "B"}
 _MOST_PLOTS = 6
@@ -22,7 +31,8 @@ _PLOTTED = ("large_area_darkness", "line_width", "graininess", "mottle", "ragged
 _MORE = {"line_width": "wider"} | {key: "darker" for key in ATTRIBUTES if "darkness" in key}
 _METHOD = (
     "Means and standard deviations are of the pages' means. A difference is clear if it is greater "
-    "than its ±. That is wide enough for all rows together, at 95 %; more pages narrow it."
+    "than its ±. That is wide enough for all rows together, at 95 %; more pages narrow it. "
+    "A side misses a limit if any of its pages does."
 )
 
 
@@ -42,12 +52,9 @@ def crop_section(store: Store, pairing: Pairing) -> Section:
 def comparison_gist(store: Store, pairing: Pairing) -> Document:
     """All but the crops, which need the scans."""
     both = side_by_side(pairing)
-    verdicts = {e.lot: e.verdict for e in list_lots(store.database)} if both.by == "lot" else {}
-    sides = [
-        f"{letter} is {each.name}: {each.pages} page{'s' * (each.pages != 1)}"
-        + (f", {VERDICT_WORDS[verdicts[each.name]].lower()}." if verdicts else ".")
-        for letter, each in zip("AB", (both.first, both.second), strict=True)
-    ]
+    caveat = pairing_caveat(pairing)
+    lead = [caveat] * pairing.are_other_jobs + [_verdicts(store, pairing)]
+    warnings = sorted((e for e in both.warnings if e not in lead), key=lambda e: e != caveat)
     doubts = [
         f"Doubt on {count} of {letter}'s pages: {doubt_words(store, pages, code)}."
         for letter, pages in zip("AB", pairing.pages, strict=True)
@@ -59,7 +66,14 @@ def comparison_gist(store: Store, pairing: Pairing) -> Document:
         kind=f"Comparison of two {both.by}s",
         title=f"{both.first.name} against {both.second.name}",
         footer=footer(store.database.clock()),
-        findings=[_conclusion(both), *sides, *_differences(both.rows), *both.warnings, *doubts],
+        findings=[
+            " ".join(filter(None, lead)),
+            *warnings,
+            _conclusion(both, pairing),
+            *_differences(both.rows),
+            *doubts,
+        ],
+        has_lead=True,
         sections=[
             Section("Page by page", [Plots(plots, 3)] if plots else []),
             Section("Attributes", _table(both), is_gist=True),
@@ -68,11 +82,12 @@ def comparison_gist(store: Store, pairing: Pairing) -> Document:
 
 
 def _most_telling(rows: Sequence[Row]) -> list[Row]:
-    """Clear differences first, and one row of each attribute before a second of any."""
+    """Misses and clear differences first, and one row of each attribute before any second."""
     seen, keyed = Counter[str](), []
-    for row in sorted(rows, key=lambda each: -_strength(each)):
+    for row in sorted(rows, key=_weight, reverse=True):
         usual = _PLOTTED.index(row.attribute) if row.attribute in _PLOTTED else len(_PLOTTED)
-        keyed.append(((not row.difference.is_clear, seen[row.attribute], usual), row))
+        is_telling = row.difference.is_clear or _is_missed(row)
+        keyed.append(((not is_telling, seen[row.attribute], not _is_missed(row), usual), row))
         seen[row.attribute] += 1
     return [row for _, row in sorted(keyed, key=lambda each: each[0])]
 
@@ -81,29 +96,55 @@ def _strength(row: Row) -> float:
     return abs(row.difference.value) / row.difference.half_width if row.difference.half_width else 0
 
 
-def _conclusion(both: SideBySide) -> str:
-    names = {"first": both.first.name, "second": both.second.name}
+def _is_missed(row: Row) -> bool:
+    return bool(row.first.missed or row.second.missed)
+
+
+def _weight(row: Row) -> tuple[bool, float]:
+    return _is_missed(row), _strength(row)
+
+
+def _verdicts(store: Store, pairing: Pairing) -> str:
+    lots = {e.lot: e.verdict for e in list_lots(store.database)} if pairing.by == "lot" else {}
+    lines = []
+    for letter, name, pages in zip("AB", pairing.names, pairing.pages, strict=True):
+        is_doubted = lots.get(name) == "pass_with_doubts" and {e.verdict for e in pages} == {"pass"}
+        remark = ", by defects alone" * has_only_defects_judged(pages)
+        remark += ", but not all its scans are measured" * is_doubted
+        lines.append(f"In {name} ({letter}), {outcome_words(pages)}{remark}.")
+    return " ".join(lines)
+
+
+def _conclusion(both: SideBySide, pairing: Pairing) -> str:
+    """Of the measured attributes alone. They never outweigh a verdict."""
     better = {each.better for each in both.rows if each.better}
     if not both.rows:
-        return "They have no region, tone or width in common, so nothing can be compared."
-    if all(each.difference.is_clear is None for each in both.rows):
-        return "Each side needs two pages or more, to tell a difference from scatter."
+        return "They have no region, tone or width in common, so no attribute can be compared."
     if len(better) == 2:
         return "Each is better in some attributes."
     if better:
         side = better.pop()
+        name, pages = pairing.names[side == "second"], pairing.pages[side == "second"]
         keys = dict.fromkeys(each.attribute for each in both.rows if each.better)
-        *others, last = (ATTRIBUTES[each].title.lower() for each in keys)
-        which = f"{', '.join(others)} and {last}" if others else last
-        return (
-            f"{names[side]} ({_LETTERS[side]}) is better in {which}, and clearly worse in nothing."
-        )
-    if any(each.difference.is_clear for each in both.rows):
-        return "They differ, but neither can be called better."
-    return "No difference is beyond the scatter of the pages."
+        which = listed([ATTRIBUTES[each].title.lower() for each in keys])
+        if failed := sum(each.verdict == "fail" for each in pages):
+            ending = f"but fails on {failed} of its pages"
+        else:
+            ending = "and clearly worse in no attribute"
+        return f"{name} ({_LETTERS[side]}) is better in {which}, {ending}."
+    if all(each.difference.is_clear is None for each in both.rows):
+        return "Each side needs two pages or more, to tell a difference from scatter."
+    if any(each.difference.is_clear or _is_missed(each) for each in both.rows):
+        return "Neither can be called better in a measured attribute."
+    return "The means of the measured attributes differ by no more than the pages' scatter."
 
 
 def _finding(row: Row) -> str:
+    missed = [letter for letter, e in zip("AB", (row.first, row.second), strict=True) if e.missed]
+    if missed:
+        who = "Both miss" if len(missed) > 1 else f"{missed[0]} misses"
+        better = f"{_LETTERS[row.better]} is better, as " if row.better else ""
+        return f"{better}{who} the limit"
     if row.better:
         return f"{_LETTERS[row.better]} is better"
     if not row.difference.is_clear:
@@ -113,14 +154,14 @@ def _finding(row: Row) -> str:
 
 def _differences(rows: Sequence[Row]) -> list[str]:
     found: dict[tuple[str, str], list[Row]] = {}
-    for row in sorted(rows, key=lambda each: not each.better):
-        if row.better or row.difference.is_clear:
+    for row in sorted(rows, key=lambda each: (not _is_missed(each), not each.better)):
+        if _is_missed(row) or row.better or row.difference.is_clear:
             found.setdefault((_finding(row), row.attribute), []).append(row)
     by_finding: dict[str, list[str]] = {}
     for (finding, key), alike in found.items():
         row = max(alike, key=_strength)
         own, other = (figure(key, each.figures.page_mean) for each in (row.first, row.second))
-        if finding.startswith("B"):
+        if finding.startswith("B "):
             own, other = other, own
         more = f", and {len(alike) - 1} more" * (len(alike) > 1)
         values = f"{own} against {other} {unit_of(key)}".strip()
@@ -130,8 +171,9 @@ def _differences(rows: Sequence[Row]) -> list[str]:
 
 
 def _short(row: Row) -> str:
-    """Without its tone or width, since the sentence has figures enough."""
-    return row.group.rpartition(" (")[0] or row.group
+    """Without its tone or width, unless only that tells which it is."""
+    name = row.group.rpartition(" (")[0]
+    return row.group if name in ("", "Rules", "Tint") else name
 
 
 def _plot(row: Row) -> Plot:
@@ -160,7 +202,7 @@ def _table(both: SideBySide) -> list[Block]:
         if rows and not any(e.first.figures.max or e.second.figures.max for e in rows):
             notes.append(f"{attribute.title} is zero on both sides.")
             continue
-        shown = sorted(range(len(rows)), key=lambda i: -_strength(rows[i]))[:_MOST_ROWS]
+        shown = sorted(range(len(rows)), key=lambda i: _weight(rows[i]), reverse=True)[:_MOST_ROWS]
         for index, row in enumerate(rows[each] for each in sorted(shown)):
             sides = (row.first.figures, row.second.figures)
             values = [value for each in sides for value in (each.page_mean, each.page_std)]
@@ -175,5 +217,5 @@ def _table(both: SideBySide) -> list[Block]:
             notes.append(f"Only {letter} has {', '.join(names[:_MOST_NAMED])}{more}.")
     notes += [BANDING_NOTE] * any(each.attribute == "banding" for each in both.rows)
     headings = ("Attribute", "Of", "A", "Std A", "B", "Std B", "A − B", "±", "Finding")
-    grid = Grid(headings, (18, 24, 7.5, 7.5, 7.5, 7.5, 8.5, 7.5, 12), cells, tuple(range(2, 8)))
+    grid = Grid(headings, (16, 22, 7, 7, 7, 7, 8, 7, 19), cells, tuple(range(2, 8)))
     return [grid, Notes(notes)] if cells else [Notes(notes)]

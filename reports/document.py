@@ -2,22 +2,33 @@
 
 from dataclasses import dataclass, field
 
-from ..records.figures import VERDICT_WORDS
+from ..records.figures import verdict_words
 from .plot import Plot
 
 SIGNATURE_FIELDS = ("Checked by", "Date", "Signature")
+STANDING_TITLE = "Standing doubts about the station"
 
 
 @dataclass(frozen=True)
 class Badge:
     verdict: str
+    is_defects_only: bool = False
+
+    @property
+    def text(self) -> str:
+        return verdict_words(self.verdict, self.is_defects_only)
+
+    @property
+    def tone(self) -> str:
+        """The verdict whose colour it has."""
+        return "pass_with_doubts" if self.is_defects_only else self.verdict
 
 
 Cell = str | Badge
 
 
 def cell_text(cell: Cell) -> str:
-    return VERDICT_WORDS[cell.verdict] if isinstance(cell, Badge) else cell
+    return cell.text if isinstance(cell, Badge) else cell
 
 
 @dataclass(frozen=True)
@@ -88,3 +99,8 @@ class Document:
     has_lead: bool = False  # the first finding is set larger
     is_signed: bool = False  # it has a line to sign
     is_one_sheet: bool = False  # a PDF is made smaller until it fits
+    is_defects_only: bool = False  # it passes, but no attribute was judged
+
+    @property
+    def badge(self) -> Badge | None:
+        return Badge(self.verdict, self.is_defects_only) if self.verdict else None

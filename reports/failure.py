@@ -8,6 +8,7 @@ from ..attributes.catalogue import ATTRIBUTES
 from ..records.criteria import DrawnRegion
 from ..records.figures import decimals, uncertainty_figure, unit_of
 from ..records.judging import judged_samples, margin_of, page_shown
+from ..records.judging_defects import PLAINLY_VISIBLE_MM2
 from ..records.limits import Limit, sample_kinds
 from ..records.page import DefectOutcome, DefectRecord, LimitOutcome, PageRecord, SampleRecord
 from ..store.errors import NotFoundError
@@ -33,6 +34,8 @@ _KIND_WORDS = {"solid": "the solid", "tint": "the tint", "background": "the pape
 }
 _GAP_MM, _LEAST_FILLED, _NEIGHBOURS_TRIED = 0.5, 0.78, 40
 _ORDER = ("fail", "not_measured", "too_close")
+# These measure a blot or a hole over again, so they never outweigh it.
+_OF_SPOTS = {key for key in ATTRIBUTES if key.endswith(("_mark", "_void"))}
 
 
 @dataclass(frozen=True)
@@ -78,20 +81,36 @@ def explain_failure(record: PageRecord, drawn: Mapping[str, DrawnRegion]) -> Fai
     if not broken and not missed:
         return None
     missed.sort(key=lambda each: (_ORDER.index(each.verdict), -_excess(each)))
-    # What the eye sees comes before what only a number shows.
-    places = _defect_places(record, broken)
-    places += [place for each in missed for place in _sample_places(record, each, drawn)]
+    of_defects = _defect_places(record, broken)
+    gross = _outweighing(record, broken, missed)
+    missed = gross + [each for each in missed if each not in gross]
+    first, later = (
+        [place for each in outcomes for place in _sample_places(record, each, drawn)]
+        for outcomes in (gross, missed[len(gross) :])
+    )
+    places, others = _each_once(first + of_defects + later), len(missed)
     if unmatched := next((each.reason for each in broken if each.reason), None):
         reason = sentence(f"The page was not compared: {unmatched}")
-    elif broken:
-        reason = _defect_reason(record, broken, places[0])
+    elif broken and not gross:
+        reason = _defect_reason(record, broken, of_defects[0])
     else:
-        reason = _limit_reason(record, missed[0])
-    if others := len(missed) - (not broken):
+        reason, others = _limit_reason(record, missed[0]), others - 1
+    if others:
         reason += f" {others} more limit{'s are' if others > 1 else ' is'} not met."
+    if gross:
+        count = len(of_defects)
+        reason += f" It also has {f'{count} defects' if count > 1 else 'a defect'}."
     listed = [replace(each, letter=c) for each, c in zip(places, _LETTERS, strict=False)]
     listed += places[len(listed) : _MOST_PLACES]
     return Failure(judgement.verdict, reason, size_of(record), listed, len(places) - len(listed))
+
+
+def _each_once(places: list[FailingPlace]) -> list[FailingPlace]:
+    """A region may miss a limit on its mean and one on each sample, in the same place."""
+    kept: dict[object, FailingPlace] = {}
+    for each in places:
+        kept.setdefault((each.defect, each.attribute, each.worst_mm, *each.marks_mm), each)
+    return list(kept.values())
 
 
 def limit_findings(record: PageRecord) -> list[str]:
@@ -117,12 +136,48 @@ def _drawn_regions(store: Store, record: PageRecord) -> Mapping[str, DrawnRegion
         return {}
 
 
+def gravity(record: PageRecord) -> float:
+    """How badly the page fails, only to rank it among others."""
+    if not (judgement := record.judgement):
+        return 0
+    broken = [each for each in judgement.defect_limits if each.verdict != "pass"]
+    if any(each.reason for each in broken):
+        return math.inf
+    failed = [each for each in judgement.limits if each.verdict == "fail"]
+    return _defect_weight(record, broken) + sum(
+        min(_excess(each), 1 if each.limit.attribute in _OF_SPOTS else 10) for each in failed
+    )
+
+
 def _excess(outcome: LimitOutcome) -> float:
-    """How far outside, in a measure that unlike attributes share: as a ratio to the bound."""
+    """How far outside, in a measure that unlike attributes share.
+
+    That is the limit's window, from its min or from zero. A min alone is set against the value.
+    """
+    limit = outcome.limit
     if outcome.value is None or outcome.margin is None:
         return 0
-    bound = abs(_nearer_bound(outcome.limit, outcome.value)[0])
-    return -outcome.margin / bound if bound else math.inf
+    room = abs(outcome.value if limit.max is None else limit.max - (limit.min or 0))
+    return -outcome.margin / room if room else math.inf
+
+
+def _defect_weight(record: PageRecord, broken: list[DefectOutcome]) -> float:
+    """To set beside `_excess`: 1 for ten times what is plainly visible, and 2 for a hundred."""
+    blamed = [record.defects[i] for i in {i for each in broken for i in _to_blame(record, each)}]
+    if not blamed:
+        return 0
+    visible = sum(each.area_mm2 * each.contrast for each in blamed) / PLAINLY_VISIBLE_MM2
+    return math.log10(max(visible, 2))
+
+
+def _outweighing(
+    record: PageRecord, broken: list[DefectOutcome], missed: list[LimitOutcome]
+) -> list[LimitOutcome]:
+    """The failed limit that is worse than the page's defects, if there is one."""
+    if not (weight := _defect_weight(record, broken)) or any(each.reason for each in broken):
+        return []
+    failed = [e for e in missed if e.verdict == "fail" and e.limit.attribute not in _OF_SPOTS]
+    return [each for each in failed[:1] if _excess(each) > weight]
 
 
 def _nearer_bound(limit: Limit, value: float) -> tuple[float, bool]:

@@ -84,6 +84,7 @@ def enlarged(
 def failure_thumbnails(store: Store, pages: Sequence[PageSummary]) -> list[Block]:
     """The worst of the pages that missed a limit, each with its reason. No scan is read."""
     missed = [each for each in pages if any(limit.verdict != "pass" for limit in each.limits)]
+    missed.sort(key=lambda each: -sum(limit.verdict != "pass" for limit in each.limits))
     missed.sort(key=lambda each: [*map(str, WORST_FIRST)].index(each.verdict))
     pictures, lines = [], []
     for page in missed[:_MOST_THUMBNAILS]:

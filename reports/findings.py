@@ -6,6 +6,7 @@ from ..inspection.diagnosis.series.dust import spot_places
 from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure
 from ..records.limits import STANDING_DOUBTS
 from ..records.page import DeviationNote, LimitOutcome, PageRecord
+from ..records.verdicts import DEFECTS_ONLY_WORDS
 from ..store.corrections import LABELS, OTHER_PRINTER, OTHER_PRINTER_WORDS, Correction
 from ..store.statistics.dust import Dust
 from ..store.summaries import CHECK_FAILED, PageSummary, Remark
@@ -29,6 +30,8 @@ def page_findings(
     if OTHER_PRINTER in page.doubts:
         then = f"for {record.printer}" if record.printer else "for a page that names no printer"
         lines.append(f"Doubt: {OTHER_PRINTER_WORDS}. The limits shown are those {then}.")
+    if page.is_defects_only:
+        lines.append(DEFECTS_ONLY_WORDS)
     if page.verdict == "no_limits":
         lines.append("No limit applied to this page, so it neither passes nor fails.")
     if judgement := record.judgement:

@@ -1,7 +1,7 @@
 """What a report says of the instrument, of how it was proved, and of the sampling."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from ..records.figures import BANDING_NOTE
@@ -10,7 +10,7 @@ from ..store.checks import DECIDED, StoredCheck
 from ..store.errors import NotFoundError
 from ..store.store import Store
 from ..store.summaries import PageSummary
-from .certificate import part_rows, reference_words
+from .certificate import next_due_words, part_rows, reference_words
 from .check_plots import Result
 from .document import Badge, Block, Cell, Grid, Notes
 from .issuer import time_text
@@ -28,7 +28,12 @@ _OTHERS = "spatial and others"
 _NOT_RULES = ("scheme", "choice", "sheet_mm", "region_rule", "page_rule")
 
 
-def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
+NextDue = Callable[[StoredCheck], datetime | None]  # by the station's schedule
+
+
+def instrument_blocks(
+    store: Store, record: PageRecord, next_due: NextDue | None = None
+) -> list[Block]:
     scanner, source, used = record.scanner, record.source, record.calibration
     spi = " × ".join(dict.fromkeys(f"{each:g}" for each in source.spi))
     rows = [
@@ -42,8 +47,8 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
         ("Scan", f"{spi} spi, {source.bits} bits, {'colour' if source.channels > 1 else 'grey'}"),
         ("Software", f"printgauge {record.version}, to the {record.edition} edition"),
         ("Calibration", f"number {used.id}, {used.state.replace('_', ' ')}" if used.id else "none"),
-        ("OECF", _table(used.oecf)),
-        ("MTF", _table(used.mtf)),
+        ("Tone curve (OECF)", _table(used.oecf)),
+        ("Sharpness (MTF)", _table(used.mtf)),
         (
             "Stray light",
             f"corrected ({used.light.stray_light:.0%})" if used.light else "not corrected",
@@ -61,7 +66,11 @@ def instrument_blocks(store: Store, record: PageRecord) -> list[Block]:
     rows.append(("Dynamic range", span and f"{span[0]:.2f} to {span[1]:.2f} D"))
     rows.append(("Reference densities", reference_words(made["reference"]) or made["source"]))
     rows += part_rows(made["parts"]) if made.get("parts") else []
-    return [facts(*rows), _proofs(store, made.get("tone_id") or used.id, record.measured_at)]
+    runs, tone_id = store.checks.history("calibration"), made.get("tone_id") or used.id
+    own = [each for each in runs if each.calibration_id == tone_id][-1]
+    if next_due:
+        rows.append(("Calibration next due", next_due_words(store, own, next_due(own))))
+    return [facts(*rows), _proofs(store, own, record.measured_at)]
 
 
 def standing_deviations(store: Store, pages: Sequence[PageSummary]) -> list[str]:
@@ -103,10 +112,8 @@ def _table(table: TableUsed | None) -> str:
     return table.name + (f" (SHA-256 {table.sha256[:16]}…)" if table.sha256 else "")
 
 
-def _proofs(store: Store, calibration_id: str, moment: datetime) -> Grid:
+def _proofs(store: Store, own: StoredCheck, moment: datetime) -> Grid:
     """The calibration's own run, and the last of the other checks before the page was measured."""
-    runs = store.checks.history("calibration")
-    own = [each for each in runs if each.calibration_id == calibration_id][-1]
     rows = _proof_rows(own, json.loads(store.checks.body(own.id)))
     for kind in ("light", "sharpness", "size", "repeatability", "conformance"):
         runs = store.checks.history(kind, own.source, verdicts=DECIDED)

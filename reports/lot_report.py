@@ -1,14 +1,17 @@
 """The report of a lot (ISO/IEC 24790, 4.1)."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..records.figures import DEFECTS, VERDICT_WORDS, figure, unit_of
 from ..records.limits import STANDING_DOUBTS
 from ..records.series import Series
-from ..records.verdicts import WORST_FIRST
+from ..records.verdicts import DEFECTS_ONLY_WORDS, WORST_FIRST
 from ..store.statistics.lots import Lot, LotLimit, lot_of, lot_series
 from ..store.store import Store
 from ..store.summaries import CHECK_FAILED, PageSummary
@@ -16,12 +19,16 @@ from .diagnosis_blocks import lot_diagnosis_section
 from .document import Badge, Block, Cell, Document, Grid, Notes, Plots, Section
 from .findings import CHECK_FAILED_WORDS, correction_words
 from .issuer import station_name, time_text
-from .parts import facts, footer, histogram, sentence
+from .parts import facts, footer, histogram, sentence, standing_apart
+from .verdict_words import outcome_words, spec_words
+
+if TYPE_CHECKING:
+    from .instrument import NextDue
 
 # A longer lot lists its pages' figures in the CSV export, not in the report.
 GREATEST_LISTED_PAGES = 200
 _MOST_GROUPS = 12  # of one attribute; a page of type may have a hundred blocks
-_MOST_NAMED_LIMITS = 3
+_MOST_WEIGHED = 15
 _MOST_PLOTS = 12
 _PLOTTED = ("large_area_darkness", "line_width", "graininess", "mottle", "raggedness")
 _OF_ONE_PAGE = ("grids", "left_out", "draws", "followed")
@@ -34,7 +41,11 @@ def lot_gist(store: Store, name: str) -> Document:
 
 
 def lot_report(
-    store: Store, name: str, originator: str | None, description: str | None
+    store: Store,
+    name: str,
+    originator: str | None,
+    description: str | None,
+    next_due: NextDue | None = None,
 ) -> Document:
     from .failure_pictures import failure_blocks, failure_thumbnails
     from .instrument import instrument_blocks, sampling_blocks
@@ -49,6 +60,7 @@ def lot_report(
         ("Originator", originator),
         ("Description", description),
         ("Measured", " to ".join(dict.fromkeys(map(time_text, (lot.first_at, lot.last_at))))),
+        ("Spec", lot_spec_words(lot)),
         ("Operators", ", ".join(lot.operators)),
         ("Printers", ", ".join(lot.printers)),
         ("Papers", ", ".join(lot.papers)),
@@ -69,12 +81,14 @@ def lot_report(
         record, count = store.record(latest.number), len(alike)
         which = f", for {count} of the pages" if len(ways) > 1 else ""
         later.append(
-            Section(f"Instrument and conformance{which}", instrument_blocks(store, record))
+            Section(
+                f"Instrument and conformance{which}", instrument_blocks(store, record, next_due)
+            )
         )
         own = Notes([f"As for {latest.title}. Each record holds its own grids, places and seed."])
         later.append(Section(f"Sampling{which}", [*sampling_blocks(record, _OF_ONE_PAGE), own]))
     if pages:
-        worst_page = min(pages, key=lambda each: (_rank(each.verdict), -(each.defects or 0)))
+        worst_page = _worst_page(store, pages)
         title = f"What was measured where, on {'the' if len(pages) == 1 else 'one'} page"
         record = store.record(worst_page.number)
         crops, overlay = picture_blocks(store, record)
@@ -88,21 +102,46 @@ def lot_report(
         later.append(Section(title, overlay))
     later.append(Section("Distributions of the pages' means", _distributions(series)))
     later += _page_by_page(lot, pages, series)
-    return replace(gist_of(store, lot, every_page, before, later), is_signed=True)
+    document = replace(gist_of(store, lot, every_page, before, later), is_signed=True)
+    return standing_apart(document, doubt_findings(store, lot, every_page, only_standing=True))
 
 
 def lot_findings(store: Store, lot: Lot, every_page: Sequence[PageSummary]) -> list[str]:
-    lines = [f"Pages: {_counts(lot.verdicts)}." if lot.pages else "Every page is set aside."]
+    lines = [sentence(outcome_words([e for e in every_page if e.standing == "counted"]))]
+    if lot.is_defects_only:
+        bare = sum(each.is_defects_only for each in every_page if each.standing == "counted")
+        lines[0] += f" On {bare} of them:" * (bare < lot.pages) + f" {DEFECTS_ONLY_WORDS}"
+    if len(lot.verdicts) > 2:
+        lines.append(f"Pages: {_counts(lot.verdicts)}.")
+    if lot.specs:
+        lines.append(f"Spec: {lot_spec_words(lot)}.")
     if lot.pages and lot.set_aside:
         lines.append(f"Set aside, and not counted: {lot.set_aside}.")
     lots_now = {(e.scan_id, e.page): e.after["lot"] for e in store.corrections.of_lot(lot.lot)}
     if moved_out := sum(each != lot.lot for each in lots_now.values()):
         lines.append(f"Moved out of this lot by a correction, and not counted: {moved_out}.")
-    missed = [each for each in _worst_first(lot) if each.verdict != "pass"]
-    lines += [f"{each.text}: {_counts(each.verdicts)}." for each in missed[:_MOST_NAMED_LIMITS]]
-    if len(missed) > _MOST_NAMED_LIMITS:
-        lines.append(f"Further limits that were not met: {len(missed) - _MOST_NAMED_LIMITS}.")
     return lines + doubt_findings(store, lot, every_page) + lot.warnings
+
+
+def lot_spec_words(lot: Lot) -> str:
+    is_whole = [each.pages for each in lot.specs] == [lot.pages]
+    parts = [
+        spec_words(each.name, each.version) + f" ({each.pages} of the pages)" * (not is_whole)
+        for each in lot.specs
+    ]
+    return "; ".join(parts) or "none"
+
+
+def _worst_page(store: Store, pages: Sequence[PageSummary]) -> PageSummary:
+    """Only the likely ones' records are read."""
+    from .failure import gravity
+
+    rank = min(_rank(each.verdict) for each in pages)
+    alike = [each for each in pages if _rank(each.verdict) == rank]
+    by_limits = sorted(alike, key=lambda e: -sum(limit.verdict != "pass" for limit in e.limits))
+    by_defects = sorted(alike, key=lambda each: -(each.defects or 0))
+    likely = {e.number: e for e in (*by_defects[:_MOST_WEIGHED], *by_limits[:_MOST_WEIGHED])}
+    return likely[max(likely, key=lambda number: gravity(store.record(number)))]
 
 
 def is_standing(doubt: str) -> bool:
@@ -148,6 +187,8 @@ def gist_of(
         footer=footer(store.database.clock()),
         verdict=lot.verdict,
         findings=lot_findings(store, lot, every_page),
+        has_lead=True,
+        is_defects_only=lot.is_defects_only,
         sections=[*before, *gist, *after],
     )
 
@@ -283,7 +324,7 @@ def _page_by_page(
             time_text(page.measured_at),
             page.id[:8],
             figure(DEFECTS, page.defects),
-            Badge(page.verdict),
+            Badge(page.verdict, page.is_defects_only),
         ]
         for count, page in numbered
     ]

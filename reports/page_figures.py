@@ -1,14 +1,16 @@
 """A page's figures by region, tone or width, for its screen and its report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..records.figures import NO_FIGURE, figure, unit_of
 from ..records.groups import headlines
 from ..records.page import PageRecord
-from .document import Block, Cell, Grid, Notes
+from .document import Block, Cell, Grid, Notes, Plots
+from .parts import histogram
 
 _MOST_GROUPS = 12
+_MOST_PLOTS = 15
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,25 @@ def page_figures(record: PageRecord) -> dict[str, list[GroupFigures]]:
         ]
         for key, groups in headlines(record).items()
     }
+
+
+def distribution_blocks(record: PageRecord) -> list[Block]:
+    """Each is of one group. The largest group of each attribute comes before a second of any."""
+    ranked = [
+        (rank, key, each)
+        for key, groups in headlines(record).items()
+        for rank, each in enumerate(sorted(groups, key=lambda each: -each.figures.n))
+        if each.figures.min < each.figures.max
+    ]
+    chosen = sorted(sorted(range(len(ranked)), key=lambda i: ranked[i][0])[:_MOST_PLOTS])
+    plots = [
+        replace(
+            histogram(key, [sample.value for sample in each.samples], "Samples"),
+            title=f"{ATTRIBUTES[key].title}: {each.title}",
+        )
+        for _, key, each in map(ranked.__getitem__, chosen)
+    ]
+    return [Plots(plots, 3)] if plots else []
 
 
 def attribute_blocks(record: PageRecord) -> list[Block]:

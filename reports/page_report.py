@@ -16,16 +16,17 @@ from .budget_table import budget_blocks
 from .defect_blocks import defect_pictures, defect_table
 from .defect_words import inspection_words
 from .diagnosis_blocks import page_diagnosis_section
-from .document import Block, Document, Notes, Picture, Pictures, Plots, Section
+from .document import Block, Document, Notes, Picture, Pictures, Section
 from .failure import failure_of, limit_findings
 from .failure_pictures import failure_blocks, scan_of
-from .findings import correction_words, page_findings
-from .instrument import instrument_blocks, sampling_blocks, standing_deviations
+from .findings import correction_words, page_findings, standing_findings
+from .instrument import NextDue, instrument_blocks, sampling_blocks, standing_deviations
 from .issuer import station_name, time_text
 from .overlay import draw_overlay
-from .page_figures import attribute_blocks
-from .parts import facts, footer, histogram, limit_grid, sentence
+from .page_figures import attribute_blocks, distribution_blocks
+from .parts import facts, footer, limit_grid, sentence, standing_apart
 from .test_page_report import stored_report_of_test_page
+from .verdict_words import spec_words
 
 _OVERLAY_PX = 2000
 
@@ -36,6 +37,7 @@ def page_report(
     originator: str | None,
     description: str | None,
     pixels: Callable[[], Scan] | None = None,
+    next_due: NextDue | None = None,
 ) -> Document:
     """`pixels` is for a caller that holds the scan already, true to scale."""
     record = store.record(page.number)
@@ -49,15 +51,14 @@ def page_report(
         ("Measured", time_text(record.measured_at)),
         ("Operator", page.operator),
         ("Lot", page.lot),
+        (
+            "Spec",
+            spec_words(page.spec, record.reference.spec_version if record.reference else None),
+        ),
         ("Printer", page.printer),
         ("Paper", page.paper),
         ("File's SHA-256", record.source.sha256),
     )
-    distributions = [
-        histogram(key, [sample.value for sample in each.samples], "Samples")
-        for key, each in record.attributes.items()
-        if each.n > 1
-    ]
     deviations = [sentence(each.message) for each in record.deviations]
     corrected = [correction_words(each) for each in store.corrections.of_page(page.number)]
     pixels = pixels or cache(lambda: scan_of(store, record))
@@ -65,7 +66,7 @@ def page_report(
     failure, findings = failure_of(store, record), page_findings(record, page, remarks, dust)
     if failure:  # the table of limits has the rest
         findings = [failure.reason, *(e for e in findings if e not in limit_findings(record))]
-    return Document(
+    document = Document(
         kind="ISO/IEC 24790 report of a page",
         title=page.title,
         footer=f"{footer(store.database.clock())} · record number {record.id[:8]}",
@@ -73,6 +74,7 @@ def page_report(
         findings=findings,
         has_lead=failure is not None,
         is_signed=True,
+        is_defects_only=page.is_defects_only and page.standing == "counted",
         sections=[
             Section(
                 "Where it fails" if failure and failure.verdict == "fail" else "Where to look",
@@ -93,12 +95,13 @@ def page_report(
                 "Deviations from the standard",
                 [Notes(standing_deviations(store, [page]) + deviations or ["None."])],
             ),
-            Section("Instrument and conformance", instrument_blocks(store, record)),
+            Section("Instrument and conformance", instrument_blocks(store, record, next_due)),
             Section("Sampling", sampling_blocks(record)),
             Section("What was measured where", overlay),
-            Section("Distributions", [Plots(distributions, 3)] if distributions else []),
+            Section("Distributions", distribution_blocks(record)),
         ],
     )
+    return standing_apart(document, standing_findings(record))
 
 
 def picture_blocks(

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from ..attributes.catalogue import ATTRIBUTES
 from ..records.figures import NO_FIGURE, figure, uncertainty_figure, unit_of
-from .document import Badge, Cell, Facts, Grid
+from ..records.verdicts import WORST_FIRST
+from .document import STANDING_TITLE, Badge, Cell, Document, Facts, Grid, Notes, Section
 from .issuer import station_name, time_text
 from .plot import Plot, series
 
@@ -54,7 +56,18 @@ def in_words(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+def standing_apart(document: Document, standing: Sequence[str]) -> Document:
+    """With the standing doubts taken from its findings, and put in a section at its end."""
+    if not standing:
+        return document
+    findings = [each for each in document.findings if each not in standing]
+    findings.append(f"{STANDING_TITLE}, listed at the end: {len(standing)}.")
+    section = Section(STANDING_TITLE, [Notes(list(standing))])
+    return replace(document, findings=findings, sections=[*document.sections, section])
+
+
 def limit_grid(judgement: Judgement) -> Grid:
+    """Failures first."""
     rows: list[list[Cell]] = []
     for each in judgement.limits:
         key = each.limit.attribute
@@ -64,6 +77,8 @@ def limit_grid(judgement: Judgement) -> Grid:
     for rule in judgement.defect_limits:
         count = NO_FIGURE if rule.reason else str(len(rule.defects))
         rows.append([rule.text, NO_FIGURE, count, NO_FIGURE, NO_FIGURE, Badge(rule.verdict)])
+    order: list[Cell] = [Badge(each) for each in WORST_FIRST]
+    rows.sort(key=lambda row: order.index(row[-1]))
     headings = ("Limit", "n", "Value", "± U", "Margin", "Verdict")
     return Grid(headings, (50, 6, 9, 9, 9, 17), rows, (1, 2, 3, 4))
 

@@ -19,6 +19,21 @@ _PHRASES = {
     "if it is a tint, use --roi": "if it is a tint, measure it as a region",
     ", which --turned tries": ", so check it turned as well",
     "where checks.strip_mm says": "where the settings say",
+    "no measured OECF; code values": "the scanner's tones are not calibrated, so they",
+    "no measured MTF;": "the scanner's sharpness was not measured, so",
+    "there is no MTF, so": "the scanner's sharpness was not measured, so",
+    "gave way to the OECF": "gave way to the tone curve",
+    "the OECF was fitted": "the tone curve was fitted",
+    "an OECF needs": "a calibration needs",
+    "through the mean OECF": "through the mean tone curve",
+    "the OECF's fit": "the tone curve's fit",
+    "the OECF and the MTF": "the tone curve and the sharpness",
+    "uneven light, the MTF,": "uneven light, the sharpness,",
+    "marks like its fiducials, and 3": "of the chart's corner marks, and 3",
+    "no marks lie as its fiducials do": "its corner marks were not found in their places",
+    "a fiducial lies": "a corner mark lies",
+    "an off-centre fiducial": "an off-centre mark",
+    "the layout's centres_mm": "the marks' places in the layout",
 }
 _TERMS = {each: each.upper() for each in ("mtf", "mtf20", "sfr50", "iso", "oecf")}
 _TERMS["fiducials"] = "corner marks"

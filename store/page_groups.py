@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -29,14 +30,31 @@ def add_groups(connection: Connection, number: int, record: PageRecord) -> None:
 def grouped_pages(database: Database, numbers: Sequence[int]) -> list[GroupedPage]:
     """In the order of `numbers`. A record from before the table is read once."""
     found: dict[int, GroupedPage] = {}
+    specs: dict[int, str] = {}
+    query = select(page_groups, summaries.c.facts["spec"].as_string()).join(
+        summaries, summaries.c.number == page_groups.c.number
+    )
     for start in range(0, len(numbers), _READ_AT_ONCE):
         batch = numbers[start : start + _READ_AT_ONCE]
         _make(database, _missing(database, summaries.c.number.in_(batch)))
         with database.reading() as connection:
-            rows = connection.execute(select(page_groups).where(page_groups.c.number.in_(batch)))
-            for number, reference, title, groups in rows:
+            rows = connection.execute(query.where(page_groups.c.number.in_(batch)))
+            for number, reference, title, groups, spec in rows:
                 found[number] = GroupedPage(reference, title, [_group(each) for each in groups])
-    return [found[number] for number in numbers]
+                if spec and reference:
+                    specs[number] = spec
+    return [*map(_titled_by_spec(found, specs).__getitem__, numbers)]
+
+
+def _titled_by_spec(pages: dict[int, GroupedPage], specs: dict[int, str]) -> dict[int, GroupedPage]:
+    """The file's name is added only where one spec has several references."""
+    counts = Counter(spec for spec, _ in {(e, pages[n].reference) for n, e in specs.items()})
+    return pages | {
+        number: pages[number]._replace(
+            reference_title=spec + f" ({pages[number].reference_title})" * (counts[spec] > 1)
+        )
+        for number, spec in specs.items()
+    }
 
 
 def group_earlier_records(database: Database) -> bool:
@@ -97,4 +115,5 @@ def _row(number: int, record: PageRecord | None) -> dict[str, Any]:
 
 def _group(stored: dict[str, Any]) -> Group:
     stored["figures"] = {key: Figures._make(each) for key, each in stored["figures"].items()}
+    stored["limits"] = {key: tuple(each) for key, each in stored.get("limits", {}).items()}
     return Group(**stored)

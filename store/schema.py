@@ -16,9 +16,10 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    text,
 )
 
-REVISION = "0004"
+REVISION = "0005"
 
 
 class Moment(TypeDecorator[datetime]):
@@ -98,6 +99,9 @@ records = Table(
     sqlite_autoincrement=True,
 )
 
+# Those on attributes are listed first. A query must have these very words to use the index.
+LIMITS_ARE_OF_DEFECTS = text("json_extract(facts, '$.limits[0][1]') = 'defects'")
+
 summaries = Table(
     "summaries",  # apart from `records`, whose rows are megabytes
     metadata,
@@ -121,6 +125,7 @@ summaries = Table(
     Index("ix_summaries_lots", "lot", "standing", "verdict", "measured_at"),
     Index("ix_summaries_trends", "printer", "standing", "received_at", "page"),
     Index("ix_summaries_verdicts", "standing", "verdict"),
+    Index("ix_summaries_defects_only", "lot", "standing", sqlite_where=LIMITS_ARE_OF_DEFECTS),
     Index("ix_summaries_papers", "paper", "standing", "received_at", "page"),
 )
 

@@ -14,7 +14,7 @@ from sqlalchemy import ColumnElement, Connection, Text, func, literal, select
 from ..imaging.errors import InputError
 from ..records.figures import DEFECTS
 from ..records.groups import Figures
-from ..records.verdicts import WORST_FIRST, doubted
+from ..records.verdicts import WORST_FIRST, doubted, is_defects_only
 from .corrections import LABELS, follow_corrections
 from .database import Database
 from .errors import NotFoundError
@@ -68,6 +68,11 @@ class PageSummary:
     uncertainties: dict[str, float] = field(default_factory=dict)  # expanded
     paper: str | None = None
     received_at: datetime | None = None
+    spec_version: int | None = None  # earlier summaries lack it
+
+    @property
+    def is_defects_only(self) -> bool:
+        return is_defects_only(self.verdict, (each.attribute for each in self.limits))
 
     @property
     def title(self) -> str:
@@ -136,6 +141,7 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
                 for each in judgement.defect_limits
             ],
             "spec": record.reference and record.reference.spec,
+            "spec_version": record.reference and record.reference.spec_version,
             "defects": len(record.defects),
             "doubts": [each.code for each in judgement.doubts],
             "accepted_doubts": [each.code for each in judgement.accepted_doubts],

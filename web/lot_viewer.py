@@ -10,7 +10,9 @@ def lot_file(viewer: Viewer, name: str, suffix: str, *heading: str | None) -> by
     from ..reports.lot_report import lot_report
 
     viewer.let_go()
-    return rendered(lot_report(viewer.store, name, *heading), suffix)
+    originator, description = heading
+    report = lot_report(viewer.store, name, originator, description, viewer.next_due)
+    return rendered(report, suffix)
 
 
 def comparison_file(viewer: Viewer, by: By, first: str, second: str, suffix: str) -> bytes:

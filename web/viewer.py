@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..daemon.checks.kinds.registry import KINDS, find_check
 from ..imaging.errors import InputError
 from ..reports.issuer import set_issuer
+from ..store.checks import StoredCheck
 from ..store.errors import NotFoundError
 from ..store.store import Store
 
@@ -107,16 +109,25 @@ class Viewer:
 
         page, (originator, description) = self._store.summaries.numbered(number), heading
         document = page_report(
-            self._store, page, originator, description, lambda: self._page(number).scan
+            self._store,
+            page,
+            originator,
+            description,
+            lambda: self._page(number).scan,
+            self.next_due,
         )
         return rendered(document, suffix)
 
-    def certificate(self, check_id: str, originator: str | None) -> Document:
+    def next_due(self, check: StoredCheck) -> datetime | None:
         from ..daemon.checks.next_due import next_due
+
+        return next_due(self._settings, self._store, check)
+
+    def certificate(self, check_id: str, originator: str | None) -> Document:
         from ..reports.certificate import certificate
 
         check = find_check(self._store, check_id)
-        due_at = next_due(self._settings, self._store, check)
+        due_at = self.next_due(check)
         return certificate(self._store, check, KINDS[check.kind].title, originator, due_at)
 
     def certificate_file(self, check_id: str, suffix: str, originator: str | None) -> bytes:

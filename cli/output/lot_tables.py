@@ -12,7 +12,8 @@ from rich.text import Text
 
 from ...attributes.catalogue import ATTRIBUTES
 from ...records import label_text
-from ...records.figures import VERDICT_WORDS
+from ...records.figures import VERDICT_WORDS, verdict_words
+from ...records.verdicts import DEFECTS_ONLY_WORDS, is_defects_only
 
 if TYPE_CHECKING:
     from ...records.page import Judgement
@@ -30,7 +31,9 @@ def print_pages(pages: Sequence[PageSummary]) -> None:
             f"{each.measured_at:%Y-%m-%d %H:%M}",
             each.title,
             each.lot or "",
-            VERDICT_WORDS[each.verdict if each.standing == "counted" else each.standing],
+            verdict_words(each.verdict, each.is_defects_only)
+            if each.standing == "counted"
+            else VERDICT_WORDS[each.standing],
             f"{len(each.figures)}/{len(ATTRIBUTES)}",
             _in_brief(each.deviations),
         )
@@ -47,7 +50,13 @@ def _in_brief(codes: list[str]) -> str:
 
 def print_lots(lots: Sequence[LotEntry]) -> None:
     rows = [
-        (e.lot, VERDICT_WORDS[e.verdict], str(e.pages), str(e.set_aside), f"{e.last_at:%F %H:%M}")
+        (
+            e.lot,
+            verdict_words(e.verdict, e.is_defects_only),
+            str(e.pages),
+            str(e.set_aside),
+            f"{e.last_at:%F %H:%M}",
+        )
         for e in lots
     ]
     _print_table(("Lot", "Verdict", "Pages", "Set aside", "Latest (UTC)"), rows)
@@ -59,6 +68,8 @@ def print_judgement(judgement: Judgement) -> None:
 
     _print_grid(limit_grid(judgement))
     _print_line(f"Verdict: {VERDICT_WORDS[judgement.verdict]}", "bold")
+    if is_defects_only(judgement.verdict, (each.limit.attribute for each in judgement.limits)):
+        _print_line(DEFECTS_ONLY_WORDS, "yellow")
     for outcome in (each for each in judgement.defect_limits if each.reason):
         _print_line(f"Cause: {outcome.reason}", "red")
     for limit in (each for each in judgement.limits if each.unsampled):
@@ -72,7 +83,7 @@ def print_judgement(judgement: Judgement) -> None:
 
 def print_document(document: Document) -> None:
     """Its verdict and the tables that are marked as its gist."""
-    from ...reports.document import Grid
+    from ...reports.document import STANDING_TITLE, Grid, Notes
 
     _print_line(f"{document.kind}: {document.title}", "bold")
     for section in document.sections:
@@ -80,11 +91,14 @@ def print_document(document: Document) -> None:
             if isinstance(block, Grid) and section.is_gist:
                 print()
                 _print_grid(block)
-    if document.verdict:
+    if document.badge:
         _print_line("")
-        _print_line(f"Verdict: {VERDICT_WORDS[document.verdict]}", "bold")
+        _print_line(f"Verdict: {document.badge.text}", "bold")
     for line in document.findings:
         _print_line(line)
+    for block in (b for e in document.sections if e.title == STANDING_TITLE for b in e.blocks):
+        for line in block.lines if isinstance(block, Notes) else ():
+            _print_line(line, "dim")
 
 
 def _print_grid(grid: Grid) -> None:

@@ -16,8 +16,7 @@ import typst
 from PIL import ImageFont
 
 from ...imaging.errors import InputError
-from ...records.figures import VERDICT_WORDS
-from ...records.label_text import shown
+from ...records.label_text import isolated, shown
 from ..document import (
     SIGNATURE_FIELDS,
     Badge,
@@ -62,7 +61,7 @@ def as_pdf(document: Document) -> bytes:
         if any(unicodedata.bidirectional(each) == "AL" for each in characters)
     ]
     content["fonts"] = [MAIN_FAMILY, *choice.families]
-    files["report.json"] = json.dumps(content).encode()
+    files["report.json"] = json.dumps(_with_text(content, isolated)).encode()
     fonts = installed_fonts() if choice.families else main_fonts()
     try:
         with tempfile.TemporaryDirectory(prefix="printgauge-") as folder:
@@ -80,13 +79,13 @@ def as_pdf(document: Document) -> bytes:
 
 
 def _described(document: Document, attached: Callable[[bytes], str]) -> dict[str, Any]:
-    verdict = document.verdict
+    badge = document.badge
     return {
         "kind": document.kind,
         "name": f"{document.kind}: {document.title}",
         "title": _breakable(document.title, _WIDTH_PT / 1.2, _TITLE_PT),
         "footer": document.footer,
-        "verdict": verdict and {"verdict": verdict, "text": VERDICT_WORDS[verdict]},
+        "verdict": badge and {"verdict": badge.tone, "text": badge.text},
         "findings": [_breakable(each, 0.6 * _WIDTH_PT) for each in document.findings],
         "sections": [
             {"title": each.title, "blocks": blocks}
@@ -127,7 +126,7 @@ def _grid(grid: Grid) -> dict[str, Any]:
     widths = _column_widths(grid)
     room = [each - 3 * _PADDING_PT for each in widths]
     cells = [
-        {"verdict": each.verdict, "text": cell_text(each)}
+        {"verdict": each.tone, "text": cell_text(each)}
         if isinstance(each, Badge)
         else _breakable(each, room[column], _CELL_PT)
         for row in grid.rows

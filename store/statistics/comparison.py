@@ -1,20 +1,21 @@
 """Two lots, printers or papers side by side, like with like."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from sqlalchemy import func, select
 
 from ...attributes.catalogue import ATTRIBUTES
-from ...records.groups import Group, least_gap
-from ...records.series import Series, series_of, without_names
+from ...records.groups import DRAWN_WIDTH_ERROR_UM, Bounds, Group, least_gap
+from ...records.series import Series, across_references, series_of, without_names
 from ..errors import NotFoundError
 from ..page_groups import grouped_pages
 from ..schema import summaries
 from ..store import Store
 from ..summaries import PageSummary
+from .limits_kept import LimitsKept, bounds_of, limits_kept
 from .lots import Lot, LotFigures, lot_of, pooled, unlikeness
 
 CONFIDENCE = 0.95
@@ -26,7 +27,7 @@ Which = Literal["first", "second"]
 # Darkness is a matter of choice, and a width is good only beside the one that was drawn.
 _NO_BETTER_WAY = ("large_area_darkness", "background_darkness", "character_darkness", "line_width")
 _HIGHER_IS_BETTER = ("surround_haze",)
-_DRAWN_WIDTH_ERROR_UM = 5  # it is read from the rendered artwork
+_OF_THE_DESIGN = ("large_area_darkness", "character_darkness", "line_width")
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,13 @@ class Difference:
 
 @dataclass(frozen=True)
 class Entry:
-    """One side of a row. `values` are its pages' means."""
+    """One side of a row. `values` are its pages' means, and `missed` fail its limit."""
 
     group: str
     figures: LotFigures
     values: list[float]
     intended_width_um: float | None
+    missed: int
 
 
 @dataclass(frozen=True)
@@ -91,12 +93,16 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Pairing:
-    """The counted pages of both sides. The members of `series` count into the two in turn."""
+    """The counted pages of both sides. The members of `series` count into the two in turn.
+
+    `are_other_jobs` holds if both have references, and none in common.
+    """
 
     by: By
     names: tuple[str, str]
     pages: tuple[list[PageSummary], list[PageSummary]]
     series: list[Series]
+    are_other_jobs: bool = False
 
     def halves(self, series: Series) -> tuple[Series, Series]:
         first, second = map(len, self.pages)
@@ -134,6 +140,9 @@ def paired(store: Store, by: By, first: str, second: str) -> Pairing:
     pairing = Pairing(by, (first, second), pages, series_of(grouped))
     if any(map(pairing.is_shared, pairing.series)):
         return pairing
+    count = len(pages[0])
+    if all(any(each.reference for each in side) for side in (grouped[:count], grouped[count:])):
+        return replace(pairing, series=across_references(pairing.series), are_other_jobs=True)
     return replace(pairing, series=series_of([without_names(each) for each in grouped]))
 
 
@@ -148,16 +157,21 @@ def side_by_side(pairing: Pairing) -> SideBySide:
         for key in ATTRIBUTES
         for one, other in halves
         if key in one.attributes and key in other.attributes
+        if not (pairing.are_other_jobs and _may_be_design(key, one.typical))
     ]
     pages = [*pairing.pages[0], *pairing.pages[1]]
     is_alike = len({_method(each) for each in pages}) == 1
+    is_same_page = not (pairing.are_other_jobs or any(unmatched))
     rows = []
     for key, one, other in subjects:
-        first, second = _entry(key, one), _entry(key, other)
+        bounds = bounds_of(key, (one, other))
+        kept = (limits_kept(key, one, pages, bounds), limits_kept(key, other, pages, bounds))
+        first, second = _entry(key, one, kept[0]), _entry(key, other, kept[1])
         gap = _gap(key, first, second, len(subjects), _instrument_gap(key, pairing.pages))
-        is_fair = is_alike and _are_alike(one.typical, other.typical, not any(unmatched))
+        is_fair = is_alike and _are_alike(one.typical, other.typical, is_same_page)
         title = one.prefix + one.typical.title_beside(other.typical)
-        better = _better(key, first, second, gap) if is_fair else None
+        by_value = None if _has_window(key, bounds.values()) else _better(key, first, second, gap)
+        better = _within_limits(by_value, *kept) if is_fair else None
         rows.append(Row(key, title, first, second, gap, better))
     first_side, second_side = (
         Side(name, len(own), lone)
@@ -203,15 +217,36 @@ def _is_usual(series: Series, pages: Sequence[PageSummary]) -> bool:
 
 def _are_alike(one: Group, other: Group, is_same_page: bool) -> bool:
     """Of two tints on unlike pages, the grainier may only be the darker."""
+    if one.intended_width_um and other.intended_width_um:
+        return abs(one.intended_width_um - other.intended_width_um) <= DRAWN_WIDTH_ERROR_UM
     if one.region or is_same_page or one.level is None or other.level is None:
         return True
     return abs(one.level - other.level) <= 2 * least_gap(one.kind, one.level)
 
 
-def _entry(key: str, series: Series) -> Entry:
+def _may_be_design(key: str, group: Group) -> bool:
+    """On two jobs, a tint or a rule that prints differently may have been drawn so."""
+    return key in _OF_THE_DESIGN and group.kind != "solid" and not group.intended_width_um
+
+
+def _has_window(key: str, bounds: Iterable[Bounds]) -> bool:
+    """Then the lab has said which widths are right, and the drawn one is no longer the aim."""
+    return key == "line_width" and any(None not in each for each in bounds)
+
+
+def _within_limits(by_value: Which | None, first: LimitsKept, second: LimitsKept) -> Which | None:
+    """A limit goes before the values, and needs no interval."""
+    if first.missed and second.keeps_all:
+        return "second"
+    if second.missed and first.keeps_all:
+        return "first"
+    return by_value if (first if by_value == "first" else second).is_clean else None
+
+
+def _entry(key: str, series: Series, kept: LimitsKept) -> Entry:
     pages = list(series.figures(key).values())
     intended = series.typical.intended_width_um if key == "line_width" else None
-    return Entry(series.title, pooled(pages), [each.mean for each in pages], intended)
+    return Entry(series.title, pooled(pages), [each.mean for each in pages], intended, kept.missed)
 
 
 def _instrument_gap(key: str, sides: Sequence[Sequence[PageSummary]]) -> float:
@@ -245,7 +280,7 @@ def _better(key: str, first: Entry, second: Entry, gap: Difference) -> Which | N
         excess = abs(one) - abs(other)
         # An error in the drawn width cancels only where both miss the same one on the same side.
         if one * other < 0 or first.intended_width_um != second.intended_width_um:
-            reach += 2 * _DRAWN_WIDTH_ERROR_UM
+            reach += 2 * DRAWN_WIDTH_ERROR_UM
     elif key in _NO_BETTER_WAY:
         return None
     else:
@@ -262,7 +297,13 @@ def _warnings(pairing: Pairing, is_alike: bool) -> list[str]:
         first, second = ({getattr(page, label) for page in each} for each in pairing.pages)
         if pairing.by not in ("lot", label) and first != second:
             found.append(f"The {label} is not the same for both, and may be the cause.")
-    shared = [each for each in pairing.series if pairing.is_shared(each)]
-    if any(each.typical.region is None for each in shared):
-        found.append("With no reference in common, tones and widths were paired in their order.")
-    return found
+    caveats = [*filter(None, [pairing_caveat(pairing)])]
+    return caveats + found if pairing.are_other_jobs else found + caveats
+
+
+def pairing_caveat(pairing: Pairing) -> str | None:
+    if pairing.are_other_jobs:
+        return "They have different references, so only like tones and widths are compared."
+    if any(e.typical.region is None for e in pairing.series if pairing.is_shared(e)):
+        return "With no reference in common, tones and widths were paired in their order."
+    return None

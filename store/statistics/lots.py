@@ -16,7 +16,7 @@ from ...records.verdicts import Verdict, doubted, worst
 from ..database import Database
 from ..jobs import IS_REFUSAL
 from ..page_groups import grouped_pages
-from ..schema import jobs, scans, summaries
+from ..schema import LIMITS_ARE_OF_DEFECTS, jobs, records, scans, summaries
 from ..summaries import IS_FLAGGED, LimitSummary, PageSummary
 
 
@@ -60,6 +60,15 @@ class LotLimit:
 
 
 @dataclass(frozen=True)
+class LotSpec:
+    """A version of a spec, and how many of the lot's pages it judged."""
+
+    name: str
+    version: int | None
+    pages: int
+
+
+@dataclass(frozen=True)
 class Lot:
     """Only counted pages enter it. `verdicts` and `doubts` count pages.
 
@@ -84,6 +93,8 @@ class Lot:
     attributes: dict[str, LotFigures]
     uncertainties: dict[str, float]  # expanded; the greatest of any page
     groups: list[LotGroup]
+    specs: list[LotSpec]
+    is_defects_only: bool
 
 
 @dataclass(frozen=True)
@@ -93,6 +104,7 @@ class LotEntry:
     pages: int
     set_aside: int
     last_at: datetime
+    is_defects_only: bool
 
 
 def pooled(pages: Sequence[Figures]) -> LotFigures:
@@ -159,7 +171,29 @@ def lot_of(
             if (known := [p.uncertainties[key] for p in pages if key in p.uncertainties])
         },
         groups=[lot_group(each) for each in series or lot_series(database, pages)],
+        specs=_specs(database, pages),
+        is_defects_only=has_only_defects_judged(pages),
     )
+
+
+def has_only_defects_judged(pages: Sequence[PageSummary]) -> bool:
+    """They pass, and one at least by its defects alone."""
+    passes = worst(each.verdict for each in pages).startswith("pass")
+    return passes and any(each.is_defects_only for each in pages)
+
+
+def _specs(database: Database, pages: Sequence[PageSummary]) -> list[LotSpec]:
+    recorded = select(func.json_extract(records.c.body, "$.reference.spec_version"))
+    with database.reading() as connection:
+        used = Counter(
+            (
+                e.spec,
+                e.spec_version or connection.scalar(recorded.where(records.c.number == e.number)),
+            )
+            for e in pages
+            if e.spec
+        )
+    return [LotSpec(name, version, count) for (name, version), count in used.items()]
 
 
 def unlikeness(pages: Sequence[PageSummary], subject: str) -> list[str]:
@@ -204,19 +238,23 @@ def list_lots(database: Database) -> list[LotEntry]:
     groups = defaultdict(list)
     flagged = select(summaries.c.lot, summaries.c.standing).where(IS_FLAGGED)
     doubtful = set(_unmeasured(database))
+    bare = select(summaries.c.lot, summaries.c.standing).where(LIMITS_ARE_OF_DEFECTS).distinct()
     with database.reading() as connection:
+        of_defects = {lot for lot, standing in connection.execute(bare) if standing == "counted"}
         doubtful |= {lot for lot, standing in connection.execute(flagged) if standing == "counted"}
         for lot, standing, verdict, count, last_at in connection.execute(query):
             if lot is not None and standing != "superseded":
                 now = doubted(verdict) if lot in doubtful else verdict
                 groups[lot].append((standing == "counted", now, count, last_at))
+    verdicts = {lot: worst(e[1] for e in rows if e[0]) for lot, rows in groups.items()}
     entries = [
         LotEntry(
             lot,
-            worst(verdict for counts, verdict, _, _ in rows if counts),
+            verdicts[lot],
             sum(count for counts, _, count, _ in rows if counts),
             sum(count for counts, _, count, _ in rows if not counts),
             max(last_at for *_, last_at in rows),
+            verdicts[lot].startswith("pass") and lot in of_defects,
         )
         for lot, rows in groups.items()
     ]

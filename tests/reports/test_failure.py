@@ -20,6 +20,7 @@ from support.lots import MATCHED, defect, planted, stored
 # 100 mm square.
 SOURCE = {"name": "p", "sha256": "0", "page": 1, "spi": (254, 254), "size_px": (1000, 1000)}
 SOURCE |= {"bits": 8, "channels": 1}
+FAINT = defect(2, "streak", 0.02)
 
 
 def cells(*values, **about):
@@ -122,3 +123,18 @@ def test_a_report_and_a_thumbnail_mark_the_place_that_failed(open_store):
     keep_thumbnail(thumbnail_path(store.folder, record.scan_id, 1), pixels, (100, 100))
     (small,) = failure_thumbnails(store, [page])[0].pictures
     assert red_box_mm(small) == pytest.approx([40, 20, 30], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("grain", "spot", "start"),
+    [(3, FAINT, "The print is too grainy"), (1.1, FAINT, "Streak"), (3, defect(5), "Extra ink")],
+)
+def test_the_worse_of_a_defect_and_a_missed_limit_leads(grain, spot, start):
+    """The blot's own share of the paper is far over its limit too, and says nothing new."""
+    values = {"graininess": [grain], "background_extraneous_mark": [0.1]}
+    rules = [{"attribute": "graininess", "max": 1}]
+    if spot is not FAINT:
+        rules.append({"attribute": "background_extraneous_mark", "max": 0.001})
+    found = failure(values, *rules, reference=MATCHED, defects=[spot])
+    assert found.reason.startswith(start)
+    assert (found.places[0].defect is None) == ("grainy" in start) == ("a defect" in found.reason)

@@ -93,3 +93,8 @@ def test_times_are_local_and_name_their_offset(zone, text):
     shown = time_text(datetime(2026, 7, 1, 23, tzinfo=UTC))
     set_issuer(None, None)
     assert shown == text
+
+
+def test_a_name_from_the_right_leaves_the_figures_after_it_in_place():
+    at = boxes(pages_of(title="X אב: 3 Z")[0])
+    assert "".join(sorted("Xאב:3Z", key=at.get)) == "Xבא:3Z"

@@ -14,6 +14,7 @@ from ...daemon.upkeep.drift import review_drift
 from ...imaging.errors import InputError
 from ...reports.exports import Rows, as_json_lines, csv_of
 from ...reports.lot_report import doubt_findings, gist_of
+from ...reports.plain_words import without_commands
 from ...store.statistics.comparison import Comparison, compare
 from ...store.statistics.lots import Lot, LotEntry, list_lots, lot_of
 from ...store.statistics.trends import (
@@ -163,6 +164,8 @@ def new_baseline(site: ThisSite, which: Printer) -> None:
 def lot_view(site: ThisSite, lot: Label) -> dict[str, Any]:
     pages = site.store.summaries.of_lot(lot)
     found = lot_of(site.store.database, pages)
-    standing = doubt_findings(site.store, found, pages, only_standing=True)
+    standing = [
+        *map(without_commands, doubt_findings(site.store, found, pages, only_standing=True))
+    ]
     more = {"standing_findings": standing, "verdicts": found.verdicts, "printers": found.printers}
     return document_json(gist_of(site.store, found, pages)) | more

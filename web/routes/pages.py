@@ -49,11 +49,13 @@ class Page:
     spec: str | None
     defects: int | None
     paper: str | None
+    is_defects_only: bool
 
     @classmethod
     def of(cls, page: PageSummary) -> "Page":
         same = {key: value for key, value in vars(page).items() if key in cls.__annotations__}
-        return cls(**same, means={key: each.mean for key, each in page.figures.items()})
+        means = {key: each.mean for key, each in page.figures.items()}
+        return cls(**same, means=means, is_defects_only=page.is_defects_only)
 
 
 @dataclass(frozen=True)

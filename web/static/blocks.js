@@ -13,6 +13,10 @@ const BLOCKS = {
     h("figure", {}, h("img", { src: `data:image/png;base64,${content}`, alt: "" }), h("figcaption", {}, caption)))),
 };
 
+// A banner's tone and its first words.
+export const verdictHeading = (verdict, isDefectsOnly) =>
+  (isDefectsOnly ? ["pass_with_doubts", `${words.verdicts[verdict]}: defects only`] : [verdict, words.verdicts[verdict]]);
+
 export const blocks = (section) => section.blocks.map((block) => BLOCKS[block.type](block));
 
 export function documentView({ verdict, findings, sections }) {

@@ -1,14 +1,13 @@
 // All lots, and one lot.
 
-import { blocks } from "./blocks.js";
+import { blocks, verdictHeading } from "./blocks.js";
 import { rollersLink } from "./diagnosis.js";
-import { address, ask, badge, banner, download, fill, h, live, panel, quiet, table, time, words } from "./dom.js";
+import { address, ask, banner, download, fill, h, live, panel, quiet, table, time, verdictBadge } from "./dom.js";
 import { judgeAgain, learnButton } from "./learning.js";
-import { pageCell, pageList } from "./thumbnails.js";
+import { MISSED, pageCell, pageList } from "./thumbnails.js";
 
 const LISTED = 200;
 const PICTURED = 6;
-const MISSED = ["fail", "not_measured", "too_close"];
 const CSV_FILES = { pages: "Pages", groups: "Regions, tones and widths", samples: "Samples", limits: "Judged values" };
 
 // Calls `work` at once, and then only when the station has something new.
@@ -29,7 +28,7 @@ export async function lotsScreen(visit) {
     found.length > 0 && table(["Lot", "Verdict", "Pages", "Set aside", "Latest"],
       found.slice(0, LISTED).map((each) => [
         h("a", { href: address("#/lot", { lot: each.lot }) }, each.lot),
-        badge(each.verdict), each.pages, each.set_aside, time(each.last_at),
+        verdictBadge(each), each.pages, each.set_aside, time(each.last_at),
       ]), [2, 3, 4]),
     !found.length && quiet("No lot. A page takes its lot from the Scan form, the command or its folder."),
     found.length > LISTED && quiet(`The latest ${LISTED} of ${found.length}.`),
@@ -65,8 +64,8 @@ export async function lotScreen(visit) {
   if (against) return location.replace(address("#/compare", { first: lot, second: against }));
   const [body, pages, outcome] = [h("div.stack"), h("div.stack"), h("p", { role: "status" })];
   const [metLimits, doubts] = [h("details.more"), h("details")];
-  const showBody = live(body, ({ verdict, findings, standing_findings, sections, ...rest }) => [
-    banner(verdict, words.verdicts[verdict], findings.filter((each) => !standing_findings.includes(each))),
+  const showBody = live(body, ({ verdict, findings: [lead, ...findings], standing_findings, sections, ...rest }) => [
+    banner(...verdictHeading(verdict, rest.is_defects_only), [h("span.lead", {}, lead), ...findings.filter((each) => !standing_findings.includes(each))]),
     standing_findings.length > 0 && fill(doubts,
       h("summary.quiet", {}, `Standing doubts about the station, not about this lot: ${standing_findings.length}`),
       h("ul", {}, standing_findings.map((each) => h("li", {}, each)))),

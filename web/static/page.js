@@ -1,7 +1,7 @@
 // One page: its verdict, its scan with the samples on it, and the evidence for each.
 
 import { approvePage } from "./approving.js";
-import { blocks } from "./blocks.js";
+import { blocks, verdictHeading } from "./blocks.js";
 import { defectPanel } from "./defects.js";
 import { diagnosisPanel } from "./diagnosis.js";
 import {
@@ -16,16 +16,18 @@ import {
   defectAt, failureKey, kindKey, paintChosen, paintDefects, paintDust, paintFailure, paintSamples, paintUninspected, placeAt,
   rampGradient, sampleAt,
 } from "./marks.js";
+import { MISSED } from "./thumbnails.js";
 
 const FAILING = "failing"; // the layer with the failing places alone
 const OVERVIEW = ["graininess", "large_area_darkness", "background_extraneous_mark", "large_area_void", "banding", "line_width"];
+const UNFOLDED_LIMITS = 5;
 const KINDS = ["tint", "solid", "background", "banding", "line", "character"];
 const SIDES = ["x", "y", "Width", "Height"];
 
 // One sentence leads. What qualifies this page stays in sight, and the rest is folded.
-function verdictBanner(verdict, { failure, findings, limit_findings, standing_findings }) {
+function verdictBanner(verdict, { page, failure, findings, limit_findings, standing_findings }) {
   const folded = [...limit_findings, ...standing_findings];
-  const shown = banner(verdict, words.verdicts[verdict], findings.filter((each) => !folded.includes(each)));
+  const shown = banner(...verdictHeading(verdict, page.is_defects_only && page.standing === "counted"), findings.filter((each) => !folded.includes(each)));
   const fold = (lines, summary) => lines.length > 0 && h("details.quiet", {}, h("summary", {}, summary), lines.map((line) => h("p", {}, line)));
   const [missed, doubts] = [limit_findings.length, standing_findings.length];
   if (failure) shown.lastChild.prepend(h("p.lead", {}, failure.reason));
@@ -45,14 +47,18 @@ function roundedUp(key, uncertainty) {
   return figure(key, uncertainty && Math.ceil(uncertainty * scale - 1e-6) / scale, 1, uncertainty);
 }
 
+// Failures come first, and the limits that are met are folded away.
 function limitPanel({ limits, defect_limits = [] }) {
   const rows = [
+    ...defect_limits.map((each) => [each.verdict, each.text, each.reason ? "" : String(each.defects.length), ""]),
     ...limits.map((each) => [
-      each.text, figure(each.limit.attribute, each.value, 1, each.uncertainty), roundedUp(each.limit.attribute, each.uncertainty), badge(each.verdict),
+      each.verdict, each.text, figure(each.limit.attribute, each.value, 1, each.uncertainty), roundedUp(each.limit.attribute, each.uncertainty),
     ]),
-    ...defect_limits.map((each) => [each.text, each.reason ? "" : String(each.defects.length), "", badge(each.verdict)]),
   ];
-  return rows.length > 0 && panel("Limits", table(["Limit", "Value", "± U", "Verdict"], rows, [1, 2]));
+  const [missed, met] = [MISSED, ["pass"]].map((verdicts) => verdicts.flatMap((each) => rows.filter(([verdict]) => verdict === each)));
+  const shown = (some) => table(["Limit", "Value", "± U", "Verdict"], some.map(([verdict, ...cells]) => [...cells, badge(verdict)]), [1, 2]);
+  return rows.length > 0 && panel("Limits", missed.length > 0 && shown(missed),
+    met.length > 0 && h("details.more", { open: rows.length <= UNFOLDED_LIMITS }, h("summary", {}, `Limits that are met: ${met.length}`), shown(met)));
 }
 
 function heading({ page, newest_id }, base, again) {

@@ -1,6 +1,6 @@
 // Every page, to search, and to choose those whose labels are wrong.
 
-import { address, ask, badge, capital, fill, h, pageTitle, pageVerdict, panel, quiet, table, time, words } from "./dom.js";
+import { address, ask, capital, fill, h, pageTitle, panel, quiet, table, time, words, verdictBadge } from "./dom.js";
 import { correctLabels } from "./labels.js";
 import { pageCell } from "./thumbnails.js";
 
@@ -58,7 +58,7 @@ export async function pagesScreen(visit) {
       ? table([box("Choose all that are listed", "", correctable()), "Page", "Verdict", "Lot", "Printer, paper, operator", "Measured"],
         pages.map((page) => [
           page.standing !== "superseded" && box(`Choose ${pageTitle(page)}`, page.id, [page]),
-          pageCell(page), badge(pageVerdict(page)),
+          pageCell(page), verdictBadge(page),
           page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot),
           [page.printer, page.paper, page.operator].map((label) => label && h("p", {}, label)), time(page.measured_at),
         ]), [5])

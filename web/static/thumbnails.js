@@ -1,8 +1,8 @@
 // A page in a list: its thumbnail with the failing places marked, its name, and why it failed.
 
-import { address, ask, badge, h, pageTitle, pageVerdict, quiet, table, time } from "./dom.js";
+import { address, ask, h, pageTitle, quiet, table, time, verdictBadge } from "./dom.js";
 
-const MISSED = ["fail", "too_close", "not_measured"];
+export const MISSED = ["fail", "not_measured", "too_close"];
 const MOST_KEPT = 2000;
 const MOST_MARKS = 60;
 
@@ -64,6 +64,6 @@ export function pageList(pages, withLot = true) {
   if (!pages.length) return quiet("No page has been measured yet.");
   const lot = (page) => page.lot && h("a", { href: address("#/lot", { lot: page.lot }) }, page.lot);
   return table(["Page", "Verdict", withLot ? "Lot" : "Operator", "Printer", "Measured"], pages.map((page) => [
-    pageCell(page), badge(pageVerdict(page)), withLot ? lot(page) : page.operator, page.printer, time(page.measured_at),
+    pageCell(page), verdictBadge(page), withLot ? lot(page) : page.operator, page.printer, time(page.measured_at),
   ]), [4]);
 }

@@ -134,3 +134,44 @@ def test_a_part_of_a_solid_that_turns_pale_is_drift_though_the_rest_holds(store)
 def test_among_many_charts_a_run_must_lie_further_out():
     run = np.full(8, 1.2).tolist()
     assert [bool(drift(run, 0, 1, charts)) for charts in (14, 200)] == [True, False]
+
+
+WINDOW = [{"attribute": "line_width", "min": 333, "max": 347}]
+NEW_ARTWORK = MATCHED | {"sha256": "2" * 64}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "other", "better"),
+    [
+        (340, 298, {}, "first"),  # though the second is nearer to the drawn width
+        (340, 298, {"reference": NEW_ARTWORK, "rules": []}, "first"),
+        (340, 298, {"rules": [WINDOW[0] | {"min": 290}]}, None),  # only its limit is looser
+        (344, 336, {}, None),
+        (360, 298, {}, None),
+    ],
+)
+def test_a_limit_goes_before_the_drawn_width(store, first, second, other, better):
+    for lot, width, more in (("a", first, {}), ("b", second, other)):
+        for step in (-1, 0, 1):
+            fields = {"lot": lot, "reference": MATCHED, "rules": WINDOW} | more
+            stored(store, {"line_width": drawn(width + step, 300)}, **fields)
+    (row,) = rows(store).values()
+    assert (row.difference.is_clear, row.better) == (True, better)
+
+
+def test_two_jobs_are_paired_only_where_they_were_drawn_alike(store):
+    jobs = (("a", MATCHED, (200, 299.4, 500), 0.5), ("b", NEW_ARTWORK, (150, 300.6, 600), 0.38))
+    for lot, reference, widths, tint in jobs:
+        lines = [drawn(each + 40, each, f"rule-{i + 1}")[0] for i, each in enumerate(widths)]
+        values = {"line_width": lines, DARKNESS: tones(tint), "graininess": tones(tint)}
+        stored(store, values, lot=lot, reference=reference)
+    assert list(rows(store)) == [("line_width", "Rules (drawn 300 µm)")]
+    assert "different references" in side_by_side(paired(store, "lot", "a", "b")).warnings[0]
+
+
+def test_trends_name_the_spec_and_one_rule_keeps_one_title(store):
+    for name, reference, read_um in (("x", MATCHED, 500.6), ("y", NEW_ARTWORK, 499.4)):
+        values = {"line_width": drawn(540, read_um)}
+        stored(store, values, printer="p", reference=reference | {"spec": name})
+    titles = [each.group for each in group_charts(store, "p")]
+    assert titles == ["x: Rule 1 (drawn 500 µm)", "y: Rule 1 (drawn 500 µm)"]
