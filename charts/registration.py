@@ -145,7 +145,7 @@ def _best_fit(
 
     if len(marks) < 3:
         raise absent(
-            f"the scan has {len(marks)} marks like its fiducials, and 3 are needed; "
+            f"the scan shows {len(marks)} of its corner marks, and 3 are needed; "
             "lay the chart on the glass, and check the scan's area and resolution"
         )
     fits = [
@@ -155,7 +155,7 @@ def _best_fit(
     ]
     if not fits:
         raise absent(
-            "no marks lie as its fiducials do; lay it within 5° of square, "
+            "its corner marks are not in their places; lay it within 5° of square, "
             "and check the scan's resolution and the layout's centres_mm"
         )
     scores = [(len(fit.found_mm), _wedge_likeness(fit, small), fit) for fit in fits]

@@ -45,6 +45,7 @@ class FleetPage:
     spec: str | None
     defects: int | None
     paper: str | None
+    is_defects_only: bool
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,10 @@ def list_pages(
 ) -> list[FleetPage]:
     """Newest first, going on from the page whose id is `before`."""
     order = (pages.c.measured_at, pages.c.number)
+    # The server has no column for it. In a record's JSON, no text can hold a bare quote.
+    is_bare = pages.c.verdict.startswith("pass") & pages.c.body.contains('"limits":[],"doubts"')
     query = _of_station(server, pages, FleetPage, station_id)
+    query = query.add_columns(is_bare.label("is_defects_only"))
     if lot is not None:
         query = query.where(pages.c.lot == lot)
     if before is not None:
@@ -131,7 +135,7 @@ def in_utc(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _of_station(server: Connection, table: Table, kind: Any, station_id: str | None) -> Select[Any]:
-    query = select(*(table.c[each.name] for each in fields(kind)))
+    query = select(*(table.c[each.name] for each in fields(kind) if each.name in table.c))
     if station_id is None:
         return query
     if not server.scalar(select(stations.c.id).filter_by(id=station_id)):

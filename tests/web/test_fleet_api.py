@@ -33,7 +33,7 @@ def get(make_station, url):
 def test_pages_and_checks_are_filtered_by_station(get, url, sql, open_store):
     a, b = open_store("a"), open_store("b")
     first, second = stored(a, {"mottle": [1, 3]}, lot="47' OR '1"), stored(a, lot="48")
-    other, check_id = stored(b, lot="48"), stored_check(b, {"thin": 100})
+    other, check_id = stored(b, lot="48", reference=MATCHED), stored_check(b, {"thin": 100})
     for store in (a, b):
         deliver(store, url)
     a_id, b_id = (each.database.fact(STATION_ID) for each in (a, b))
@@ -47,6 +47,7 @@ def test_pages_and_checks_are_filtered_by_station(get, url, sql, open_store):
         f"press room ({b_id[:8]})": True,
     }
     assert ids("pages") == [other.id, second.id, first.id]
+    assert [each["is_defects_only"] for each in get("pages")] == [True, False, False]
     assert ids("pages", station=a_id) == [second.id, first.id]
     assert ids("pages", before=other.id, last=1) == [second.id]
     (page,) = get("pages", lot="47' OR '1")

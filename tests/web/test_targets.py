@@ -69,3 +69,8 @@ def test_uploads_alert_when_a_check_fails_or_limits_must_be_learnt_again(connect
     assert list(station.alerts.active()) == ["learn_again"]
     assert "job 47" in station.alerts.active()["learn_again"]
     assert "uneven light" in station.alerts.active()["learn_again"]
+
+
+def test_the_chart_that_is_expected_without_an_it8_can_be_downloaded(connect):
+    _, client = connect()
+    assert client.get(f"{API}/targets/sheets/chart").content.startswith(b"%PDF")

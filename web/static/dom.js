@@ -16,8 +16,22 @@ export function h(tag, attributes = {}, ...children) {
   return fill(element, children);
 }
 
+// A name in Arabic or Hebrew must not carry off the figures beside it. As in records/label_text.py.
+const RTL = "\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc";
+const RTL_RUN = new RegExp(`([${RTL}](?:[${RTL}\\d\\u200c-\\u200f]|[ ./_-]+(?=[${RTL}\\d])| ?\\([${RTL}\\d ]+\\))*)`);
+
+function isolated(child) {
+  const parts = typeof child === "string" ? child.split(RTL_RUN) : [];
+  if (parts.length < 2) return child;
+  const span = document.createElement("span");
+  span.append(...parts.map((text, i) => (i % 2 ? Object.assign(document.createElement("bdi"), { textContent: text }) : text)));
+  return span;
+}
+
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(Infinity).filter((each) => each != null && each !== false));
+  const given = children.flat(Infinity).filter((each) => each != null && each !== false);
+  const holdsMarkup = element instanceof HTMLElement && !element.matches("option, textarea");
+  element.replaceChildren(...(holdsMarkup ? given.map(isolated) : given));
   return element;
 }
 

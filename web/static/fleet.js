@@ -1,7 +1,7 @@
 // What all stations have delivered, and stations side by side. Both are read when asked, not live.
 
 import { chart } from "./chart.js";
-import { address, ask, attempt, badge, banner, capital, field, fill, form, h, localTime, pageTitle, pageVerdict, panel, quiet, spaced, table, time, words } from "./dom.js";
+import { address, ask, attempt, badge, banner, capital, field, fill, form, h, localTime, pageTitle, panel, quiet, spaced, table, time, verdictBadge, words } from "./dom.js";
 
 const FLEET = "api/v1/fleet";
 const LISTED = 50;
@@ -30,7 +30,7 @@ export async function fleetScreen(visit) {
       ? table(["Page", "Station", "Verdict", "Lot", "Printer", "Measured"], all.map((each) => [
         h("a", { href: `${FLEET}/pages/${each.id}/record`, download: `${each.id}.json`, title: "Its record" }, pageTitle(each)),
         label(each.station_id),
-        [badge(pageVerdict(each)),
+        [verdictBadge(each),
           each.deviations.includes("simulated") && [" ", h("span.quiet", {}, "Simulated")]],
         each.lot, each.printer, time(each.measured_at),
       ]), [5])
