@@ -45,6 +45,8 @@ def without_commands(text: str) -> str:
     """Only whole known phrases change, so the names that people gave stay as they are."""
     for stored, plain in _PHRASES.items():
         text = text.replace(stored, plain)
+        if text.startswith(opening := stored[0].upper() + stored[1:]):
+            text = plain[0].upper() + plain[1:] + text.removeprefix(opening)
     return _CHECK_COMMAND.sub(lambda found: f"the {found[1].replace('-', ' ')} check", text)
 
 

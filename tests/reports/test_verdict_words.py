@@ -93,3 +93,4 @@ def test_a_pages_histograms_keep_a_solid_apart_from_a_tint(store):
 def test_stored_jargon_is_put_in_plain_words():
     said = without_commands("no measured OECF; code values are taken as sRGB")
     assert said == "the scanner's tones are not calibrated, so they are taken as sRGB"
+    assert without_commands("No measured MTF; lines are blurred.").startswith("The scanner's")
