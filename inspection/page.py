@@ -103,7 +103,11 @@ def _against_reference(
     named.name(result)
     result.deviations += deviations
     result.sampling["regions_from"] = "the reference"
-    diagnosis, clues = diagnose(sheet, defects, result.samples["banding"], reference.feed)
+    is_test_page = isinstance(reference, BuiltInReference)
+    diagnosis, clues, doubts = diagnose(
+        sheet, defects, result.samples["banding"], reference.feed, is_test_page
+    )
+    result.deviations += doubts
     return result, Inspection(used, coverage, defects[:MOST_LISTED], diagnosis, clues)
 
 

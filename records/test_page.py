@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import hypot
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from ..charts.printer import layout
 from ..charts.printer.identity import SHA256
 
 if TYPE_CHECKING:
-    from .page import PageRecord, SampleRecord
+    from .page import DefectRecord, PageRecord, SampleRecord
 
 
 def is_test_page(record: PageRecord) -> bool:
@@ -57,6 +58,22 @@ def place_on_page_mm(record: PageRecord, x_mm: float, y_mm: float) -> tuple[floa
 def lies_sideways(record: PageRecord) -> bool:
     (x0, y0), (x1, y1) = (place_on_page_mm(record, x_mm, 0) for x_mm in (0, 1))
     return abs(y1 - y0) > abs(x1 - x0)
+
+
+def size_on_page_mm(record: PageRecord, defect: DefectRecord) -> tuple[float, float]:
+    """Across and along the feed. Its box on the scan is larger by the sheet's skew."""
+    width, height = defect.roi_mm[2:][:: -1 if lies_sideways(record) else 1]
+    (x0, y0), (x1, y1) = (place_on_page_mm(record, x_mm, 0) for x_mm in (0, 1))
+    sine, cosine = sorted(abs(each) / hypot(x1 - x0, y1 - y0) for each in (x1 - x0, y1 - y0))
+    across, along = (
+        (a * cosine - b * sine) / (cosine**2 - sine**2)
+        for a, b in ((width, height), (height, width))
+    )
+    # A streak of the scanner fills its box, or is too thin to lie askew in it.
+    if defect.area_mm2 > 0.9 * width * height or min(across, along) < -0.3:
+        return width, height
+    least = defect.area_mm2 / max(across, along)
+    return max(across, least), max(along, least)
 
 
 def _samples(record: PageRecord, attribute: str, region: str) -> list[SampleRecord]:

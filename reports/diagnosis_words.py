@@ -38,6 +38,23 @@ def cause_lines(causes: Sequence[Cause]) -> list[str]:
     return [f"{diagnosis_title(each.diagnosis)}. {cause_words(each)}" for each in causes]
 
 
+def alert_words(causes: Sequence[Cause]) -> str:
+    """One line for causes that point the same way. The page's own screen has the evidence."""
+    first = causes[0]
+    whose = {
+        "printer": f"printer {first.printer}" if first.printer else "the printer",
+        "scanner": "the scanner",
+        "unknown": "printer or scanner, it cannot be told which",
+    }[first.diagnosis.points_to]
+    what = "; ".join(dict.fromkeys(map(_in_brief, causes)))
+    return f"{whose}: {what}. See {first.page_title}."
+
+
+def _in_brief(cause: Cause) -> str:
+    names = " or ".join(each.name for each in cause.rollers)
+    return diagnosis_title(cause.diagnosis).lower() + f" ({names})" * bool(names)
+
+
 def _rollers(cause: Cause) -> str:
     if not takes_rollers(cause.diagnosis):
         return ""

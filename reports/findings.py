@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..inspection.diagnosis.series.dust import spot_places
+from ..inspection.diagnosis.series.dust import dust_message
 from ..records.figures import VERDICT_WORDS, figure, uncertainty_figure
 from ..records.limits import STANDING_DOUBTS
 from ..records.page import DeviationNote, LimitOutcome, PageRecord
@@ -84,11 +84,12 @@ def _quoted(label: str | None) -> str:
 
 
 def dust_words(dust: Sequence[Dust]) -> str:
-    places = spot_places([(each.x_mm, each.y_mm) for each in dust])
-    return (
-        f"Likely dust on the glass at {places}: other scans have the same spots there. "
-        "They are counted as marks or voids; clean the glass and scan again."
-    )
+    groups = {
+        is_sure: [(each.x_mm, each.y_mm) for each in dust if each.is_sure == is_sure]
+        for is_sure in (True, False)
+    }
+    said = [dust_message(spots, is_sure) for is_sure, spots in groups.items() if spots]
+    return " ".join([*said, "The spots are counted as marks or voids."])
 
 
 def missed_words(outcome: LimitOutcome) -> str:

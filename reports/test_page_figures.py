@@ -63,7 +63,7 @@ def growth_plot(record: PageRecord, first: PageRecord | None) -> Plot:
             growth = line_growth_um(first, way)
             lines.append(series(f"First page, {way}", growth, growth.values(), "dashed"))
     drawn = [each for each in lines if each.x]
-    return Plot("Line growth", "Width drawn, µm", "Growth, µm", drawn, [Mark("As drawn", "y", 0)])
+    return Plot("Line growth", "Width drawn, µm", "Wider than drawn, µm", drawn, [Mark("", "y", 0)])
 
 
 def lost_rules(record: PageRecord) -> list[str]:

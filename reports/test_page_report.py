@@ -1,20 +1,24 @@
 """The report of a test page: one sheet, for a technician to hand to a customer."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import UTC, datetime
 
+from ..inspection.diagnosis.series.sheets import centre, holds
+from ..inspection.diagnosis_results import Box, Diagnosis
 from ..inspection.kinds import DEFECT_WORDS
 from ..records.figures import BANDING_NOTE
 from ..records.judging import judge
 from ..records.judging_defects import is_plainly_visible
 from ..records.page import PageRecord
-from ..records.test_page import lies_sideways, place_on_page_mm
-from ..store.statistics.test_pages import earlier_test_pages
+from ..records.test_page import place_on_page_mm, size_on_page_mm
+from ..store.statistics.diagnosis import diagnose_page
+from ..store.statistics.test_pages import earlier_test_pages, measured_alike
 from ..store.store import Store
 from ..store.summaries import PageSummary
 from .defect_words import failure_words
-from .diagnosis_blocks import diagnosis_grid, page_diagnosis_section
+from .diagnosis_blocks import diagnosis_grid
+from .diagnosis_words import CULPRIT_WORDS, cause_words, diagnosis_title
 from .document import Block, Cell, Document, Facts, Grid, Notes, Plots, Section
 from .findings import page_findings
 from .issuer import date_text, time_text
@@ -23,6 +27,9 @@ from .test_page_figures import WHERE_NOTE, attribute_grid, growth_plot, lost_rul
 
 _KIND = "Printer test report"
 _MOST_DEFECTS, _MOST_DIAGNOSES, _MOST_FINDINGS = 5, 5, 5
+_JUDGED = "Judged: visible defects, and whether the sheet is pale or fogged all over."
+
+_Worded = Sequence[tuple[Diagnosis, str]]
 
 
 def report_of_test_page(record: PageRecord) -> Document:
@@ -39,7 +46,7 @@ def report_of_test_page(record: PageRecord) -> Document:
         findings=_findings(record, lines),
         sections=[
             Section("The test", [_facts(("Measured", _measured(record)))]),
-            *_sections(record, diagnosis_grid(record.diagnosis), None, []),
+            *_sections(record, [(each, each.message) for each in record.diagnosis], None, []),
         ],
         is_one_sheet=True,
     )
@@ -53,8 +60,7 @@ def stored_report_of_test_page(
     description: str | None,
 ) -> Document:
     first, history = _first_page(store, page, record)
-    found = page_diagnosis_section(store, page).blocks
-    diagnosis = next((each for each in found if isinstance(each, Grid)), diagnosis_grid([]))
+    diagnosis = [(e.diagnosis, cause_words(e)) for e in diagnose_page(store.database, page.number)]
     findings = page_findings(record, page, store.summaries.remarks_on(page), ())
     about = _facts(
         ("Description", description),
@@ -86,11 +92,7 @@ def _first_page(
     if not page.printer:
         return None, "Nothing, since no printer is named for this page."
     earlier = earlier_test_pages(store, page)
-    alike = [
-        each
-        for each in earlier
-        if each.method == page.method and bool(each.calibration_id) == bool(page.calibration_id)
-    ]
+    alike = measured_alike(earlier, record)
     if not earlier:
         return None, "Nothing yet. This is the printer's first test page."
     otherwise = "measured with another scanner, resolution or method, or differ in being calibrated"
@@ -107,13 +109,13 @@ def _first_page(
 
 
 def _sections(
-    record: PageRecord, diagnosis: Grid, first: PageRecord | None, notes: list[str]
+    record: PageRecord, diagnosis: _Worded, first: PageRecord | None, notes: list[str]
 ) -> list[Section]:
     plots = [tone_plot(record, first), growth_plot(record, first)]
     if record.attributes["banding"].n:
         notes = [*notes, BANDING_NOTE]
     return [
-        Section("Diagnosis", _diagnosis(diagnosis), is_gist=True),
+        Section("Diagnosis", _diagnosis(record, diagnosis), is_gist=True),
         Section("Defects", _defects(record), is_gist=True),
         Section(
             "Tones and lines", [Plots([e for e in plots if e.series]), Notes(lost_rules(record))]
@@ -144,20 +146,39 @@ def _findings(record: PageRecord, lines: Sequence[str]) -> list[str]:
         if each.verdict != "pass" and each.defects
     }
     kept = [short.get(each, each) for each in lines]
-    if not (record.judgement and record.judgement.limits):
-        kept.append("The verdict is about defects alone. No limit was set on the attributes.")
-    more = len(kept) - _MOST_FINDINGS
-    return kept if more <= 1 else [*kept[:_MOST_FINDINGS], f"The record has {more} more findings."]
+    if (more := len(kept) - _MOST_FINDINGS) > 1:
+        kept = [*kept[:_MOST_FINDINGS], f"The record has {more} more findings."]
+    has_limits = record.judgement and record.judgement.limits
+    return kept if has_limits else [*kept, f"{_JUDGED} No limit was set on the attributes."]
 
 
-def _diagnosis(grid: Grid) -> list[Block]:
-    if not grid.rows:
+def _diagnosis(record: PageRecord, found: _Worded) -> list[Block]:
+    """The strongest first, and the scanner's last. Those that find no room are still named."""
+    if not found:
         return [Notes(["Nothing on this sheet points to a cause."])]
-    more = len(grid.rows) - _MOST_DIAGNOSES
+    ranked = sorted(found, key=lambda e: (e[0].points_to == "scanner", -_weight(record, e[0])))
+    shown, rest = ranked[:_MOST_DIAGNOSES], [each for each, _ in ranked[_MOST_DIAGNOSES:]]
+    names = (f"{diagnosis_title(e)} ({CULPRIT_WORDS[e.points_to]})".lower() for e in rest)
     return [
-        replace(grid, rows=grid.rows[:_MOST_DIAGNOSES]),
-        Notes([f"The record has {more} more."] * (more > 0)),
+        diagnosis_grid([each for each, _ in shown], [words for _, words in shown]),
+        Notes([f"The record has {len(rest)} more: {'; '.join(names)}."] * bool(rest)),
     ]
+
+
+def _weight(record: PageRecord, diagnosis: Diagnosis) -> float:
+    """Of its defects: area times contrast squared, so that a black spot outweighs a faint veil."""
+    if not diagnosis.places_mm:
+        return math.inf  # it is all over the sheet
+    return sum(
+        each.area_mm2 * each.contrast**2
+        for each in record.defects
+        if (each.kind == "ghost") == (diagnosis.kind == "ghost")
+        and any(_is_at(each.roi_mm, place) for place in diagnosis.places_mm)
+    )
+
+
+def _is_at(defect: Box, place: Box) -> bool:
+    return holds(place, centre(defect)) and all(defect[i] <= 2 * place[i] + 1 for i in (2, 3))
 
 
 def _defects(record: PageRecord) -> list[Block]:
@@ -167,12 +188,11 @@ def _defects(record: PageRecord) -> list[Block]:
     for each in record.defects[:_MOST_DEFECTS]:
         x, y, width, height = each.roi_mm
         place = place_on_page_mm(record, x + width / 2, y + height / 2)
-        size = (height, width) if lies_sideways(record) else (width, height)
         rows.append(
             [
                 DEFECT_WORDS[each.kind],
                 *(f"{mm:z.0f}" for mm in place),
-                "{:.1f} × {:.1f}".format(*size),
+                "{:.1f} × {:.1f}".format(*size_on_page_mm(record, each)),
                 f"{each.contrast:.2f}",
                 "yes" if is_plainly_visible(each) else "no",
             ]

@@ -31,16 +31,13 @@ def set_rollers(database: Database, printer: str | None, rollers: Sequence[Rolle
 
 
 def matching(rollers: Sequence[Roller], pitches_mm: Sequence[float]) -> list[Roller]:
-    """The nearest first."""
-
-    def error(roller: Roller) -> float:
-        errors = (
-            abs(roller.circumference_mm - each) / max(_NEAR_MM, _NEAR_SHARE * each)
-            for each in pitches_mm
-        )
-        return min(errors, default=math.inf)
-
-    return sorted((each for each in rollers if error(each) <= 1), key=error)
+    """In the order of the pitches, and for each the nearest first."""
+    found = []
+    for pitch_mm in pitches_mm:
+        near = [(abs(each.circumference_mm - pitch_mm), each) for each in rollers]
+        most_mm = max(_NEAR_MM, _NEAR_SHARE * pitch_mm)
+        found += [each for mm, each in sorted(near, key=lambda pair: pair[0]) if mm <= most_mm]
+    return list(dict.fromkeys(found))
 
 
 def _key(printer: str | None) -> str:

@@ -116,8 +116,6 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
         for sample in record.attributes[key].samples
         for spot in sample.spots or ()
     }
-    spi = " x ".join(dict.fromkeys(f"{each:.0f}" for each in record.source.spi))
-    way = f"edition {record.edition}, {record.sampling['scheme']} sampling"
     return {
         **record.model_dump(include={"id", "scan_id", "measured_at", *LABELS}),
         "name": record.source.name,
@@ -126,7 +124,7 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
         "glass": _glass(record, origin),
         "facts": {
             "calibration_id": record.calibration.id,
-            "method": f"{way}, {spi} spi, {record.scanner.model if record.scanner else 'a file'}",
+            "method": method_of(record),
             "figures": {
                 key: [each.n, each.mean, each.std, each.min, each.max]
                 for key, each in record.attributes.items()
@@ -154,6 +152,12 @@ def summary_row(record: PageRecord, origin: dict[str, Any]) -> dict[str, Any]:
         },
         "spots": sorted(spots, key=lambda spot: -spot[2])[:GREATEST_SPOTS],
     }
+
+
+def method_of(record: PageRecord) -> str:
+    spi = " x ".join(dict.fromkeys(f"{each:.0f}" for each in record.source.spi))
+    way = f"edition {record.edition}, {record.sampling['scheme']} sampling"
+    return f"{way}, {spi} spi, {record.scanner.model if record.scanner else 'a file'}"
 
 
 def _glass(record: PageRecord, origin: dict[str, Any]) -> str:

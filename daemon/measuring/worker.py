@@ -26,6 +26,7 @@ from ..shared.relabelling import as_corrected
 from ..shared.setups import scanner_setup
 from ..shared.station import Station
 from ..shared.worker import Stopping, Worker
+from .first_test_page import with_change_since_first
 from .references import candidates_for
 from .repeats import Repeats
 
@@ -198,7 +199,10 @@ class Measuring(Worker):
             source_seen = record.source.model_copy(update={"pixels_sha256": pixels_sha256})
             record = record.model_copy(update={"source": source_seen})
             repeats.make_way(page)
-            if store.add_record(judged(record, labelled, settings, store.specs), job.id):
+            record = judged(record, labelled, settings, store.specs)
+            if changed := with_change_since_first(store, record):
+                record = judged(changed, labelled, settings, store.specs)
+            if store.add_record(record, job.id):
                 log.info("record", id=record.id[:8], name=scan.name, **_summary(record))
                 self.station.wake("housekeeping")
         if not refusals:

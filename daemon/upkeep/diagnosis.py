@@ -41,22 +41,18 @@ def review_diagnosis(station: Station, tick: Callable[[], None] = lambda: None) 
 
 
 def _messages(station: Station, tick: Callable[[], None]) -> dict[str, str]:
-    from ...reports.diagnosis_words import cause_words
-    from ...store.statistics.diagnosis import diagnose_latest
+    from ...reports.diagnosis_words import alert_words
+    from ...store.statistics.diagnosis import Cause, diagnose_latest
 
-    database, messages = station.store.database, dict[str, str]()
+    database, groups = station.store.database, dict[str, list[Cause]]()
     is_recent = summaries.c.received_at > database.clock() - _KEPT_FOR
     with database.reading() as connection:
         printers = list(connection.scalars(select(summaries.c.printer).where(is_recent).distinct()))
     for printer in printers:
         for cause in diagnose_latest(database, printer, _LATEST_SHEETS, is_recent):
             kind, culprit = cause.diagnosis.kind, cause.diagnosis.points_to
-            if culprit == "scanner":
-                messages.setdefault(f"{_PREFIX}scanner", f"the scanner: {cause_words(cause)}")
-            elif kind != "dust":  # the Station screen tells of likely dust already
-                whose = f"sheets of {printer}" if printer else "sheets that name no printer"
-                condition = f"{_PREFIX}{kind}:{printer or ''}"
-                known = messages.get(condition, f"{whose}:")
-                messages[condition] = f"{known} {cause_words(cause)}"
+            if (kind, culprit) != ("dust", "unknown"):  # the Station screen tells of it already
+                name = f"{kind}:{printer or ''}" if culprit == "printer" else culprit
+                groups.setdefault(_PREFIX + name, []).append(cause)
         tick()
-    return messages
+    return {condition: alert_words(causes) for condition, causes in groups.items()}

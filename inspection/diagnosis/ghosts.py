@@ -12,21 +12,32 @@ from ..comparing.compare import Differences
 from ..diagnosis_results import Diagnosis, Evidence, trace
 from .pitch import SHORTEST_PITCH_MM
 from .sheet import Frame, Ground
+from .strips import ToneErrors
 from .words import AXES, DIRECTION, from_edge, pitch_words, shade
 
 _MOST_ASIDE_MM = 1.0
 _SAME_PITCH_MM = 1.0
 _LEAST_SHOWING = 0.3  # of a nearer copy, for its absence to mean something
 _POINTS = 200
+_STEPS_MM = (-12, -8, -5, -3, -1.5, 1.5, 3, 5, 8, 12)
+_NEAR_MM = np.mgrid[-1:2, -1:2].reshape(2, -1).T * 0.15
+_LEAST_EDGE, _LEAST_PAIRS, _LEAST_OF_STEP = 0.15, 10, 0.35
 
 
 @dataclass(frozen=True, eq=False)
 class Ghost:
-    """In the sheet's frame. `points_mm` are some places of its ink."""
+    """In the sheet's frame. `points_mm` are some places of its ink.
+
+    `step` is its difference under full ink, with paper as 1.
+    """
 
     shift_mm: Floats
     points_mm: Floats
-    is_darker: bool
+    step: float
+
+    @property
+    def is_darker(self) -> bool:
+        return self.step < 0
 
 
 def ghosts_of(found: Differences, pitch: Pitch, frame: Frame) -> list[Ghost]:
@@ -36,16 +47,18 @@ def ghosts_of(found: Differences, pitch: Pitch, frame: Frame) -> list[Ghost]:
         if rows.size:
             some = np.linspace(0, len(rows) - 1, _POINTS).astype(int)
             points = (np.column_stack([columns, rows])[some] + 0.5) * (pitch.x_mm, pitch.y_mm)
-            ghosts.append(Ghost(frame.scales * shift_mm, frame.on_sheet(points), image.sum() < 0))
+            step = float(np.median(image[rows[some], columns[some]]))
+            ghosts.append(Ghost(frame.scales * shift_mm, frame.on_sheet(points), step))
     return ghosts
 
 
 def diagnose_ghosts(
-    ghosts: Sequence[Ghost], frame: Frame, ground: Ground, axes: Sequence[int]
+    ghosts: Sequence[Ghost], errors: ToneErrors, axes: Sequence[int]
 ) -> Iterator[Diagnosis]:
     """The strongest dark one and light one, each with its other turns.
 
     A copy that lies aside as well is no roller's. Regular print gives weaker, false shifts.
+    One axis is a known feed, and then a ghost can only follow its original.
     """
     for axis, is_darker in product(axes, (True, False)):
         along = [
@@ -54,13 +67,38 @@ def diagnose_ghosts(
             if each.is_darker == is_darker
             and abs(each.shift_mm[1 - axis]) <= _MOST_ASIDE_MM
             and abs(each.shift_mm[axis]) >= SHORTEST_PITCH_MM
+            and (len(axes) > 1 or each.shift_mm[axis] > 0)
+            and _has_its_edges(each, axis, errors)
         ]
         shifts_mm = [abs(float(each.shift_mm[axis])) for each in along]
         if along:
             pitch_mm = min(each for each in shifts_mm if _is_multiple(shifts_mm[0], each))
             own = [each for each in along if _is_multiple(each.shift_mm[axis], pitch_mm)]
             own.sort(key=lambda each: abs(each.shift_mm[axis]))
-            yield _diagnosis(own, axis, pitch_mm, frame, ground)
+            yield _diagnosis(own, axis, pitch_mm, errors.frame, errors.ground)
+
+
+def _has_its_edges(ghost: Ghost, axis: int, errors: ToneErrors) -> bool:
+    """A copy changes the tone along the feed wherever its original does. A wrong tone does not."""
+    steps_mm = np.outer(_STEPS_MM, np.eye(2)[axis])
+    inside = np.repeat(ghost.points_mm, len(steps_mm), axis=0)
+    pairs = np.array([inside, inside + np.tile(steps_mm, (len(ghost.points_mm), 1))])
+    points = (pairs[..., None, :] + _NEAR_MM).reshape(-1, 2)
+    excess, under, original = (
+        each.reshape(2, len(inside), -1)
+        for each in (
+            errors.at(points),
+            errors.ground.tone_at(points),
+            errors.ground.tone_at(points - ghost.shift_mm),
+        )
+    )
+    more_ink = np.diff(np.where(original < 0, 1, original).mean(axis=2), axis=0)[0]
+    rise = -np.diff(excess.mean(axis=2), axis=0)[0]
+    is_edge = (more_ink >= _LEAST_EDGE) & np.isfinite(rise) & (np.ptp(under, axis=(0, 2)) < 0.05)
+    if np.count_nonzero(is_edge) < _LEAST_PAIRS:
+        return False
+    shares = rise[is_edge] / more_ink[is_edge] / ghost.step
+    return bool(shares.mean() + shares.std() / np.sqrt(len(shares)) >= _LEAST_OF_STEP)
 
 
 def _is_multiple(shift_mm: float, pitch_mm: float) -> bool:
@@ -75,7 +113,8 @@ def _diagnosis(
     for turns in (2, 3):  # a ghost hardly outlives three turns
         nearer = [original + first.shift_mm * turn / turns for turn in range(1, turns)]
         showing = [
-            ground.share_showing(e, np.ones(2), first.is_darker, True).mean() for e in nearer
+            ground.share_showing(e, np.ones(2), first.is_darker, True, first.points_mm).mean()
+            for e in nearer
         ]
         if pitch_mm / turns >= SHORTEST_PITCH_MM and max(showing) < _LEAST_SHOWING:
             pitches_mm.append(round(pitch_mm / turns, 1))

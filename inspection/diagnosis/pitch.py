@@ -23,7 +23,7 @@ _RIVAL_ODDS = 0.03  # another pitch with this share of the best one's odds is no
 _LEAST_FOUND = 0.65  # of the repeats that should show
 _LIKE_AREA, _SAME_AREA = 6.0, 1.3  # ratios
 _CROWD_MM = 15.0
-_FAINT, _TINY_MM2 = 0.25, 0.07
+_FAINT, _TINY_MM2, _PLAIN_MM2 = 0.25, 0.07, 0.12
 _MOST_PARTNERS, _MOST_SKIPPED = 4, 8
 
 
@@ -92,12 +92,32 @@ class _Search:
                 if rival.pitch_mm < SHORTEST_PITCH_MM:
                     is_denser = len(rival.members) >= 1.5 * len(fit.members) + 1
                     is_too_fine |= is_denser and rival_odds > log_odds
-                elif has_more or rival_odds > log_odds + math.log(_RIVAL_ODDS):
+                elif has_more or (
+                    rival_odds > log_odds + math.log(_RIVAL_ODDS)
+                    and not self._is_refuted(rival, fit)
+                ):
                     pitches_mm.append(rival.pitch_mm)
             is_taken[fit.members] = True
             if not is_too_fine:
                 chains.append(self._chain(fit, sorted(pitches_mm, reverse=True), log_odds))
         return chains
+
+    def _is_refuted(self, rival: _Fit, fit: _Fit) -> bool:
+        """Whether it wants one more plain spot in an open, even place, and there is none."""
+        members = fit.members
+        is_plain = (
+            self._contrasts[members].min() >= _FAINT and self._areas[members].min() >= _PLAIN_MM2
+        )
+        if self._are_bands or not is_plain:
+            return False
+        reach_mm, found_mm = self._sizes[members].max(axis=0) + 1, self._centres[members]
+        lacking = [
+            np.count_nonzero(
+                self._ground.share_showing(places, reach_mm, self._is_darker, True, found_mm) == 1
+            )
+            for places in map(self._empty_places, (rival, fit))
+        ]
+        return bool(lacking[0] > lacking[1] == 0)
 
     def _chain(self, fit: _Fit, pitches_mm: list[float], log_odds: float) -> Chain:
         least = _LEAST_ODDS_OF_BANDS if self._are_bands else _LEAST_ODDS_OF_SPOTS
@@ -181,7 +201,9 @@ class _Search:
         is_faint = bool(self._contrasts[fit.members].max() < _FAINT)
         is_tiny = self._areas[fit.members].max() < _TINY_MM2
         reach_mm = size_mm + (4.0 if is_faint and not self._are_bands else 0.3)
-        share = self._ground.share_showing(places, reach_mm, self._is_darker, is_faint or is_tiny)
+        share = self._ground.share_showing(
+            places, reach_mm, self._is_darker, is_faint or is_tiny, self._centres[fit.members]
+        )
         # A band is found if a fair part of it shows, and a spot if most of it does.
         sure = (share - 0.1) / 0.4 if self._are_bands else (share - 0.3) / 0.5
         is_hard = (is_faint or is_tiny) and not self._are_bands

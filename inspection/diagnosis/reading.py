@@ -12,6 +12,7 @@ from ..comparing.expectation import Expectation
 from ..comparing.pair import Pair, luminance, reduced
 from .ghosts import Ghost, ghosts_of
 from .sheet import Frame, Ground
+from .strips import ToneErrors
 from .tone import InkCells, Tones, ink_cells, tones_of
 
 _GROUND_PITCH_MM = 0.25
@@ -33,6 +34,10 @@ class SheetReading:
     ghosts: list[Ghost]
     cells: list[InkCells]  # for each channel
     tones: Tones
+
+    @property
+    def errors(self) -> ToneErrors:
+        return ToneErrors(self.frame, self.ground, self.excess, self.pitch)
 
 
 def read_sheet(pair: Pair, expected: Expectation, found: Differences) -> SheetReading:

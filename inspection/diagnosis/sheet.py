@@ -11,11 +11,12 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from ...imaging.geometry import Pitch
-from ...imaging.units import Floats
+from ...imaging.units import Floats, Integers, Mask
 from ..diagnosis_results import Box, box
 from ..matching.mapping import NODE_MM, Mapping
 
 _LIGHTEST_HIDING_INK, _DARKEST_HIDING_VOID = 0.2, 0.6  # with paper as 1
+_SAME_TONE, _PALEST_TINT = 0.05, 0.9
 _STENCIL = np.array([(x, y) for x in np.linspace(-1, 1, 5) for y in np.linspace(-1, 1, 5)])
 
 
@@ -98,17 +99,36 @@ class Ground:
             for key, each in self._showing.items()
         }
 
+    def tone_at(self, points_mm: Floats) -> Floats:
+        """Points are rows of x and y."""
+        at, is_inside = self._indices(points_mm)
+        return np.where(is_inside, self.tone[at], -1).T
+
     def share_showing(
-        self, centres_mm: Floats, size_mm: Floats, is_darker: bool, needs_even: bool
+        self,
+        centres_mm: Floats,
+        size_mm: Floats,
+        is_darker: bool,
+        needs_even: bool,
+        found_mm: Floats | None = None,
     ) -> Floats:
-        """Of a box of that size round each centre."""
+        """Of a box of that size round each centre.
+
+        `found_mm` are places where the mark did show. A light one shows in any tint that dark.
+        """
         stencil = _STENCIL
         if size_mm.max() > 20:
             stencil = np.outer(np.linspace(-1, 1, 200), size_mm == size_mm.max())
-        points = centres_mm[:, None] + stencil * size_mm / 2
-        columns, rows = np.floor(points / (self.pitch.x_mm, self.pitch.y_mm)).astype(int).T
-        height, width = self.tone.shape
-        shows = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
-        at = (np.clip(rows, 0, height - 1), np.clip(columns, 0, width - 1))
-        shows &= self._showing[is_darker][at]
+        at, is_inside = self._indices(centres_mm[:, None] + stencil * size_mm / 2)
+        shows = self._showing[is_darker][at]
+        if found_mm is not None and not is_darker:
+            palest = min(np.percentile(self.tone_at(found_mm), 75) + _SAME_TONE, _PALEST_TINT)
+            shows |= self.is_even[at] & (self.tone[at] >= 0) & (self.tone[at] <= palest)
+        shows &= is_inside
         return np.asarray((shows & self.is_even[at] if needs_even else shows).mean(axis=0))
+
+    def _indices(self, points_mm: Floats) -> tuple[tuple[Integers, Integers], Mask]:
+        columns, rows = np.floor(points_mm / (self.pitch.x_mm, self.pitch.y_mm)).astype(int).T
+        height, width = self.tone.shape
+        is_inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+        return (np.clip(rows, 0, height - 1), np.clip(columns, 0, width - 1)), is_inside

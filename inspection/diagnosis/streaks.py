@@ -22,6 +22,7 @@ _IN_LINE_MM = 0.5
 _EDGE_MM = 4.0  # the sheet's edge throws a shadow
 _LEAST_VEIL = 0.03
 _MOST_PIECES = 150
+_BLACK, _LEAST_PALE = 0.3, 0.4  # with paper as 1; a share of the black
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,10 @@ class Streak:
     @property
     def length_mm(self) -> float:
         return float(np.ptp(self.on_scan[:, self.scan_axis])) + _SEGMENT_MM
+
+    @property
+    def breadth_mm(self) -> float:
+        return sum(each.area_mm2 for each in self.pieces) / self.length_mm
 
     @property
     def on_glass_mm(self) -> float:
@@ -103,6 +108,8 @@ def find_streaks(defects: Sequence[Defect], sheet: SheetReading) -> list[tuple[S
     long = [each for each in defects if is_long(each)][:_MOST_PIECES]
     pieces = [piece for each in long if (piece := _traced(each, sheet))]
     pieces = [each for each in pieces if _stands_out(each, sheet)]
+    if loss := _loss_all_over(defects, sheet):
+        pieces = [each for each in pieces if not _is_pale_design(each, loss, sheet)]
     rest, found = sorted(pieces, key=lambda each: -each.length_mm), []
     while rest:
         first = rest[0]
@@ -121,6 +128,31 @@ def find_streaks(defects: Sequence[Defect], sheet: SheetReading) -> list[tuple[S
         if is_clear and is_enough and (culprit := streak.culprit(sheet.frame)):
             found.append((streak, culprit))
     return found
+
+
+def _loss_all_over(defects: Sequence[Defect], sheet: SheetReading) -> float:
+    """The usual contrast of the light defects, if they cover much of the page's black."""
+    light = [each for each in defects if not each.is_darker]
+    ground, pitch = sheet.ground, sheet.pitch
+    tone = ground.tone[::3, ::3]
+    rows, columns = np.nonzero((tone >= 0) & (tone < _BLACK))
+    if not light or not rows.size:
+        return 0
+    black_mm = (3 * np.column_stack([columns, rows]) + 0.5) * (ground.pitch.x_mm, ground.pitch.y_mm)
+    places = sheet.frame.on_scan(black_mm) / (pitch.x_mm, pitch.y_mm)
+    columns, rows = np.clip(places, 0, np.array(sheet.sides.shape[::-1]) - 1).astype(int).T
+    if np.mean(sheet.sides[rows, columns] == 1) < _LEAST_PALE:
+        return 0
+    return float(np.average([e.contrast for e in light], weights=[e.area_mm2 for e in light]))
+
+
+def _is_pale_design(piece: Streak, loss: float, sheet: SheetReading) -> bool:
+    """On a sheet that is pale all over, each rule, bar and line of type is a long, light defect."""
+    ground = sheet.ground
+    tones = ground.tone_at(piece.on_sheet)
+    is_even = ground.share_showing(piece.on_sheet, np.ones(2), True, True) == 1
+    in_tint = np.mean(is_even & (tones > _BLACK) & (tones < 0.9))
+    return bool(not piece.is_darker and piece.pieces[0].contrast < 1.5 * loss and in_tint < 0.3)
 
 
 def _is_in_line(first: Streak, other: Streak) -> bool:

@@ -11,32 +11,48 @@ from ...imaging.morphology import shrink
 from ...imaging.units import Floats, Integers, Mask
 from ..comparing.expectation import Expectation
 from ..comparing.pair import Pair, luminance, reduced
-from ..diagnosis_results import Diagnosis, Evidence, box, trace
+from ..diagnosis_results import Culprit, Diagnosis, Evidence, box, trace
 from ..results import Defect
 from .sheet import Frame, Ground
-from .words import AXES, LOW_INK, LOW_INK_OR_HAZE, from_edge
+from .strips import ToneErrors, whose_strip
+from .words import AXES, HOW_TO_TELL_A_STRIP, LOW_INK, STREAK_CAUSE, from_edge
 
 _CELL_MM = 10.0
 _LEAST_INK_MM2, _LEAST_FIELD_MM2 = 2.0, 30.0  # in a cell
 _LEAST_DENSITY = 0.15
 _LEAST_CLASS, _LEAST_IN_STRIP, _LEAST_FADED = 6, 3, 8  # cells
 _FADED, _SOUND, _LOST = 0.82, 0.94, 0.3  # of the strength of like ink elsewhere
-_MOST_VEILED = 0.1  # haze on the glass takes no more than this share of the ink's cover
+_SAMPLE_MM = 2.0
 _GLARE = 0.02
 _BLACK_CODE = 80
 _LEAST_FOGGED = 0.1  # of the bare paper
+_OF_PRINT, _OF_SCAN = (
+    "It follows the skewed print.",
+    "It lies exactly along the scan of a skewed sheet.",
+)
+_PALE_STRIP_CAUSE: dict[Culprit, str] = {
+    "printer": f"{_OF_PRINT} {LOW_INK}",
+    "scanner": f"{_OF_SCAN} {STREAK_CAUSE['scanner']}",
+    "unknown": "Whether toner or ink runs low, or the scanner's glass is smeared, cannot be told. "
+    + HOW_TO_TELL_A_STRIP,
+}
+_VEIL_CAUSE: dict[Culprit, str] = {
+    "printer": f"{_OF_PRINT} This points to fogging in the printer.",
+    "scanner": f"{_OF_SCAN} {STREAK_CAUSE['scanner']}",
+    "unknown": "This points to fogging in the printer, or to a film on the scanner's glass. "
+    "Scan a sheet that was never printed to find out.",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class InkCells:
     """Each square's column and row, with its ink against that of like squares on this sheet.
 
-    `strength` is a ratio of density in a field, and of cover in type. `cover` is always of cover.
+    `strength` is a ratio of density in a field, and of cover in type.
     """
 
     places: Integers
     strength: Floats
-    cover: Floats
 
 
 @dataclass(frozen=True)
@@ -78,8 +94,8 @@ def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]
             _in_fields(cell, is_compared & is_flat, *planes[:2]),
             _in_type(cell, is_compared & ~is_flat & is_black_type, *planes),
         ]
-        cells, strength, cover = (np.concatenate(each) for each in zip(*parts, strict=True))
-        found.append(InkCells(np.column_stack(np.unravel_index(cells, counts)), strength, cover))
+        cells, strength = (np.concatenate(each) for each in zip(*parts, strict=True))
+        found.append(InkCells(np.column_stack(np.unravel_index(cells, counts)), strength))
     return found
 
 
@@ -111,7 +127,7 @@ def _in_fields(cell: Integers, is_flat: Floats, seen: Floats, wanted: Floats) ->
     keys, index, count = np.unique(cell[own] * 1000 + tone, return_inverse=True, return_counts=True)
     is_large = count >= _LEAST_FIELD_MM2
     mean = (np.bincount(index, seen[own], len(keys)) / count)[is_large]
-    return _against_class(keys[is_large] // 1000, keys[is_large] % 1000, _density(mean), 1 - mean)
+    return _against_class(keys[is_large] // 1000, keys[is_large] % 1000, _density(mean))
 
 
 def _in_type(
@@ -124,28 +140,27 @@ def _in_type(
     cells = np.flatnonzero(ink >= _LEAST_INK_MM2)
     thinness = np.rint(np.log(np.maximum(edge[cells] / ink[cells], 0.01)) / 0.2)
     classes = 100 * thinness + np.rint(grey[cells] / ink[cells] / 0.1)
-    return _against_class(cells, classes, *[got[cells] / ink[cells]] * 2)
+    return _against_class(cells, classes, got[cells] / ink[cells])
 
 
-def _against_class(cells: Integers, classes: Floats, *measures: Floats) -> list[Floats]:
-    ratios = np.zeros((len(measures), len(cells)))
+def _against_class(cells: Integers, classes: Floats, values: Floats) -> list[Floats]:
+    ratios = np.zeros(len(cells))
     for each in np.unique(classes):
         if np.count_nonzero(own := classes == each) >= _LEAST_CLASS:
-            values = np.array(measures)[:, own]
-            ratios[:, own] = values / np.maximum(np.percentile(values, 75, 1, keepdims=True), 1e-3)
-    is_kept = ratios[0] > _LOST  # what is missing altogether has not faded
-    return [cells[is_kept], *ratios[:, is_kept]]
+            ratios[own] = values[own] / max(np.percentile(values[own], 75), 1e-3)
+    is_kept = ratios > _LOST  # what is missing altogether has not faded
+    return [cells[is_kept], ratios[is_kept]]
 
 
-def diagnose_fading(channels: Sequence[InkCells], frame: Frame) -> Iterator[Diagnosis]:
+def diagnose_fading(channels: Sequence[InkCells], errors: ToneErrors) -> Iterator[Diagnosis]:
     """In the channel and direction in which it is strongest."""
-    found = [fade for each in channels for axis in (0, 1) if (fade := _fading(each, axis, frame))]
+    found = [fade for each in channels for axis in (0, 1) if (fade := _fading(each, axis, errors))]
     if found:
         yield min(found, key=lambda each: each[0])[1]
 
 
-def _fading(cells: InkCells, axis: int, frame: Frame) -> tuple[float, Diagnosis] | None:
-    at = cells.places[:, axis]
+def _fading(cells: InkCells, axis: int, errors: ToneErrors) -> tuple[float, Diagnosis] | None:
+    at, frame = cells.places[:, axis], errors.frame
     strips = np.flatnonzero(np.bincount(at) >= _LEAST_IN_STRIP)
     profile = np.array([np.median(cells.strength[at == each]) for each in strips])
     faded = np.flatnonzero(profile <= _FADED)
@@ -162,10 +177,8 @@ def _fading(cells: InkCells, axis: int, frame: Frame) -> tuple[float, Diagnosis]
     strength = cells.strength[is_faded]
     if len(strength) < _LEAST_FADED or np.mean(strength < _SOUND) < 0.8:
         return None
-    # If most of the print seems pale, the rest may rather lie under dirt.
-    is_sure = np.percentile(cells.cover[is_faded], 30) < 1 - _MOST_VEILED and is_faded.mean() < 0.6
     spans = [(strips[each[0]] * _CELL_MM, (strips[each[-1]] + 1) * _CELL_MM) for each in zones]
-    places = []
+    culprit, places = _one_of({whose_strip(errors, axis, span) for span in spans}), []
     for span in spans:
         low, high = np.zeros(2), frame.size_mm.copy()
         low[axis], high[axis] = np.minimum(span, high[axis])
@@ -178,8 +191,8 @@ def _fading(cells: InkCells, axis: int, frame: Frame) -> tuple[float, Diagnosis]
     line = trace("ink", "linked", (strips + 0.5) * _CELL_MM, 100 * profile)
     return float(np.median(strength)), Diagnosis(
         kind="fading",
-        points_to="printer" if is_sure else "unknown",
-        message=f"{seen} {LOW_INK if is_sure else LOW_INK_OR_HAZE}",
+        points_to=culprit,
+        message=f"{seen} {_PALE_STRIP_CAUSE[culprit]}",
         axis=AXES[axis],
         places_mm=places,
         evidence=Evidence(
@@ -188,28 +201,47 @@ def _fading(cells: InkCells, axis: int, frame: Frame) -> tuple[float, Diagnosis]
     )
 
 
-def diagnose_fog(defects: Sequence[Defect], frame: Frame, ground: Ground) -> Iterator[Diagnosis]:
+def _one_of(culprits: set[Culprit]) -> Culprit:
+    return culprits.pop() if len(culprits) == 1 else "unknown"
+
+
+def diagnose_fog(defects: Sequence[Defect], errors: ToneErrors) -> Iterator[Diagnosis]:
     """One sheet shows fog only against its own clean paper, or against an approved sheet."""
+    frame, ground = errors.frame, errors.ground
     paper = Ground(np.where(ground.tone > 0.9, 1, -1), ground.is_even, ground.pitch)
-    veils = []
+    veils, spans = [], []
     for each in defects:
         if each.is_darker and each.contrast < 0.35 and each.area_mm2 > 500 and each.kind != "ghost":
             centre = frame.on_sheet(np.array([each.roi_mm.centre_mm]))
             size_mm = np.array(each.roi_mm[2:])[:: -1 if frame.quarter_turns % 2 else 1]
             if size_mm.min() > 20 and paper.share_showing(centre, size_mm, True, False)[0] > 0.5:
                 veils.append(each)
+                axis = int(size_mm.argmin())
+                middle_mm, half_mm = centre[0, axis], size_mm[axis] / 2
+                spans.append((axis, (middle_mm - half_mm, middle_mm + half_mm)))
     share = sum(each.area_mm2 for each in veils) / max(paper.showing_mm2[True], 1)
     if share >= _LEAST_FOGGED:
+        culprit = _one_of({whose_strip(errors, *each) for each in spans})
+        seen = f"A grey veil lies over {100 * min(share, 1):.0f} % of the bare paper."
         yield Diagnosis(
             kind="fog",
-            points_to="unknown",
-            message=(
-                f"A grey veil lies over {100 * min(share, 1):.0f} % of the bare paper. This points "
-                "to fogging in the printer, or to a film on the scanner's glass. Scan a sheet that "
-                "was never printed to find out."
-            ),
+            points_to=culprit,
+            message=f"{seen} {_VEIL_CAUSE[culprit]}",
             places_mm=[box(each.roi_mm) for each in veils],
         )
+
+
+def best_solid_density(errors: ToneErrors) -> float:
+    """Above the paper, of the best quarter of the solids. A pale strip is not pale all over."""
+    ground = errors.ground
+    points = np.mgrid[tuple(slice(0, mm, _SAMPLE_MM) for mm in ground.size_mm)].reshape(2, -1).T
+    tones = ground.tone_at(points)
+    seen = tones + errors.at(points)
+    is_known = (tones >= 0) & np.isfinite(seen)
+    if not is_known.any():
+        return np.inf
+    is_solid = is_known & (tones <= np.percentile(tones[is_known], 1) + 0.02)
+    return -float(np.log10(max(np.percentile(seen[is_solid], 25), 1e-3)))
 
 
 def tones_of(pair: Pair, expected: Expectation) -> Tones:

@@ -13,6 +13,15 @@ STREAK_CAUSE: dict[Culprit, str] = {
     "scanner": "This points to the scanner. Clean the glass and scan again.",
     "unknown": f"Whether the printer or the scanner made it cannot be told. {HOW_TO_TELL}",
 }
+HOW_TO_TELL_A_STRIP = (
+    "To find out, clean the glass and scan the sheet again, turned by 180° and a little askew. "
+    "The printer's fault keeps its place on the page."
+)
+PALE_ALL_OVER = (
+    "If the sheet looks pale to you too, toner or ink runs low, or toner saving is on. "
+    "If it looks black, clean the scanner's glass and check its brightness."
+)
+FOGGING = "This points to fogging in the printer, unless the unprinted paper is as speckled."
 LOW_INK = "This points to toner or ink that runs low."
 LOW_INK_OR_HAZE = (
     "This points to toner or ink that runs low, or to haze on the scanner's glass. "
@@ -38,8 +47,7 @@ def pitch_words(pitches_mm: Sequence[float]) -> str:
         return f"This points to a roller with a circumference of {pitches_mm[0]:.1f} mm."
     return (
         "This points to a roller, but its circumference cannot be told, since repeats between "
-        f"these may be hidden. It is {listed(pitches_mm, 'or')} mm. "
-        "Print the test page to find out."
+        f"these may be hidden. It is {listed(pitches_mm, 'or')} mm."
     )
 
 

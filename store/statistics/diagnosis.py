@@ -9,8 +9,10 @@ from weakref import WeakKeyDictionary
 from sqlalchemy import ColumnElement, Row, func, select, tuple_
 
 from ...inspection.diagnosis.series.review import findings, review
-from ...inspection.diagnosis.series.sheets import Sheet
-from ...inspection.diagnosis_results import Clues, Diagnosis
+from ...inspection.diagnosis.series.sheets import Sheet, holds
+from ...inspection.diagnosis_results import Box, Clues, Diagnosis
+from ...records.judging_defects import is_plainly_visible
+from ...records.page import DefectRecord
 from ..database import Database
 from ..rollers import Roller, matching, rollers_of
 from ..schema import page_groups, records, summaries
@@ -19,6 +21,7 @@ _Row = Row[*tuple[Any, ...]]
 MOST_SHEETS = 300  # of a lot; the latest are read
 _NEIGHBOURS = 30
 _MOST_REMEMBERED = 1000
+_BESIDE_TYPE = "$.attributes.surround_extraneous_mark.samples"
 _ARRIVAL = (summaries.c.received_at, summaries.c.page, summaries.c.number)
 _IS_COUNTED = summaries.c.standing == "counted"
 _GROUPS = select(page_groups.c.number).where(page_groups.c.number == summaries.c.number)
@@ -122,20 +125,37 @@ def _sheet(database: Database, row: _Row) -> Sheet:
     )
 
 
+def sheets_numbered(database: Database, numbers: Sequence[int]) -> list[Sheet]:
+    return [_sheet(database, each) for each in _rows(database, summaries.c.number.in_(numbers))]
+
+
 def _of_record(database: Database, record_id: str) -> dict[str, Any]:
     known = _remembered.setdefault(database, {})
     if (found := known.get(record_id)) is None:
-        parts = func.json_extract(records.c.body, "$.diagnosis", "$.clues", "$.reference")
+        parts = func.json_extract(
+            records.c.body, "$.diagnosis", "$.clues", "$.reference", "$.defects", _BESIDE_TYPE
+        )
         with database.reading() as connection:
             text = connection.scalars(select(parts).where(records.c.id == record_id)).one()
-        diagnosis, clues, reference = json.loads(text)
+        diagnosis, clues, reference, defects, samples = json.loads(text)
         found = {
             "diagnosis": [Diagnosis.model_validate(each) for each in diagnosis or ()],
             "clues": Clues.model_validate(clues) if clues else None,
             "reference": f"{reference['sha256']}/{reference['page']}",
             "to_reference": reference.get("to_reference"),
+            "print_faults": _print_faults(defects or (), samples or ()),
         }
         if len(known) >= _MOST_REMEMBERED:
             known.clear()
         known[record_id] = found
     return found
+
+
+def _print_faults(defects: Sequence[Any], beside_type: Sequence[Any]) -> list[Box]:
+    spots = [(e["x_mm"], e["y_mm"]) for sample in beside_type for e in sample.get("spots") or ()]
+    return [
+        each.roi_mm
+        for each in map(DefectRecord.model_validate, defects)
+        if each.kind == "missing_ink"
+        or (is_plainly_visible(each) and any(holds(each.roi_mm, spot) for spot in spots))
+    ]

@@ -27,7 +27,14 @@ from printgauge.inspection.matching.choosing import choose_reference
 from printgauge.inspection.references.candidates import NO_REFERENCE, Candidates
 from printgauge.inspection.references.reference import Reference
 from printgauge.records import measure
-from printgauge.records.test_page import is_test_page, line_growth_um, region_mean, tone_curve
+from printgauge.records.page import DefectRecord
+from printgauge.records.test_page import (
+    is_test_page,
+    line_growth_um,
+    region_mean,
+    size_on_page_mm,
+    tone_curve,
+)
 from printgauge.reports.document import Facts, Grid
 from printgauge.reports.formats.render import rendered
 from printgauge.reports.page_report import page_report
@@ -112,6 +119,13 @@ def test_the_command_prints_the_report_and_writes_it(record, printgauge, tmp_pat
     assert len(pypdfium2.PdfDocument(tmp_path / "report.pdf")) == 1
 
 
+def test_a_bands_size_is_without_the_skew(record):
+    sine, cosine = np.sin(np.radians(1.5)), np.cos(np.radians(1.5))
+    sideways = (9, 9, 1.5 * cosine + 200 * sine, 200 * cosine + 1.5 * sine)
+    band = DefectRecord(kind="streak", basis="reference", roi_mm=sideways, area_mm2=280, contrast=1)
+    assert size_on_page_mm(record, band) == pytest.approx((200, 1.5), abs=0.2)
+
+
 def test_tints_come_out_as_planted(record, sheet):
     # The scanner's stray light takes up to 8 % of the light, which is 0.036 of density.
     assert tone_curve(record) == pytest.approx(true_densities(sheet), abs=0.036)
@@ -164,6 +178,7 @@ def test_a_station_reports_the_change_since_the_printers_first_page_on_one_sheet
         copy = record.model_copy(deep=True, update={"id": f"{printer}{paler_by}"})
         for sample in copy.attributes["large_area_darkness"].samples:
             sample.value -= paler_by * (sample.kind == "solid")
+        copy.clues.solid_density -= 1.2 * paler_by
         copy.diagnosis = [Diagnosis(kind="fading", points_to="printer", message="It fades.")]
         monkeypatch.setattr(measure, "measure_scan", lambda *_, **__: copy)
         clock.advance(days=1)
@@ -177,8 +192,10 @@ def test_a_station_reports_the_change_since_the_printers_first_page_on_one_sheet
 
     report("other", 0.5)
     assert "Nothing yet" in dict(blocks(report("P1", 0), Facts)[0].rows)["Compared with"]
-    report("P1", 0.1)
+    assert report("P1", 0.1).verdict == "pass"
     latest = report("P1", 0.25)
+    assert latest.verdict != "pass"
+    assert "lost 0.30 of density" in " ".join(latest.findings)
     darkness = blocks(latest, Grid)[-1].rows[0]
     assert (darkness[1], darkness[3], darkness[-1]) == ("Solid", "-0.250", "none")
     (only,) = pypdfium2.PdfDocument(io.BytesIO(rendered(latest, "pdf")))

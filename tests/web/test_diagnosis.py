@@ -16,11 +16,11 @@ def site(connect):
     return connect()
 
 
-def sheet(station, diagnosis=(), shift_mm=0.0, values=None, lot="a", **clues):
+def sheet(station, diagnosis=(), shift_mm=0.0, values=None, lot="a", defects=(), **clues):
     reference = MATCHED | {"spec": None, "to_reference": (1, 0, shift_mm, 0, 1, 0)}
     clues = {"sheet_mm": (210, 297), "quarter_turns": 0} | clues
     about = {"reference": reference, "diagnosis": list(diagnosis), "clues": clues}
-    return stored(station.store, values, lot=lot, printer="press 1", **about)
+    return stored(station.store, values, lot=lot, printer="press 1", defects=list(defects), **about)
 
 
 def streaked(station, on_glass_mm, on_sheet_mm):
@@ -80,6 +80,34 @@ def test_dust_is_the_scanners_once_the_sheet_has_moved_under_it(site):
     assert of_lot(client) == [("dust", "scanner", 4)]
 
 
+def test_a_spot_in_spoilt_type_is_no_dust_on_sheets_that_lay_alike(site):
+    station, client = site
+    spots = [{"x_mm": x_mm, "y_mm": 10, "area_um2": 6e4} for x_mm in (10, 50)]
+    defect = {"kind": "extra_ink", "basis": "reference", "roi_mm": (9.7, 9.7, 0.6, 0.6)}
+    values = {"surround_extraneous_mark": [{"value": 0, "spots": spots}]}
+    for _ in range(3):
+        sheet(station, values=values, defects=[defect | {"area_mm2": 0.2, "contrast": 1}])
+    said = client.get("/api/v1/status").json()["dust"]
+    assert ("at 50.0, 10.0 mm." in said, "cannot be told" in said) == (True, True)
+
+
+def test_a_pale_strip_raises_no_alert_against_the_printer_until_a_sheet_has_moved(connect):
+    station, _ = connect()
+    for shift_mm, condition in ((0, "unknown"), (0, "unknown"), (-60, "fading:press 1")):
+        place = (20 - shift_mm, 0, 30, 297)
+        strip = {"kind": "fading", "points_to": "unknown", "message": "", "places_mm": [place]}
+        sheet(station, [strip], shift_mm)
+        review_diagnosis(station)
+        assert list(station.alerts.active()) == [f"diagnosis:{condition}"]
+
+
+def test_six_sheets_show_a_step(site):
+    station, client = site
+    for cover in (0.484, 0.483, 0.485, 0.409, 0.410, 0.408):
+        sheet(station, ink_cover=cover)
+    assert of_lot(client) == [("fading", "printer", 1)]
+
+
 def test_pairs_of_spots_give_a_pitch_only_if_they_move_from_sheet_to_sheet(site):
     station, client = site
     for lot, firsts_mm in (("fixed", (20, 20, 20)), ("moving", (8, 47, 81))):
@@ -99,7 +127,8 @@ def test_fading_and_fog_need_three_sheets_beyond_the_first_ones(site):
     assert of_lot(client) == []
     for cover in (0.27, 0.26, 0.25):
         sheet(station, ink_cover=cover, paper_density=0.11, paper_grain=0.01)
-    assert of_lot(client) == [("fading", "printer", 1), ("fog", "unknown", 1)]
+    # A film on the glass would do both.
+    assert of_lot(client) == [("fading", "unknown", 1), ("fog", "unknown", 1)]
     for _ in range(3):
         sheet(station, ink_cover=0.3, paper_density=0.11, paper_grain=0.02)
     assert ("fog", "printer", 1) in of_lot(client)

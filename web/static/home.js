@@ -48,7 +48,7 @@ export async function homeScreen(visit) {
     alerts.length > 0 && banner("bad", alerts.length > 1 ? "Alerts" : "Alert", alerts.map((each) => [capital(each.message), " ", cureLink(each.condition)])),
     refused > 0 && banner("bad", "Refused", [[
       `${refused} ${refused > 1 ? "files" : "file"} gave no record. `, h("a", { href: "#/refused" }, "See why, and retry or dismiss")]]),
-    dust && banner("warn", "Dust", [dust]),
+    dust && banner("warn", "Recurring spots", [dust]),
   ]);
   const [steps, showSteps] = firstStepsBanner();
   const [schedule, showSchedule] = scheduleBanner();

@@ -2,11 +2,11 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ...diagnosis_results import Diagnosis, Evidence, box, trace
 from ..words import HOW_TO_TELL
-from .sheets import Sheet
+from .sheets import Sheet, holds
 
 NEIGHBOURS = 10  # scans before, and after
 LEAST_SHEETS = 3
@@ -59,33 +59,43 @@ def diagnose_dust(sheets: Sequence[Sheet], index: int) -> list[Diagnosis]:
     )
     others = before[-NEIGHBOURS:] + after[:NEIGHBOURS]
     groups: dict[bool, list[Spot]] = {}
-    for spot, having in recurring_spots(sheet.spots, [each.spots for each in others]):
-        has_moved = any(_moved_mm(spot, sheet, others[each]) >= _MOVED_MM for each in having)
+    for spot, _, has_moved in dust_spots(sheet, others):
         groups.setdefault(has_moved, []).append(spot)
     return [_diagnosis(spots, is_sure) for is_sure, spots in groups.items()]
+
+
+def dust_spots(sheet: Sheet, others: Sequence[Sheet]) -> Iterator[tuple[Spot, int, bool]]:
+    """Each with the count of scans that have it, and whether the print has moved under it."""
+    for spot, having in recurring_spots(sheet.spots, [each.spots for each in others]):
+        has_moved = any(_moved_mm(spot, sheet, others[each]) >= _MOVED_MM for each in having)
+        if has_moved or not any(holds(each, spot) for each in sheet.print_faults):
+            yield spot, 1 + len(having), has_moved
 
 
 def _moved_mm(spot: Spot, first: Sheet, second: Sheet) -> float:
     if not first.to_reference or not second.to_reference or first.reference != second.reference:
         return 0
-    a, b, c, d, e, f = (p - q for p, q in zip(first.to_reference, second.to_reference, strict=True))
-    return math.hypot(a * spot[0] + b * spot[1] + c, d * spot[0] + e * spot[1] + f)
+    return math.dist(first.on_reference(spot), second.on_reference(spot))
 
 
-def _diagnosis(spots: list[Spot], is_sure: bool) -> Diagnosis:
+def dust_message(spots: Sequence[Spot], is_sure: bool) -> str:
     cause = (
         ", although the sheets lay differently. This points to dust on the glass. Clean it and "
         "scan again."
         if is_sure
-        else ". This is likely dust on the glass, but on sheets that lie alike it cannot be told "
-        f"from a spot of the printer. {HOW_TO_TELL}"
+        else ". Whether they are dust on the glass or are printed cannot be told, since the sheets "
+        f"may have lain alike. {HOW_TO_TELL}"
     )
+    return f"Other scans have the same spots at {spot_places(spots)}{cause}"
+
+
+def _diagnosis(spots: list[Spot], is_sure: bool) -> Diagnosis:
     sides = [math.sqrt(each[2]) / 1000 for each in spots]
     points = trace("spots", "points", *([each[axis] for each in spots] for axis in (0, 1)))
     return Diagnosis(
         kind="dust",
         points_to="scanner" if is_sure else "unknown",
-        message=f"Other scans have the same spots at {spot_places(spots)}{cause}",
+        message=dust_message(spots, is_sure),
         places_mm=[
             box((each[0] - side / 2, each[1] - side / 2, side, side))
             for each, side in zip(spots, sides, strict=True)

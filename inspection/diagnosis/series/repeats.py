@@ -88,7 +88,8 @@ def _diagnosis(group: list[RepeatClue], shared_mm: list[float]) -> Diagnosis:
     return Diagnosis(
         kind="repeating",
         points_to="printer",
-        message=f"{seen} {pitch_words(pitches_mm)}",
+        message=f"{seen} {pitch_words(pitches_mm)}"
+        + " More sheets may tell." * (len(pitches_mm) > 1),
         pitch_mm=pitches_mm[0] if len(pitches_mm) == 1 else None,
         possible_pitches_mm=pitches_mm if len(pitches_mm) > 1 else [],
         axis=own.axis,

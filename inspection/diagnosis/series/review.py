@@ -9,6 +9,7 @@ from .dust import diagnose_dust
 from .repeats import diagnose_repeats
 from .sheets import Sheet, centre
 from .streaks import StreakPlaces
+from .strips import revised_strip
 from .trends import diagnose_trends
 
 _SAME_PITCH_MM = 1.0
@@ -34,7 +35,7 @@ def review(sheets: Sequence[Sheet], indices: Iterable[int]) -> dict[int, list[Di
             for each in diagnose_repeats(sheets, index)
             if not any(_is_one_cause(each, known) for known in own)
         ]
-        own = [each for each in own if not _is_dust(each, dust)]
+        own = [revised_strip(sheets, index, each) for each in own if not _is_dust(each, dust)]
         reviewed[index] = [*own, *diagnose_trends(sheets, index), *dust]
     return reviewed
 

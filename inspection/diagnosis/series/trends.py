@@ -39,13 +39,17 @@ def diagnose_trends(sheets: Sequence[Sheet], index: int) -> Iterator[Diagnosis]:
     alike = [each.clues for each in sheets[: index + 1] if each.clues and _way(each) == way]
     if not sheets[index].clues:
         return
+    paper = _change(alike, "paper_density", _LEAST_FOG)
+    # Toner lies in grains. A dim lamp, a film on the glass and darker paper are smooth.
+    is_toner = _change(alike, "paper_grain", _LEAST_GRAIN_GAINED, is_share=True)
     if cover := _change(alike, "ink_cover", -_LEAST_COVER_LOST, is_share=True):
+        may_be_film = paper and not is_toner
         yield Diagnosis(
             kind="fading",
-            points_to="printer",
+            points_to="unknown" if may_be_film else "printer",
             message=(
                 f"The last {_RUN} sheets have {100 * (1 - cover.now / cover.before):.0f} % less "
-                f"ink than the first ones. {LOW_INK}"
+                f"ink than the first ones. {LOW_INK_OR_HAZE if may_be_film else LOW_INK}"
             ),
             evidence=cover.evidence("Ink, % of the first sheets'", 100 / cover.before),
         )
@@ -59,9 +63,7 @@ def diagnose_trends(sheets: Sequence[Sheet], index: int) -> Iterator[Diagnosis]:
             ),
             evidence=solid.evidence("Density of solids"),
         )
-    if paper := _change(alike, "paper_density", _LEAST_FOG):
-        # Toner lies in grains. A dim lamp, a film on the glass and darker paper are smooth.
-        is_toner = _change(alike, "paper_grain", _LEAST_GRAIN_GAINED, is_share=True)
+    if paper:
         cause = (
             "It has become grainier too. This points to fogging in the printer."
             if is_toner
@@ -97,8 +99,9 @@ def _change(
     smallest = min((each - before) * (1 if least > 0 else -1) for each in values[-_RUN:])
     if smallest < step:
         return None
-    # From second differences, which a steady fall does not enter. Their median is 1.65 σ.
-    bends = [abs(b - a) for a, b in pairwise(b - a for a, b in pairwise(values))]
-    if smallest < _SIGMAS * statistics.median(bends) / 1.65:
+    # Neither one step nor a steady fall enters this scatter. The median of these is 0.95 σ.
+    rises = [b - a for a, b in pairwise(values)]
+    usual = statistics.median(rises)
+    if smallest < _SIGMAS * statistics.median(abs(each - usual) for each in rises) / 0.95:
         return None
     return _Change(values, before, statistics.fmean(values[-_RUN:]))
