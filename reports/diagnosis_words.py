@@ -19,6 +19,7 @@ CULPRIT_WORDS: dict[Culprit, str] = {
     "scanner": "The scanner",
     "unknown": "Cannot be told",
 }
+_MOST_PAGES_NAMED = 3
 
 
 def diagnosis_title(diagnosis: Diagnosis) -> str:
@@ -47,7 +48,9 @@ def alert_words(causes: Sequence[Cause]) -> str:
         "unknown": "printer or scanner, it cannot be told which",
     }[first.diagnosis.points_to]
     what = "; ".join(dict.fromkeys(map(_in_brief, causes)))
-    return f"{whose}: {what}. See {first.page_title}."
+    pages = list(dict.fromkeys(each.page_title for each in causes))
+    more = " and others" * (len(pages) > _MOST_PAGES_NAMED)
+    return f"{whose}: {what}. See {', '.join(pages[:_MOST_PAGES_NAMED])}{more}."
 
 
 def _in_brief(cause: Cause) -> str:

@@ -77,3 +77,17 @@ def test_a_veil_over_half_of_the_page_is_not_taken_for_fading_of_the_other(strip
     sheet = sheet_of(strip)
     sheet[round(15 * PER_MM) : round(65 * PER_MM)] *= 0.8
     assert [(each.kind, each.points_to) for each in diagnosed(strip, sheet)] == [("fog", "unknown")]
+
+
+def test_a_long_bar_on_a_sheet_that_is_pale_all_over_is_no_streak(tmp_path):
+    canvas = Canvas(str(path := tmp_path / "bar.pdf"), (WIDTH_MM * mm, HEIGHT_MM * mm))
+    canvas.rect(40 * mm, 10 * mm, 6 * mm, 130 * mm, 0, 1)
+    canvas.setFont("Helvetica-Bold", 30)
+    for line, text in enumerate(("Qx7", "Ak", "3mZ", "Ly", "W5e")):
+        canvas.drawString(6 * mm, (15 + 27 * line) * mm, text)
+    canvas.save()
+    sheet = sheet_of(path)
+    pixels = Scanner(spi=SPI, margin_mm=3, skew_deg=1).scan(sheet + 0.3 * (PAPER - sheet))
+    record = measure_pixels(pixels, spi=SPI, reference=path)
+    assert max(each.size_mm for each in record.defects) > 100
+    assert record.diagnosis == []
