@@ -117,7 +117,7 @@ def conclusion(rows: Sequence[Row]) -> dict[str, Any]:
 
 def _listed(rows: Sequence[Row]) -> str:
     more = len(rows) - _NAMED_IN_REASON
-    names = ", ".join(row.name.replace("_", " ") for row in rows[:_NAMED_IN_REASON])
+    names = ", ".join(row.name for row in rows[:_NAMED_IN_REASON])
     return names + (f" and {more} more" if more > 0 else "")
 
 

@@ -9,6 +9,7 @@ from .document import Block, Document, Facts, Grid, Notes
 from .parts import in_words
 
 _CHECK_COMMAND = re.compile(r"`printgauge check ([a-z-]+)[^`]*`")
+_NAMED_ROWS = re.compile(r"\(failed: [^)]*\)|not scanned: [\w, ]+")
 _PHRASES = {
     "run the same command again": "run the check again",
     "give its layout a measured_span_mm": "measure it, and state the size in its layout",
@@ -47,6 +48,7 @@ def without_commands(text: str) -> str:
         text = text.replace(stored, plain)
         if text.startswith(opening := stored[0].upper() + stored[1:]):
             text = plain[0].upper() + plain[1:] + text.removeprefix(opening)
+    text = _NAMED_ROWS.sub(lambda found: found[0].replace("_", " "), text)
     return _CHECK_COMMAND.sub(lambda found: f"the {found[1].replace('-', ' ')} check", text)
 
 

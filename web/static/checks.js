@@ -1,6 +1,6 @@
 // Running a check: on the scanner, or on scans that are sent for it.
 
-import { address, ask, attempt, badge, capital, field, fill, form, h, live, panel, sendFile, spiField, words } from "./dom.js";
+import { address, ask, attempt, badge, capital, checkReason, field, fill, form, h, live, panel, sendFile, spiField, words } from "./dom.js";
 import { checkName } from "./gauges.js";
 
 // Follows a job until it ends, and gives it back.
@@ -35,7 +35,7 @@ export function checkForm(kind, source, { fields = [], prepare, withSwitches = f
     }
     const job = await followed(await ask("api/v1/checks", wanted), outcome, files ? "reading…" : "scanning…");
     const check = (await ask(address("api/v1/checks", { last: 20 }))).find((each) => each.job_id === job.id);
-    return [badge(check.verdict), " ", check.reason && `${capital(check.reason)}. `,
+    return [badge(check.verdict), " ", check.reason && `${checkReason(check.reason)}. `,
       h("a", { href: `#/calibration/${check.id}` }, "See the result")];
   });
   return h("div.stack", {},

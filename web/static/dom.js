@@ -82,6 +82,7 @@ export function live(element, draw) {
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const spaced = (name) => capital(name.replaceAll("_", " "));
+export const checkReason = (text) => capital(text.replace(/\(failed: [^)]*\)|not scanned: [\w, ]+/, (rows) => rows.replaceAll("_", " ")));
 export const regionTitle = (name) => (/^(paper|(solid|tint|rule|type)-[1-9]\d*)$/.test(name) ? capital(name.replace("-", " ")) : name);
 const shifted = (moment) => new Date(new Date(moment) - new Date(moment).getTimezoneOffset() * 60_000).toISOString();
 export const localDate = (moment) => shifted(moment).slice(0, 10);

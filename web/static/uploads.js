@@ -1,6 +1,6 @@
 // Sending files, and telling what became of each.
 
-import { address, ask, badge, capital, field, fill, form, h, live, pageTitle, panel, sendFile, spiField, verdictBadge } from "./dom.js";
+import { address, ask, badge, capital, checkReason, field, fill, form, h, live, pageTitle, panel, sendFile, spiField, verdictBadge } from "./dom.js";
 import { CALIBRATION_WORDS, checkName, sourcesOf } from "./gauges.js";
 
 const PAUSE_MS = 1000;
@@ -13,7 +13,7 @@ function outcomeLines({ state, note, pages, checks }, isNew, sourceTitle) {
     !isNew && line("This file was uploaded before."),
     checks.length > 0 && line("It is a target, so it served a check and gave no page."),
     checks.map((each) => line(badge(each.verdict), " ", h("a", { href: `#/calibration/${each.id}` }, checkName(each.kind)), ". ",
-      isMade(each) && `${sourceTitle}: this calibration is stored. `, state !== "refused" && each.reason && `${capital(each.reason)}.`)),
+      isMade(each) && `${sourceTitle}: this calibration is stored. `, state !== "refused" && each.reason && `${checkReason(each.reason)}.`)),
     pages.slice(0, LISTED_PAGES).map((each) => line(verdictBadge(each), " ",
       h("a", { href: `#/page/${each.id}` }, `See ${pages.length > 1 ? pageTitle(each) : "the page"}`), each.lot && ` in lot ${each.lot}`)),
     pages.length > LISTED_PAGES && line(`And ${pages.length - LISTED_PAGES} more pages.`),
