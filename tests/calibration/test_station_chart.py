@@ -36,6 +36,7 @@ def read(glass, plan, calibration, rgb=False):
     return [read_chart(glass.scan(planned, rgb), CHART, calibration) for planned in plan]
 
 
+@pytest.mark.long
 def test_the_three_checks_pass_in_turn_and_again_with_the_chart_turned():
     glass = ChartOnGlass(CHART.layout)
     calibrated = calibrate(glass)

@@ -60,6 +60,7 @@ def test_a_page_served_by_real_sane_becomes_a_record(start_daemon, tmp_path, sha
         assert darkness == pytest.approx(-math.log10(102 / 255), abs=0.001)
 
 
+@pytest.mark.long
 def test_real_scans_dropped_in_the_folder_declare_their_low_resolution(
     start_daemon, tmp_path, shared_data
 ):
@@ -76,6 +77,7 @@ def test_real_scans_dropped_in_the_folder_declare_their_low_resolution(
     )
 
 
+@pytest.mark.long
 def test_scan_works_alone_on_sanes_test_device_and_tells_trouble_by_its_status(config, tmp_path):
     sane = '[scanner]\ndriver = "sane"\ndevice = "test:0"\narea_mm = [0, 0, 8, 8]\nretries = 0\n'
     config(sane)
@@ -148,6 +150,7 @@ def test_a_service_starts_is_alone_reloads_and_stops(start_daemon, config, tmp_p
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
+@pytest.mark.long
 def test_a_backup_of_a_running_station_restores_to_one_that_works(start_daemon, tmp_path):
     daemon = start_daemon(SIMULATOR + WATCH + '[schedule]\nscan = "every day"')
     (tmp_path / "inbox" / "a.tif").write_bytes(page())
@@ -208,6 +211,7 @@ def test_the_unit_passes_systemds_own_check(tmp_path):
     assert (done.returncode, "printgauge" in done.stderr) == (0, False), done.stderr
 
 
+@pytest.mark.long
 def test_the_station_runs_without_what_only_posix_has(config, tmp_path):
     """As far as can be shown here: our own code asks for no fork, SIGHUP or folder handle."""
     config(SIMULATOR + ANY_PORT + '[schedule]\nscan = "every day"')
@@ -225,6 +229,7 @@ def test_the_station_runs_without_what_only_posix_has(config, tmp_path):
     assert daemon.returncode == 0
 
 
+@pytest.mark.long
 def test_a_short_soak_loses_and_doubles_nothing(tmp_path):
     line = [sys.executable, ROOT / "scripts" / "soak.py", "--pages", "24", "--kills", "4"]
     done = subprocess.run(

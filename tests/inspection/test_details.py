@@ -71,6 +71,7 @@ def test_a_sheet_that_is_fogged_all_over_is_no_plain_pass(artwork, sheet):
     ]
 
 
+@pytest.mark.long
 def test_references_that_differ_only_in_colour_are_told_apart(tmp_path):
     colours = {"red": RED, "blue": BLUE, "green": (0.1, 0.55, 0.2)}
     files = [

@@ -42,6 +42,7 @@ def test_an_inkjet_print_against_its_artwork_has_specks_and_nothing_larger(share
     assert max(each.size_mm for each in record.defects) < 2
 
 
+@pytest.mark.long
 def test_two_sheets_of_one_colour_page_differ_only_in_their_own_specks(shared_data):
     file = shared_data / "scans" / "colour-test-page.pdf"
     scan = next(read_scans(file))

@@ -49,6 +49,7 @@ def test_a_first_line_of_type_is_no_edge_and_a_blot_above_it_is_seen(scans):
     assert (record.defects, record.attributes["character_void"].max) == ([], 0)
 
 
+@pytest.mark.long
 def test_a_colour_page_keeps_its_last_line_and_its_colours_are_no_paper_or_marks(scans):
     record = measure_pixels(next(read_scans(scans / "colour-test-page.pdf")).pixels, spi=600)
     assert (sheet_share(record) > 0.99, record.defects) == (True, [])
@@ -95,6 +96,7 @@ def test_a_pdf_is_not_refused_for_a_blank_glyph(scans):
     assert next(read_scans(scans / "patch-code-strips.pdf")).pixels.shape[:2] == (3300, 2550)
 
 
+@pytest.mark.long
 def test_no_stamp_is_a_tint(scans):
     (record,) = measure_file(scans / "stamps.jpg")
     assert (record.attributes["large_area_darkness"].n, record.defects) == (0, [])

@@ -21,6 +21,7 @@ def rendered(pdf, spi):
     return pypdfium2.PdfDocument(pdf)[0].render(spi / 72).to_pil()
 
 
+@pytest.mark.long
 def test_the_right_page_is_found_among_a_hundred_that_differ_in_one_number(tmp_path):
     pdf = write_pdf(tmp_path / "many.pdf", [{"date": f"No. {1000 + n}"} for n in range(1, 101)])
     for page, scanner in ((38, Scanner()), (83, Scanner(1, quarter_turns=1))):

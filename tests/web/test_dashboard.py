@@ -29,6 +29,7 @@ max = 0.1
 LOT = "<img src=x> 47"
 
 
+@pytest.mark.long
 def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_path):
     daemon = start_daemon(STATION)
     address = until(lambda: re.search(r"http://\S+", (tmp_path / "log").read_text()))[0]
@@ -78,6 +79,7 @@ def test_from_scan_to_a_page_to_a_sample_to_a_report(start_daemon, browser, tmp_
     expect(tab.get_by_role("alert")).to_contain_text("does not answer")
 
 
+@pytest.mark.long
 def test_a_spoilt_page_shows_its_defect_beside_the_reference(
     start_daemon, browser, tmp_path, printgauge, job
 ):
@@ -112,6 +114,7 @@ def test_a_spoilt_page_shows_its_defect_beside_the_reference(
     assert errors == []
 
 
+@pytest.mark.long
 def test_a_refused_file_is_retried_found_and_given_its_right_lot(start_daemon, browser, tmp_path):
     start_daemon('[watch]\nfolder = "inbox"\nsettle_seconds = 0.05\nlot = "job 1"')
     (tmp_path / "inbox" / "bare.tif").write_bytes(page(1, spi=None))
@@ -148,6 +151,7 @@ def test_a_refused_file_is_retried_found_and_given_its_right_lot(start_daemon, b
     assert errors == []
 
 
+@pytest.mark.long
 def test_a_page_starts_at_its_highest_sample_and_folds_only_standing_doubts(
     make_station, start_daemon, browser, tmp_path
 ):

@@ -14,6 +14,7 @@ expect = pytest.importorskip("playwright.sync_api", reason="`make test` installs
 OTHER = "<img src=x> annex"
 
 
+@pytest.mark.long
 def test_a_station_measures_through_an_outage_and_then_shows_the_fleet(
     start_daemon, browser, postgres, url, sql, open_store, tmp_path
 ):

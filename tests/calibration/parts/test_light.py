@@ -83,6 +83,7 @@ def test_an_it8_and_an_office_print_bring_tints_within_a_hundredth_anywhere(tone
     assert (lit.tone_id, lit.parts["tone"]) == (tone.id, tone.parts["tone"])
 
 
+@pytest.mark.long
 def test_for_files_evenness_holds_only_in_scans_of_the_same_size(tone):
     lit = check_light(readings(is_placed=False), tone).calibration
     assert errors_of(lit)[0] < 0.01
@@ -103,6 +104,7 @@ def test_it_needs_the_sheet_both_ways_round_and_nothing_else(tone):
         read_light_sheet(scan_glass(V850, light_sheet(toner=0.7), 75, Placement()), True)
 
 
+@pytest.mark.long
 def test_automatic_exposure_and_a_crumpled_sheet_fail_with_their_cause(tone):
     result = check_light([readings()[0], readings(replace(V850, lamp=1.05))[1]], tone)
     assert (failed(result), result.calibration) == ({"paper lamp_change"}, None)

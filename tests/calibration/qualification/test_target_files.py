@@ -94,6 +94,7 @@ def test_a_region_must_have_the_keys_of_its_kind(keys, message):
         Region(name="a", rect_mm=(0, 0, 10, 10), **keys)
 
 
+@pytest.mark.long
 def test_the_printed_target_has_what_its_layout_says(printgauge):
     assert printgauge("chart", "--document", "out")[0] == 0
     assert load_document_layout(Path("out/document-target.toml")) == document_layout()

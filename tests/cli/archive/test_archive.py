@@ -201,6 +201,7 @@ def start(tmp_path):
         each.wait()
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_midway_gives_a_plain_runs_records(start, archive, tmp_path):
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     found, output = tmp_path / "scheduler.json", tmp_path / "all.jsonl"

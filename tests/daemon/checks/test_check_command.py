@@ -24,6 +24,7 @@ def ask(config, tmp_path, in_process, monkeypatch):
     return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
 
 
+@pytest.mark.long
 def test_through_the_running_station_from_a_file(start_daemon, tmp_path):
     write_chart(tmp_path)
     start_daemon(FOLDER)

@@ -41,6 +41,7 @@ def page_scan(count=0):
     return REAL_FLATBED.scan(sheet, 75, area=GLASS, count=count)
 
 
+@pytest.mark.long
 def test_each_part_is_made_alone_keeps_its_date_and_narrows_the_uncertainty(lab):
     lab.start_with(SCANNER + IT8 + ONLY + RULE)
     assert "run the calibration check first" in lab.check("size")["reason"]
@@ -78,6 +79,7 @@ def test_each_part_is_made_alone_keeps_its_date_and_narrows_the_uncertainty(lab)
     assert [each["code"] for each in judgement["accepted_doubts"]] == doubts
 
 
+@pytest.mark.long
 def test_a_folder_takes_the_light_sheet_before_the_it8_and_repeats_on_the_it8(lab):
     lab.start_with('[scanner]\ndriver = "none"\n[watch]\nfolder = "inbox"\n' + IT8)
     for scan in (*light_scans(REAL_FLATBED), it8_scan()):

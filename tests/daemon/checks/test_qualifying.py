@@ -14,6 +14,7 @@ def lab(full_size_lab):
     return full_size_lab
 
 
+@pytest.mark.long
 def test_a_batch_is_checked_before_and_after_and_a_failure_flags_its_pages(lab):
     settings = f"{NO_CHART}{DOCUMENT}around_batches = true"
     first = lab.start(more=settings).scan()

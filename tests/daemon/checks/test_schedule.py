@@ -2,6 +2,8 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
+import pytest
+
 from support.lab import STRIP
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -70,6 +72,7 @@ def test_a_run_that_can_give_no_verdict_is_not_repeated_within_the_day(lab):
     assert len(lab.store.scans.kept()) == 1 + 16
 
 
+@pytest.mark.long
 def test_a_year_with_restarts_a_holiday_and_both_clock_changes(lab):
     """02:30 on the last Sunday does not exist in March, and comes twice in October."""
     schedule = '[schedule]\ncalibration = "30 2 * * 0L"\ntimezone = "Europe/Berlin"'

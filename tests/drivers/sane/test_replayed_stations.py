@@ -75,7 +75,9 @@ def work_through(lab, bench):
     return last
 
 
-@pytest.mark.parametrize("name", LISTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(e, marks=[pytest.mark.long] * bool(i % 4)) for i, e in enumerate(LISTS)]
+)
 def test_page_calibration_repeatability_power_cycle_and_page(lab, replay, name):
     last = work_through(lab, replay(name))
     is_v600 = "V600" in name  # the only one with no 600 spi

@@ -119,6 +119,7 @@ def test_an_edge_that_is_cropped_or_blanked_loses_its_diamonds(fill):
     assert failed(result) == lost | ({"2 frame |C-D|", "2 frame |H-G|"} if fill is None else set())
 
 
+@pytest.mark.long
 def test_resolution_and_legibility_fall_steadily_as_blur_rises():
     runs = [values(blurred(sigma)) for sigma in BLURS_UM]
     for name in ("7 bars resolution horizontal", "7 bars resolution vertical", "8 star resolution"):
@@ -253,6 +254,7 @@ def dots_resolved(result):
     return [values(result)[f"12 halftone_{ruling} dots_resolved"] for ruling in (25, 33, 40, 60)]
 
 
+@pytest.mark.long
 def test_dots_count_only_where_blur_and_pixels_leave_them():
     # At 45°, 60 lines/cm is 4.24 lp/mm along each axis, and 200 dpi holds 3.94.
     assert dots_resolved(checked_target()) == [9, 9, 9, 0]
