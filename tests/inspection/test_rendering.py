@@ -148,3 +148,11 @@ def test_a_rule_is_not_measured_where_a_tint_joins_it(tmp_path):
     widths = [e.value for e in record.attributes["line_width"].samples if e.kind == "rule"]
     assert widths == pytest.approx([840] * len(widths), abs=50) != []
     assert not any(each.value for each in record.attributes["character_void"].samples)
+
+
+def test_three_blots_in_line_in_a_dark_tint_are_no_streak(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(5, 20, 60, 25, (0.45,) * 3))
+    sheet = sheet_of(file)
+    for x_mm in (15, 35, 55):
+        paint(sheet, x_mm, 32, 0.8, 0.8, INK)
+    assert kinds(inspected(sheet, file, Scanner(spi=300))) == ["extra_ink"] * 3
