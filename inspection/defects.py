@@ -18,7 +18,7 @@ JOINED_WITHIN_MM = 1.0
 MOST_LISTED = 1000
 _SHORTEST_STREAK_MM = 10.0
 _WIDEST_STREAK_MM = 3.0
-_HIDING_INK = 0.2  # with paper as 1; a dark streak shows on any lighter ground
+LIGHTEST_HIDING_INK = 0.2  # with paper as 1; a dark streak shows on any lighter ground
 _FAINT = 0.4  # a flag with less contrast may be part of a ghost or faint streak
 
 
@@ -169,7 +169,7 @@ class _Line:
         places = np.linspace(start_mm, end_mm, count) / (self.pitch.x_mm, self.pitch.y_mm)
         columns, rows = np.clip(places, 0, np.array(self.wanted.shape[::-1]) - 1).astype(int).T
         tone = (self.wanted if is_darker else self.darkest_near)[rows, columns]
-        could_show = tone > _HIDING_INK if is_darker else tone < 0.7
+        could_show = tone > LIGHTEST_HIDING_INK if is_darker else tone < 0.7
         return bool(2 * self.is_flagged[rows, columns][could_show].sum() >= could_show.sum())
 
 

@@ -43,12 +43,13 @@ def crisp_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
 
     peak = smooth(art.black, max(0.04, 0.7 * pair.sharpness_mm) / pitch.mean_mm)
     in_black = ~is_dark & (art.black >= 128)
-    is_lost = (cv2.dilate(art.seen, inward) < cv2.convertScaleAbs(peak, alpha=0.4)) & (peak > 110)
+    darkest_near = cv2.dilate(art.seen, inward)
+    is_lost = (darkest_near < cv2.convertScaleAbs(peak, alpha=0.4)) & (peak > 110)
     missing = is_lost | (in_black & ~within(art.black < 190, outward))
 
     if not pair.is_approved and art.is_colour.any():
         blots = _blots_beside_colour(art, is_dark, outward, pitch)
-        gaps = _gaps_in_colour(pair, art, inward)
+        gaps = _gaps_in_colour(pair, art, darkest_near, inward)
         extra, on_paper = extra | blots, on_paper | blots
         missing, in_black = missing | gaps, in_black | gaps
 
@@ -79,11 +80,11 @@ def _blots_beside_colour(art: LineArt, is_dark: Mask, outward: Integers, pitch: 
     return within(cores, core) if cores.any() else cores
 
 
-def _gaps_in_colour(pair: Pair, art: LineArt, inward: Integers) -> Mask:
+def _gaps_in_colour(pair: Pair, art: LineArt, darkest_near: Integers, inward: Integers) -> Mask:
     """Bare paper within a deep colour, where the design around it printed with no open screen."""
     survey, step = pair.survey, pair.survey.coarse_factor // pair.survey.fine_factor
     inside = cv2.erode(as_bytes(art.wanted > 170), disc(1)).view(bool) & art.is_colour
-    gaps = inside & (cv2.dilate(art.seen, inward) < _BARE)
+    gaps = inside & (darkest_near < _BARE)
     if not gaps.any():
         return np.asarray(gaps)
     ink, due = (

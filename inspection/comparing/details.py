@@ -24,7 +24,7 @@ from ...imaging.units import Floats, Integers, Mask
 from .expectation import Expectation, visible
 from .flags import Flags
 from .inks import USUAL_BLACK
-from .pair import Pair, blurred, disc, reduced
+from .pair import Pair, blurred, disc, lightness_bytes, reduced
 
 _SIGMA_MM, _GROUND_MM = 0.12, 0.5
 _LEAST_KEPT = 0.3
@@ -73,8 +73,9 @@ def _lost_or_added(
 ) -> Mask:
     """`grown` is what is wanted, after the ink has spread into thin light detail."""
     radius, found = pitch.pixels(_GROUND_MM), np.zeros_like(places.compared)
-    got, meant, left = (_as_bytes(each) for each in (seen, wanted, grown))
-    is_black, plain_black = places.is_black, int(_as_bytes(np.array([USUAL_BLACK]))[0])
+    got, meant, left = (lightness_bytes(visible(each)) for each in (seen, wanted, grown))
+    is_black = places.is_black
+    plain_black = int(lightness_bytes(visible(np.array([USUAL_BLACK])))[0])
     # The gaps of black type close as toner spreads, so light detail needs a dark ground.
     is_reversed = blurred(wanted, 1.0, pitch) < 0.55 * local_max(wanted, radius)
     for page, known, where in (
@@ -99,11 +100,6 @@ def _lost_or_added(
         )
         found |= _large(places.compared & is_added, _SIZES[0][1], pitch)
     return found
-
-
-def _as_bytes(relative: Floats) -> Integers:
-    """For speed: 2.5 to a unit of L*."""
-    return np.asarray(2.5 * np.minimum(visible(relative), 102), np.uint8)
 
 
 def _usual_share(got: Floats, meant: Floats, pitch: Pitch) -> Floats:

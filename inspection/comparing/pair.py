@@ -169,3 +169,8 @@ def luminance(planes: list[Floats]) -> Floats:
 
 def within(mask: Mask, reach: Integers) -> Mask:
     return np.asarray(cv2.dilate(as_bytes(mask), reach).view(bool))
+
+
+def lightness_bytes(lightness: Floats) -> Integers:
+    """For speed: 2.5 to a unit of L*."""
+    return np.asarray(2.5 * np.minimum(lightness, 102), np.uint8)

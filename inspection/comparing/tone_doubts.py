@@ -10,6 +10,7 @@ from scipy.ndimage import median
 from ...imaging.geometry import Pitch
 from ...imaging.morphology import Components, as_bytes, local_max, local_min, local_range
 from ...imaging.units import Floats, Integers, Mask
+from .pair import lightness_bytes
 
 _REACH_MM = 4.0
 _GREATEST_SPREAD = 6  # of the codes close round a place; more is an edge
@@ -21,8 +22,7 @@ def step_doubt(tones: Floats, numbers: Integers, spread: Integers, pitch: Pitch)
     """In L*, as `tones` is for each channel and colour number. It is 0 on a field of one colour."""
     # A field's own rim is a little uneven too, so a step counts only well inside smooth ground.
     inside = local_min(as_bytes(spread <= _GREATEST_SPREAD), 1)
-    # As bytes, for speed: 2.5 to a unit of L*.
-    planes = ((2.5 * np.minimum(each, 102)).astype(np.uint8)[numbers] for each in tones)
+    planes = (lightness_bytes(each)[numbers] for each in tones)
     steps = np.max([local_range(each, 1) for each in planes], axis=0) * inside
     for _ in range(pitch.pixels(_REACH_MM) // _STRIDE_PX):
         steps = local_max(steps, _STRIDE_PX) * inside

@@ -12,10 +12,11 @@ from scipy.ndimage import map_coordinates
 
 from ...imaging.geometry import Pitch
 from ...imaging.units import Floats, Integers, Mask
+from ..defects import LIGHTEST_HIDING_INK
 from ..diagnosis_results import Box, box
 from ..matching.mapping import NODE_MM, Mapping
 
-_LIGHTEST_HIDING_INK, _DARKEST_HIDING_VOID = 0.2, 0.6  # with paper as 1
+_DARKEST_HIDING_VOID = 0.6  # with paper as 1
 _SAME_TONE, _PALEST_TINT = 0.05, 0.9
 _STENCIL = np.array([(x, y) for x in np.linspace(-1, 1, 5) for y in np.linspace(-1, 1, 5)])
 
@@ -87,7 +88,7 @@ class Ground:
     def _showing(self) -> dict[bool, Floats]:
         """By whether the mark is darker than its ground."""
         return {
-            True: self.tone > _LIGHTEST_HIDING_INK,
+            True: self.tone > LIGHTEST_HIDING_INK,
             False: (self.tone >= 0) & (self.tone < _DARKEST_HIDING_VOID),
         }
 
