@@ -71,6 +71,16 @@ def local_median(image: Floats, radius: int, full_scale: float) -> Floats:
     return enlarged(medians, stride, image.shape) * np.float32(full_scale / 255)
 
 
+def reduced(image: Floats, factor: int) -> Floats:
+    """The mean of each square block."""
+    if factor == 1:
+        return image
+    size = (image.shape[1] // factor, image.shape[0] // factor)
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA).reshape(
+        *size[::-1], *image.shape[2:]
+    )
+
+
 def enlarged(image: Integers, factor: int, shape: tuple[int, ...]) -> Integers:
     """Each pixel of a mask or byte image as a square block, cut to a shape."""
     if factor in (2, 4):  # the usual ones, and several times quicker this way

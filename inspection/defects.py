@@ -7,10 +7,9 @@ import cv2
 import numpy as np
 
 from ..imaging.geometry import Pitch, Rect
-from ..imaging.morphology import Components, enlarged, grow, local_min
+from ..imaging.morphology import Components, enlarged, grow, local_min, reduced
 from ..imaging.units import Floats, Integers, Mask
 from .comparing.compare import Differences
-from .comparing.pair import reduced
 from .kinds import DefectKind
 from .results import Defect
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..attributes.regions.page_map import SurveyedPage
 from ..imaging.geometry import Pitch, Rect
-from ..imaging.morphology import shrink
+from ..imaging.morphology import reduced, shrink
 from ..imaging.oecf import Oecf
 from ..imaging.units import Mask
-from .comparing.pair import Channels, Pair, reduced
+from .channels import Channels
+from .comparing.pair import Pair
 from .matching.mapping import Mapping
 from .matching.recognising import Match, compared_part
 from .matching.refining import FINE_LEVELS, Ink, refine

@@ -12,9 +12,9 @@ from ..imaging.deviation import Deviation
 from ..imaging.parallel.threads import single_threaded_blas
 from ..imaging.scan import Scan
 from .approved import common_defects, speck_test
+from .channels import Channels
 from .comparing.compare import compare
 from .comparing.expectation import expect
-from .comparing.pair import Channels
 from .coverage import coverage_of, unaided_coverage
 from .defects import MOST_LISTED, list_defects
 from .diagnosis.page import diagnose

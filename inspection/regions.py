@@ -13,12 +13,12 @@ from ..attributes.regions.toned import WIDEST_LINE_MM
 from ..attributes.regions.uniform import Area, TonedAreas
 from ..attributes.results import PageResult, Sample
 from ..imaging.geometry import Rect, Window
-from ..imaging.morphology import as_bytes, enlarged, grow, local_min, shrink
+from ..imaging.morphology import as_bytes, enlarged, grow, local_min, reduced, shrink
 from ..imaging.units import Integers, Mask
 from .comparing.expectation import Expectation
 from .comparing.flags import Flags
 from .comparing.line_art import LineArt
-from .comparing.pair import Pair, disc, reduced
+from .comparing.pair import Pair, disc
 from .references.design import BLACK_CODE, MAP_PITCH_MM
 
 _CLEAR_OF_EDGE_MM = 0.35

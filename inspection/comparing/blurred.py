@@ -10,12 +10,12 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import Components, grow, local_max, local_min
+from ...imaging.morphology import Components, grow, local_max, local_min, reduced
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
 from .expectation import Expectation, above_black, visible
 from .flags import Flags
-from .pair import Pair, blurred, disc, reduced
+from .pair import Pair, blurred, disc
 
 
 @dataclass(frozen=True)

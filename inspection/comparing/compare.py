@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import grow
+from ...imaging.morphology import grow, reduced
 from ...imaging.units import Floats, Mask
 from ..references.design import MAP_PITCH_MM
 from .blurred import blurred_flags
@@ -16,7 +16,7 @@ from .faint import Residual, pale_patches, specks, streaks
 from .flags import Flags
 from .ghosts import ghosts
 from .inks import USUAL_BLACK
-from .pair import Pair, blurred, luminance, reduced
+from .pair import Pair, blurred, luminance
 
 _FAINT_SIGMA_MM = 0.12
 _LEAST_SKEW_DEG = 0.2  # below it, the scanner's axes and the sheet's are the same

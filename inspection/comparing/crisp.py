@@ -11,6 +11,7 @@ from ...imaging.morphology import (
     enlarged,
     grow,
     holes_in,
+    reduced,
     smooth,
 )
 from ...imaging.units import Floats, Integers, Mask
@@ -18,7 +19,7 @@ from ..references.picture import OTHER_SHAPE
 from .expectation import Expectation
 from .flags import Flags
 from .line_art import LineArt
-from .pair import LOOSE_MM, Pair, blurred, disc, reduced, within
+from .pair import LOOSE_MM, Pair, blurred, disc, within
 
 _REACH_OF_COLOUR_MM = 0.2  # planes miss each other, and screens have ragged edges
 _LEAST_SEED_UM2 = 5000

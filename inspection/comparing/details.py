@@ -17,6 +17,7 @@ from ...imaging.morphology import (
     local_max,
     local_min,
     local_range,
+    reduced,
     shrink,
 )
 from ...imaging.parallel.threads import in_parallel
@@ -24,7 +25,7 @@ from ...imaging.units import Floats, Integers, Mask
 from .expectation import Expectation, visible
 from .flags import Flags
 from .inks import USUAL_BLACK
-from .pair import Pair, blurred, disc, lightness_bytes, reduced
+from .pair import Pair, blurred, disc, lightness_bytes
 
 _SIGMA_MM, _GROUND_MM = 0.12, 0.5
 _LEAST_KEPT = 0.3

@@ -6,12 +6,12 @@ import cv2
 import numpy as np
 
 from ...attributes.regions.page_map import ASSUMED_PAPER
-from ...imaging.morphology import depth_in, grow, holes_in, local_min, local_range, shrink
+from ...imaging.morphology import depth_in, grow, holes_in, local_min, local_range, reduced, shrink
 from ...imaging.units import Floats, Integers, Mask, lightness
 from ..references.design import MAP_PITCH_MM, PAPER_CODE
 from .inks import USUAL_BLACK, colour_numbers, learn_inks
 from .line_art import LineArt, line_art
-from .pair import Pair, blurred, luminance, reduced
+from .pair import Pair, blurred, luminance
 from .tone_doubts import field_doubt, step_doubt
 
 SCREEN_SIGMA_MM = 0.2  # this much blur melts any screen

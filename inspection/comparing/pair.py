@@ -10,64 +10,18 @@ import cv2
 import numpy as np
 
 from ...attributes.regions.survey import Survey
-from ...imaging.geometry import Pitch, Window
-from ...imaging.morphology import as_bytes, enlarged, local_max, local_range
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import as_bytes, local_max, local_range, reduced
 from ...imaging.oecf import Oecf
-from ...imaging.parallel.threads import in_parallel
-from ...imaging.reflectance import LUMINANCE, Reflectance, read_padded
-from ...imaging.scan import Scan
+from ...imaging.reflectance import LUMINANCE
 from ...imaging.units import Floats, Integers, Mask
+from ..channels import Channels
 from ..matching.mapping import Mapping
 from ..references.design import Design
 from ..references.picture import Picture
 
-_STRIP_BLOCKS = 16
 LOOSE_MM = 0.2
 _PICTURE_SIGMA_MM, _GENTLE_CODES = 1.5, 40
-
-
-@dataclass(frozen=True, eq=False)
-class Channels:
-    """A scan's reflectance on the middle grid: R, G and B, or grey alone."""
-
-    survey: Survey
-    planes: list[Floats]
-    fine_step: int  # fine pixels to a middle one
-    light_gain: Floats | None = None  # that the planes have been corrected by
-
-    @classmethod
-    def of(cls, scan: Scan, oecf: Oecf, survey: Survey) -> "Channels":
-        fine_step = 2 if (survey.coarse_factor // survey.fine_factor) in (4, 6) else 1
-        factor = survey.fine_factor * fine_step
-        rows, columns = (size // fine_step for size in survey.fine.shape)
-        weights = (
-            [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)] if scan.is_rgb else [(0, 1.0, 0)]
-        )
-        sources = [Reflectance(scan, oecf, each) for each in weights]
-        planes = [np.empty((rows, columns), np.float32) for _ in sources]
-        strip_rows = _STRIP_BLOCKS * survey.coarse_factor // factor
-
-        def reduce(top: int) -> None:
-            window = Window(0, top, columns, min(top + strip_rows, rows))
-            for source, plane in zip(sources, planes, strict=True):
-                plane[window.slices] = reduced(
-                    read_padded(source, window.in_pixels(factor)), factor
-                )
-
-        list(in_parallel(reduce, range(0, rows, strip_rows)))
-        return cls(survey, planes, fine_step, scan.light_gain)
-
-    @property
-    def pitch(self) -> Pitch:
-        return self.survey.fine_pitch.times(self.fine_step)
-
-    @property
-    def coarse_step(self) -> int:
-        """Middle pixels to a coarse one."""
-        return self.survey.coarse_factor // self.survey.fine_factor // self.fine_step
-
-    def from_coarse(self, image: Integers) -> Integers:
-        return enlarged(image, self.coarse_step, self.planes[0].shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,16 +84,6 @@ class Pair:
     def sharpness_mm(self) -> float:
         """The coarser of the two images' pixels. No edge can be placed much closer."""
         return max(self.picture.pitch_mm, self.survey.plane.pitch.mean_mm)
-
-
-def reduced(image: Floats, factor: int) -> Floats:
-    """The mean of each square block."""
-    if factor == 1:
-        return image
-    size = (image.shape[1] // factor, image.shape[0] // factor)
-    return cv2.resize(image, size, interpolation=cv2.INTER_AREA).reshape(
-        *size[::-1], *image.shape[2:]
-    )
 
 
 def blurred(image: Floats, sigma_mm: float, pitch: Pitch) -> Floats:

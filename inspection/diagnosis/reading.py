@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
+from ...imaging.morphology import reduced
 from ...imaging.units import Floats
 from ..comparing.compare import Differences
 from ..comparing.expectation import Expectation
-from ..comparing.pair import Pair, luminance, reduced
+from ..comparing.pair import Pair, luminance
 from .ghosts import Ghost, ghosts_of
 from .sheet import Frame, Ground
 from .strips import ToneErrors

@@ -7,10 +7,10 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from ...imaging.morphology import shrink
+from ...imaging.morphology import reduced, shrink
 from ...imaging.units import Floats, Integers, Mask
 from ..comparing.expectation import Expectation
-from ..comparing.pair import Pair, luminance, reduced
+from ..comparing.pair import Pair, luminance
 from ..diagnosis_results import Culprit, Diagnosis, Evidence, box, trace
 from ..results import Defect
 from .sheet import Frame, Ground
