@@ -133,7 +133,7 @@ class CheckSettings(Section):
     strip_steps: Annotated[int, Field(ge=4, le=64)] = setting(8, "Its equal steps.")
     limits: Annotated[dict[str, Any], _limits_of(_chart_limits)] = setting(
         {},
-        "Limits where the standard has none; docs/station/checks.md lists them.",
+        "Limits where the standard has none; docs/reference/checks.md lists them.",
         {"noise": 0.02},
     )
 

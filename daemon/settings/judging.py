@@ -61,7 +61,7 @@ class LimitSettings(Section):
     accepted_doubts: list[StandingDoubt] = setting(
         [],
         "Standing doubts that the lab accepts. They no longer keep a page from a plain pass, and "
-        "each report lists them. docs/station/lots.md names those that can be accepted.",
+        "each report lists them. docs/reference/lots.md names those that can be accepted.",
         ["published_reference", "nominal_geometry"],
     )
     rules: list[Limit] = setting(

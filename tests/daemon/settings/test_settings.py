@@ -20,7 +20,7 @@ def test_the_example_file_is_current():
 
 
 def test_the_manual_names_every_setting():
-    manual = (ROOT / "docs" / "station" / "settings.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "settings.md").read_text("utf-8")
     assert [name for name in KEYS if f"`{name}`" not in manual] == []
 
 
