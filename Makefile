@@ -10,7 +10,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 OPENCV_FOR_THREADS_NUM=1 \
 # Without cached bytecode, every child process would compile its modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long wheel lowest bench trial diagnosis-trial learning uncertainty soak surface lint types imports installed-shape setup clean
+.PHONY: run test test-long wheel lowest bench trial diagnosis-trial learning uncertainty soak release lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -56,10 +56,9 @@ soak: setup
 config.example.toml: daemon/settings/*.py
 	$(BIN)/python -c 'from printgauge.daemon.settings.example import *; print(example_settings(), end="")' >$@
 
-# Run once, at a release.
-surface: setup
-	cd tests && ../$(BIN)/python -m support.surface \
-		>fixtures/surface-$$(../$(BIN)/printgauge --version | cut -d' ' -f2).txt
+# Writes this version's files in tests/fixtures anew. Never run it for a version that is released.
+release: .venv/.test-tools
+	$(BIN)/python scripts/keep_release.py
 
 lint: setup
 	$(BIN)/ruff check .

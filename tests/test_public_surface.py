@@ -1,6 +1,7 @@
 """A program written against a release keeps working. The stored lists are never edited."""
 
-from support.surface import FIXTURES, surface
+from support.releases import FIXTURES
+from support.surface import surface
 
 
 def test_nothing_that_a_release_offered_is_gone_or_changed():

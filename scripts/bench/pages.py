@@ -92,7 +92,7 @@ def japanese_page() -> np.ndarray:
     kana = [chr(code) for code in range(0x3042, 0x3094)]
     kanji = [bytes([a, b]).decode("euc_jp") for a in range(0xB0, 0xCF) for b in range(0xA1, 0xFF)]
     for line in range(53):
-        text = "".join(random.choice(random.random() < 0.5 and kana or kanji) for _ in range(51))
+        text = "".join(random.choice((random.random() < 0.5 and kana) or kanji) for _ in range(51))
         pen.text((PER_MM * 15, PER_MM * (15 + 5 * line)), text, 255, font)
     return drawn(np.asarray(page))
 

@@ -16,6 +16,7 @@ from .errors import FleetError
 CONNECT_SECONDS = 5
 DEADLINE_SECONDS = 60
 _MIGRATION_LOCK = 24790
+_NOT_ALLOWED = "42501"  # PostgreSQL's insufficient_privilege
 
 
 class Server:
@@ -52,7 +53,15 @@ class Server:
         """It makes or migrates the tables first, if they need it."""
         with self._transaction() as connection:
             if not self._is_current(connection):
-                _migrate(connection)
+                try:
+                    _migrate(connection)
+                except DBAPIError as error:
+                    if getattr(error.orig, "sqlstate", None) != _NOT_ALLOWED:
+                        raise
+                    raise self._error(
+                        "this user may not make or upgrade its tables",
+                        "let a station deliver once as the user who owns the database",
+                    ) from None
             yield connection
 
     @contextmanager

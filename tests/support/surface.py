@@ -1,19 +1,21 @@
 """All that a user's program can rely on, one fact to a line.
 
-`make surface` stores the list for a release. Later releases may add lines, and may lose none.
+`make release` stores the list for a release. Later releases may add lines, and may lose none.
 """
 
 import inspect
+import io
 import json
 import re
 import shutil
 import socket
-import sys
 import tempfile
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from enum import Enum
 from importlib import import_module
 from pathlib import Path
 from typing import get_args, get_origin, get_type_hints
+from unittest.mock import patch
 
 import numpy as np
 import tifffile
@@ -23,10 +25,13 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from printgauge.calibration.calibrate import CalibrationResult
 from printgauge.calibration.conformance import ConformanceResult
+from printgauge.calibration.parts.light import LightResult
+from printgauge.calibration.parts.sharpness import SharpnessResult
+from printgauge.calibration.parts.size import SizeResult
 from printgauge.calibration.qualification.document.check import DocumentResult
 from printgauge.calibration.qualification.film.results import FilmResult
 from printgauge.calibration.repeatability import RepeatabilityResult
-from printgauge.cli.main import app
+from printgauge.cli.main import app, main
 from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.settings.model import Settings
 from printgauge.daemon.shared.station import Station
@@ -36,9 +41,9 @@ from printgauge.web.app import make_app
 from printgauge.web.guard import Rules
 from printgauge.web.viewer_process import ViewerProcess
 
-from .station import command, page
+from .releases import FIXTURES
+from .station import page
 
-FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 PYTHON_NAMES = {
     "printgauge.records.measure": ("measure_file", "measure_pixels"),
     "printgauge.records.page": ("PageRecord",),
@@ -48,6 +53,9 @@ PYTHON_NAMES = {
 _RESULTS = {
     "record": PageRecord,
     "calibration": CalibrationResult,
+    "light": LightResult,
+    "sharpness": SharpnessResult,
+    "size": SizeResult,
     "conformance": ConformanceResult,
     "repeatability": RepeatabilityResult,
     "document-scanner": DocumentResult,
@@ -71,6 +79,10 @@ _RUNS = (
     "sfr edge.tif --json",
     "colour spectrum.csv --json",
     "scan --config no-scanner.toml",
+    "spec list --json --config specs.toml",
+    "spec show job_47 --json --config specs.toml",
+    "spec show unknown --config specs.toml",
+    "report --lot spoilt --json --config specs.toml",
 )
 
 
@@ -194,16 +206,28 @@ def _routes(openapi):
 
 def _runs(folder):
     for line in _RUNS:
-        done = command(*(word.replace("_1", " 1") for word in line.split()), cwd=folder)
-        yield f"run `{line}` exits {done.returncode}"
-        for each in done.stdout.splitlines() if "--json" in line else ():
+        status, printed = _run([word.replace("_", " ") for word in line.split()], folder)
+        yield f"run `{line}` exits {status}"
+        for each in printed.splitlines() if "--json" in line else ():
             yield from _json_fields(f"run `{line}` prints ", json.loads(each))
     header = (folder / "lot.csv").read_text("utf-8-sig").splitlines()[0]
     for place, name in enumerate(re.findall(r'"(\w+)"', header), start=1):
         yield f"csv column {place} is {name}"
 
 
+def _run(words, folder):
+    printed = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True)
+    with chdir(folder), redirect_stdout(printed), redirect_stderr(io.StringIO()):
+        try:
+            with patch("sys.argv", ["printgauge", *words]):
+                main()
+        except SystemExit as stop:
+            return stop.code, printed.buffer.getvalue().decode()
+    raise AssertionError(f"{words} gave no exit status")
+
+
 def _station_folder(folder):
+    shutil.copytree(FIXTURES / "data-0.2.0", folder / "with-specs")
     shutil.copytree(FIXTURES / "data-0.1.0", folder / "data")
     room = "[storage]\nmin_free_gib = 0\n"
     (folder / "config.toml").write_text(f'{room}[watch]\nfolder = "/var/lib/printgauge/inbox"\n')
@@ -211,6 +235,7 @@ def _station_folder(folder):
         f'{room}[station]\ndata_dir = "other"\n'
         '[scanner]\ndriver = "simulator"\ndevice = "absent"\nretries = 0\n'
     )
+    (folder / "specs.toml").write_text(f'{room}[station]\ndata_dir = "with-specs"\n')
     (folder / "page.tif").write_bytes(page())
     rows, columns = np.mgrid[:100, :100]
     edge = 120 + 100 * np.tanh(columns - 45 - rows / 10)
@@ -218,7 +243,3 @@ def _station_folder(folder):
     spectrum = "".join(f"{nm},0.5\n" for nm in range(380, 781, 5))
     (folder / "spectrum.csv").write_text(f"nm,grey\n{spectrum}")
     return folder
-
-
-if __name__ == "__main__":
-    sys.stdout.write("".join(f"{each}\n" for each in surface()))

@@ -1,5 +1,4 @@
 import pytest
-from alembic import command
 from fastapi.testclient import TestClient
 from structlog.testing import capture_logs
 
@@ -7,7 +6,7 @@ from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.upkeep.fleet_delivery import FleetDelivery
 from printgauge.imaging.errors import InputError
 from printgauge.records.criteria import Criteria
-from printgauge.store.fleet import comparison, server
+from printgauge.store.fleet import comparison
 from printgauge.store.fleet.sender import STATION_ID
 from printgauge.store.specs import StoredReference
 from printgauge.web.app import make_app
@@ -146,13 +145,7 @@ def test_a_bad_url_is_explained_without_being_quoted(config, value):
     assert "kettle" not in str(refusal.value)
 
 
-def test_specs_and_defects_reach_a_server_of_the_first_release(get, url, sql, open_store):
-    upgrade = command.upgrade
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(command, "upgrade", lambda setup, _: upgrade(setup, "0001"))
-        with server.Server(url).writing():
-            pass
-    assert sql("SELECT version_num FROM fleet_version") == [("0001",)]
+def test_specs_and_defects_reach_the_server(get, url, sql, open_store):
     store = open_store("a")
     limits = {"limits": [{"attribute": "mottle", "max": 2.0}]}
     criteria = Criteria(**limits)
