@@ -4,39 +4,41 @@ import atexit
 import gc
 import io
 import sys
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from ..drivers.errors import ScannerError
 from ..imaging.errors import OUT_OF_MEMORY, PrintgaugeError, is_out_of_memory
-from .chart import chart
-from .check import check
-from .colour import colour
-from .demo import demo
-from .health import doctor, status
-from .measure import measure
-from .records import records
-from .relabel import relabel
-from .remeasure import remeasure
-from .report import report
-from .scan import scan
-from .sfr import sfr
-from .spec import spec
-from .station import backup, init, rebuild, run
 
 EXIT_BAD_INPUT = 2
 EXIT_SCANNER_TROUBLE = 3
 # These end in a moment, of which collecting garbage would take a third.
 _BRIEF_COMMANDS = (["status"], ["records"], ["report"])
 
-app = typer.Typer(
-    help="Measure print quality to ISO/IEC 24790.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+# Each command's module, in the order of the help.
+_MODULES = {
+    "measure": "measure",
+    "sfr": "sfr",
+    "colour": "colour",
+    "chart": "chart",
+    "init": "station",
+    "run": "station",
+    "scan": "scan",
+    "records": "records",
+    "report": "report",
+    "status": "health",
+    "doctor": "health",
+    "backup": "station",
+    "rebuild": "station",
+    "remeasure": "remeasure",
+    "relabel": "relabel",
+    "demo": "demo",
+    "spec": "spec",
+    "check": "check",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -47,7 +49,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool,
@@ -57,28 +58,34 @@ def _options(
     pass
 
 
-app.command()(measure)
-app.command()(sfr)
-app.command()(colour)
-app.command()(chart)
-for command in (init, run, scan, records, report, status, doctor, backup, rebuild):
-    app.command()(command)
-app.add_typer(spec, name="spec")
-app.add_typer(check, name="check")
-app.command()(remeasure)
-app.command()(relabel)
-app.command()(demo)
+def make_cli(names: Iterable[str] = _MODULES) -> typer.Typer:
+    app = typer.Typer(
+        help="Measure print quality to ISO/IEC 24790.",
+        callback=_options,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in names:
+        command = getattr(import_module(f".{_MODULES[name]}", __package__), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command()(command)
+    return app
 
 
 def main() -> None:
-    if sys.argv[1:2] in _BRIEF_COMMANDS:
+    asked = [each for each in sys.argv[1:2] if each in _MODULES]
+    if asked in _BRIEF_COMMANDS:
         gc.disable()
-        atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # the last collection would only go through every library again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a name's letters
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="printgauge")
+        make_cli(asked or _MODULES)(prog_name="printgauge")
     except PrintgaugeError as error:
         print(f"printgauge: {error}", file=sys.stderr)
         sys.exit(EXIT_SCANNER_TROUBLE if isinstance(error, ScannerError) else EXIT_BAD_INPUT)

@@ -17,6 +17,7 @@ from .page import (
     SampleRecord,
     UncertaintyQuoted,
 )
+from .recalibration import LEARN_AGAIN
 from .verdicts import doubted, worst
 
 # Student's t for 95 %, for 1 to 15 degrees of freedom. The last serves for more.
@@ -38,7 +39,6 @@ _COVERAGE = (
     2.13,
 )
 
-LEARN_AGAIN = "scan good sheets, and learn the limits again"
 
 _OF_LINES = {key for key, each in ATTRIBUTES.items() if each.clause.startswith("5.3")}
 # Their thresholds are set from the line's own levels, so a gain does not move them.

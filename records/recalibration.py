@@ -4,6 +4,7 @@ import math
 
 from pydantic import BaseModel, ConfigDict
 
+LEARN_AGAIN = "scan good sheets, and learn the limits again"
 _SAME_PLACE_MM = 10
 _PART_WORDS = {
     "light": "a light correction",

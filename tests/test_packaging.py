@@ -33,5 +33,8 @@ def test_each_folder_with_source_is_a_package_that_the_import_rules_can_see():
 
 
 def test_the_command_starts_without_its_heavy_libraries():
-    code = "import sys, printgauge.cli.main; print(*{'sqlalchemy', 'numpy'} & sys.modules.keys())"
+    code = (
+        "import sys; from printgauge.cli.main import make_cli; make_cli();"
+        "print(*{'sqlalchemy', 'numpy'} & sys.modules.keys())"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""

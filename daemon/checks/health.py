@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from ...records.judging import LEARN_AGAIN
+from ...records.recalibration import LEARN_AGAIN
 from ...store.checks import SCANNER
 from ...store.store import Store
 from ..settings.model import Settings

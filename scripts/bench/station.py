@@ -17,6 +17,13 @@ from printgauge.store.store import Store
 
 RECORDS, PAGES_A_LOT, PRINTERS = 100_000, 4000, 5
 IDLE_SECONDS = 20
+TABLES = (schema.scans, schema.jobs, schema.records, schema.summaries, schema.page_groups)
+# Each page's groups: kind, density or width in µm, and its attributes' places in the catalogue.
+GROUPS = (
+    ("solid", 1.5, (0, 2, 3, 5, 6)),
+    ("background", None, (1, 4)),
+    ("rule", 250, range(7, 14)),
+)
 SETTINGS = """\
 [scanner]
 driver = "simulator"
@@ -34,8 +41,8 @@ def station(folder: Path) -> None:
     (folder / "inbox").mkdir(parents=True, exist_ok=True)
     config = folder / "config.toml"
     config.write_text(SETTINGS)
-    for layer in ("attributes", "charts", "cli", "daemon", "drivers", "imaging", "records"):
-        compileall.compile_dir(Path(__file__).parents[2] / layer, quiet=1)  # as an install does
+    for package in Path(__file__).parents[2].glob("*/__init__.py"):
+        compileall.compile_dir(package.parent, quiet=1)  # as an install does
     with Store(folder / "data") as store:
         if not store.count_records():
             _fill(store)
@@ -62,9 +69,7 @@ def _fill(store: Store) -> None:
     """Summaries of full size. Bodies are left empty: no command that is timed reads one."""
     draw, start = random.Random(0), datetime(2020, 1, 1, tzinfo=UTC)
     for first in range(0, RECORDS, PAGES_A_LOT):
-        rows = {
-            table: [] for table in (schema.scans, schema.jobs, schema.records, schema.summaries)
-        }
+        rows = {table: [] for table in TABLES}
         for number in range(first + 1, first + PAGES_A_LOT + 1):
             values = _values(number, start + timedelta(minutes=number), draw)
             for table, batch in rows.items():
@@ -88,7 +93,13 @@ def _values(number: int, moment: datetime, draw: random.Random) -> dict[str, obj
         "doubts": [],
         "deviations": [],
     }
+    figures = list(facts["figures"].items())
+    groups = [
+        {"kind": kind, "level": level, "figures": dict(figures[i] for i in own)}
+        for kind, level, own in GROUPS
+    ]
     return {
+        **{"reference": "", "reference_title": "", "groups": groups},
         **dict.fromkeys(("received_at", "measured_at", "created_at", "changed_at"), moment),
         **dict.fromkeys(("size_bytes", "failures", "interruptions"), 0),
         **dict.fromkeys(("path", "sha256", "body", "glass", "cause"), ""),

@@ -12,7 +12,7 @@ from printgauge.calibration.model import Setup
 from printgauge.charts.densities import densities_text
 from printgauge.charts.layout_file import layout_text
 from printgauge.charts.loading import load_chart
-from printgauge.cli.main import app
+from printgauge.cli.main import make_cli
 from printgauge.cli.output.check_table import check_table
 from printgauge.imaging.errors import InputError
 from support.charts import codes_of, scan_small, small_chart, small_layout
@@ -25,7 +25,11 @@ NUMBERS = [f"A{number}" for number in range(len(NAMES))]
 
 
 def colour(*arguments):
-    return CliRunner().invoke(app, ["colour", *map(str, arguments)], catch_exceptions=False).stdout
+    return (
+        CliRunner()
+        .invoke(make_cli(), ["colour", *map(str, arguments)], catch_exceptions=False)
+        .stdout
+    )
 
 
 @pytest.fixture

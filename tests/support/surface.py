@@ -31,7 +31,7 @@ from printgauge.calibration.parts.size import SizeResult
 from printgauge.calibration.qualification.document.check import DocumentResult
 from printgauge.calibration.qualification.film.results import FilmResult
 from printgauge.calibration.repeatability import RepeatabilityResult
-from printgauge.cli.main import app, main
+from printgauge.cli.main import main, make_cli
 from printgauge.daemon.settings.file import load_settings
 from printgauge.daemon.settings.model import Settings
 from printgauge.daemon.shared.station import Station
@@ -89,7 +89,7 @@ _RUNS = (
 def surface():
     with tempfile.TemporaryDirectory() as name:
         folder = _station_folder(Path(name))
-        facts = [*_commands(typer.main.get_command(app), "printgauge"), *_python_names()]
+        facts = [*_commands(typer.main.get_command(make_cli()), "printgauge"), *_python_names()]
         facts += [*_settings(), *_web(folder), *_runs(folder)]
     for title, model in _RESULTS.items():
         schema = model.model_json_schema(mode="serialization")

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from printgauge.attributes.results import PageResult, Sample
 from printgauge.attributes.sampling.selection import RandomDraw
-from printgauge.cli.main import app
+from printgauge.cli.main import make_cli
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.drivers.simulator.pages import paragraph
 from printgauge.imaging.artwork import Patch, Rule, Sheet
@@ -142,7 +142,7 @@ def saved(tmp_path_factory):
         "--save-regions",
         str(folder / "set.toml"),
     ]
-    assert CliRunner().invoke(app, arguments + flags).exit_code == 0
+    assert CliRunner().invoke(make_cli(), arguments + flags).exit_code == 0
     return folder / "set.toml"
 
 
@@ -169,7 +169,7 @@ def test_saved_regions_follow_the_page(saved, tmp_path, placement):
     assert bar.region == "bar"
     (tmp_path / "r.json").write_text(record.model_dump_json())
     again = CliRunner().invoke(
-        app, ["measure", str(scan), "--like", str(tmp_path / "r.json"), "--json"]
+        make_cli(), ["measure", str(scan), "--like", str(tmp_path / "r.json"), "--json"]
     )
     assert (
         json.loads(again.stdout)["attributes"] == json.loads(record.model_dump_json())["attributes"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from printgauge.cli.main import app
+from printgauge.cli.main import make_cli
 from printgauge.daemon.settings.file import load_settings
 from printgauge.drivers.errors import ScannerError
 from printgauge.imaging.errors import InputError
@@ -21,7 +21,9 @@ def ask(config, tmp_path, in_process, monkeypatch):
     write_chart(tmp_path)
     monkeypatch.chdir(tmp_path)
     config(FOLDER)
-    return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    return lambda *words: CliRunner().invoke(
+        make_cli(), list(map(str, words)), catch_exceptions=False
+    )
 
 
 @pytest.mark.long
