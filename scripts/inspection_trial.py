@@ -13,6 +13,8 @@ import sys
 import time
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
+from itertools import groupby
 from pathlib import Path
 
 import cv2
@@ -158,14 +160,16 @@ class Planter:
     def __init__(self, sheet: np.ndarray, seed: int) -> None:
         self.sheet, self.planted = sheet, list[Planted]()
         self._random = np.random.default_rng(seed)
-        self._tone = sheet.mean(axis=2) / press.PAPER
+        channels = cv2.split(sheet)
+        self._tone = sum(channels) / len(channels) / press.PAPER
         self._melted = cv2.GaussianBlur(self._tone, (0, 0), 0.25 * press.PER_MM)
         self._free = np.zeros(self._tone.shape, bool)
         rim = round(8 * press.PER_MM)
         self._free[rim:-rim, rim:-rim] = True
         self._in_paper, self._in_black = (
             cv2.distanceTransform(mask.astype(np.uint8), cv2.DIST_L2, 5) / press.PER_MM
-            for mask in (sheet.min(axis=2) > 0.9 * press.PAPER, sheet.max(axis=2) < 0.3)
+            for mask in (
+ reduce(np.minimum, channels) > 0.9 * press.PAPER, reduce(np.maximum, channels) < 0.3)
         )
         square = np.ones((35, 35), np.uint8)
         is_even = cv2.morphologyEx(self._melted, cv2.MORPH_GRADIENT, square) < 0.06
@@ -178,24 +182,26 @@ class Planter:
         in_stroke = ridge & (self._in_black < 0.15) & self._near(self._in_paper > 0.2, 0.4)
         in_stroke &= self._near_long_stroke(1)
         is_solid = self._near(self._near_long_stroke(3), 0.04)
-        for size in SIZES_MM:
+        not_light_tint = ~self._is_tint | (self._melted < 0.3)
+        not_dark_tint = ~(self._is_tint & (self._melted < 0.6))
+        solid_stroke, hairline = in_stroke & is_solid, in_stroke & ~is_solid
+        for size, repeats in groupby(SIZES_MM):
             radius = size / 2
-            clear = self._in_paper >= radius + 0.02
-            self._spot("blot on open paper", size, self._in_paper > radius + 2, 0.03)
-            self._spot("blot among type", size, clear & (self._in_paper < radius + 0.1), 0.03)
-            self._spot(
-                "blot in a tint",
-                size,
-                ~self._near(~self._is_tint | (self._melted < 0.3), radius),
-                0.03,
-            )
-            self._spot("void in black", size, self._in_black >= radius + 0.02, press.PAPER)
-            is_dark_tone = self._is_tint & (self._melted < 0.6)
-            self._spot("void in a tint", size, ~self._near(~is_dark_tone, radius), press.PAPER)
+            is_close = (self._in_paper >= radius + 0.02) & (self._in_paper < radius + 0.1)
+            kinds = [
+                ("blot on open paper", self._in_paper > radius + 2, 0.03),
+                ("blot among type", is_close, 0.03),
+                ("blot in a tint", ~self._near(not_light_tint, radius), 0.03),
+                ("void in black", self._in_black >= radius + 0.02, press.PAPER),
+                ("void in a tint", ~self._near(not_dark_tint, radius), press.PAPER),
+            ]
             if size >= 0.3:
-                self._spot("gap in a stroke", size, in_stroke & is_solid, press.PAPER)
+                kinds.append(("gap in a stroke", solid_stroke, press.PAPER))
             if size >= 0.5:
-                self._spot("gap in a hairline or screen", size, in_stroke & ~is_solid, press.PAPER)
+                kinds.append(("gap in a hairline or screen", hairline, press.PAPER))
+            for _ in repeats:
+                for what, where, reflectance in kinds:
+                    self._spot(what, size, where, reflectance)
 
     def streak(self, width_mm: float, is_upright: bool) -> None:
         length_mm, side_mm = (np.array(self._tone.shape) / press.PER_MM)[:: 1 if is_upright else -1]
@@ -238,12 +244,14 @@ class Planter:
     @staticmethod
     def _near(mask: np.ndarray, reach_mm: float) -> np.ndarray:
         side = 2 * round(reach_mm * press.PER_MM) + 1
-        return cv2.dilate(mask.astype(np.uint8), np.ones((side, side), np.uint8)) > 0
+        return cv2.dilate(mask.view(np.uint8), np.ones((side, side), np.uint8)).view(bool)
 
     def _spot(self, what: str, size_mm: float, where: np.ndarray, reflectance: float) -> None:
-        places = np.flatnonzero(where & self._free)
-        if places.size:
-            row, column = divmod(int(self._random.choice(places)), where.shape[1])
+        counts = [np.count_nonzero(a & b) for a, b in zip(where, self._free, strict=True)]
+        if any(counts):
+            chosen, ends = self._random.integers(sum(counts)), np.cumsum(counts)
+            row = int(np.searchsorted(ends, chosen, "right"))
+            column = int(np.flatnonzero(where[row] & self._free[row])[chosen - ends[row]])
             x_mm, y_mm = (column + 0.5) / press.PER_MM, (row + 0.5) / press.PER_MM
             press.paint(self.sheet, x_mm, y_mm, size_mm, size_mm, reflectance, "gap" not in what)
             reach = round(_APART_MM * press.PER_MM)

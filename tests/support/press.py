@@ -36,18 +36,26 @@ def printed(planes, spread_um=20, misregister_px=1):
     """The sheet's reflectance, with one channel or three."""
     inks = INKS[-1:, :1] if len(planes) == 1 else INKS
     sheet = np.full((*planes[0].shape, inks.shape[1]), PAPER, np.float32)
+    # A blurred edge that is cut below its middle moves outwards.
+    sigma_px = 0.8
+    level = 0.5 - spread_um / 1000 * PER_MM / (2.5 * sigma_px)
     for index, (dots, ink) in enumerate(zip(planes, inks, strict=True)):
-        if not dots.any():
-            continue
         if index < len(planes) - 1:
             dots = np.roll(dots, misregister_px * (index - 1), index % 2)
-        # A blurred edge that is cut below its middle moves outwards.
-        sigma_px = 0.8
-        blurred = cv2.GaussianBlur(dots.astype(np.float32), (0, 0), sigma_px)
-        level = 0.5 - spread_um / 1000 * PER_MM / (2.5 * sigma_px)
-        cover = np.clip((blurred - level) * 2.5 + 0.5, 0, 1) * (blurred > 0.02)
-        sheet *= 1 - cover[..., None] * (1 - ink)
+        for band, wider, inner in _bands(len(dots), 4):
+            if dots[wider].any():
+                blurred = cv2.GaussianBlur(dots[wider].astype(np.float32), (0, 0), sigma_px)[inner]
+                cover = np.clip((blurred - level) * 2.5 + 0.5, 0, 1) * (blurred > 0.02)
+                for channel, passed in enumerate(ink):
+                    sheet[band, :, channel] *= 1 - cover * (1 - passed)
     return sheet
+
+
+def _bands(rows, rim=0):
+    """Each band's rows, those with a rim, and the first within the second. Bands are quicker."""
+    for top in range(0, rows, 64):
+        start = max(top - rim, 0)
+        yield slice(top, top + 64), slice(start, top + 64 + rim), slice(top - start, top - start + 64)
 
 
 def lightness(reflectance):
@@ -56,9 +64,13 @@ def lightness(reflectance):
 
 def shade(sheet, cover, step):
     """Lower the L* of what `cover` covers by `step`, judged on the tone and not on single dots."""
-    tone = cv2.GaussianBlur(sheet, (0, 0), 0.25 * PER_MM).reshape(sheet.shape)
+    left, top, width, height = cv2.boundingRect((cover != 0).view(np.uint8))
+    rim = 32  # beyond the blur's reach
+    box = np.s_[max(top - rim, 0) : top + height + rim, max(left - rim, 0) : left + width + rim]
+    part = sheet[box]
+    tone = cv2.GaussianBlur(part, (0, 0), 0.25 * PER_MM).reshape(part.shape)
     factor = ((lightness(tone) - step + 16) / 116) ** 3 / tone
-    sheet *= 1 + cover[..., None] * (factor - 1)
+    part *= 1 + cover[box][..., None] * (factor - 1)
 
 
 def paint(sheet, x_mm, y_mm, width_mm, height_mm, reflectance, is_round=True):
@@ -120,22 +132,25 @@ class Scanner:
             plane += b * down[:, None]
         image = cv2.remap(image, x, y, cv2.INTER_LINEAR, borderValue=(self.lid,) * 3)
         image = image.reshape(rows, columns, -1)
-        small = cv2.resize(
-            image.mean(axis=2), None, fx=1 / 16, fy=1 / 16, interpolation=cv2.INTER_AREA
-        )
+        small = cv2.resize(image, None, fx=1 / 16, fy=1 / 16, interpolation=cv2.INTER_AREA)
+        small = small.reshape(*small.shape[:2], -1).mean(axis=2)
         stray = cv2.GaussianBlur(small, (0, 0), 4 * self.spi / 25.4 / 16)
         clouds = cv2.GaussianBlur(random.standard_normal(small.shape, np.float32), (0, 0), 1)
         light = (
             0.92 + 0.08 * stray / PAPER + 0.012 * clouds + np.linspace(-0.01, 0.01, small.shape[1])
         )
-        image *= _upsampled(light, columns, rows)[..., None]
-        image += self.noise * random.standard_normal((rows, columns, 1), np.float32)
+        light = _upsampled(light, columns, rows)
         linear = np.linspace(0, 1, 4096)
         curve = np.where(linear < 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
-        codes = np.rint(255 * curve).astype(np.uint8)[
-            (np.clip(image, 0, 1) * 4095).astype(np.uint16)
-        ]
-        return np.ascontiguousarray(np.rot90(codes.squeeze(), self.quarter_turns))
+        table, codes = np.rint(255 * curve).astype(np.uint8), np.empty(image.shape, np.uint8)
+        for band, _, _ in _bands(rows):
+            noise = self.noise * random.standard_normal(light[band].shape, np.float32)
+            for channel in range(image.shape[2]):
+                seen = image[band, :, channel] * light[band] + noise
+                codes[band, :, channel] = table.take((np.clip(seen, 0, 1) * 4095).astype(np.intp))
+        turn = (None, cv2.ROTATE_90_COUNTERCLOCKWISE, cv2.ROTATE_180, cv2.ROTATE_90_CLOCKWISE)
+        turns = self.quarter_turns % 4
+        return cv2.rotate(codes, turn[turns]) if turns else codes.squeeze()
 
     def place(self, x_mm, y_mm):
         rigid, wanted = self._rigid(), np.array([x_mm, y_mm])
