@@ -6,8 +6,10 @@ import numpy as np
 
 from ..imaging.geometry import Rect
 from ..imaging.morphology import smooth
-from .comparing.expectation import Expectation, visible
-from .comparing.pair import Pair
+from .comparing.expectation import Expectation
+from .comparing.lightness import visible
+from .comparing.pair import Pair, least
+from .comparing.tiles import Tile
 from .results import Defect
 
 _LARGEST_SPECK_MM = 1.0
@@ -17,14 +19,19 @@ def speck_test(pair: Pair, expected: Expectation) -> Callable[[Rect], bool]:
     """Whether what differs in a box is the reference's speck, and not the page's."""
     if not pair.is_approved:
         return lambda _: False
-    pitch = pair.seen.pitch
-    seen, wanted = (np.min(each, axis=0) for each in (expected.seen, expected.wanted))
+    pitch, step, shape = pair.seen.pitch, pair.seen.coarse_step, pair.compared.shape
 
     def is_speck_of_reference(box: Rect) -> bool:
         if max(box[2:]) > _LARGEST_SPECK_MM:
             return False
-        inner, outer = (pitch.window(box.grown(mm)).clipped(seen.shape) for mm in (0.1, 0.45))
-        page, known = (visible(smooth(each[outer.slices], 1.0)) for each in (seen, wanted))
+        size = (shape[0] * step, shape[1] * step)
+        inner, outer = (pitch.window(box.grown(mm)).clipped(size) for mm in (0.1, 0.45))
+        blocks = outer.in_blocks(step).grown(1).clipped(shape)
+        tile, part = Tile(blocks, blocks, shape), outer.within(blocks.in_pixels(step)).slices
+        page, known = (
+            visible(smooth(least([plane(tile) for plane in each])[part], 1.0))
+            for each in (expected.seen, expected.wanted)
+        )
         within = inner.within(outer).slices
         ring = np.ones(page.shape, bool)
         ring[within] = False

@@ -10,6 +10,7 @@ from ..imaging.geometry import Pitch, Rect
 from ..imaging.morphology import Components, enlarged, grow, local_min, reduced
 from ..imaging.units import Floats, Integers, Mask
 from .comparing.compare import Differences
+from .comparing.pair import greatest
 from .kinds import DefectKind
 from .results import Defect
 
@@ -46,19 +47,18 @@ def list_defects(
     step = len(found.flags.share) // len(found.wanted)
     coarse = pitch.times(step)
     share, difference = found.flags.share, found.flags.difference
-    is_faint_find = np.any([np.zeros_like(found.wanted), *found.ghosts, *found.streaks], axis=0)
-    share = share * ~(
-        enlarged(grow(is_faint_find, coarse.pixels(0.7)), step, share.shape)
-        & (np.abs(difference) < _FAINT)
-    )
-    wanted = found.wanted.repeat(step, axis=0).repeat(step, axis=1)
+    is_faint_find = greatest([e != 0 for e in (0 * found.wanted, *found.ghosts, *found.streaks)])
+    is_part = enlarged(grow(is_faint_find, coarse.pixels(0.7)), step, share.shape)
+    is_own = (share > 0) & ~(is_part & (difference < _FAINT) & (difference > -_FAINT))
     groups: list[_Group] = []
     for is_side in (difference < 0, difference > 0):
-        groups += _groups(share * is_side, difference, wanted, pitch, step, JOINED_WITHIN_MM)
+        groups += _groups(
+            is_own & is_side, share, difference, found.wanted, pitch, JOINED_WITHIN_MM
+        )
     groups = [g for g in groups if _is_more_than_noise(g) and not is_excused(_box(g))]
     ghosts = [_whole("ghost", each, coarse) for each in found.ghosts]
     for image in found.streaks:
-        pieces = _groups((image != 0).astype(np.float32), image, found.wanted, coarse, 1, 0.5)
+        pieces = _groups(image != 0, image != 0, image, found.wanted, coarse, 0.5)
         # The ghost of a rule is a streak too.
         groups += [
             replace(p, kind="streak") for p in pieces if not any(_holds(g, p) for g in ghosts)
@@ -116,13 +116,15 @@ def _hull_mm(columns: Integers, rows: Integers, pitch: Pitch) -> Floats:
 
 
 def _groups(
-    share: Floats, difference: Floats, wanted: Floats, pitch: Pitch, step: int, within_mm: float
+    mask: Mask, share: Floats, difference: Floats, wanted: Floats, pitch: Pitch, within_mm: float
 ) -> Iterator[_Group]:
-    rows, columns = np.nonzero(share)
+    """`wanted` may be on a coarser grid than the rest."""
+    rows, columns = np.divmod(np.flatnonzero(mask), mask.shape[1])
+    step = len(mask) // len(wanted)
     if not rows.size:
         return
     reach = pitch.times(step).pixels(within_mm / 2)
-    labels = Components.of(grow(reduced(share, step) > 0, reach)).labels[
+    labels = Components.of(grow(reduced(mask * np.uint8(255), step) > 0, reach)).labels[
         rows // step, columns // step
     ]
     shares, differences = share[rows, columns], difference[rows, columns]
@@ -134,7 +136,7 @@ def _groups(
         points_mm = _hull_mm(columns[own], rows[own], pitch)
         size = float(np.percentile(np.abs(differences[own]), 90))
         signed = size * float(np.sign(differences[own].sum()))
-        tone = float(np.median(wanted[rows[own], columns[own]]))
+        tone = float(np.median(wanted[rows[own] // step, columns[own] // step]))
         area_mm2 = float(shares[own].sum()) * pitch.area_um2 / 1e6
         yield _Group(_kind(points_mm, area_mm2, signed, tone), points_mm, area_mm2, signed)
 

@@ -11,12 +11,14 @@ from ..imaging.morphology import reduced, shrink
 from ..imaging.oecf import Oecf
 from ..imaging.units import Mask
 from .channels import Channels
-from .comparing.pair import Pair
+from .comparing.expectation import Expectation, expect
+from .comparing.pair import Pair, least
+from .comparing.redrawn import redraw
 from .matching.mapping import Mapping
 from .matching.recognising import Match, compared_part
 from .matching.refining import FINE_LEVELS, Ink, refine
-from .references.design import MAP_PITCH_MM
-from .references.picture import Picture
+from .references.design import MAP_PITCH_MM, Overview
+from .references.picture import resampled
 from .references.reference import paper_share
 
 _SURELY_SHEET_MM = 5.0  # this far inside the reference's page, whatever the search for edges says
@@ -34,13 +36,16 @@ class Laid:
     unscanned_ink: float
 
 
-def lay(channels: Channels, oecf: Oecf, surveyed: SurveyedPage, match: Match) -> Laid:
+def lay(
+    channels: Channels, oecf: Oecf, surveyed: SurveyedPage, match: Match
+) -> tuple[Laid, Expectation]:
     picture, design = match.reference.analysed(match.page)
-    zones = match.reference.zones_on(match.page)
-    mapping = _refined(channels, picture, zones, match.fit.mapping)
-    sheet, inspected, varying = _parts_of_scan(surveyed, picture, zones, mapping)
-    pair = Pair(channels, oecf, picture, design, mapping, inspected & ~varying)
-    grey = paper_share(picture, picture.at_pitch(4 * MAP_PITCH_MM))
+    overview, zones = Overview.of(picture), match.reference.zones_on(match.page)
+    mapping = _refined(channels, overview, zones, match.fit.mapping)
+    sheet, inspected, varying = _parts_of_scan(surveyed, overview, zones, mapping)
+    pair = Pair(channels, overview, design, mapping, inspected & ~varying)
+    small = resampled(overview.codes, (MAP_PITCH_MM,) * 2, 4 * MAP_PITCH_MM)
+    grey = paper_share(picture, small)
     ink = np.maximum(0.9 - grey / max(np.percentile(grey, 95), 100), 0)
     scanned = np.ones(sheet.shape, np.float32)
     unscanned = (
@@ -48,28 +53,27 @@ def lay(channels: Channels, oecf: Oecf, surveyed: SurveyedPage, match: Match) ->
         == 0
     )
     unscanned_mm2 = float(unscanned.mean() * np.prod(picture.size_mm) * np.prod(mapping.scales))
-    return Laid(
-        pair,
-        sheet,
-        varying & inspected,
-        unscanned_mm2,
-        float(ink[unscanned].sum() / max(ink.sum(), 1e-6)),
+    unscanned_ink = float(ink[unscanned].sum() / max(ink.sum(), 1e-6))
+    redrawn = redraw(pair, picture, oecf)
+    del picture
+    return Laid(pair, sheet, varying & inspected, unscanned_mm2, unscanned_ink), expect(
+        pair, redrawn
     )
 
 
-def _refined(channels: Channels, picture: Picture, zones: list[Rect], mapping: Mapping) -> Mapping:
+def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: Mapping) -> Mapping:
     """Yellow hardly shows in grey, so a colour scan is matched by its darkest channel."""
-    codes = picture.at_pitch(MAP_PITCH_MM)
+    codes = picture.codes
     if codes.ndim == 3:
         codes = (
-            codes.min(axis=2)
+            least(cv2.split(codes))
             if len(channels.planes) == 3
             else cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY)
         )
     known = (
         Oecf.srgb().lookup(8)[1][codes] if picture.kind == "approved" else codes / np.float32(255)
     )
-    seen = reduced(np.min(channels.planes, axis=0), channels.coarse_step)
+    seen = reduced(least(channels.planes), channels.coarse_step)
     scan, reference = (
         Ink(1 - each / np.float32(max(np.percentile(each[::4, ::4], 95), 0.4)), pitch)
         for each, pitch in (
@@ -82,7 +86,7 @@ def _refined(channels: Channels, picture: Picture, zones: list[Rect], mapping: M
 
 
 def _parts_of_scan(
-    surveyed: SurveyedPage, picture: Picture, zones: list[Rect], mapping: Mapping
+    surveyed: SurveyedPage, picture: Overview, zones: list[Rect], mapping: Mapping
 ) -> tuple[Mask, Mask, Mask]:
     """The coarse blocks that are sheet, those that are inspected, and those in variable zones."""
     survey, pitch = surveyed.survey, Pitch(MAP_PITCH_MM, MAP_PITCH_MM)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..attributes.regions.page_map import PageMap
+from ..attributes.regions.paper import Paper
 from ..attributes.results import PageResult, Progress
 from ..attributes.sampling.options import Options
 from ..attributes.sampling.page import ReadyScan, finding, sample_page
@@ -13,18 +13,19 @@ from ..imaging.parallel.threads import single_threaded_blas
 from ..imaging.scan import Scan
 from .approved import common_defects, speck_test
 from .channels import Channels
-from .comparing.compare import compare
-from .comparing.expectation import expect
+from .comparing.compare import Differences, compare
+from .comparing.expectation import Expectation
+from .comparing.pair import Pair
 from .coverage import coverage_of, unaided_coverage
 from .defects import MOST_LISTED, list_defects
 from .diagnosis.page import diagnose
-from .diagnosis.reading import SheetReading, read_sheet
+from .diagnosis.reading import read_sheet
 from .laying import Laid, lay
 from .matching.choosing import choose_reference
 from .matching.recognising import Match, recognise
 from .references.candidates import Candidates
 from .references.reference import BuiltInReference, Reference
-from .regions import NamedRegions, regions_from_reference
+from .regions import ReferenceRegions
 from .results import Defect, Inspection, ReferenceUsed
 from .unaided.spots import find_spots
 from .unaided.streaks import find_streaks
@@ -76,14 +77,16 @@ def _against_reference(
     ready: ReadyScan, match: Match, references: Sequence[Reference], tell: Progress
 ) -> tuple[PageResult, Inspection]:
     channels = Channels.of(ready.scan, ready.options.oecf, ready.surveyed.survey)
-    laid = lay(channels, ready.options.oecf, ready.surveyed, match)
-    named, pair = NamedRegions(laid.pair), laid.pair
-    defects, page, sheet = _compared(laid, named)
+    laid, expected = lay(channels, ready.options.oecf, ready.surveyed, match)
+    pair = laid.pair
+    defects, found = _compared(pair, expected)
+    sheet = read_sheet(pair, expected, found)
+    regions = ReferenceRegions(pair, expected, found.flags, laid.varying, laid.sheet)
+    del expected, found
     for other in (
         _other_approved_sheets(ready, match, references) if pair.is_approved and defects else ()
     ):
-        again = lay(channels, ready.options.oecf, ready.surveyed, other)
-        defects = common_defects(defects, _compared(again, NamedRegions(again.pair))[0])
+        defects = common_defects(defects, _defects_against(channels, ready, other))
     reference = match.reference
     used = ReferenceUsed(
         reference.name,
@@ -97,8 +100,10 @@ def _against_reference(
         tuple(pair.mapping.affine.ravel().tolist()),
     )
     coverage = coverage_of(laid.sheet, pair.compared, pair.survey.coarse_pitch, laid.unscanned_mm2)
-    deviations = _deviations(laid, page, defects)
-    del channels, laid, pair  # sampling needs their memory
+    deviations = _deviations(laid, regions.paper, defects)
+    del channels, laid, pair  # what follows needs their memory
+    page, named = regions.page_map(), regions.named
+    del regions
     result = sample_page(ready, page, tell)
     named.name(result)
     result.deviations += deviations
@@ -111,15 +116,15 @@ def _against_reference(
     return result, Inspection(used, coverage, defects[:MOST_LISTED], diagnosis, clues)
 
 
-def _compared(laid: Laid, named: NamedRegions) -> tuple[list[Defect], PageMap, SheetReading]:
-    pair = laid.pair
-    expected = expect(pair)
-    found = compare(pair, expected)
-    defects = list_defects(
-        found, pair.seen.pitch, expected.black, pair.mapping.skew_deg, speck_test(pair, expected)
-    )
-    page = regions_from_reference(pair, expected, found.flags, named, laid.varying, laid.sheet)
-    return defects, page, read_sheet(pair, expected, found)
+def _compared(pair: Pair, expected: Expectation) -> tuple[list[Defect], Differences]:
+    found, is_excused = compare(pair, expected), speck_test(pair, expected)
+    pitch, skew_deg = pair.seen.pitch, pair.mapping.skew_deg
+    return list_defects(found, pitch, expected.black, skew_deg, is_excused), found
+
+
+def _defects_against(channels: Channels, ready: ReadyScan, match: Match) -> list[Defect]:
+    laid, expected = lay(channels, ready.options.oecf, ready.surveyed, match)
+    return _compared(laid.pair, expected)[0]
 
 
 def _other_approved_sheets(
@@ -142,7 +147,7 @@ def _other_approved_sheets(
     return found
 
 
-def _deviations(laid: Laid, page: PageMap, defects: list[Defect]) -> list[Deviation]:
+def _deviations(laid: Laid, paper: Paper | None, defects: list[Defect]) -> list[Deviation]:
     found = []
     if laid.unscanned_ink > _MOST_UNSCANNED_INK:
         message = f"{laid.unscanned_ink:.0%} of the reference's print lies outside the scan"
@@ -150,9 +155,9 @@ def _deviations(laid: Laid, page: PageMap, defects: list[Defect]) -> list[Deviat
     elif laid.unscanned_mm2 > _MOST_UNSCANNED_AREA * np.prod(laid.pair.picture.size_mm):
         message = f"{laid.unscanned_mm2:.0f} mm² of the page lie outside the scan"
         found.append(Deviation("partly_scanned", message))
-    if page.paper and page.paper.reflectance < _DARKEST_WHITE and not laid.pair.is_approved:
+    if paper and paper.reflectance < _DARKEST_WHITE and not laid.pair.is_approved:
         message = (
-            f"the paper reflects only {page.paper.reflectance:.2f}, so it may be fogged; "
+            f"the paper reflects only {paper.reflectance:.2f}, so it may be fogged; "
             "for a dark stock, compare with an approved sheet"
         )
         found.append(Deviation("dark_sheet", message))

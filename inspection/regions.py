@@ -9,16 +9,19 @@ from ..attributes.regions.elements import BARE, Elements, find_elements
 from ..attributes.regions.intent import Intent
 from ..attributes.regions.page_map import PageMap
 from ..attributes.regions.paper import Paper
+from ..attributes.regions.survey import Survey
 from ..attributes.regions.toned import WIDEST_LINE_MM
 from ..attributes.regions.uniform import Area, TonedAreas
 from ..attributes.results import PageResult, Sample
 from ..imaging.geometry import Rect, Window
 from ..imaging.morphology import as_bytes, enlarged, grow, local_min, reduced, shrink
+from ..imaging.parallel.threads import in_parallel
 from ..imaging.units import Integers, Mask
 from .comparing.expectation import Expectation
 from .comparing.flags import Flags
 from .comparing.line_art import LineArt
-from .comparing.pair import Pair, disc
+from .comparing.pair import Pair, disc, within
+from .comparing.tiles import Tile, all_tiles, gathered
 from .references.design import BLACK_CODE, MAP_PITCH_MM
 
 _CLEAR_OF_EDGE_MM = 0.35
@@ -70,30 +73,68 @@ def laid_map(pair: Pair, numbers: Integers) -> Integers:
     return pair.mapping.onto_scan(numbers, MAP_PITCH_MM, shape, pitch, nearest=True)
 
 
-def regions_from_reference(
-    pair: Pair,
-    expected: Expectation,
-    flags: Flags,
-    named: NamedRegions,
-    varying: Mask,
-    sheet: Mask,
-) -> PageMap:
-    survey, art = pair.survey, expected.art
+class ReferenceRegions:
+    """It keeps little of the comparison, whose memory is needed for `page_map`."""
+
+    def __init__(
+        self, pair: Pair, expected: Expectation, flags: Flags, varying: Mask, sheet: Mask
+    ) -> None:
+        survey, art = pair.survey, expected.art
+        self.named, self._survey, self._sheet = NamedRegions(pair), survey, sheet
+        toned = _toned(pair, art)
+        self._excluded = grow(toned, survey.blocks(_RIM_MM)) | ~(pair.compared | varying)
+        self._areas = TonedAreas(toned, _areas(pair, self.named.areas))
+        self._areas.banding_fields = self._areas.uniform
+        self.paper, self._outward_mm = _paper(survey, expected), art.outward_mm
+        self._intent = _intent(pair, art, flags, varying)
+        self._is_flagged, self._loose = grow(flags.share > 0, 1), art.loose
+
+    def page_map(self) -> PageMap:
+        elements = self._elements() if self.paper else None
+        return PageMap(self._survey, self._sheet, self.paper, self._areas, elements)
+
+    def _elements(self) -> Elements:
+        """In a variable zone the print is its own reference, and is sorted unaided."""
+        survey, intent, pitch = self._survey, self._intent, self._survey.fine_pitch
+        elements = find_elements(
+            replace(survey, fine=cv2.bitwise_not(intent.black)),
+            Paper(1.0, np.ones_like(survey.coarse)),
+            self._excluded,
+            (intent.black > 0) & ~intent.varying if intent.has_true_widths else None,
+        )
+
+        def allowed(tile: Tile) -> list[Mask]:
+            is_ink = (tile.of(elements.kinds) != BARE) | tile.of(intent.allowed)
+            near = within(is_ink, disc(self._outward_mm / pitch.mean_mm))
+            # Close to the design, only what the comparison holds against the sheet is a mark.
+            flagged = tile.of(self._is_flagged)
+            flagged = enlarged(flagged, len(near) // len(flagged), near.shape)
+            unsure = grow(near, pitch.pixels(_UNSURE_MM)) & ~flagged | (tile.of(self._loose) > 0)
+            return [near | unsure & ~tile.of(intent.varying)]
+
+        tiles = all_tiles(survey.coarse.shape, survey.blocks(self._outward_mm + _UNSURE_MM) + 2)
+        return replace(elements, intent=replace(intent, allowed=gathered(allowed, tiles)[0]))
+
+
+def _toned(pair: Pair, art: LineArt) -> Mask:
+    survey = pair.survey
     step = survey.coarse_factor // survey.fine_factor
     wide = survey.fine_pitch.pixels(WIDEST_LINE_MM / 2)
-    toned = _blocks_with(art.is_colour | grow(local_min(art.black, wide) > 128, wide), step)
-    if pair.is_approved:
-        toned |= laid_map(pair, as_bytes(pair.design.toned)) > 0
-    excluded = grow(toned, survey.blocks(_RIM_MM)) | ~(pair.compared | varying)
-    areas = TonedAreas(toned, _areas(pair, named.areas))
-    areas.banding_fields = areas.uniform
+
+    def in_tile(tile: Tile) -> list[Mask]:
+        is_solid = grow(local_min(tile.of(art.black), wide) > 128, wide)
+        return [_blocks_with(tile.of(art.is_colour) | is_solid, step)]
+
+    (toned,) = gathered(in_tile, all_tiles(survey.coarse.shape, 2 * wide // step + 1))
+    return toned | (laid_map(pair, as_bytes(pair.design.toned)) > 0) if pair.is_approved else toned
+
+
+def _paper(survey: Survey, expected: Expectation) -> Paper | None:
     if not expected.paper.any():
-        return PageMap(survey, sheet, None, areas, None)
-    level = float(np.percentile(survey.coarse[expected.paper], 50))
+        return None
+    level, light = (np.median(each[expected.paper]) for each in (survey.coarse, expected.light))
     # A sheet that is mostly blot has no say in its own paper.
-    level = max(level, 0.9 * float(np.median(expected.light[expected.paper])))
-    elements = _elements(pair, art, flags, excluded, enlarged(varying, step, survey.fine.shape))
-    return PageMap(survey, sheet, Paper(level, expected.light), areas, elements)
+    return Paper(float(max(level, 0.9 * light)), expected.light)
 
 
 def _blocks_with(mask: Mask, step: int) -> Mask:
@@ -123,23 +164,24 @@ def _areas(pair: Pair, numbers: Integers) -> list[Area]:
     return areas
 
 
-def _elements(pair: Pair, art: LineArt, flags: Flags, excluded: Mask, varying: Mask) -> Elements:
-    """In a variable zone the print is its own reference, and is sorted as if there were none."""
-    survey, pitch = pair.survey, pair.survey.fine_pitch
-    darkest = max(int(art.black.max()), 255 - BLACK_CODE)
-    black = cv2.convertScaleAbs(np.where(varying, art.seen, art.black), alpha=255 / darkest)
-    drawn = replace(survey, fine=cv2.bitwise_not(black))
-    meant = None if pair.is_approved else ~varying
-    elements = find_elements(drawn, Paper(1.0, np.ones_like(survey.coarse)), excluded, meant)
-    is_ink = (elements.kinds != BARE) | (meant is not None and meant & (art.wanted > 64))
-    allowed = cv2.dilate(as_bytes(is_ink), disc(art.outward_mm / pitch.mean_mm)).view(bool)
-    # Close to the design, only what the comparison holds against the sheet is a mark.
-    is_flagged = enlarged(grow(flags.share > 0, 1), pair.seen.fine_step, black.shape)
-    allowed |= (grow(allowed, pitch.pixels(_UNSURE_MM)) & ~is_flagged | (pair.loose > 0)) & ~varying
-    lost = enlarged(
-        (flags.share > 0) & (flags.difference > _LOST_CONTRAST), pair.seen.fine_step, black.shape
-    )
-    return replace(
-        elements,
-        intent=Intent(black, pitch, art.is_colour, allowed, lost, varying, not pair.is_approved),
-    )
+def _intent(pair: Pair, art: LineArt, flags: Flags, varying: Mask) -> Intent:
+    """So far, `allowed` has only the artwork's own ink. `art` is used up, to save memory."""
+    gain, black = 255 / max(int(art.black.max()), 255 - BLACK_CODE), art.black
+    is_varying, is_lost = np.zeros(black.shape, bool), np.zeros(black.shape, bool)
+    is_ink, step = art.wanted.view(bool), len(black) // len(varying)
+
+    def fill(tile: Tile) -> None:
+        own = tile.of(black)
+        np.greater(tile.of(art.wanted), 255 if pair.is_approved else 64, out=tile.of(is_ink))
+        if tile.of(varying).any():
+            tile.of(is_varying)[:] = zone = enlarged(tile.of(varying), step, own.shape)
+            own[zone], tile.of(is_ink)[zone] = art.seen(tile)[zone], False
+        own[:] = cv2.convertScaleAbs(own, alpha=gain)
+        if (
+            lost := (tile.of(flags.share) > 0) & (tile.of(flags.difference) > _LOST_CONTRAST)
+        ).any():
+            tile.of(is_lost)[:] = enlarged(lost, pair.seen.fine_step, own.shape)
+
+    list(in_parallel(fill, all_tiles(varying.shape, 0)))
+    pitch = pair.survey.fine_pitch
+    return Intent(black, pitch, art.is_colour, is_ink, is_lost, is_varying, not pair.is_approved)

@@ -169,7 +169,9 @@ class Planter:
         self._in_paper, self._in_black = (
             cv2.distanceTransform(mask.astype(np.uint8), cv2.DIST_L2, 5) / press.PER_MM
             for mask in (
- reduce(np.minimum, channels) > 0.9 * press.PAPER, reduce(np.maximum, channels) < 0.3)
+                reduce(np.minimum, channels) > 0.9 * press.PAPER,
+                reduce(np.maximum, channels) < 0.3,
+            )
         )
         square = np.ones((35, 35), np.uint8)
         is_even = cv2.morphologyEx(self._melted, cv2.MORPH_GRADIENT, square) < 0.06

@@ -4,18 +4,22 @@ The scan may lie anywhere between the reference with its ink grown and with its 
 that it is flagged, where the step is plain to the eye and larger than the sheet's own noise.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import Components, grow, local_max, local_min, reduced
+from ...imaging.morphology import enlarged, grow, local_max, local_min, reduced
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
-from .expectation import Expectation, above_black, visible
+from .expectation import Expectation
 from .flags import Flags
-from .pair import Pair, blurred, disc
+from .lightness import above_black, visible
+from .pair import Pair, blurred, disc, large_parts
+from .tiles import Tile, all_tiles, gathered
 
 
 @dataclass(frozen=True)
@@ -33,103 +37,130 @@ class _Scale:
 _FINE = _Scale(0.1, 11.0, 11.0, 0.0, 0.0, 0.035)
 _COARSE = (_Scale(0.22, 5.0, 8.0, 0.3, 0.15, 0.08), _Scale(0.7, 3.0, 5.0, 0.55, 0.3, 1.5))
 _REACH_OF_COLOUR_MM = 0.15
-_NOISE_FACTOR = 6.0
+_KEPT_STEPS = 30_000  # to paper, in the images that are kept for the coarse scales
+_NOISE_FACTOR, _NOISE_SAMPLES = 6.0, 100_000
 _GREATEST_NOISE_STEP = 2.5  # times the least step: a noisy sheet must not excuse everything
 _TONE_CLASSES = np.array([0.08, 0.2, 0.35, 0.55, 0.75, 0.93])
 
 
 @dataclass(frozen=True, eq=False)
-class _Bounds:
-    """One channel on one grid."""
+class _Suspects:
+    """The pixels of one tile and channel that a noiseless sheet would be blamed for.
 
-    seen: Floats
-    wanted: Floats
-    darkest: Floats
-    lightest: Floats
+    The sheet's noise is known only when all tiles have given their samples of flat places.
+    """
+
+    places: Integers  # in the whole image, counted by rows
+    difference: Floats
+    step: Floats  # in L*, beyond the bounds and the doubts
+    least: Floats
+    classes: Integers  # of the tone that is wanted, and of the bound
+    sample: Floats  # what is seen, and what is wanted
+
+    def beyond(self, noises: Floats) -> Mask:
+        noise = _NOISE_FACTOR * noises[self.classes].max(axis=0, initial=0)
+        return np.asarray(self.step > np.clip(noise, self.least, _GREATEST_NOISE_STEP * self.least))
 
 
 def blurred_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
     """What one scale has flagged is painted over, so that a wider blur does not smear it."""
-    channels, step = pair.seen, pair.seen.coarse_step
+    channels, step, pitch = pair.seen, pair.seen.coarse_step, pair.survey.coarse_pitch
     near = disc(max(expected.art.outward_mm, _REACH_OF_COLOUR_MM) / channels.pitch.mean_mm)
-    is_known = grow(flags.share > 0, 1)
-    compared, flat = (channels.from_coarse(each) for each in (pair.compared, expected.flat))
-    compared = compared & (pair.loose[:: channels.fine_step, :: channels.fine_step] == 0)
-    causes = expected.doubts
-    doubts = np.dstack([causes.ink, causes.stray_light + causes.rim])
+    causes, shape = expected.doubts, pair.compared.shape
+    # For each channel: what is seen, and the wanted, darkest and lightest tone.
+    coarse = np.empty((len(expected.seen), 4, *shape), np.uint16)
 
-    def at_fine_scale(channel: int) -> tuple[Floats, _Bounds]:
-        wanted = expected.wanted[channel]
-        seen = np.where(is_known, wanted, expected.seen[channel])
-        planes = (seen, wanted, cv2.erode(wanted, near), cv2.dilate(wanted, near))
-        bounds = _Bounds(*(blurred(each, _FINE.sigma_mm, channels.pitch) for each in planes))
-        beyond = _beyond(bounds, _FINE, channels.pitch, compared, flat, doubts)
-        return beyond, _Bounds(*(reduced(each, step) for each in vars(bounds).values()))
+    def at_fine_scale(tile: Tile) -> Iterator[_Suspects]:
+        is_known = grow(tile.of(flags.share) > 0, 1)
+        compared, flat = (
+            enlarged(tile.of(each), step, is_known.shape) for each in (pair.compared, expected.flat)
+        )
+        loose = tile.of(expected.art.loose)[:: channels.fine_step, :: channels.fine_step]
+        # The other doubts are under this scale's least step.
+        doubts = [tile.of(causes.ink), tile.of(causes.stray_light) + tile.of(causes.rim)]
+        for *planes, kept in zip(expected.seen, expected.wanted, coarse, strict=True):
+            seen, wanted = (each(tile) for each in planes)
+            np.copyto(seen, wanted, where=is_known)
+            bounds = [seen, wanted, cv2.erode(wanted, near), cv2.dilate(wanted, near)]
+            bounds = [blurred(each, _FINE.sigma_mm, channels.pitch) for each in bounds]
+            for image, part in zip(kept, bounds, strict=True):
+                small = tile.trimmed(reduced(part, step))
+                tile.core_of(image)[:] = np.clip(small * _KEPT_STEPS + 0.5, 0, 2**16 - 1)
+            yield _suspects(
+                bounds, _FINE, channels.pitch, compared & (loose == 0), flat, doubts, tile
+            )
 
-    found, coarse = zip(*in_parallel(at_fine_scale, range(len(expected.seen))), strict=True)
-    flags.add(*_spots(found, _FINE, channels.pitch))
-    pitch = pair.survey.coarse_pitch
-    doubts[..., 1] += causes.rendering + causes.field  # both are under the fine scale's least step
+    def at_scale(scale: _Scale, known: Mask, tile: Tile) -> Iterator[_Suspects]:
+        others = (causes.stray_light, causes.rim, causes.rendering, causes.field)
+        doubts = [tile.of(causes.ink), np.sum([*map(tile.of, others)], axis=0)]
+        doubts = [local_max(each, pitch.pixels(scale.sigma_mm)) for each in doubts]
+        sigma_mm = np.sqrt(scale.sigma_mm**2 - _FINE.sigma_mm**2)
+        compared, flat = tile.of(pair.compared), tile.of(expected.flat)
+        for kept in coarse:
+            bounds = [tile.of(each) * np.float32(1 / _KEPT_STEPS) for each in kept]
+            np.copyto(bounds[0], bounds[1], where=tile.of(known))
+            bounds = [blurred(each, sigma_mm, pitch) for each in bounds]
+            yield _suspects(bounds, scale, pitch, compared, flat, doubts, tile)
+
+    if found := _spots(at_fine_scale, _FINE, shape, step, channels.pitch):
+        flags.add(*found)
     for scale in _COARSE:
         is_known = grow(reduced(flags.share, step) > 0, pitch.pixels(0.2))
-
-        def at_scale(bounds: _Bounds, scale: _Scale = scale, is_known: Mask = is_known) -> Floats:
-            planes = (
-                np.where(is_known, bounds.wanted, bounds.seen),
-                *list(vars(bounds).values())[1:],
-            )
-            sigma_mm = np.sqrt(scale.sigma_mm**2 - _FINE.sigma_mm**2)
-            wider = _Bounds(*(blurred(each, sigma_mm, pitch) for each in planes))
-            doubt = local_max(doubts, pitch.pixels(scale.sigma_mm))
-            return _beyond(wider, scale, pitch, pair.compared, expected.flat, doubt)
-
-        mask, difference = _spots(list(in_parallel(at_scale, coarse)), scale, pitch)
-        if mask.any():
-            flags.add(
-                channels.from_coarse(mask), difference.repeat(step, axis=0).repeat(step, axis=1)
-            )
+        if found := _spots(partial(at_scale, scale, is_known), scale, shape, 1, pitch):
+            flags.add(channels.from_coarse(found[0]), found[1])
 
 
-def _beyond(
-    bounds: _Bounds, scale: _Scale, pitch: Pitch, compared: Mask, flat: Mask, doubt: Floats
-) -> Floats:
-    """The scan less what was wanted, where that is too much; elsewhere 0.
-
-    `doubt` is on the coarse grid, with that of the ink's tone and that of the light last.
-    """
-    seen, wanted, darkest, lightest = vars(bounds).values()
+def _suspects(
+    bounds: list[Floats],
+    scale: _Scale,
+    pitch: Pitch,
+    compared: Mask,
+    flat: Mask,
+    doubts: list[Floats],
+    tile: Tile,
+) -> _Suspects:
+    """`doubts` are on the coarse grid: that of the ink's tone, and all others."""
+    seen, wanted, darkest, lightest = bounds
     if scale.kept_ink:
         # Shrinking takes thin strokes away altogether, and growing closes thin white.
         floor = local_min(darkest, pitch.pixels(2 * scale.sigma_mm))
         lightest = np.minimum(lightest, 1 - scale.kept_ink * (1 - local_max(wanted, 1)))
         darkest = np.maximum(darkest, floor + scale.kept_white * (local_min(wanted, 1) - floor))
-    places = np.flatnonzero(compared & ((seen < darkest - 0.01) | (seen > lightest + 0.01)))
-    value, aim, low, high = (each.ravel()[places] for each in (seen, wanted, darkest, lightest))
+    step = len(seen) // tile.whole.height
+    seen, wanted, darkest, lightest, compared, flat = map(
+        tile.trimmed, (seen, wanted, darkest, lightest, compared, flat)
+    )
+    margin = 0.01 + 0.04 * darkest  # less than any scale's least step
+    is_outside = compared & ((seen < darkest - margin) | (seen > lightest + margin))
+    rows, columns = np.divmod(np.flatnonzero(is_outside), seen.shape[1])
+    value, aim, low, high = (each[rows, columns] for each in (seen, wanted, darkest, lightest))
     bound = np.where(value < low, low, high)
     inked = np.clip((1 - bound) / 0.25, 0, 1)
     least = scale.step_on_paper + inked * (scale.step_on_ink - scale.step_on_paper)
-    noises = _noise(seen, wanted, flat)
-    noise = np.maximum(*(noises[_tone_class(each)] for each in (aim, bound)))
-    least = np.clip(_NOISE_FACTOR * noise, least, _GREATEST_NOISE_STEP * least)
-    step = len(seen) // len(doubt)
-    of_ink, of_light = doubt[places // seen.shape[1] // step, places % seen.shape[1] // step].T
+    of_ink, others = (tile.trimmed(each)[rows // step, columns // step] for each in doubts)
     # Doubt of an ink's tone excuses neither a mark on paper, nor paper in place of that ink.
-    least += of_light + of_ink * np.clip((1 - bound) / 0.7, 0, 1) * (value < 0.9)
-    is_beyond = np.abs(above_black(value) - above_black(bound)) > least
-    beyond = np.zeros(seen.size, np.float32)
-    beyond[places[is_beyond]] = (value - aim)[is_beyond]
-    return beyond.reshape(seen.shape)
+    doubt = others + of_ink * np.clip((1 - bound) / 0.7, 0, 1) * (value < 0.9)
+    beyond = np.abs(above_black(value) - above_black(bound)) - doubt
+    own, core = beyond > least, tile.core.in_pixels(step)
+    stride = max(1, round(step * (np.prod(tile.shape) / _NOISE_SAMPLES) ** 0.5))
+    lattice = np.s_[-core.top % stride :: stride, -core.left % stride :: stride]
+    return _Suspects(
+        (rows[own] + core.top) * tile.shape[1] * step + columns[own] + core.left,
+        (value - aim)[own],
+        beyond[own],
+        least[own],
+        _tone_class(np.array([aim[own], bound[own]])).astype(np.uint8),
+        np.array([each[lattice][flat[lattice]] for each in (seen, wanted)]),
+    )
 
 
 def _tone_class(relative: Floats) -> Integers:
     return np.searchsorted(_TONE_CLASSES, relative)
 
 
-def _noise(seen: Floats, wanted: Floats, flat: Mask) -> Floats:
+def _noise(seen: Floats, wanted: Floats) -> Floats:
     """For each class of tone, the robust deviation of its flat places, in L*."""
-    sample = (slice(None, None, max(1, round((seen.size / 100_000) ** 0.5))),) * 2
-    aim = wanted[sample][flat[sample]]
-    errors, classes = visible(seen[sample][flat[sample]]) - visible(aim), _tone_class(aim)
+    errors, classes = visible(seen) - visible(wanted), _tone_class(wanted)
     noises = np.zeros(len(_TONE_CLASSES) + 1)
     for each in range(len(noises)):
         if len(own := errors[classes == each]) >= 50:
@@ -140,14 +171,31 @@ def _noise(seen: Floats, wanted: Floats, flat: Mask) -> Floats:
 
 
 def _spots(
-    channels: list[Floats] | tuple[Floats, ...], scale: _Scale, pitch: Pitch
-) -> tuple[Mask, Floats]:
-    """The strongest channel's flags, cut back from their blurred rims to half their height."""
-    strongest = channels[0]
-    for other in channels[1:]:
-        strongest = np.where(np.abs(other) > np.abs(strongest), other, strongest)
-    size = np.abs(strongest)
-    if not size.any():
-        return size > 0, strongest
-    spots = Components.of(size > 0.5 * local_max(size, pitch.pixels(2 * scale.sigma_mm)))
-    return spots.mask(spots.area_px * pitch.area_um2 / 1e6 >= scale.least_mm2), strongest
+    find: Callable[[Tile], Iterator[_Suspects]],
+    scale: _Scale,
+    shape: tuple[int, ...],
+    step: int,
+    pitch: Pitch,
+) -> tuple[Mask, Floats] | None:
+    """The strongest channel's flags, cut back from their blurred rims to half their height.
+
+    They lie on a grid of this pitch, which has `step` pixels to a coarse one of `shape`.
+    """
+    tiles = all_tiles(shape, pitch.times(step).pixels(5 * scale.sigma_mm) + 2)
+    strongest, is_any = np.zeros((shape[0] * step, shape[1] * step), np.float32), False
+    for channel in zip(*in_parallel(lambda tile: list(find(tile)), tiles), strict=True):
+        noises = _noise(*np.hstack([each.sample for each in channel]))
+        for each in channel:
+            own = each.beyond(noises) & (
+                np.abs(each.difference) > np.abs(strongest.flat[each.places])
+            )
+            strongest.flat[each.places[own]] = each.difference[own]
+            is_any |= bool(own.any())
+    if not is_any:
+        return None
+
+    def cores(tile: Tile) -> list[Mask]:
+        size = np.abs(tile.of(strongest))
+        return [size > 0.5 * local_max(size, pitch.pixels(2 * scale.sigma_mm))]
+
+    return large_parts(gathered(cores, tiles)[0], scale.least_mm2, pitch), strongest

@@ -1,7 +1,10 @@
 """All the comparisons of one page, from the finest to the faintest."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
@@ -10,14 +13,19 @@ from ...imaging.units import Floats, Mask
 from ..references.design import MAP_PITCH_MM
 from .blurred import blurred_flags
 from .crisp import crisp_flags
-from .details import detail_flags, pale_type_flags
+from .details import detail_flags
 from .expectation import Expectation
 from .faint import Residual, pale_patches, specks, streaks
 from .flags import Flags
 from .ghosts import ghosts
 from .inks import USUAL_BLACK
-from .pair import Pair, blurred, luminance
+from .lightness import cube_root
+from .pair import Pair, blurred, greatest, least, luminance
+from .pale_type import pale_type_flags
+from .tiles import Plane, Tile, all_tiles, gathered, tiles_over
 
+_RIM_MM = 2.0  # of a tile, for the sharp comparisons
+_BLANK = (np.array(0.87), np.array(1.1))  # no sharp comparison flags a step within this range
 _FAINT_SIGMA_MM = 0.12
 _LEAST_SKEW_DEG = 0.2  # below it, the scanner's axes and the sheet's are the same
 _MAP_PITCH = Pitch(MAP_PITCH_MM, MAP_PITCH_MM)
@@ -35,59 +43,85 @@ class Differences:
 
 
 def compare(pair: Pair, expected: Expectation) -> Differences:
-    channels, pitch, step = pair.seen, pair.survey.coarse_pitch, pair.seen.coarse_step
-    flags = Flags.none(channels.planes[0].shape)
-    crisp_flags(pair, expected, flags)
+    flags = Flags.none(pair.seen.planes[0].shape)
+    tiles = tiles_over(grow(_busy(pair, expected), 2), pair.survey.blocks(_RIM_MM))
+    flags.add_from(partial(crisp_flags, pair, expected), tiles)
     blurred_flags(pair, expected, flags)
-    detail_flags(pair, expected, flags)
+    flags.add_from(partial(detail_flags, pair, expected, flags), tiles)
     pale_type_flags(pair, expected, flags)
+    return _with_the_faint(pair, expected, flags)
 
-    seen, wanted = (
-        reduced(blurred(luminance(each), _FAINT_SIGMA_MM, channels.pitch), step)
-        for each in (expected.seen, expected.wanted)
-    )
-    is_strong = grow(reduced(np.abs(flags.difference), step) > 0.3, pitch.pixels(0.5))
-    on_scan = Residual.of(seen, wanted, expected.flat, expected.doubts.rim, pitch).without(
-        is_strong
-    )
-    on_sheet = _on_reference(pair, on_scan)
-    along_sheet = streaks(on_sheet)
-    ink = np.clip(1 - on_sheet.tone, 0, 1) * (on_sheet.tone > 0)
-    rendering = expected.doubts.rendering
-    rest = _rest(on_sheet, along_sheet).beyond(
-        pair.mapping.onto_reference(rendering, pitch, ink.shape, MAP_PITCH_MM)
-    )
-    copies = [(_on_scan(pair, each), shift_mm) for each, shift_mm in ghosts(rest, ink)]
+
+def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differences:
+    pitch, step = pair.survey.coarse_pitch, pair.seen.coarse_step
+
+    def melted(planes: list[Plane], tile: Tile) -> list[Floats]:
+        tone = luminance([each(tile) for each in planes])
+        return [reduced(blurred(tone, _FAINT_SIGMA_MM, pair.seen.pitch), step)]
+
+    def coarse(work: Callable[[Tile], list[Floats]]) -> Floats:
+        return gathered(work, all_tiles(pair.compared.shape, pitch.pixels(5 * _FAINT_SIGMA_MM)))[0]
+
+    seen, wanted = (coarse(partial(melted, each)) for each in (expected.seen, expected.wanted))
+    is_strong = coarse(lambda tile: [reduced(np.abs(tile.of(flags.difference)), step) > 0.3])
+    on_scan = Residual.of(seen, wanted, expected.flat, expected.doubts.rim, pitch)
+    on_scan = on_scan.without(grow(is_strong, pitch.pixels(0.5)))
+    streak_steps, copies = _along_the_sheet(pair, on_scan, expected.doubts.rendering)
     ghost_steps = [each for each, _ in copies]
-    streak_steps = [_on_scan(pair, each) for each in along_sheet]
     on_scan = _rest(on_scan, ghost_steps + streak_steps)
     if abs(pair.mapping.skew_deg) >= _LEAST_SKEW_DEG:
         streak_steps += streaks(on_scan)
         on_scan = _rest(on_scan, streak_steps)
     is_new = ~grow(reduced(flags.share, step) > 0, pitch.pixels(0.4))
     is_rich_black = (on_scan.values < 0) & (wanted < 1.5 * USUAL_BLACK)
-    for mask in (specks(on_scan, seen) & is_new, pale_patches(on_scan.beyond(rendering))):
+    spots = specks(on_scan, seen) & is_new
+    del seen
+    for mask in (spots, pale_patches(on_scan.beyond(expected.doubts.rendering))):
         if (mask := mask & ~is_rich_black).any():
-            difference = (
-                _as_difference(on_scan.values, wanted).repeat(step, axis=0).repeat(step, axis=1)
-            )
-            flags.add(channels.from_coarse(mask), difference)
+            flags.add(pair.seen.from_coarse(mask), _as_difference(on_scan.values, wanted))
     faint_streaks, faint_ghosts = (
-        [_as_difference(each, wanted) * pair.compared for each in steps if each.any()]
+        [_as_difference(each, wanted) * pair.compared for each in steps]
         for steps in (streak_steps, ghost_steps)
     )
-    darkest = reduced(np.min(expected.wanted, axis=0), step)
-    shifts_mm = [shift_mm for each, shift_mm in copies if each.any()]
-    return Differences(flags, faint_streaks, faint_ghosts, darkest, shifts_mm)
+    darkest = coarse(lambda tile: [reduced(least([e(tile) for e in expected.wanted]), step)])
+    return Differences(flags, faint_streaks, faint_ghosts, darkest, [mm for _, mm in copies])
+
+
+def _along_the_sheet(
+    pair: Pair, on_scan: Residual, doubt: Floats
+) -> tuple[list[Floats], list[tuple[Floats, tuple[float, float]]]]:
+    """The streaks, and the ghosts with their shifts. Their images are on the scan."""
+    residual = _on_reference(pair, on_scan)
+    found = streaks(residual)
+    ink = np.clip(1 - residual.tone, 0, 1) * (residual.tone > 0)
+    residual = _rest(residual, found).beyond(
+        pair.mapping.onto_reference(doubt, on_scan.pitch, ink.shape, MAP_PITCH_MM)
+    )
+    copies = [(_on_scan(pair, each), shift_mm) for each, shift_mm in ghosts(residual, ink)]
+    return [_on_scan(pair, each) for each in found], [each for each in copies if each[0].any()]
+
+
+def _busy(pair: Pair, expected: Expectation) -> Mask:
+    """The coarse blocks in which the reference or the scan has any pixel that is not paper."""
+
+    def in_tile(tile: Tile) -> list[Mask]:
+        is_paper = least([cv2.inRange(each(tile), *_BLANK) for each in expected.seen])
+        return [reduced(is_paper, pair.seen.coarse_step) < 255]
+
+    (is_marked,) = gathered(in_tile, all_tiles(pair.compared.shape, 1))
+    return np.asarray((is_marked | ~expected.paper) & pair.compared)
 
 
 def _rest(residual: Residual, found: list[Floats]) -> Residual:
-    return residual.without(grow(np.any(found, axis=0), residual.pitch.pixels(0.7)))
+    if not found:
+        return residual
+    is_found = greatest([each != 0 for each in found])
+    return residual.without(grow(is_found, residual.pitch.pixels(0.7)))
 
 
 def _as_difference(step: Floats, tone: Floats) -> Floats:
     """From a step in L* to one in reflectance, with paper as 1."""
-    root = np.cbrt(0.84 * np.maximum(tone, 0) + 0.02)
+    root = cube_root(0.84 * np.maximum(tone, 0) + 0.02)
     rise = step / 116
     return np.asarray(rise * (3 * root * (root + rise) + rise * rise) / 0.84, np.float32)
 

@@ -1,5 +1,7 @@
 """The finest comparison: ink far from any in the reference, and black that the scan lacks."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
@@ -17,9 +19,10 @@ from ...imaging.morphology import (
 from ...imaging.units import Floats, Integers, Mask
 from ..references.picture import OTHER_SHAPE
 from .expectation import Expectation
-from .flags import Flags
-from .line_art import LineArt
-from .pair import LOOSE_MM, Pair, blurred, disc, within
+from .flags import Found
+from .pair import Pair, blurred, disc, within
+from .redrawn import LOOSE_MM
+from .tiles import Tile
 
 _REACH_OF_COLOUR_MM = 0.2  # planes miss each other, and screens have ragged edges
 _LEAST_SEED_UM2 = 5000
@@ -29,17 +32,31 @@ _RIM_DARKNESS = 0.7  # a paler pixel at the very bound is the soft edge of a str
 _LEAST_HOLE_MM, _WALL_OF_HOLE = 0.17, 75  # a thin wall of ink looks pale
 
 
-def crisp_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
-    art = expected.art
-    survey, pitch, step = pair.survey, pair.survey.fine_pitch, pair.seen.fine_step
-    compared = enlarged(pair.compared, survey.coarse_factor // survey.fine_factor, art.seen.shape)
-    is_dark = art.seen > 0.5 * 255 * (1 - expected.black)
-    outward, inward = (disc(mm / pitch.mean_mm) for mm in (art.outward_mm, art.inward_mm))
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One tile of `LineArt`."""
 
-    colour_px = pitch.pixels(max(_REACH_OF_COLOUR_MM, art.outward_mm))
+    seen: Integers
+    wanted: Integers
+    black: Integers
+    is_colour: Mask
+    loose: Integers
+    in_picture: Mask
+
+
+def crisp_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
+    whole, survey = expected.art, pair.survey
+    planes = (whole.wanted, whole.black, whole.is_colour, whole.loose, whole.in_picture)
+    art = _Part(whole.seen(tile), *map(tile.of, planes))
+    pitch, step = survey.fine_pitch, pair.seen.fine_step
+    compared = enlarged(tile.of(pair.compared), step * pair.seen.coarse_step, art.seen.shape)
+    is_dark = art.seen > int(0.5 * 255 * (1 - expected.black))
+    outward, inward = (disc(mm / pitch.mean_mm) for mm in (whole.outward_mm, whole.inward_mm))
+
+    colour_px = pitch.pixels(max(_REACH_OF_COLOUR_MM, whole.outward_mm))
     on_paper = is_dark & (art.wanted < 128) & ~grow(art.is_colour, colour_px)
     allowed = within(art.wanted > 64, outward)
-    is_rim = grow(allowed, 1) & (art.seen < _RIM_DARKNESS * 255 * (1 - expected.black))
+    is_rim = grow(allowed, 1) & (art.seen <= int(_RIM_DARKNESS * 255 * (1 - expected.black)))
     extra = on_paper & ~allowed & ~is_rim
 
     peak = smooth(art.black, max(0.04, 0.7 * pair.sharpness_mm) / pitch.mean_mm)
@@ -54,11 +71,11 @@ def crisp_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
         extra, on_paper = extra | blots, on_paper | blots
         missing, in_black = missing | gaps, in_black | gaps
 
-    if pair.loose.any():
+    if art.loose.any():
         far = cv2.dilate(art.seen, disc(LOOSE_MM / pitch.mean_mm))
         is_gone = is_lost & (far < cv2.convertScaleAbs(peak, alpha=0.4))
-        extra &= pair.loose == 0
-        missing = (missing & (pair.loose == 0)) | (is_gone & (pair.loose == OTHER_SHAPE))
+        extra &= art.loose == 0
+        missing = (missing & (art.loose == 0)) | (is_gone & (art.loose == OTHER_SHAPE))
     if not pair.is_approved:
         missing |= _holes(art, in_black, pitch)
 
@@ -71,17 +88,17 @@ def crisp_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
             difference = cv2.absdiff(art.seen, art.wanted) * found
             strongest = cv2.dilate(difference, np.ones((step, step), np.uint8), anchor=(0, 0))
             share = reduced(found * np.uint8(255), step) * np.float32(1 / 255)
-            flags.add(share, strongest[::step, ::step] * np.float32(sign / 255))
+            yield share, strongest[::step, ::step] * np.float32(sign / 255)
 
 
-def _blots_beside_colour(art: LineArt, is_dark: Mask, outward: Integers, pitch: Pitch) -> Mask:
+def _blots_beside_colour(art: _Part, is_dark: Mask, outward: Integers, pitch: Pitch) -> Mask:
     """Colour is given more room than black, but its ragged edge is never a thick spot."""
     core = disc(_LEAST_BLOT_MM / 2 / pitch.mean_mm)
     cores = cv2.erode(as_bytes(is_dark), core).view(bool) & ~within(art.wanted > 24, outward)
     return within(cores, core) if cores.any() else cores
 
 
-def _gaps_in_colour(pair: Pair, art: LineArt, darkest_near: Integers, inward: Integers) -> Mask:
+def _gaps_in_colour(pair: Pair, art: _Part, darkest_near: Integers, inward: Integers) -> Mask:
     """Bare paper within a deep colour, where the design around it printed with no open screen."""
     survey, step = pair.survey, pair.survey.coarse_factor // pair.survey.fine_factor
     inside = cv2.erode(as_bytes(art.wanted > 170), disc(1)).view(bool) & art.is_colour
@@ -92,11 +109,11 @@ def _gaps_in_colour(pair: Pair, art: LineArt, darkest_near: Integers, inward: In
         blurred(reduced(each, step).astype(np.float32), 1.0, survey.coarse_pitch)
         for each in (art.seen * inside, inside * np.uint8(255))
     )
-    gaps &= enlarged((ink > _SOLID_SHARE * due) & ~pair.in_picture, step, gaps.shape)
+    gaps &= enlarged((ink > _SOLID_SHARE * due) & ~art.in_picture, step, gaps.shape)
     return np.asarray(within(gaps, inward) & (art.wanted > 128))
 
 
-def _holes(art: LineArt, in_black: Mask, pitch: Pitch) -> Mask:
+def _holes(art: _Part, in_black: Mask, pitch: Pitch) -> Mask:
     """Paper with ink all round it, where the reference is black, is a void whatever the outline."""
     cores = cv2.erode(as_bytes(in_black), disc(_LEAST_HOLE_MM / 2 / pitch.mean_mm)).view(bool)
     if not cores.any():

@@ -1,17 +1,22 @@
 """What the scan should show, given its own paper, light and inks."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import cv2
 import numpy as np
 
 from ...attributes.regions.page_map import ASSUMED_PAPER
 from ...imaging.morphology import depth_in, grow, holes_in, local_min, local_range, reduced, shrink
-from ...imaging.units import Floats, Integers, Mask, lightness
+from ...imaging.parallel.threads import in_parallel
+from ...imaging.units import Floats, Integers, Mask
 from ..references.design import MAP_PITCH_MM, PAPER_CODE
 from .inks import USUAL_BLACK, colour_numbers, learn_inks
+from .lightness import cube_root
 from .line_art import LineArt, line_art
-from .pair import Pair, blurred, luminance
+from .pair import Pair, blurred, greatest, least, luminance
+from .redrawn import RedrawnArtwork, RedrawnSheet
+from .tiles import Plane, Tile, all_tiles, gathered
 from .tone_doubts import field_doubt, step_doubt
 
 SCREEN_SIGMA_MM = 0.2  # this much blur melts any screen
@@ -45,8 +50,8 @@ class Expectation:
     The rest is on the coarse grid. `light` is the reflectance that bare paper would have there.
     """
 
-    seen: list[Floats]
-    wanted: list[Floats]
+    seen: list[Plane]
+    wanted: list[Plane]
     light: Floats
     doubts: Doubts
     flat: Mask  # the reference is of one tone for 0.4 mm around
@@ -55,64 +60,62 @@ class Expectation:
     art: LineArt
 
 
-def expect(pair: Pair) -> Expectation:
-    return _from_approved(pair) if pair.is_approved else _from_artwork(pair)
+def expect(pair: Pair, redrawn: RedrawnArtwork | RedrawnSheet) -> Expectation:
+    if isinstance(redrawn, RedrawnSheet):
+        return _from_approved(pair, redrawn.planes)
+    return _from_artwork(pair, redrawn)
 
 
-def visible(relative: Floats) -> Floats:
-    """L* on usual paper, with the glare that hides steps in deep black."""
-    return lightness(0.84 * np.maximum(relative, 0) + 0.02)
-
-
-def above_black(relative: Floats) -> Floats:
-    """As `visible`, with all blacks alike: a printer gives type one ink, and a picture four."""
-    return visible(np.maximum(relative, USUAL_BLACK))
-
-
-def _from_artwork(pair: Pair) -> Expectation:
+def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
     survey, step = pair.survey, pair.seen.coarse_step
-    codes = reduced(pair.codes, pair.seen.fine_step)
+    codes = redrawn.codes
     small = reduced(codes, step)
     near = survey.blocks(max(0.4, 2.5 * pair.sharpness_mm))
-    spread = local_range(small, near).reshape(small.shape).max(axis=2)
+    spread = greatest(cv2.split(local_range(small, near)))
     flat = (spread <= 2) & pair.compared
-    paper = flat & (small.min(axis=2) >= PAPER_CODE)
-    melted = _melted(pair, pair.seen.planes)
-    ink = 1 - small.mean(axis=2, dtype=np.float32) / 255
-    lights = [_light(pair, each, paper, ink) for each in melted]
+    paper = flat & (least(cv2.split(small)) >= PAPER_CODE)
+    melted = _melted(pair, _as_planes(pair.seen.planes))
+    ink = np.asarray(1 - np.mean(cv2.split(small), axis=0, dtype=np.float32) / 255)
+    flares = [-blurred(ink, sigma, survey.coarse_pitch) for sigma in _FLARE_SIGMAS_MM]
+    lights = list(in_parallel(lambda each: _light(pair, each, paper, flares), melted))
+    flares.clear()
+    for each, light in zip(melted, lights, strict=True):
+        each /= light
     smooth_places = np.flatnonzero((spread <= 24) & pair.compared & ~paper)
     stride = max(1, len(smooth_places) // _MOST_SAMPLES) | 1
     places, numbers = smooth_places[::stride], colour_numbers(small)
-    samples = [
-        each.ravel()[places] / light.ravel()[places]
-        for each, light in zip(melted, lights, strict=True)
-    ]
+    samples = [each.ravel()[places] for each in melted]
     sample_mm2 = stride * survey.coarse_pitch.area_um2 / 1e6
     light = luminance(lights)
-    art = line_art(pair, light)
+    art = line_art(pair, light, redrawn)
     inks = learn_inks(numbers.ravel()[places], np.column_stack(samples), sample_mm2, art.spread_mm)
-    fine_numbers = colour_numbers(codes)
-    wanted = [each[fine_numbers] for each in inks.tones]
+    (fine_numbers,) = gathered(lambda t: [colour_numbers(t.of(codes))], all_tiles(flat.shape, 0))
+    wanted: list[Plane] = [partial(_looked_up, each, fine_numbers) for each in inks.tones]
     doubt = cv2.dilate(inks.doubt[numbers], np.ones((3, 3), np.uint8))
     if len(wanted) == 1 and codes.shape[2] == 3:
-        is_guessed = (inks.doubt[fine_numbers] > 0) & (np.ptp(codes, axis=2) > _GREY_CODES)
-        wanted = [_with_local_greys(pair, wanted[0], melted[0] / lights[0], is_guessed)]
-    black = float(np.clip(luminance(list(inks.tones[:, 0])), 0.01, 0.2))
+        is_guessed = (inks.doubt > 0)[fine_numbers]
+        is_guessed &= greatest(planes := cv2.split(codes)) - least(planes) > _GREY_CODES
+        wanted = [_with_local_greys(pair, wanted[0], melted[0], is_guessed)]
+    black = float(np.clip(luminance(list(inks.tones[:, :1])).item(), 0.01, 0.2))
     # Stray light is known less well, the darker the surround.
     flare = _DOUBT_IN_BLACK_SURROUND * blurred(ink, 5.0, survey.coarse_pitch) ** 2
-    steps = step_doubt(visible(inks.tones), numbers, spread, survey.coarse_pitch)
+    steps = step_doubt(inks.tones, numbers, spread, survey.coarse_pitch)
     # A colour that was not learnt may hold a little of any other ink, even in its clear channel.
     cast = (_CAST_SHARE * inks.doubt * np.ptp(inks.tones, axis=0))[numbers]
-    errors = [
-        visible(each / lamp) - visible(tones)[numbers]
-        for each, lamp, tones in zip(melted, lights, inks.tones, strict=True)
-    ]
-    field = field_doubt(errors, flat & ~paper, survey.coarse_pitch)
+    field = field_doubt(melted, inks.tones, numbers, flat & ~paper, survey.coarse_pitch)
     doubts = Doubts(doubt, flare, _rim_doubt(pair), steps + cast, field)
     return Expectation(_relative(pair, lights), wanted, light, doubts, flat, paper, black, art)
 
 
-def _with_local_greys(pair: Pair, wanted: Floats, seen: Floats, is_guessed: Mask) -> Floats:
+def _looked_up(tones: Floats, numbers: Integers, tile: Tile) -> Floats:
+    return np.asarray(tones.take(tile.of(numbers), mode="clip"))
+
+
+def _as_planes(images: list[Floats]) -> list[Plane]:
+    return [partial(Tile.of, image=each) for each in images]
+
+
+def _with_local_greys(pair: Pair, wanted: Plane, seen: Floats, is_guessed: Mask) -> Plane:
     """Printers make very different greys of a colour, and fine type has no field to learn one from.
 
     So it may be as much paler as the coloured design around it is.
@@ -123,24 +126,26 @@ def _with_local_greys(pair: Pair, wanted: Floats, seen: Floats, is_guessed: Mask
         blurred(near * (1 - each), _NEIGHBOURS_MM, pitch)
         for each in (seen, _melted(pair, [wanted])[0])
     )
-    share = cv2.resize(np.clip(got / (due + 1e-4), _PALEST_GREY_SHARE, 1), wanted.shape[::-1])
-    return np.where(is_guessed, 1 - share * (1 - wanted), wanted)
+    share = np.clip(got / (due + 1e-4), _PALEST_GREY_SHARE, 1)
+
+    def paler(tile: Tile) -> Floats:
+        own = wanted(tile)
+        lost = 1 - cv2.resize(tile.of(share), own.shape[::-1])
+        return np.asarray(own + tile.of(is_guessed) * lost * (1 - own))
+
+    return paler
 
 
-def _from_approved(pair: Pair) -> Expectation:
-    """It is taken to come from the same scanner, and so to have the same tone curves."""
-    survey, curves = pair.survey, pair.oecf.lookup(8)
-    channels = [
-        reduced(cv2.LUT(np.ascontiguousarray(codes), curve), pair.seen.fine_step)
-        for codes, curve in _with_curves(pair.codes, curves)
-    ]
+def _from_approved(pair: Pair, channels: list[Floats]) -> Expectation:
+    survey = pair.survey
     if len(channels) != len(pair.seen.planes):
         channels = [luminance(channels).copy() for _ in pair.seen.planes]
     if pair.seen.light_gain is not None:  # the same print threw the same light back
         gain = cv2.resize(pair.seen.light_gain, channels[0].shape[::-1])
-        channels = [each * gain for each in channels]
-    known, melted = _melted(pair, channels), _melted(pair, pair.seen.planes)
-    tone = np.cbrt(np.min(known, axis=0))
+        for each in channels:
+            each *= gain
+    known, melted = (_melted(pair, _as_planes(each)) for each in (channels, pair.seen.planes))
+    tone = cube_root(np.maximum(least(known), 1e-6))
     flat = (local_range(tone, survey.blocks(0.5)) < 0.035) & pair.compared
     toned = pair.mapping.onto_scan(
         pair.design.toned.view(np.uint8),
@@ -154,16 +159,16 @@ def _from_approved(pair: Pair) -> Expectation:
     levels, lights = [], []
     for own, theirs in zip(melted, known, strict=True):
         level = float(np.median(theirs[paper])) if paper.any() else ASSUMED_PAPER
-        light = _light(
-            pair, own * level / np.maximum(theirs, 0.01), paper, np.zeros_like(own), level
-        )
+        light = _light(pair, own * level / np.maximum(theirs, 0.01), paper, [], level)
         change = float(np.median(light)) / level
         allowed = np.clip(change, 1 - _GREATEST_EXPOSURE_CHANGE, 1 + _GREATEST_EXPOSURE_CHANGE)
         levels.append(np.float32(max(level, 0.01)))
         lights.append(light * np.float32(allowed / change))
-    wanted = [each / level for each, level in zip(channels, levels, strict=True)]
+    for each, white in zip(channels, levels, strict=True):
+        each /= white
+    wanted = _as_planes(channels)
     doubt = (_DOUBT_OF_APPROVED * ~paper).astype(np.float32)
-    none = np.zeros_like(doubt)
+    none = np.zeros(doubt.shape, np.float32)
     doubts = Doubts(doubt, none, _rim_doubt(pair), none, none)
     light = luminance(lights)
     art = line_art(pair, light, wanted)
@@ -177,37 +182,34 @@ def _rim_doubt(pair: Pair) -> Floats:
     return np.asarray(_DOUBT_AT_RIM * np.clip(1 - depth_mm / _LIFTING_MM, 0, 1) ** 2)
 
 
-def _with_curves(codes: Integers, curves: Floats) -> list[tuple[Integers, Floats]]:
-    if codes.shape[2] == 1:
-        return [(codes[..., 0], curves[1])]
-    return [(codes[..., channel], curves[channel]) for channel in range(3)]
-
-
-def _melted(pair: Pair, planes: list[Floats]) -> list[Floats]:
+def _melted(pair: Pair, planes: list[Plane]) -> list[Floats]:
     pitch, step = pair.seen.pitch, pair.seen.coarse_step
-    return [reduced(blurred(each, SCREEN_SIGMA_MM, pitch), step) for each in planes]
+    return gathered(
+        lambda tile: [reduced(blurred(e(tile), SCREEN_SIGMA_MM, pitch), step) for e in planes],
+        all_tiles(pair.compared.shape, pair.survey.blocks(4 * SCREEN_SIGMA_MM)),
+    )
 
 
-def _relative(pair: Pair, lights: list[Floats]) -> list[Floats]:
-    size = pair.seen.planes[0].shape[::-1]
-    return [
-        each / cv2.resize(light, size) for each, light in zip(pair.seen.planes, lights, strict=True)
-    ]
+def _relative(pair: Pair, lights: list[Floats]) -> list[Plane]:
+    def over(image: Floats, light: Floats, tile: Tile) -> Floats:
+        own = tile.of(image)
+        return np.asarray(own / cv2.resize(tile.of(light), own.shape[::-1]))
+
+    return [partial(over, *each) for each in zip(pair.seen.planes, lights, strict=True)]
 
 
 def _light(
-    pair: Pair, seen: Floats, paper: Mask, ink: Floats, usual: float = ASSUMED_PAPER
+    pair: Pair, seen: Floats, paper: Mask, flare: list[Floats], usual: float = ASSUMED_PAPER
 ) -> Floats:
     """Bare paper: a gentle quadratic for the lamp, less the stray light that nearby ink takes."""
     places = np.flatnonzero(paper)
     if len(places) * pair.survey.coarse_pitch.area_um2 < 4e6:
         return np.full_like(seen, usual)
-    places = places[:: max(1, len(places) // 20_000) | 1]
+    places = places[:: max(1, len(places) // 20_000) | 1].copy()
     level = max(float(np.percentile(seen.ravel()[places], 65)), _DARKEST_PAPER)
     y, x = (np.linspace(-1, 1, size, dtype=np.float32) for size in seen.shape)
     y = y[:, None]
     lamp = [np.ones_like(x), x, y, x * x, x * y, y * y]
-    flare = [-blurred(ink, sigma, pair.survey.coarse_pitch) for sigma in _FLARE_SIGMAS_MM]
     rows, columns = np.unravel_index(places, seen.shape)
     terms = np.column_stack([np.broadcast_to(t, seen.shape)[rows, columns] for t in lamp + flare])
     change, weights = seen.ravel()[places] / level - 1, np.zeros(len(lamp + flare))
@@ -218,5 +220,7 @@ def _light(
     factors = weights.astype(np.float32)
     shading = sum(w * term for w, term in zip(factors, lamp, strict=False))
     taken = sum(w * term for w, term in zip(factors[len(lamp) :], flare, strict=True))
-    bounded = np.clip(shading, -_GREATEST_SHADING, _GREATEST_SHADING) + np.clip(taken, -0.3, 0.02)
+    bounded = np.clip(shading, -_GREATEST_SHADING, _GREATEST_SHADING) + np.clip(
+        taken, -0.3, 0.02, dtype=np.float32
+    )
     return np.asarray(level * (1 + bounded), np.float32)

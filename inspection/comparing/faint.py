@@ -7,22 +7,24 @@ import numpy as np
 from scipy.ndimage import median, median_filter
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import Components, grow, local_max
+from ...imaging.morphology import Components, as_bytes, grow, local_max
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
-from .expectation import visible
-from .pair import blurred
+from .lightness import visible
+from .pair import blurred, large_parts
+from .tiles import Tile, gathered, tiles_over
 
 _SEGMENT_MM = 4.0
 _SEGMENTS = 5
 _STEP_ASIDE_MM = 4.0
 _LEAST_STREAK, _LEAST_PATCH = 1.2, 2.0  # in L*
-_LEAST_SPECK = 3.5
+_LEAST_SPECK, _GRAIN_MM = 3.5, 1.5
 _GREATEST_RISE = 4.0  # of those, on a noisy sheet
 _NOISE_FACTOR = 6.0
 _STRAY_SHARE = 0.05
 _SMALLEST_FIELD_MM2 = 30.0
 _SMALLEST_PATCH_MM2 = 2.0
-_NOISE_CLASSES = np.array([0.12, 0.4, 0.9])  # of tone, with paper as 1
+_NOISE_CLASSES = (0.12, 0.4, 0.9)  # of tone, with paper as 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,8 @@ class Residual:
             offsets[labels] = np.nan_to_num(
                 median(values[::3, ::3], fields.labels[::3, ::3], labels)
             )
-        values = (values - fields.paint(offsets)).astype(np.float32) * even
+        values = (values - fields.paint(offsets)) * even
+        del fields
         weight = blurred(even.astype(np.float32), 8.0, pitch) + 0.02
         for _ in range(2):
             values -= blurred(np.clip(values, -0.7, 0.7), 8.0, pitch) / weight * even
@@ -68,22 +71,30 @@ class Residual:
 
 
 def streaks(residual: Residual) -> list[Floats]:
-    """The step in L* along each upright streak, and along each level one; elsewhere 0."""
+    """The step in L* along each upright streak, and along each level one, if there are any."""
     values, even, tone, pitch = residual.values, residual.even, residual.tone, residual.pitch
-    return [
-        _upright_streaks(values, even, tone, pitch),
-        _upright_streaks(values.T, even.T, tone.T, pitch).T,
-    ]
+    upright = (values, even, tone)
+    level = (cv2.transpose(values), cv2.transpose(as_bytes(even)).view(bool), cv2.transpose(tone))
+    found = list(in_parallel(lambda each: _upright_streaks(*each, pitch), (upright, level)))
+    return [each for each in (found[0], found[1].T) if each.any()]
 
 
 def specks(residual: Residual, seen: Floats) -> Mask:
-    size = np.abs(residual.values)
     least = _thresholds(residual.values, residual.even, residual.tone, _LEAST_SPECK, 1.5)
-    # One field may be far grainier than others of its tone.
-    support = blurred(residual.even.astype(np.float32), 1.5, residual.pitch) + 1e-3
-    detail = np.abs(visible(seen) - visible(cv2.blur(seen, (3, 3)))) * residual.even
-    grain = blurred(np.minimum(detail, _LEAST_SPECK), 1.5, residual.pitch) / support
-    return np.asarray((size > np.maximum(least, 12 * grain)) & (size > 0.5 * local_max(size, 2)))
+    is_suspect = np.abs(residual.values) > least
+    tiles = tiles_over(is_suspect, residual.pitch.pixels(4 * _GRAIN_MM))
+    if not tiles:
+        return np.asarray(is_suspect)
+
+    def beyond_grain(tile: Tile) -> list[Mask]:
+        """One field may be far grainier than others of its tone."""
+        size, even, own = np.abs(tile.of(residual.values)), tile.of(residual.even), tile.of(seen)
+        support = blurred(even.astype(np.float32), _GRAIN_MM, residual.pitch) + 1e-3
+        detail = np.abs(visible(own) - visible(cv2.blur(own, (3, 3)))) * even
+        grain = blurred(np.minimum(detail, _LEAST_SPECK), _GRAIN_MM, residual.pitch) / support
+        return [(size > 12 * grain) & (size > 0.5 * local_max(size, 2))]
+
+    return np.asarray(is_suspect & gathered(beyond_grain, tiles)[0])
 
 
 def pale_patches(residual: Residual) -> Mask:
@@ -93,8 +104,7 @@ def pale_patches(residual: Residual) -> Mask:
     least = _thresholds(values, residual.even, residual.tone, _LEAST_PATCH)
     size = np.abs(values)
     least = np.maximum(least, 0.5 * local_max(size, pitch.pixels(1.2)))  # without its blurred rim
-    patches = Components.of(residual.even & (size > least))
-    return patches.mask(patches.area_px * pitch.area_um2 / 1e6 >= _SMALLEST_PATCH_MM2)
+    return large_parts(residual.even & (size > least), _SMALLEST_PATCH_MM2, pitch)
 
 
 def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> Floats:
@@ -102,10 +112,7 @@ def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> 
     length = pitch.pixels(_SEGMENT_MM)
     if len(values) < 3 * length:
         return np.zeros(values.shape, np.float32)
-    starts = np.arange(0, len(values), length)
-    count, total, tones = (
-        np.add.reduceat(each, starts, dtype=np.float32) for each in (even, values, tone * even)
-    )
+    count, total, tones = (_segment_sums(each, length) for each in (even, values, tone * even))
     is_seen = count >= 0.15 * length
     means = np.where(is_seen, total / np.maximum(count, 1), 0)
     means -= median_filter(means, (1, 2 * pitch.pixels(4.0) + 1), mode="reflect")
@@ -128,20 +135,27 @@ def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> 
         _thresholds(steps, is_known, tones, _LEAST_STREAK),
         _thresholds(grain, is_seen & np.roll(is_seen, -1, axis=0), tones, _LEAST_STREAK),
     )
-    least += _upright_steps(even, tone, starts, pitch)
+    least += _upright_steps(even, tone, length, pitch)
     is_core = np.abs(steps) > least
     runs = Components.of(np.abs(steps) > 0.6 * least)
     is_streak = runs.touching(is_core) & (runs.boxes[:, 3] >= 4)
     strongest = cv2.dilate(np.abs(steps), np.ones((1, 5), np.uint8))
     found = runs.mask(is_streak) & grow(is_core, 3) & (np.abs(steps) > 0.5 * strongest)
+    if not found.any():
+        return np.zeros(values.shape, np.float32)
     return np.asarray((steps * found).repeat(length, axis=0)[: len(values)])
 
 
-def _upright_steps(even: Mask, tone: Floats, starts: Integers, pitch: Pitch) -> Floats:
+def _segment_sums(image: Floats, length: int) -> Floats:
+    tops = range(0, len(image), length)
+    return np.array([image[top : top + length].sum(axis=0, dtype=np.float32) for top in tops])
+
+
+def _upright_steps(even: Mask, tone: Floats, length: int, pitch: Pitch) -> Floats:
     """The greatest step of a gradient beside each segment, in L*. It may print a little aside."""
     lightness, both = visible(tone), even[:, 2:] & even[:, :-2]
-    rise = np.add.reduceat((lightness[:, 2:] - lightness[:, :-2]) * both, starts)
-    steps = np.abs(rise) / np.maximum(np.add.reduceat(both, starts, dtype=np.float32), 1)
+    rise = _segment_sums((lightness[:, 2:] - lightness[:, :-2]) * both, length)
+    steps = np.abs(rise) / np.maximum(_segment_sums(both, length), 1)
     beside = np.ones((1, 2 * pitch.pixels(_STEP_ASIDE_MM) + 1), np.uint8)
     return np.asarray(cv2.dilate(np.pad(steps, ((0, 0), (1, 1))), beside))
 
@@ -161,4 +175,5 @@ def _thresholds(
     limits = np.clip(
         caution * _NOISE_FACTOR * np.array(noises, np.float32), least, _GREATEST_RISE * least
     )
-    return np.asarray(limits[np.searchsorted(_NOISE_CLASSES, tone)])
+    own = sum((tone > each).view(np.uint8) for each in _NOISE_CLASSES)
+    return cv2.LUT(np.asarray(own), np.resize(limits, 256))

@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 
 from ...imaging.morphology import Components, grow
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Mask
 from .faint import Residual
-from .pair import blurred
+from .pair import blurred, large_parts
 
 _LEAST_STEP = 1.4  # in L*, under full ink
 _LEAST_LIKENESS = 0.6
@@ -27,6 +28,9 @@ def ghosts(residual: Residual, ink: Floats) -> Iterator[tuple[Floats, tuple[floa
     pitch, found = residual.pitch, np.zeros(ink.shape, bool)
     values = blurred(np.clip(residual.values, -12, 12), 0.15, pitch)
     ink, even = blurred(ink, 0.2, pitch), residual.even.astype(np.float32)
+    shifts = list(_shifts(values, ink, pitch.pixels(_LEAST_SHIFT_MM)))
+    if not shifts:
+        return
 
     def mean(image: Floats) -> Floats:
         return np.asarray(blurred(image * even, _WINDOW_SIGMA_MM, pitch) / support)
@@ -39,18 +43,17 @@ def ghosts(residual: Residual, ink: Floats) -> Iterator[tuple[Floats, tuple[floa
 
     near_support = blurred(even, _DETAIL_SIGMA_MM, pitch) + 1e-3
     own = detail(values)
-    for x, y in _shifts(values, ink, pitch.pixels(_LEAST_SHIFT_MM)):
+    power = mean(own**2)
+    for x, y in shifts:
         copy = cv2.warpAffine(ink, np.array([[1.0, 0, x], [0, 1, y]]), ink.shape[::-1])
         theirs = detail(copy)
         spread, together = mean(theirs**2), mean(theirs * own)
         step = together / (spread + 1e-5)
-        likeness = np.abs(together) / np.sqrt(spread * mean(own**2) + 1e-7)
+        likeness = np.abs(together) / np.sqrt(spread * power + 1e-7)
         is_copy: Mask = (np.abs(step) > _LEAST_STEP) & (likeness > _LEAST_LIKENESS)
-        places = Components.of(is_copy & (spread > 0.001) & (support > 0.1) & ~found)
-        is_large = places.area_px * pitch.area_um2 / 1e6 >= _SMALLEST_MM2
-        if not is_large.any():
+        is_copy &= (spread > 0.001) & (support > 0.1) & ~found
+        if not (sure := large_parts(is_copy, _SMALLEST_MM2, pitch)).any():
             continue
-        sure = places.mask(is_large)
         usual = float(np.median(step[sure]))
         # The ghost of a solid is known by its edges, and reaches as far as its tone does.
         shapes = Components.of((copy > 0.2) & (sure | (values / usual > 0.3)))
@@ -62,21 +65,15 @@ def ghosts(residual: Residual, ink: Floats) -> Iterator[tuple[Floats, tuple[floa
 def _shifts(values: Floats, ink: Floats, least_px: int) -> Iterator[tuple[int, int]]:
     """The offsets at which the residual is most like the ink. Large areas are played down."""
     rows, columns = (cv2.getOptimalDFTSize(size + size // 2) for size in ink.shape)
-    spectra = [
-        cv2.dft(
-            np.pad(
-                cv2.Laplacian(each, cv2.CV_32F) if is_ink else each,
-                ((0, rows - len(each)), (0, columns - each.shape[1])),
-            )
-        )
-        for each, is_ink in (
-            (np.clip(values, -4, 4), False),
-            (cv2.GaussianBlur(ink, (0, 0), 1.0), True),
-        )
-    ]
-    score = np.abs(
-        cv2.idft(cv2.mulSpectrums(spectra[0], spectra[1], 0, conjB=True), None, cv2.DFT_REAL_OUTPUT)
-    )
+    edges = cv2.Laplacian(cv2.GaussianBlur(ink, (0, 0), 1.0), cv2.CV_32F)
+
+    def spectrum(image: Floats) -> Floats:
+        padded = np.pad(image, ((0, rows - len(image)), (0, columns - image.shape[1])))
+        return cv2.dft(padded, padded)
+
+    score, other = in_parallel(spectrum, (np.clip(values, -4, 4), edges))
+    cv2.mulSpectrums(score, other, 0, score, conjB=True)
+    np.abs(cv2.idft(score, score, cv2.DFT_REAL_OUTPUT), out=score)
     scatter = float(np.sqrt(np.mean(score[::4, ::4] ** 2)))
     near = np.arange(-least_px, least_px + 1)
     x = y = 0

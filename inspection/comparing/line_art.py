@@ -1,14 +1,19 @@
 """Scan and reference as ink and paper on the fine grid, and how far the sheet's toner spread."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ...imaging.morphology import as_bytes, enlarged, grow, local_range
+from ...imaging.geometry import Pitch
+from ...imaging.morphology import as_bytes, enlarged, grow, local_range, reduced
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
-from .glyph_shifts import follow_glyphs
-from .pair import Pair, disc, luminance, within
+from .glyph_shifts import LARGEST_GLYPH_MM, Shift, glyph_shifts
+from .pair import Pair, disc, least, luminance, within
+from .redrawn import RedrawnArtwork
+from .tiles import Plane, Tile, all_tiles, tiles_over
 
 # How far a printed edge may lie outside the reference's, beyond the sheet's own spread; and inside.
 _OUTWARD_MM, _INWARD_MM = 0.085, 0.085
@@ -23,43 +28,88 @@ _DEEPEST_SHADOW_CODE = 12
 class LineArt:
     """Scan and reference on the fine grid, as 0 for paper and 255 for no light at all."""
 
-    seen: Integers
+    seen: Plane
     wanted: Integers  # the area of ink, of whatever colour
     black: Integers  # the area of solid black ink alone, down to the rims of its edges
     is_colour: Mask  # any other ink
+    loose: Integers  # where a printer may rightly draw something else
+    in_picture: Mask  # on the coarse grid
     spread_mm: float
     outward_mm: float  # how far a printed edge may lie outside the reference's
     inward_mm: float
 
 
-def line_art(pair: Pair, paper: Floats, approved: list[Floats] | None = None) -> LineArt:
-    """`paper` is its reflectance on the coarse grid; `approved` has that sheet's channels."""
-    survey, pitch = pair.survey, pair.survey.fine_pitch
-    step = survey.coarse_factor // survey.fine_factor
-    light = enlarged(cv2.convertScaleAbs(paper, alpha=255), step, survey.fine.shape)
-    seen = cv2.bitwise_not(cv2.divide(survey.fine, light, scale=255))
-    if approved is not None:
-        wanted, neutral, is_black = _approved_ink(pair, approved)
+def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane]) -> LineArt:
+    """`paper` is its reflectance on the coarse grid. An approved sheet is `known` by its channels.
+
+    Artwork's `ink` becomes `wanted`, and is changed.
+    """
+    survey, pitch, fine = pair.survey, pair.survey.fine_pitch, pair.survey.fine
+    step, light = survey.coarse_factor // survey.fine_factor, cv2.convertScaleAbs(paper, alpha=255)
+
+    def seen(tile: Tile) -> Integers:
+        lamp = enlarged(tile.of(light), step, tile.of(fine).shape)
+        return cv2.bitwise_not(cv2.divide(tile.of(fine), lamp, scale=255))
+
+    black, is_colour = np.zeros(fine.shape, np.uint8), np.zeros(fine.shape, bool)
+    if isinstance(known, RedrawnArtwork):
+        wanted, loose, in_picture = known.ink, known.loose, known.in_picture
+        tiles = tiles_over(grow(reduced(wanted, step) > 0, 2), 3)
     else:
-        planes = [np.ascontiguousarray(each) for each in cv2.split(pair.codes)]
-        wanted = cv2.bitwise_not(cv2.min(cv2.min(planes[0], planes[-1]), planes[len(planes) // 2]))
-        lightest = cv2.max(cv2.max(planes[0], planes[-1]), planes[len(planes) // 2])
-        neutral = cv2.bitwise_not(lightest)
-        is_shadow = enlarged(pair.in_picture, step, seen.shape) & (lightest > _DEEPEST_SHADOW_CODE)
-        is_black = grow((lightest <= _SOLID_CODE) & ~is_shadow, 2)
-        is_black |= _hairlines(wanted, neutral) & ~is_shadow
-    black, is_colour = neutral * is_black, (wanted > 12) & ~is_black
-    on_paper = is_black & ~grow(is_colour & (wanted > 50), 6)
-    spread_mm = _spread_mm(seen, neutral, on_paper, pitch.mean_mm)
+        wanted, loose = np.zeros((2, *fine.shape), np.uint8)
+        tiles, in_picture = all_tiles(light.shape, 3), np.zeros(light.shape, bool)
+
+    def sort(tile: Tile) -> tuple[float, int]:
+        if isinstance(known, RedrawnArtwork):
+            ink, neutral = tile.of(wanted), tile.of(known.neutral)
+            is_black = _is_black(ink, neutral, enlarged(tile.of(in_picture), step, ink.shape))
+        else:
+            ink, neutral, is_black = _approved_ink([e(tile) for e in known], pair.seen.fine_step)
+            tile.core_of(wanted)[:] = tile.trimmed(ink)
+        tile.core_of(black)[:] = tile.trimmed(neutral * is_black)
+        tile.core_of(is_colour)[:] = tile.trimmed((ink > 12) & ~is_black)
+        on_paper = is_black & ~grow(~is_black & (ink > 50), 6)
+        return _edge_and_gain_px(seen(tile), neutral, on_paper, tile)
+
+    edge_px, gained_px = np.sum([(0, 0), *in_parallel(sort, tiles)], axis=0)
+    spread_mm = gained_px / edge_px * pitch.mean_mm if edge_px > 100 else _USUAL_SPREAD_MM
+    spread_mm = float(np.clip(spread_mm, -_GREATEST_SPREAD_MM, _GREATEST_SPREAD_MM))
     least_mm = max(1.2 * pair.sharpness_mm, _REACH_OF_APPROVED_MM * pair.is_approved)
     outward_mm = max(least_mm, _LEAST_OUTWARD_MM, spread_mm + _OUTWARD_MM)
     inward_mm = max(least_mm, _INWARD_MM - min(spread_mm, 0))
+    art = LineArt(
+        seen, wanted, black, is_colour, loose, in_picture, spread_mm, outward_mm, inward_mm
+    )
     if not pair.is_approved:
-        reach = disc(_INWARD_MM / pitch.mean_mm)
-        stray = (seen > 127) & ~within(wanted > 64, reach)
+        rim = survey.blocks(LARGEST_GLYPH_MM / 2) + 2
+        _follow_glyphs(art, tiles_over(reduced(black, step) > 0, rim), step, pitch)
+    return art
+
+
+def _follow_glyphs(art: LineArt, tiles: list[Tile], step: int, pitch: Pitch) -> None:
+    """A glyph belongs to the tile that holds its middle."""
+
+    def shifts_in(tile: Tile) -> list[Shift]:
+        seen, black = art.seen(tile), tile.of(art.black)
+        stray = (seen > 127) & ~within(tile.of(art.wanted) > 64, disc(_INWARD_MM / pitch.mean_mm))
         lost = (black > 127) & ~within(seen > 64, disc(1))
-        follow_glyphs(seen, [black, wanted], stray | lost, pitch)
-    return LineArt(seen, wanted, black, is_colour, spread_mm, outward_mm, inward_mm)
+        core = tile.core.within(tile.whole).in_pixels(step)
+        return [
+            each
+            for each in glyph_shifts(seen, black, stray | lost, pitch)
+            if core.holds(sum(each.window[::2]) // 2, sum(each.window[1::2]) // 2)
+        ]
+
+    for tile, shifts in zip(tiles, list(in_parallel(shifts_in, tiles)), strict=True):
+        for shift in shifts:
+            shift.apply(tile.of(art.black))
+            shift.apply(tile.of(art.wanted))
+
+
+def _is_black(ink: Integers, neutral: Integers, in_picture: Mask) -> Mask:
+    is_shadow = in_picture & (neutral < 255 - _DEEPEST_SHADOW_CODE)
+    is_solid = grow((neutral >= 255 - _SOLID_CODE) & ~is_shadow, 2)
+    return np.asarray(is_solid | (_hairlines(ink, neutral) & ~is_shadow))
 
 
 def _hairlines(ink: Integers, neutral: Integers) -> Mask:
@@ -69,11 +119,11 @@ def _hairlines(ink: Integers, neutral: Integers) -> Mask:
     return grow(neutral > 110, 2) & ~grow(is_tinted, 4)
 
 
-def _approved_ink(pair: Pair, channels: list[Floats]) -> tuple[Integers, Integers, Mask]:
-    size = pair.survey.fine.shape[::-1]
+def _approved_ink(channels: list[Floats], step: int) -> tuple[Integers, Integers, Mask]:
+    size = (channels[0].shape[1] * step, channels[0].shape[0] * step)
     darkest, tone = (
         cv2.resize(cv2.convertScaleAbs(np.maximum(1 - each, 0), alpha=255), size)
-        for each in (np.min(channels, axis=0), luminance(channels))
+        for each in (least(channels), luminance(channels))
     )
     darkest[darkest < 50] = 0  # the paper's own grain
     # What is close-set but not black is a screen, whose dots lie elsewhere on each sheet.
@@ -81,15 +131,15 @@ def _approved_ink(pair: Pair, channels: list[Floats]) -> tuple[Integers, Integer
     return darkest, tone, grow(is_core, 3) & (cv2.subtract(darkest, tone) < 40)
 
 
-def _spread_mm(seen: Integers, wanted: Integers, black: Mask, pitch_mm: float) -> float:
-    """How far the printed edges of black lie outside the reference's, on average."""
-    rows = slice(None, None, 3)
-    inked = as_bytes(wanted > 127)
-    rim, band = (cv2.morphologyEx(inked, cv2.MORPH_GRADIENT, disc(r))[rows] > 0 for r in (1, 3))
-    band &= grow(black, 2)[rows]
-    edge_px = np.count_nonzero(rim & band) / 2
-    gained_px = np.count_nonzero(band & (seen[rows] > 115)) - np.count_nonzero(
-        band & (inked[rows] > 0)
+def _edge_and_gain_px(
+    seen: Integers, wanted: Integers, black: Mask, tile: Tile
+) -> tuple[float, int]:
+    """The length of black's edges, and the area by which the print reaches beyond them."""
+    inked = wanted > 127
+    rim, band = (cv2.morphologyEx(as_bytes(inked), cv2.MORPH_GRADIENT, disc(r)) for r in (1, 3))
+    near = band.view(bool) & grow(black, 2)
+    edge, got, meant = (
+        int(np.count_nonzero(tile.trimmed(near & each)[::3]))
+        for each in (rim.view(bool), seen > 115, inked)
     )
-    spread_mm = gained_px / edge_px * pitch_mm if edge_px > 100 else _USUAL_SPREAD_MM
-    return float(np.clip(spread_mm, -_GREATEST_SPREAD_MM, _GREATEST_SPREAD_MM))
+    return edge / 2, got - meant

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
@@ -11,6 +10,7 @@ from ...imaging.units import Floats
 from ..comparing.compare import Differences
 from ..comparing.expectation import Expectation
 from ..comparing.pair import Pair, luminance
+from ..comparing.tiles import Tile, all_tiles, gathered
 from .ghosts import Ghost, ghosts_of
 from .sheet import Frame, Ground
 from .strips import ToneErrors
@@ -50,18 +50,25 @@ def read_sheet(pair: Pair, expected: Expectation, found: Differences) -> SheetRe
     )
     ground_pitch = Pitch(*(frame.scales * _GROUND_PITCH_MM).tolist())
     ground = Ground(np.where(compared > 0.99, tone, -1), even > 0.5, ground_pitch)
-    flagged = reduced(
-        cv2.multiply(found.flags.share, found.flags.difference), pair.seen.coarse_step
-    )
+    step, flags = pair.seen.coarse_step, found.flags
+
+    def coarse(tile: Tile) -> list[Floats]:
+        seen, wanted = (
+            luminance([e(tile) for e in each]) for each in (expected.seen, expected.wanted)
+        )
+        flagged = tile.of(flags.share) * tile.of(flags.difference)
+        return [*(reduced(each, step) for each in (flagged, seen, wanted)), seen[::step, ::step]]
+
+    cells = ink_cells(pair, expected, frame)
+    flagged, seen, wanted, unblurred = gathered(coarse, all_tiles(pair.compared.shape, 1))
     sides = np.sign(sum(found.streaks, flagged)).astype(np.int8)
-    excess = reduced(luminance(expected.seen) - luminance(expected.wanted), pair.seen.coarse_step)
     return SheetReading(
         frame,
         ground,
         sides,
-        np.where(expected.flat, excess, np.nan).astype(np.float16),
+        np.where(expected.flat, seen - wanted, np.nan).astype(np.float16),
         pitch,
         ghosts_of(found, pitch, frame),
-        ink_cells(pair, expected, frame),
-        tones_of(pair, expected),
+        cells,
+        tones_of(pair, expected, seen, wanted, unblurred),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import cv2
@@ -10,8 +11,10 @@ import numpy as np
 from ...imaging.morphology import reduced, shrink
 from ...imaging.units import Floats, Integers, Mask
 from ..comparing.expectation import Expectation
-from ..comparing.pair import Pair, luminance
+from ..comparing.pair import Pair
+from ..comparing.tiles import Plane, Tile, all_tiles, gathered
 from ..diagnosis_results import Culprit, Diagnosis, Evidence, box, trace
+from ..references.design import MAP_PITCH_MM
 from ..results import Defect
 from .sheet import Frame, Ground
 from .strips import ToneErrors, whose_strip
@@ -24,7 +27,6 @@ _LEAST_CLASS, _LEAST_IN_STRIP, _LEAST_FADED = 6, 3, 8  # cells
 _FADED, _SOUND, _LOST = 0.82, 0.94, 0.3  # of the strength of like ink elsewhere
 _SAMPLE_MM = 2.0
 _GLARE = 0.02
-_BLACK_CODE = 80
 _LEAST_FOGGED = 0.1  # of the bare paper
 _OF_PRINT, _OF_SCAN = (
     "It follows the skewed print.",
@@ -70,11 +72,16 @@ def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]
     if not rows * columns:
         return []
 
-    def blocks(image: Floats, side: int = factor * step) -> Floats:
-        return reduced(image[: rows * side, : columns * side], side).ravel()
+    def blocks(image: Floats) -> Floats:
+        return reduced(image[: rows * factor, : columns * factor], factor).ravel()
+
+    def coarse(seen: Plane, wanted: Plane, tile: Tile) -> list[Floats]:
+        meant = wanted(tile)
+        edges = cv2.morphologyEx(meant, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
+        return [reduced(each, step) for each in (seen(tile), meant, edges, meant * (1 - meant))]
 
     is_compared, is_flat = (
-        blocks(each.astype(np.float32), factor) > 0.99 for each in (pair.compared, expected.flat)
+        blocks(each.astype(np.float32)) > 0.99 for each in (pair.compared, expected.flat)
     )
     block_mm = pitch.times(factor)
     centres = np.indices((rows, columns)).reshape(2, -1).T[:, ::-1] + 0.5
@@ -83,12 +90,12 @@ def ink_cells(pair: Pair, expected: Expectation, frame: Frame) -> list[InkCells]
     cell = np.ravel_multi_index(tuple((on_sheet // _CELL_MM).astype(int).T), counts, mode="clip")
     is_black_type = _has_only_black(pair, counts, frame).ravel()[cell]
     paper = expected.paper.astype(np.float32)
-    paper_mm2, found = np.bincount(cell, blocks(paper, factor)), []
-    for seen, wanted in zip(expected.seen, expected.wanted, strict=True):
-        edges = cv2.morphologyEx(wanted, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
-        planes = [blocks(each) for each in (seen, wanted, edges, wanted * (1 - wanted))]
+    paper_mm2, found = np.bincount(cell, blocks(paper)), []
+    for channel in zip(expected.seen, expected.wanted, strict=True):
+        images = gathered(partial(coarse, *channel), all_tiles(paper.shape, 1))
+        planes = [blocks(each) for each in images]
         # A smear on the glass, or fog, must not make the print beside it seem pale.
-        white = np.bincount(cell, blocks(reduced(seen, step) * paper, factor))
+        white = np.bincount(cell, blocks(images[0] * paper))
         planes[0] = planes[0] / np.maximum((white + 0.1) / (paper_mm2 + 0.1), 0.1)[cell]
         parts = [
             _in_fields(cell, is_compared & is_flat, *planes[:2]),
@@ -104,14 +111,14 @@ def _has_only_black(pair: Pair, counts: Integers, frame: Frame) -> Mask:
     if pair.is_approved:
         return np.ones(counts, bool)
     codes, is_black = pair.picture.codes, np.zeros(counts, bool)
-    sides_px = _CELL_MM / frame.scales / pair.picture.pitch_mm
+    sides_px = _CELL_MM / frame.scales / MAP_PITCH_MM
     for index in np.ndindex(*counts):
         (left, top), (right, bottom) = (np.add(index, [[0], [1]]) * sides_px).astype(int)
         if (own := codes[top:bottom, left:right]).size:
             own = own.reshape(*own.shape[:2], -1)
             mean = np.array(cv2.mean(own)[: own.shape[2]])
             ink = 1 - mean.mean() / 255
-            black = np.count_nonzero(own[..., 0] <= _BLACK_CODE) / own[..., 0].size
+            black = cv2.mean(pair.picture.dark[top:bottom, left:right])[0] / 255
             is_black[index] = black >= 0.6 * ink and np.ptp(mean) / 255 <= 0.05 * ink
     return is_black
 
@@ -244,11 +251,14 @@ def best_solid_density(errors: ToneErrors) -> float:
     return -float(np.log10(max(np.percentile(seen[is_solid], 25), 1e-3)))
 
 
-def tones_of(pair: Pair, expected: Expectation) -> Tones:
-    """Ink is relative to the sheet's own paper, so that the lamp does not enter it."""
-    step, block_mm2 = pair.seen.coarse_step, pair.survey.coarse_pitch.area_um2 / 1e6
-    fine = luminance(expected.seen)
-    seen, wanted = reduced(fine, step), reduced(luminance(expected.wanted), step)
+def tones_of(
+    pair: Pair, expected: Expectation, seen: Floats, wanted: Floats, unblurred: Floats
+) -> Tones:
+    """Ink is relative to the sheet's own paper, so that the lamp does not enter it.
+
+    The images are luminance on the coarse grid. `unblurred` has one middle pixel of each block.
+    """
+    block_mm2 = pair.survey.coarse_pitch.area_um2 / 1e6
     paper = shrink(expected.paper, pair.survey.blocks(1.0))
     inked = pair.compared & ~expected.paper
     solid = expected.flat & (wanted < 2 * expected.black)
@@ -258,7 +268,7 @@ def tones_of(pair: Pair, expected: Expectation) -> Tones:
     white = float(np.median(seen[paper][::7])) if has_paper else 1.0
     grain = None
     if has_paper:
-        values = fine[::step, ::step][paper][::7]
+        values = unblurred[paper][::7]
         grain = round(float(np.ptp(np.percentile(values, [16, 84]))) / 2 / max(white, 0.01), 4)
     reflectance = white * float(np.median(expected.light[paper][::7])) if has_paper else 0
     return Tones(

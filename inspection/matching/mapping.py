@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...imaging.geometry import Pitch
+from ...imaging.geometry import Pitch, Window
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats
 
 NODE_MM = 4.0
@@ -62,8 +63,10 @@ class Mapping:
         nearest: bool = False,
     ) -> Floats:
         """An image of the reference, redrawn on a grid of the scan."""
-        places = self._targets_mm() / image_pitch_mm - 0.5
-        return _remapped(image, places, shape, pitch, outside, nearest)
+        return self.warp(image_pitch_mm, shape, pitch).whole(image, outside, nearest)
+
+    def warp(self, image_pitch_mm: float, shape: tuple[int, ...], pitch: Pitch) -> "Warp":
+        return Warp(self._targets_mm() / image_pitch_mm - 0.5, shape, pitch)
 
     def onto_reference(
         self, image: Floats, image_pitch: Pitch, shape: tuple[int, ...], pitch_mm: float
@@ -78,7 +81,7 @@ class Mapping:
             shift = cv2.remap(self.shift_mm, at, None, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE)
             points = straight - shift
         places = points / (image_pitch.x_mm, image_pitch.y_mm) - 0.5
-        return _remapped(image, places, shape, Pitch(pitch_mm, pitch_mm), 0, False)
+        return Warp(places, shape, Pitch(pitch_mm, pitch_mm)).whole(image)
 
     def _targets_mm(self) -> Floats:
         return np.asarray(
@@ -92,23 +95,30 @@ def node_weights(count: int, pitch_mm: float, nodes: int) -> Floats:
     return np.asarray(np.maximum(1 - np.abs(places[:, None] - np.arange(nodes)), 0), np.float32)
 
 
-def _remapped(
-    image: Floats,
-    places: Floats,
-    shape: tuple[int, ...],
-    pitch: Pitch,
-    outside: float,
-    nearest: bool,
-) -> Floats:
-    """`places` has the column and row in the image of each node. A band at a time saves memory."""
-    down = node_weights(shape[0], pitch.y_mm, places.shape[0])
-    across = node_weights(shape[1], pitch.x_mm, places.shape[1]).T
-    node_rows = [places[..., axis].astype(np.float32) @ across for axis in (0, 1)]
-    result = np.empty((*shape[:2], *image.shape[2:]), image.dtype)
-    how = cv2.INTER_NEAREST if nearest else cv2.INTER_LINEAR
-    for top in range(0, shape[0], _BAND_ROWS):
-        band = down[top : top + _BAND_ROWS]
-        used = band.any(axis=0)
-        x, y = (band[:, used] @ each[used] for each in node_rows)
-        result[top : top + _BAND_ROWS] = cv2.remap(image, x, y, how, borderValue=(outside,) * 3)
-    return result
+class Warp:
+    """It redraws images on a grid. `places` has the column and row in the image of each node."""
+
+    def __init__(self, places: Floats, shape: tuple[int, ...], pitch: Pitch) -> None:
+        self._shape, self._down = shape[:2], node_weights(shape[0], pitch.y_mm, places.shape[0])
+        across = node_weights(shape[1], pitch.x_mm, places.shape[1]).T
+        self._node_rows = [places[..., axis].astype(np.float32) @ across for axis in (0, 1)]
+
+    def part(
+        self, image: Floats, window: Window, outside: float = 0, nearest: bool = False
+    ) -> Floats:
+        rows, columns = window.slices
+        used = self._down[rows].any(axis=0)
+        x, y = (self._down[rows, used] @ each[used, columns] for each in self._node_rows)
+        how = cv2.INTER_NEAREST if nearest else cv2.INTER_LINEAR
+        return cv2.remap(image, x, y, how, borderValue=(outside,) * 3)
+
+    def whole(self, image: Floats, outside: float = 0, nearest: bool = False) -> Floats:
+        """A band at a time saves memory."""
+        result = np.empty((*self._shape, *image.shape[2:]), image.dtype)
+
+        def draw(top: int) -> None:
+            band = Window(0, top, self._shape[1], top + _BAND_ROWS)
+            result[band.slices] = self.part(image, band, outside, nearest)
+
+        list(in_parallel(draw, range(0, len(result), _BAND_ROWS)))
+        return result

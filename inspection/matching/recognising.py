@@ -10,6 +10,7 @@ from ...attributes.regions.hue import Hue
 from ...attributes.regions.survey import Survey
 from ...imaging.geometry import Pitch, Rect
 from ...imaging.morphology import local_max, local_min, local_range, smooth
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Mask
 from ..references.fingerprint import HUE_PITCH_MM, THUMBNAIL_PITCH_MM, Fingerprint
 from ..references.picture import resampled
@@ -59,19 +60,16 @@ def recognise(
     """With `however_spoilt`, what the scan shows beyond the design does not count against it."""
     grey = cv2.convertScaleAbs(survey.coarse, alpha=255)
     seen = Fingerprint.of(grey, (survey.coarse_pitch.x_mm, survey.coarse_pitch.y_mm))
-    candidates = [
-        _Candidate(reference, page, known, *pose_by_features(seen, known))
-        for reference in references
-        for page, known in reference.fingerprints().items()
-    ]
+    pages = [(each, *page) for each in references for page in each.fingerprints().items()]
+    voted = in_parallel(lambda each: pose_by_features(seen, each[2]), pages)
+    candidates = [_Candidate(*page, *pose) for page, pose in zip(pages, voted, strict=True)]
     candidates.sort(key=lambda each: -each.votes)
     scan = Ink(seen.ink(), _THUMBNAIL_PITCH)
     if len(candidates) == 1 and (plain := _plain_match(scan, candidates[0])):
         return plain
     likely = [each for each in candidates[:_MOST_TRIED] if each.votes >= 0.5 * candidates[0].votes]
-    matches = [
-        _tried(scan, each, each.pose, however_spoilt) for each in likely if each.pose is not None
-    ]
+    posed = [(each, each.pose) for each in likely if each.pose is not None]
+    matches = list(in_parallel(lambda each: _tried(scan, *each, however_spoilt), posed))
     if not any(each.fit.agreement >= _SURE_AGREEMENT for each in matches):
         for each in _worth_searching(scan, candidates):
             poses = poses_by_correlation(scan.values, each.known.ink())

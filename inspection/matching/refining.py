@@ -15,6 +15,7 @@ from scipy.linalg import solveh_banded
 
 from ...imaging.geometry import Pitch
 from ...imaging.morphology import smooth
+from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Mask
 from .mapping import Mapping, node_weights
 
@@ -69,18 +70,21 @@ class _Level:
     def __init__(self, scan: Ink, known: Ink, compared: Mask, mapping: Mapping) -> None:
         self._pitch, self._seen = scan.pitch, _detail(scan.values)
         self._known = known.coarsened(scan.pitch.mean_mm * 0.9)
-        self._compared = Ink(compared.astype(np.float32), known.pitch).coarsened(
-            scan.pitch.mean_mm * 0.9
-        )
+        part = Ink(compared.astype(np.float32), known.pitch).coarsened(scan.pitch.mean_mm * 0.9)
+        # The map moves little within a level, so this is laid only once.
+        self._usable = cv2.erode(self._onto_scan(part, mapping), np.ones((5, 5), np.uint8))
         (rows, columns), nodes = self._seen.shape, mapping.shift_mm.shape
         self._down = node_weights(rows, self._pitch.y_mm, nodes[0]).T
         self._across = node_weights(columns, self._pitch.x_mm, nodes[1])
+        self._node_px = float(self._down.sum(axis=1).max() * self._across.sum(axis=0).max())
 
     def step(self, mapping: Mapping, stiffness: float) -> Mapping:
-        laid, usable = self._laid(mapping)
+        laid, usable = self._laid(mapping), self._usable
         # Thin strokes print bolder, and colours darker or lighter, than the reference has them.
-        power, product = (self._at_nodes(laid * each * usable) for each in (laid, self._seen))
-        floor = 0.01**2 * self._at_nodes(np.ones_like(laid)).max()
+        power, product = in_parallel(
+            lambda e: self._at_nodes(laid * e * usable), (laid, self._seen)
+        )
+        floor = 0.01**2 * self._node_px
         gain = np.clip((product + floor) / (power + floor), 0.5, 2.5)
         laid *= self._down.T @ gain @ self._across.T
         error = self._seen - laid
@@ -98,7 +102,8 @@ class _Level:
             (weighted_x, error),
             (weighted_y, error),
         )
-        sums = [self._at_nodes(a * b) * self._pitch.area_um2 / 1e6 for a, b in pairs]
+        mm2 = self._pitch.area_um2 / 1e6
+        sums = list(in_parallel(lambda each: self._at_nodes(each[0] * each[1]) * mm2, pairs))
         change = _solved(sums, mapping.shift_mm, stiffness)
         limit_mm = 1.5 * self._pitch.mean_mm
         largest = float(np.abs(change[sums[0] + sums[2] >= 0.1 * (sums[0] + sums[2]).max()]).max())
@@ -106,8 +111,8 @@ class _Level:
         return Mapping(mapping.affine, mapping.shift_mm + change)
 
     def fit(self, mapping: Mapping) -> Fit:
-        laid, usable = self._laid(mapping)
-        area = np.maximum(self._at_nodes(usable), 0.25 * self._at_nodes(np.ones_like(laid)).max())
+        laid, usable = self._laid(mapping), self._usable
+        area = np.maximum(self._at_nodes(usable), 0.25 * self._node_px)
         known, seen, both = (
             self._at_nodes(a * b * usable) / area
             for a, b in ((laid, laid), (self._seen, self._seen), (laid, self._seen))
@@ -122,12 +127,11 @@ class _Level:
             float(agrees[is_design].sum() / max(is_design.sum(), 1)),
         )
 
-    def _laid(self, mapping: Mapping) -> tuple[Floats, Floats]:
-        known, compared = (
-            mapping.onto_scan(each.values, each.pitch.mean_mm, self._seen.shape, self._pitch)
-            for each in (self._known, self._compared)
-        )
-        return _detail(known), cv2.erode(compared, np.ones((5, 5), np.uint8))
+    def _laid(self, mapping: Mapping) -> Floats:
+        return _detail(self._onto_scan(self._known, mapping))
+
+    def _onto_scan(self, ink: Ink, mapping: Mapping) -> Floats:
+        return mapping.onto_scan(ink.values, ink.pitch.mean_mm, self._seen.shape, self._pitch)
 
     def _at_nodes(self, image: Floats) -> Floats:
         return np.asarray(self._down @ image @ self._across)

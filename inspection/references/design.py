@@ -20,11 +20,13 @@ from ...imaging.oecf import Oecf
 from ...imaging.reflectance import Reflectance
 from ...imaging.scan import Scan
 from ...imaging.units import MM_PER_INCH, Integers, Mask
-from .picture import Picture
+from ..kinds import ReferenceKind
+from .picture import Picture, resampled
 
 MAP_PITCH_MM = MM_PER_INCH / 150
 PAPER_CODE = 253  # artwork this light is left unprinted
 BLACK_CODE = 48  # a renderer shows plain black ink as about 35
+_DARK_CODE = 80
 _LONGEST_GLYPH_MM = 12.0
 _WORD_GAP_MM = 1.7  # half of the widest gap within a block of type
 
@@ -37,6 +39,25 @@ class Design:
     line_art: Integers  # rules and blocks of type, with the paper close round them
     toned: Mask  # of an approved sheet: all that is not on bare paper
     names: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """What is kept of a `Picture` while a page is compared. Its images are at `MAP_PITCH_MM`."""
+
+    kind: ReferenceKind
+    pitch_mm: float  # the picture's own
+    size_mm: tuple[float, float]
+    codes: Integers
+    dark: Integers  # the share of each pixel that is nearly black, up to 255
+
+    @classmethod
+    def of(cls, picture: Picture) -> "Overview":
+        dark = cv2.extractChannel(picture.codes, 0)
+        cv2.threshold(dark, _DARK_CODE, 255, cv2.THRESH_BINARY_INV, dark)
+        small = resampled(dark, (picture.pitch_mm,) * 2, MAP_PITCH_MM)
+        codes = picture.at_pitch(MAP_PITCH_MM)
+        return cls(picture.kind, picture.pitch_mm, picture.size_mm, codes, small)
 
 
 def design_of(picture: Picture) -> Design:

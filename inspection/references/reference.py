@@ -2,6 +2,7 @@
 
 import io
 import math
+import os
 import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +15,7 @@ from typing import Any, Literal, cast, get_args
 from uuid import uuid4
 
 import cv2
+import imagecodecs
 import numpy as np
 
 from ...imaging.errors import InputError, ReferenceFileError
@@ -32,7 +34,7 @@ from .picture import FINEST_PITCH_MM, Picture
 GREATEST_BYTES = 2**30
 MOST_PAGES_SEARCHED = 200
 RENDER_SECONDS = 120
-_CACHE_FORMAT = 1  # raise it when the analysis changes
+_CACHE_FORMAT = 2  # raise it when the analysis changes
 
 
 @dataclass(frozen=True)
@@ -87,11 +89,18 @@ class Reference:
         kind: ReferenceKind | None = None,
         zones: Sequence[Zone] = (),
     ) -> "Reference":
-        """It is read at once, so that a bad one is refused before any page is measured."""
+        """It is read at once, so that a bad one is refused before any page is measured.
+
+        Its analysis outlives the process only if PRINTGAUGE_CACHE names a folder. That holds a
+        copy of the artwork, so it is written nowhere unasked.
+        """
+        folder = os.environ.get("PRINTGAUGE_CACHE")
+        cache = Path(folder) if folder else None
         with _named(path.name):
             if path.stat().st_size > GREATEST_BYTES:
                 raise InputError("it is over 1 GiB; export only the pages that are printed")
-            found = cls(path.absolute(), path.name, file_sha256(path), page, kind, tuple(zones))
+            sha256 = file_sha256(path)
+        found = cls(path.absolute(), path.name, sha256, page, kind, tuple(zones), cache=cache)
         found.verify()
         return found
 
@@ -112,7 +121,7 @@ class Reference:
 
     def analysed(self, page: int) -> tuple[Picture, Design]:
         with _named(self.name):
-            return _analysed(_Source(self.path, self.sha256, self.kind, self.cache), page)
+            return _unpacked(_packed(_Source(self.path, self.sha256, self.kind, self.cache), page))
 
     def missing_fonts(self) -> list[str]:
         """Of a PDF. A printer draws its own in their place."""
@@ -215,34 +224,34 @@ def _fingerprints(source: _Source, page: int | None) -> dict[int, Fingerprint]:
 
 
 @lru_cache(maxsize=2)
-def _analysed(source: _Source, page: int) -> tuple[Picture, Design]:
+def _packed(source: _Source, page: int) -> dict[str, Any]:
+    """A page in colour takes 100 MB, and a twentieth of a second to unpack."""
+
     def make() -> dict[str, Any]:
         ((_, picture),) = source.pictures(page, FINEST_PITCH_MM)
         design = design_of(picture)
-        images = {
-            "codes": picture.codes,
-            "areas": design.areas,
-            "line_art": design.line_art,
-            "toned": design.toned.view(np.uint8),
-        }
-        images |= {} if picture.loose is None else {"loose": picture.loose}
-        packed = {key: cv2.imencode(".png", each)[1] for key, each in images.items()}
-        return {
-            **packed,
-            "kind": picture.kind,
-            "pitch_mm": picture.pitch_mm,
-            "names": np.array(design.names),
-        }
+        arrays: dict[str, Any] = {"kind": picture.kind, "pitch_mm": picture.pitch_mm}
+        for key, image in (vars(picture) | vars(design)).items():
+            if isinstance(image, np.ndarray):
+                content = imagecodecs.zstd_encode(image.tobytes(), 1)
+                arrays[key] = np.frombuffer(content, np.uint8)
+                arrays |= {f"{key} shape": image.shape, f"{key} type": image.dtype.str}
+        return arrays | {"names": design.names}
 
-    kept = source.cached(f"page-{page}", make)
-    images = {
-        key: np.asarray(cv2.imdecode(kept[key], cv2.IMREAD_UNCHANGED))
-        for key in kept.keys() & {"codes", "loose", "areas", "line_art", "toned"}
-    }
+    return source.cached(f"page-{page}", make)
+
+
+def _unpacked(kept: dict[str, Any]) -> tuple[Picture, Design]:
+    def image(key: str) -> Integers:
+        pixels = np.empty(kept[f"{key} shape"], str(kept[f"{key} type"]))
+        imagecodecs.zstd_decode(kept[key].data, out=pixels.view(np.uint8).ravel().data)  # type: ignore[call-overload,unused-ignore]
+        return pixels
+
     kind: ReferenceKind = "artwork" if kept["kind"] == "artwork" else "approved"
+    loose = image("loose") if "loose" in kept else None
     return (
-        Picture(images["codes"], float(kept["pitch_mm"]), kind, images.get("loose")),
-        Design(images["areas"], images["line_art"], images["toned"] > 0, kept["names"].tolist()),
+        Picture(image("codes"), float(kept["pitch_mm"]), kind, loose),
+        Design(image("areas"), image("line_art"), image("toned"), [*map(str, kept["names"])]),
     )
 
 

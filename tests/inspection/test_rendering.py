@@ -7,7 +7,7 @@ from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from printgauge.imaging.geometry import Pitch
-from printgauge.inspection.comparing.glyph_shifts import follow_glyphs
+from printgauge.inspection.comparing.glyph_shifts import glyph_shifts
 from printgauge.inspection.comparing.inks import colour_numbers, learn_inks
 from support import press
 from support.artwork import HEIGHT_MM, WIDTH_MM, centre, drawn_pdf, inspected, kinds, sheet_of
@@ -91,7 +91,8 @@ def test_a_screen_may_thin_a_fine_coloured_stroke_but_no_glyph_may_be_lost(tmp_p
 def test_a_glyph_is_followed_by_one_dot_at_most_and_never_to_a_blot(left, right, followed):
     known, seen, wanted = np.zeros((3, 40, 40), np.uint8)
     known[10:30, 10:16] = seen[10:30, left:right] = wanted[10:30, followed : followed + 6] = 255
-    follow_glyphs(seen, [known], seen > known, Pitch(1 / PER_MM, 1 / PER_MM))
+    for shift in glyph_shifts(seen, known, seen > known, Pitch(1 / PER_MM, 1 / PER_MM)):
+        shift.apply(known)
     assert np.array_equal(known, wanted)
 
 

@@ -55,7 +55,11 @@ def _bands(rows, rim=0):
     """Each band's rows, those with a rim, and the first within the second. Bands are quicker."""
     for top in range(0, rows, 64):
         start = max(top - rim, 0)
-        yield slice(top, top + 64), slice(start, top + 64 + rim), slice(top - start, top - start + 64)
+        yield (
+            slice(top, top + 64),
+            slice(start, top + 64 + rim),
+            slice(top - start, top - start + 64),
+        )
 
 
 def lightness(reflectance):
