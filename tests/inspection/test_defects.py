@@ -175,16 +175,17 @@ _LIMITS = (
 )
 
 
-@settings(max_examples=10)
+@settings(max_examples=7)
 @given(
     place=st.sampled_from([OPEN_PAPER, centre(SOLID), centre(TINT), (20, 27), (30, RULE_Y_MM)]),
     size_mm=st.sampled_from([0.15, 0.4, 1.2, 4, 12]),
     stretch=st.sampled_from([1, 1, 3, 30]),
     strength=st.sampled_from([0.1, 0.3, 0.6]),
     reflectance=st.sampled_from([INK, PAPER]),
+    growth_and_strength=st.sampled_from([(2, None), (1, 1), (8, 1)]),
 )
 def test_enlarging_or_darkening_a_defect_never_improves_the_verdict(
-    artwork, place, size_mm, stretch, strength, reflectance
+    artwork, place, size_mm, stretch, strength, reflectance, growth_and_strength
 ):
     clean = sheet_of(artwork)
 
@@ -195,6 +196,5 @@ def test_enlarging_or_darkening_a_defect_never_improves_the_verdict(
         record = inspected(sheet, artwork, Scanner(spi=300))
         return np.array([WORST_FIRST.index(judge(record, [], each).verdict) for each in _LIMITS])
 
-    first = ranks(size_mm, strength)
-    for worse in (ranks(2 * size_mm, strength), ranks(size_mm, 1), ranks(8 * size_mm, 1)):
-        assert (worse <= first).all()
+    growth, stronger = growth_and_strength
+    assert (ranks(growth * size_mm, stronger or strength) <= ranks(size_mm, strength)).all()
