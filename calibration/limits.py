@@ -1,6 +1,6 @@
 """The limits that are ours, where ISO/IEC 24790 gives none."""
 
-from pydantic import BaseModel, ConfigDict, PositiveFloat
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat
 
 from ..attributes.compensation import GREATEST_GAIN
 
@@ -8,32 +8,29 @@ from ..attributes.compensation import GREATEST_GAIN
 class Limits(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    # Calibration
-    scale_percent: PositiveFloat = 0.5
-    noise: PositiveFloat = 0.025  # σ of reflectance on the lightest patch
-    mtf_gain: PositiveFloat = GREATEST_GAIN  # the most that compensation may need at half Nyquist
-    mtf_peak: PositiveFloat = 1.1
-    tone_change: PositiveFloat = 0.03  # in D, when nobody asked for the calibration
+    scale_percent: PositiveFloat = Field(0.5, description="Calibration: the error of scale")
+    noise: PositiveFloat = Field(0.025, description="The scatter of the lightest patch")
+    mtf_gain: PositiveFloat = Field(
+        GREATEST_GAIN, description="The most that compensation may need at half Nyquist"
+    )
+    mtf_peak: PositiveFloat = Field(1.1, description="A higher MTF shows sharpening")
+    tone_change: PositiveFloat = Field(0.03, description="In D, if nobody asked to calibrate")
 
-    # Light
-    stray_percent: PositiveFloat = 40.0
-    unevenness: PositiveFloat = 0.12  # these three are densities
-    light_residual: PositiveFloat = 0.005
-    lamp_change: PositiveFloat = 0.01
+    stray_percent: PositiveFloat = Field(40.0, description="Light: what a white surround adds")
+    unevenness: PositiveFloat = Field(0.12, description="In D, from brightest place to dimmest")
+    light_residual: PositiveFloat = Field(0.005, description="In D, what the fit leaves")
+    lamp_change: PositiveFloat = Field(0.01, description="In D, between the two scans")
 
-    # Repeatability: M σ is at most 1/N of the goal's half-width.
-    repeatability_m: PositiveFloat = 3.0
-    repeatability_n: PositiveFloat = 2.0
+    repeatability_m: PositiveFloat = Field(3.0, description="Repeatability: M standard deviations")
+    repeatability_n: PositiveFloat = Field(2.0, description="Must fit 1/N of a goal's half-width")
 
-    # Conformance: changes since the calibration
-    scale_change_percent: PositiveFloat = 0.2
-    sfr50_change_percent: PositiveFloat = 10.0
-    noise_growth: PositiveFloat = 1.5
+    scale_change_percent: PositiveFloat = Field(0.2, description="Conformance: since calibrating")
+    sfr50_change_percent: PositiveFloat = Field(10.0, description="Likewise, of sharpness")
+    noise_growth: PositiveFloat = Field(1.5, description="Likewise, as a factor")
 
-    # The reference strip, as densities
-    strip_steady: PositiveFloat = 0.002
-    strip_large: PositiveFloat = 0.03
-    strip_misfit: PositiveFloat = 0.01
+    strip_steady: PositiveFloat = Field(0.002, description="The strip, in D: less is no drift")
+    strip_large: PositiveFloat = Field(0.03, description="More is not corrected")
+    strip_misfit: PositiveFloat = Field(0.01, description="What a gain and an offset may leave")
 
 
 DEFAULT_LIMITS = Limits()

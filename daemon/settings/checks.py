@@ -68,6 +68,13 @@ def _film_limits() -> type[BaseModel]:
     return FilmLimits
 
 
+LIMIT_MODELS = {
+    "checks.limits": _chart_limits,
+    "document_scanner.limits": _document_limits,
+    "film_digitiser.limits": _film_limits,
+}
+
+
 def _area(area_mm: Area) -> Area:
     if min(area_mm[:2]) < 0 or min(area_mm[2:]) < 1:
         raise ValueError("give [x, y, width, height] in mm, at least 1 wide and high")
@@ -132,9 +139,7 @@ class CheckSettings(Section):
     )
     strip_steps: Annotated[int, Field(ge=4, le=64)] = setting(8, "Its equal steps.")
     limits: Annotated[dict[str, Any], _limits_of(_chart_limits)] = setting(
-        {},
-        "Limits where the standard has none; docs/reference/checks.md lists them.",
-        {"noise": 0.02},
+        {}, "Limits where the standard has none. These are their defaults:", {"noise": 0.02}
     )
 
     @model_validator(mode="after")
@@ -159,7 +164,7 @@ class DocumentSettings(Section):
         30, "A batch ends when no page has come for this long."
     )
     limits: Annotated[dict[str, Any], _limits_of(_document_limits)] = setting(
-        {}, "docs/methods/qualification.md lists them.", {"skew_deg": 0.3}
+        {}, "These are their defaults:", {"skew_deg": 0.3}
     )
 
 
@@ -171,7 +176,7 @@ class FilmSettings(Section):
     spi: _Spi = setting(600, "Give the resolution of real work.")
     area_mm: GlassArea | None = setting(None, "By default, all that is lit.", [0, 0, 170, 140])
     limits: Annotated[dict[str, Any], _limits_of(_film_limits)] = setting(
-        {}, "docs/methods/qualification.md lists them.", {"specks": 5}
+        {}, "These are their defaults:", {"specks": 5}
     )
 
 

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any, cast
 
+from .checks import LIMIT_MODELS
 from .model import Settings
 from .section import Section
 
@@ -23,6 +24,7 @@ def example_settings(chosen: Mapping[str, Any] | None = None) -> str:
             name = f"{title}.{key}"
             wrapped = textwrap.wrap(field.description or "", 93, break_on_hyphens=False)
             lines += [f"## {line}" for line in wrapped]
+            lines += _limit_lines(name)
             remark = "  # an example" if field.examples else ""
             shown = field.examples[0] if field.examples else field.default
             if name in chosen:
@@ -33,6 +35,15 @@ def example_settings(chosen: Mapping[str, Any] | None = None) -> str:
             else:
                 lines.append(f"# {key} = {_toml(shown)}{remark}")
     return "\n".join(lines) + "\n"
+
+
+def _limit_lines(name: str) -> list[str]:
+    fields = LIMIT_MODELS[name]().model_fields if name in LIMIT_MODELS else {}
+    lines = []
+    for key, field in fields.items():
+        default = "" if field.default is None else f" = {_toml(field.default)}"
+        lines.append(f"##   {key}{default}: {field.description}")
+    return lines
 
 
 def _toml(value: Any) -> str:

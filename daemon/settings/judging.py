@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from ...imaging.errors import InputError
-from ...records.limits import DefectLimit, Limit, StandingDoubt
+from ...records.limits import STANDING_DOUBTS, DefectLimit, Limit, StandingDoubt
 from .section import Label, Place, Section, setting
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class LimitSettings(Section):
     accepted_doubts: list[StandingDoubt] = setting(
         [],
         "Standing doubts that the lab accepts. They no longer keep a page from a plain pass, and "
-        "each report lists them. docs/reference/lots.md names those that can be accepted.",
+        f"each report lists them. These can be accepted: {', '.join(STANDING_DOUBTS)}.",
         ["published_reference", "nominal_geometry"],
     )
     rules: list[Limit] = setting(

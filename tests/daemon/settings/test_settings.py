@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from printgauge.daemon.settings.checks import LIMIT_MODELS
 from printgauge.daemon.settings.example import example_settings
 from printgauge.daemon.settings.file import load_settings, setting_names
 from printgauge.imaging.errors import InputError
@@ -19,9 +20,15 @@ def test_the_example_file_is_current():
     assert (ROOT / "config.example.toml").read_text("utf-8") == example_settings()
 
 
-def test_the_manual_names_every_setting():
-    manual = (ROOT / "docs" / "reference" / "settings.md").read_text("utf-8")
-    assert [name for name in KEYS if f"`{name}`" not in manual] == []
+def test_the_example_gives_each_limit_of_a_check_with_a_default_that_can_be_set(config):
+    for name, model in LIMIT_MODELS.items():
+        title = name.partition(".")[0]
+        section = example_settings().partition(f"[{title}]")[2].partition("\n\n")[0]
+        listed = re.findall(r"^##   (\w+)( = .*?)?: \w", section, re.MULTILINE)
+        assert [key for key, _ in listed] == list(model().model_fields)
+        table = ", ".join(key + default for key, default in listed if default)
+        settings = load_settings(config(f"[{title}]\nlimits = {{ {table} }}"))
+        assert model()(**getattr(settings, title).limits) == model()()
 
 
 def test_every_line_of_the_example_can_be_switched_on(config):
