@@ -38,7 +38,7 @@ def budget_blocks(
         "the reference densities. Repeat is a second scan. Laying is laying the sheet down again."
     ]
     notes += [
-        "* A stated default stands in, wherever this station has not measured the term."
+        "In a column with *, a stated default stands in where this station has not measured."
     ] * bool(defaults)
     grid = Grid(("Attribute, at", *headings, "U"), (27, *(8,) * 9), rows, tuple(range(1, 10)))
     return [grid, Notes(notes)] if rows else []

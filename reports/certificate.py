@@ -127,7 +127,7 @@ def _about(
     made, film = result.get("calibration") or {}, result.get("certificate")
     span = made.get("dynamic_range")
     known = {
-        "Device": check.setup.get("device"),
+        "Device": (check.setup.get("device") or "").replace(":)", ")") or None,  # less its address
         "Folder": None if check.source == SCANNER else check.source,
         "Settings": settings_words(check.setup.get("settings", {})),
         "Form": (check.form or "").replace("_", " "),

@@ -34,8 +34,9 @@ def comparison_crops(store: Store, pairing: Pairing, rows: Sequence[Row]) -> lis
     centres: dict[int, Floats] = {}  # on the reference, as the first side had them
     for side, letter in enumerate("AB"):
         halves = [pairing.halves(each)[side] for each in chosen]
+        misses_limit = any((row.first, row.second)[side].missed for row in rows)
         try:
-            index, record, scan = _typical_page(store, pairing, halves)
+            index, record, scan = _typical_page(store, pairing, halves, misses_limit)
         except InputError as error:
             return [Notes([f"{letter} has no picture. {sentence(str(error))}"])]
         notes.append(f"{letter} is shown by {[*pairing.pages[0], *pairing.pages[1]][index].title}")
@@ -58,7 +59,10 @@ def comparison_crops(store: Store, pairing: Pairing, rows: Sequence[Row]) -> lis
             sides[-1].append(Picture(content, f"{letter}: {title}, {side_mm:g} mm across"))
         del scan
     pictures = [each for a, b in zip(*sides, strict=True) if a and b for each in (a, b)]
-    note = f"{', and '.join(notes)}. Each is the page nearest to its side's mean."
+    note = (
+        f"{', and '.join(notes)}. Each is the page nearest to its side's mean, "
+        "or the nearest that fails if its side misses a limit."
+    )
     return [Pictures(pictures, 4), Notes([note])] if pictures else []
 
 
@@ -86,7 +90,7 @@ def _side_mm(group: Group) -> float:
 
 
 def _typical_page(
-    store: Store, pairing: Pairing, halves: Sequence[Series]
+    store: Store, pairing: Pairing, halves: Sequence[Series], misses_limit: bool
 ) -> tuple[int, PageRecord, Scan]:
     """The page that is nearest to the means, of those whose scans are still kept."""
     pages = [*pairing.pages[0], *pairing.pages[1]]
@@ -98,6 +102,8 @@ def _typical_page(
             for index in distances:
                 distances[index] += abs(means[index] - mean) / (std or 1) if index in means else 3
     ranked = sorted(distances, key=distances.__getitem__)
+    if misses_limit:  # a sound page would contradict the finding above its picture
+        ranked.sort(key=lambda index: pages[index].verdict != "fail")
     # Retention removes the oldest scans first, so the latest page is the last resort.
     *earlier, last = dict.fromkeys([*ranked[:_PAGES_TRIED], max(ranked)])
     for index in earlier:

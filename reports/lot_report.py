@@ -355,7 +355,7 @@ def _page_by_page(
             if (own := figures.get(count - 1))
         ]
         headings = ("#", "Page", "Of", "Samples", "Mean", "Std", "Min", "Max")
-        grid = Grid(headings, (5, 24, 25, 9, 9.25, 9.25, 9.25, 9.25), rows, (0, 3, 4, 5, 6, 7))
+        grid = Grid(headings, (4, 28, 25, 9, 8.5, 8.5, 8.5, 8.5), rows, (0, 3, 4, 5, 6, 7))
         blocks: list[Block] = [grid, Notes(notes)] if len(listed) < len(pages) else [grid]
         sections.append(Section(f"{attribute_heading(key)}, page by page", blocks))
     return sections

@@ -66,6 +66,31 @@ def test_crops_show_the_same_place_however_the_sheet_was_laid(connect):
         assert crop[[100, 100, -100, -100], [100, -100, 100, -100]].tolist() == [20, 240, 240, 240]
 
 
+def test_a_side_that_misses_a_limit_is_shown_by_a_page_that_fails(connect):
+    station, client = connect()
+    limit = {"attribute": "large_area_darkness", "min": 1.4, "uncertainty": 0.01}
+    for printer, density in (("a", 1.5), ("b", 1.5), ("b", 1.3), ("b", 1.5)):
+        file = io.BytesIO()
+        Image.new("L", (200, 200), 20 if density > 1.4 else 60).save(file, "TIFF", dpi=(254, 254))
+        file.write(bytes(station.store.count_records()))  # so that each is a scan of its own
+        source = {"name": "p.tif", "sha256": hashlib.sha256(file.getvalue()).hexdigest(), "page": 1}
+        source |= {"spi": (254, 254), "size_px": (200, 200), "bits": 8, "channels": 1}
+        sample = tones(density)[0] | {"region": "solid-1", "roi_mm": (6, 6, 8, 8)}
+        stored(
+            station.store,
+            {"large_area_darkness": [sample]},
+            scan_id=store_scan(station.store, file.getvalue(), then=None).id,
+            reference=MATCHED,
+            printer=printer,
+            source=source,
+            rules=[limit],
+        )
+    view = client.get("/views/comparison/crops?by=printer&first=a&second=b").json()
+    pictures = view["sections"][0]["blocks"][0]["pictures"]
+    crops = [Image.open(io.BytesIO(base64.b64decode(each["content"]))) for each in pictures]
+    assert [each.convert("L").getpixel((200, 200)) for each in crops] == [20, 60]
+
+
 def test_a_comparison_says_which_is_better_even_with_no_scans_left(connect):
     station, client = connect()
     for paper, ragged in (("<b>coated", 2), ("plain", 6)):

@@ -141,7 +141,7 @@ function calibrationStep(source, targets) {
   });
   return [
     [quiet("Tone is enough to begin. Light, sharpness and size make the numbers truer, so do them before you learn limits if you can. "
-      + "The last two will fall due; if they become overdue, pages are in doubt."), parts.map((each) => each.nodes)],
+      + "Repeatability and conformance will fall due; if they become overdue, pages are in doubt."), parts.map((each) => each.nodes)],
     (now, checks) => parts.forEach(({ name, show }) => show(now.parts[name] ?? (name === "tone" ? now.made_at
       : ["repeatability", "conformance"].includes(name)
         && checks.find((each) => each.kind === name && each.source === now.source && each.verdict === "pass")?.finished_at))),
