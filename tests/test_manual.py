@@ -1,15 +1,36 @@
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+import typer
 
 from printgauge.attributes.catalogue import ATTRIBUTES
+from printgauge.cli.main import app
+from printgauge.daemon.settings.file import setting_names
+from printgauge.daemon.settings.model import Settings
+from printgauge.records.page import PageRecord
 
 ROOT = Path(__file__).resolve().parents[1]
+PAGES = {
+    file: file.read_text("utf-8") for file in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))
+}
+COMMANDS = typer.main.get_command(app)
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text("utf-8")
+    return PAGES[ROOT / "docs" / name]
+
+
+def links_of(file):
+    """Each as the file that it leads to, and its anchor."""
+    found = re.findall(r"\]\((?!https?:)([\w./-]*)#?([^)]*)\)", PAGES[file])
+    return [((file.parent / path).resolve() if path else file, anchor) for path, anchor in found]
+
+
+def anchors_of(file):
+    headings = re.findall(r"^#+ (.*)", re.sub(r"(?s)```.*?```", "", PAGES[file]), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
 
 
 @pytest.mark.parametrize("name", ["methods/standards.md", "architecture.md"])
@@ -19,26 +40,66 @@ def test_the_paths_that_a_page_names_exist(name):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
-def test_each_clause_has_code_and_a_test_or_says_that_it_is_not_done():
-    rows = [
-        line.split("|")[1:-1]
-        for line in page("methods/standards.md").splitlines()
-        if line[:2] == "| "
-    ]
-    for _, clause, _, code, test, remark in rows[1:]:
-        is_done = "/" in code and "`tests/" in test
-        assert is_done or remark.strip().startswith("Not done"), clause
-    clauses = {row[1].strip() for row in rows if row[0].strip() == "24790"}
-    assert {each.clause for each in ATTRIBUTES.values()} <= clauses
+def test_each_clause_has_code_and_a_test():
+    lines = page("methods/standards.md").splitlines()
+    rows = [line.split("|")[1:-1] for line in lines if re.match(r"\| (?!Clause)", line)]
+    assert [row[0] for row in rows if "/" not in row[2] or "`tests/" not in row[3]] == []
+    first_table = page("methods/standards.md").split("\n## ")[1]
+    clauses = ", ".join(re.findall(r"^\| (.*?) \|", first_table, re.MULTILINE)).split(", ")
+    assert {each.clause for each in ATTRIBUTES.values()} <= set(clauses)
 
 
 def test_the_readme_leads_to_every_page():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    pages = {each.relative_to(ROOT).as_posix() for each in (ROOT / "docs").rglob("*.md")}
-    assert pages - set(re.findall(r"\((docs/[\w/-]+\.md)", readme)) == set()
+    readme = ROOT / "README.md"
+    assert set(PAGES) - {file for file, _ in links_of(readme)} == {readme}
 
 
-def test_every_link_leads_to_a_file():
-    for file in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
-        links = re.findall(r"\]\((?!https?:)([\w./-]+)", file.read_text("utf-8"))
-        assert [each for each in links if not (file.parent / each).exists()] == [], file.name
+@pytest.mark.parametrize("file", sorted(PAGES), ids=lambda file: str(file.relative_to(ROOT)))
+def test_every_link_leads_to_a_file_and_its_heading(file):
+    assert [
+        f"{target.name}#{anchor}"
+        for target, anchor in links_of(file)
+        if not target.exists() or (anchor and anchor not in anchors_of(target))
+    ] == []
+
+
+def test_every_picture_is_shown():
+    shown = {target for file in PAGES for target, _ in links_of(file)}
+    assert set((ROOT / "docs" / "pictures").iterdir()) <= shown
+
+
+def test_the_pages_that_the_code_names_exist():
+    folders = [each.parent for each in ROOT.glob("*/__init__.py")] + [ROOT / "scripts"]
+    files = [file for folder in folders for file in folder.rglob("*.py")]
+    named = {
+        each for file in files for each in re.findall(r"docs/\S+\.md", file.read_text("utf-8"))
+    }
+    assert named
+    assert [each for each in named if not (ROOT / each).exists()] == []
+
+
+def test_the_commands_and_flags_that_the_manual_gives_exist():
+    text = "\n".join(PAGES.values())
+    blocks = "".join(re.findall(r"(?s)```sh\n(.*?)```", text))
+    lines = re.findall(r"`printgauge ([^`]*)`", text) + re.findall(r"\n    printgauge (.*)", text)
+    lines += re.findall(r"(?m)^printgauge (.*)", blocks)
+    assert len(lines) > 50
+    for line in lines:
+        words, command = shlex.split(line, comments=True), COMMANDS
+        while words and hasattr(command, "commands") and words[0].islower():
+            assert words[0] in command.commands, line
+            command = command.commands[words.pop(0)]
+        flags = {"--help"} | {flag for each in command.params for flag in each.opts}
+        assert {word for word in words if word.startswith("-")} <= flags, line
+
+
+def test_the_manual_names_every_command():
+    table = page("reference/station.md")
+    assert [name for name in COMMANDS.commands if f"`{name}`" not in table] == []
+
+
+def test_the_settings_that_the_manual_names_exist():
+    titles = "|".join(set(Settings.model_fields) - set(PageRecord.model_fields) | {"scanner"})
+    named = set(re.findall(rf"`((?:{titles})\.\w+)[` ]", "\n".join(PAGES.values())))
+    assert len(named) > 20
+    assert named - set(setting_names()) == {"station.db", "station.log"}
