@@ -10,7 +10,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 OPENCV_FOR_THREADS_NUM=1 \
 # Without cached bytecode, every child process would compile its modules again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long wheel lowest bench trial diagnosis-trial learning uncertainty soak release lint types imports installed-shape setup clean
+.PHONY: run test pytest test-long wheel lowest bench trial diagnosis-trial learning uncertainty soak release lint types imports installed-shape setup clean
 
 run: setup
 	@test -f build/station/config.toml || $(BIN)/printgauge init build/station --driver simulator >/dev/null
@@ -20,8 +20,12 @@ run: setup
 	@echo "To see the numbers: $(BIN)/printgauge records [ID] --config build/station/config.toml"
 	$(BIN)/printgauge run --config build/station/config.toml
 
+# The other checks run beside pytest, and take what time its waiting leaves.
 test: .venv/.test-tools
-	$(MAKE) -j 2 --output-sync wheel lint types imports
+	$(MAKE) lint
+	$(MAKE) -j 2 pytest wheel types imports
+
+pytest: .venv/.test-tools
 	$(PYTEST)
 
 test-long: .venv/.test-tools
@@ -83,9 +87,9 @@ setup: .venv/.installed
 	PYTHON=$(PYTHON) bash scripts/setup.sh
 	@touch $@
 
-.venv/.test-tools: .venv/.installed
+.venv/.test-tools: pyproject.toml scripts/setup.sh
 	PYTHON=$(PYTHON) bash scripts/setup.sh --for-tests
-	@touch $@
+	@touch .venv/.installed $@
 
 docs/record.schema.json: records/page.py records/limits.py records/verdicts.py
 	$(BIN)/python -c 'from printgauge.reports.exports import *; print(record_schema(), end="")' >$@

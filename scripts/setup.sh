@@ -30,18 +30,28 @@ install_debian_packages() {
             apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+install_python_packages() {
+    [ -x .venv/bin/pip ] || "$python" -m venv .venv
+    echo "Installing printgauge, its Python dependencies and the test tools into .venv"
+    bash scripts/install.sh .venv --editable ".[$extras]"
+}
+
+"$python" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "printgauge needs Python 3.11 or later")'
+# Both at once, unless Python still lacks Debian's python3-venv.
+started=
+if "$python" -c 'import ensurepip' 2>/dev/null; then
+    install_python_packages &
+    started=$!
+fi
 if command -v apt-get >/dev/null; then
     install_debian_packages || echo "Could not install the Debian packages; going on without them."
 else
     echo "No apt-get here. SANE needs your system's equivalents of: ${debian_packages[*]}"
 fi
+if [ -n "$started" ]; then wait "$started"; else install_python_packages; fi
 
-"$python" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "printgauge needs Python 3.11 or later")'
-[ -x .venv/bin/pip ] || "$python" -m venv .venv
-echo "Installing printgauge, its Python dependencies and the test tools into .venv"
-.venv/bin/pip install --quiet --no-compile --editable ".[$extras]"
 # Not through the extra, which leaves it out on Python 3.13: only its Windows part fails there.
-.venv/bin/pip install --quiet 'pyinsane2>=2.0.13' ||
+bash scripts/install.sh .venv 'pyinsane2>=2.0.13' ||
     echo "pyinsane2 did not install. Only the WIA driver needs it."
-.venv/bin/pip install --quiet --editable '.[sane]' ||
+bash scripts/install.sh .venv --editable '.[sane]' ||
     echo "python-sane did not build (it needs libsane-dev). Files and the simulator still work."

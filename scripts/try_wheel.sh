@@ -3,6 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 python=${PYTHON:-python3}
+root=$PWD
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 # Without cached bytecode, each of the demo's processes would compile its libraries again.
@@ -13,8 +14,8 @@ mkdir "$work/source"
 tar -c --exclude=__pycache__ "$@" pyproject.toml README.md | tar -x -C "$work/source"
 cd "$work"
 (cd source && find "$@" -type f | sed 's|^|printgauge/|' | sort) >wanted
-"$python" -m venv env
-env/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir . ./source
+"$python" -m venv --without-pip env
+"$root/.venv/bin/pip" wheel --quiet --disable-pip-version-check --no-deps --wheel-dir . ./source
 rm -r source
 
 "$python" -m zipfile -l printgauge-*.whl | cut -d' ' -f1 | sort >packed
@@ -23,7 +24,7 @@ if comm -23 wanted packed | grep .; then
     exit 1
 fi
 
-env/bin/pip install --quiet --disable-pip-version-check --no-compile printgauge-*.whl
+bash "$root/scripts/install.sh" env ./printgauge-*.whl
 env/bin/printgauge demo --once demo
 head -c 5 demo/report.pdf | grep -q '%PDF-'
 grep -q 'Graininess' demo/report.html

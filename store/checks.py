@@ -59,6 +59,11 @@ class Part:
     readings: list[dict[str, Any]]
 
 
+_NEWEST_FIRST = select(*(checks.c[each.name] for each in fields(StoredCheck))).order_by(
+    checks.c.number.desc()
+)
+
+
 class Checks:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -113,10 +118,9 @@ class Checks:
             wanted.append(checks.c.verdict.in_(verdicts))
         if id_start is not None:
             wanted.append(checks.c.id.startswith(id_start, autoescape=True))
-        query = select(*(checks.c[each.name] for each in fields(StoredCheck))).where(*wanted)
+        query = _NEWEST_FIRST.where(*wanted).limit(limit)
         with self._database.reading() as connection:
-            rows = connection.execute(query.order_by(checks.c.number.desc()).limit(limit))
-            return [StoredCheck(*row) for row in rows]
+            return [StoredCheck(*row) for row in connection.execute(query)]
 
     def last_decided(self, kind: str, source: str) -> StoredCheck | None:
         return next(iter(self.history(kind, source, verdicts=DECIDED, limit=1)), None)

@@ -5,7 +5,12 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-pytest_plugins = ["support.fixtures.station", "support.fixtures.fleet", "support.fixtures.artwork"]
+pytest_plugins = [
+    "support.fixtures.station",
+    "support.fixtures.fleet",
+    "support.fixtures.artwork",
+    "support.fixtures.shortcuts",
+]
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")

@@ -23,7 +23,7 @@ from support.pages import scanned
 PAGE = [Patch(Rect(2, 2, 16, 16), 0.3), Rule(22, 10, 12, 300, 90), Rule(27, 10, 12, 600, 90)]
 
 
-def printgauge(*arguments):
+def without_sane(*arguments):
     program = "import sys; sys.modules['sane'] = None; from printgauge.cli.main import main; main()"
     command = [sys.executable, "-c", program, "measure", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
@@ -38,7 +38,7 @@ def page(tmp_path_factory):
 
 def test_json_is_one_whole_record_a_line_and_a_bad_file_stops_nothing(page, tmp_path):
     (tmp_path / "empty.tif").touch()
-    done = printgauge(tmp_path / "empty.tif", page, "--json")
+    done = without_sane(tmp_path / "empty.tif", page, "--json")
     assert (done.returncode, done.stderr) == (
         2,
         "printgauge: empty.tif: the file is empty; scan or copy it again\n",
@@ -63,12 +63,12 @@ def test_json_is_one_whole_record_a_line_and_a_bad_file_stops_nothing(page, tmp_
     assert json.loads(PageRecord.model_validate(record).model_dump_json()) == record
 
 
-def test_the_table_tells_unlike_lines_apart_and_the_overlay_shows_them(page, tmp_path):
-    done = printgauge(page, "--overlay", tmp_path / "o.png")
-    assert done.returncode == 0
-    assert "[bold]lot 7.tif" in done.stdout
-    assert "no uniform area of 150" in done.stdout
-    widths = {int(each) for each in re.findall(r"Rules \((\d+) µm\)", done.stdout)}
+def test_the_table_tells_unlike_lines_apart_and_the_overlay_shows_them(printgauge, page, tmp_path):
+    status, out, _ = printgauge("measure", page, "--overlay", tmp_path / "o.png")
+    assert status == 0
+    assert "[bold]lot 7.tif" in out
+    assert "no uniform area of 150" in out
+    widths = {int(each) for each in re.findall(r"Rules \((\d+) µm\)", out)}
     assert sorted(widths) == pytest.approx([290, 590], abs=2)
     with Image.open(tmp_path / "o.png") as image:
         red = np.flatnonzero((np.asarray(image)[image.width // 3] == (160, 82, 0)).all(axis=1))
@@ -85,19 +85,16 @@ def test_the_table_tells_unlike_lines_apart_and_the_overlay_shows_them(page, tmp
         (["--overlay", "o.jpg"], ".png"),
     ],
 )
-def test_bad_arguments_exit_with_2_and_their_cause(page, arguments, cause):
-    done = printgauge(page, *arguments)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert cause in done.stderr
+def test_bad_arguments_exit_with_2_and_their_cause(printgauge, page, arguments, cause):
+    status, out, errors = printgauge("measure", page, *arguments)
+    assert (status, out) == (2, "")
+    assert cause in errors
 
 
-def test_an_overlay_never_replaces_a_scan(tmp_path):
+def test_an_overlay_never_replaces_a_scan(printgauge, tmp_path):
     Image.new("L", (99, 99), 200).save(tmp_path / "p.png")
     before = (tmp_path / "p.png").read_bytes()
-    assert (
-        "replace a scan"
-        in printgauge(tmp_path / "p.png", "--spi", 300, "--overlay", tmp_path / "p.png").stderr
-    )
+    assert "replace a scan" in printgauge("measure", "p.png", "--spi", 300, "--overlay", "p.png")[2]
     assert (tmp_path / "p.png").read_bytes() == before
 
 

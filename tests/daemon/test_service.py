@@ -112,7 +112,9 @@ def systemd(tmp_path_factory, monkeypatch):
         yield expect
 
 
-def test_a_service_starts_is_alone_reloads_and_stops(start_daemon, config, tmp_path, systemd):
+def test_a_service_starts_is_alone_reloads_and_stops(
+    start_daemon, config, printgauge, tmp_path, systemd
+):
     daemon = start_daemon(WATCH + 'lot = "old"')
     systemd("READY=1")
     systemd("WATCHDOG=1")
@@ -122,9 +124,7 @@ def test_a_service_starts_is_alone_reloads_and_stops(start_daemon, config, tmp_p
     (tmp_path / "sound.toml").write_text(WATCH)  # `status` needs sound settings to find the station
 
     def status():
-        return json.loads(
-            command("status", "--json", "--config", "sound.toml", cwd=tmp_path).stdout
-        )
+        return json.loads(printgauge("status", "--json", "--config", "sound.toml")[1])
 
     for seed, line in enumerate(['lott = "new"', 'lot = "new"']):
         config(WATCH + line)

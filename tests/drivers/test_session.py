@@ -10,6 +10,8 @@ from printgauge.drivers.sane.scanner import SaneScanner
 from printgauge.drivers.session import ScannerSession
 from support import mishaps
 
+pytestmark = pytest.mark.usefixtures("fresh_children")
+
 
 @pytest.mark.parametrize(
     ("mishap", "seconds", "fault", "words"),

@@ -26,7 +26,8 @@ def dots_are_resolved(view: View, patch: Region) -> bool:
     step_lp_mm = 1 / (4 * max(patch.rect_mm[2:]))
     half = math.ceil((1 + _RULING_TOLERANCE) * ruling_lp_mm / step_lp_mm)
     frequency = step_lp_mm * np.arange(-half, half + 1)
-    amplitude = 2 * np.abs(_waves(y, frequency) @ (ink - ink.mean()) @ _waves(x, frequency).T)
+    ripple = (ink - ink.mean()).astype(np.float32)
+    amplitude = 2 * np.abs(_waves(y, frequency) @ ripple @ _waves(x, frequency).T)
     off_ruling = np.abs(np.hypot(frequency, frequency[:, None]) - ruling_lp_mm)
     ring = off_ruling <= max(_RULING_TOLERANCE * ruling_lp_mm, step_lp_mm)
     weaker = np.where(ring, np.minimum(amplitude, np.rot90(amplitude)), 0)
@@ -45,6 +46,5 @@ def dots_are_resolved(view: View, patch: Region) -> bool:
 def _waves(places_mm: Floats, frequency_lp_mm: Floats) -> Floats:
     """(frequencies, places): a tapered Fourier transform, finer than an FFT's own steps."""
     taper = np.hanning(len(places_mm))
-    return np.asarray(
-        np.exp(2j * np.pi * np.outer(frequency_lp_mm, places_mm)) * taper / taper.sum()
-    )
+    phase = (2 * np.pi * np.outer(frequency_lp_mm, places_mm)).astype(np.float32)
+    return np.asarray((np.cos(phase) + 1j * np.sin(phase)) * np.float32(taper / taper.sum()))

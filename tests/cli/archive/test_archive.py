@@ -168,6 +168,7 @@ def test_a_worker_with_another_file_or_release_gives_no_record(archive, in_proce
     assert "let every worker read it" in measure(task, order).error
 
 
+@pytest.mark.usefixtures("fresh_children")
 def test_a_file_that_kills_its_process_stops_nothing(printgauge, archive, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(
         "import os, sys\n"
