@@ -16,6 +16,11 @@ settings.register_profile("quick", derandomize=True, max_examples=40, deadline=N
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """The browser's long walks go first, or the other workers would stand idle at the end."""
+    items.sort(key=lambda each: "browser" not in each.fixturenames)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """Other people's files, which lie beside the checkout and are never committed."""
