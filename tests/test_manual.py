@@ -6,7 +6,7 @@ import pytest
 import typer
 
 from printgauge.attributes.catalogue import ATTRIBUTES
-from printgauge.cli.main import app
+from printgauge.cli.main import make_cli
 from printgauge.daemon.settings.file import setting_names
 from printgauge.daemon.settings.model import Settings
 from printgauge.records.page import PageRecord
@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = {
     file: file.read_text("utf-8") for file in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))
 }
-COMMANDS = typer.main.get_command(app)
+COMMANDS = typer.main.get_command(make_cli())
 
 
 def page(name):
