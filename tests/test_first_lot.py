@@ -46,9 +46,9 @@ def follow(printgauge, in_process, monkeypatch):
         monkeypatch.setattr(example, "example_settings", lambda own: write_settings(own | settings))
         section = GUIDE.partition(f"\n## {title}\n")[2].partition("\n## ")[0]
         said = defaultdict(list)
-        for language, block in re.findall(r"```(\w+)\n(.*?)```", section, re.DOTALL):
+        for prose, language, block in re.findall(r"(.*?)```(\w+)\n(.*?)```", section, re.DOTALL):
             if language == "toml":
-                add_settings(*block.split("\n", 1))
+                add_settings(re.findall(r"`(\[\w+\])`", prose)[-1], block)
                 continue
             for program, *words in (shlex.split(each, True) for each in block.splitlines()):
                 if program == "cd":
