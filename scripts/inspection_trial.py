@@ -1,9 +1,9 @@
 """Prints the detection rates of docs/methods/inspection.md.
 
 Pages of real PDFs from Debian's packages go through tests/support/press.py: once clean, and once
-with planted defects. The thresholds were set on the pages of `tuning`, `manuals` and `pictures`.
-Those of `held-out` are from other documents. With --unaided, clean sheets are measured with no
-reference, for docs/methods/regions.md.
+with planted defects. The pages of `held-out` are from documents that no threshold was set on. All
+other parts were tuned on. With --unaided, clean sheets are measured with no reference, for
+docs/methods/regions.md.
 """
 
 import argparse
@@ -100,7 +100,7 @@ DOCUMENTS = {
         ("texlive-lang-other", "latex-mr.pdf", "c22"),
         ("debian-edu-doc-fr", "debian-edu-bookworm-manual.pdf", "c22 c44"),
     ),
-    "held-out": (
+    "languages": (
         ("texlive-lang-portuguese", "tutorialbeamer.pdf", "c8 14"),
         ("texlive-lang-portuguese", "cursolatex.pdf", "c7 c63"),
         ("texlive-lang-portuguese", "latex-via-exemplos.pdf", "c147 98"),
@@ -122,6 +122,41 @@ DOCUMENTS = {
         ("texlive-lang-cyrillic", "lshortru.pdf", "60"),
         ("texlive-lang-arabic", "texnegar-xetex-bidi-leaders-glyph.pdf", "1"),
         ("octave-doc", "octave.pdf", "c1 852"),
+    ),
+    # Drawn by rule from a fifth of the packages' unused folders, which was set aside by a hash of
+    # their names. Each gave the most coloured or most inked of six evenly spaced pages, if that
+    # holds its fonts, is 80 to 650 cm² large and has 1.5 % of ink, or 2 % of colour too.
+    "held-out": (
+        ("texlive-lang-french", "MiniDocMkfr.pdf", "c2"),
+        ("texlive-lang-chinese", "nanicolle-doc-en.pdf", "c2"),
+        ("texlive-lang-arabic", "xepersian-hm-glyph.pdf", "c10"),
+        ("texlive-lang-other", "thaispec.pdf", "c4"),
+        ("texlive-lang-greek", "lgrmath.pdf", "c5"),
+        ("texlive-lang-german", "diplomand_erklaerung.pdf", "c1"),
+        ("texlive-lang-french", "faq.pdf", "c16"),
+        ("texlive-lang-chinese", "Correct_Ratio.pdf", "c1"),
+        ("texlive-lang-german", "l2tabu.pdf", "c7"),
+        ("texlive-lang-french", "ProfLabo-doc.pdf", "c12"),
+        ("texlive-lang-chinese", "pgfornament-han_manual.pdf", "c6"),
+        ("texlive-lang-chinese", "zhlipsum.pdf", "c14"),
+        ("texlive-lang-chinese", "xpinyin.pdf", "c18"),
+        ("texlive-lang-greek", "ancient.pdf", "5"),
+        ("texlive-lang-european", "breton.pdf", "1"),
+        ("texlive-lang-cyrillic", "lshort-mn.pdf", "117"),
+        ("texlive-lang-german", "README.pdf", "1"),
+        ("texlive-lang-czechslovak", "lshort-cs.pdf", "42"),
+        ("texlive-lang-spanish", "2017/texlive-es.pdf", "12"),
+        ("texlive-lang-other", "hindawi_latex_template.pdf", "1"),
+        ("texlive-lang-korean", "fntexp.pdf", "1"),
+        ("texlive-lang-polish", "bredzenie.pdf", "9"),
+        ("texlive-lang-italian", "exampled.pdf", "1"),
+        ("texlive-lang-french", "f-booktabs.pdf", "2"),
+        ("texlive-lang-chinese", "6-19.pdf", "1"),
+        ("texlive-lang-japanese", "bounddvi-en.pdf", "2"),
+        ("texlive-lang-arabic", "arabdoc.pdf", "38"),
+        ("texlive-lang-european", "slovene.pdf", "2"),
+        ("texlive-lang-cyrillic", "eskd.pdf", "3"),
+        ("texlive-lang-german", "dtk-bibliography.pdf", "67"),
     ),
 }
 SIZES_MM = (0.1, 0.15, 0.2, 0.3, 0.3, 0.3, 0.5, 1.0, 3.0)
