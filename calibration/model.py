@@ -17,7 +17,7 @@ from ..imaging.deviation import Deviation
 from ..imaging.light import corrected
 from ..imaging.mtf import ScannerMtf
 from ..imaging.oecf import Oecf
-from ..imaging.scan import Scan
+from ..imaging.scan import Held, Scan
 from .measurements.code_map import CodeMap
 from .measurements.lighting import Lighting, LightReading
 from .measurements.patches import PatchCodes
@@ -120,7 +120,7 @@ class Calibration(Frozen):
         table = np.array((self.light or self).oecf_table)
         return Oecf(f"calibration {self.id}", table, deviations=self.deviations)
 
-    def corrected(self, scan: Scan) -> Scan:
+    def corrected(self, scan: Scan[Held]) -> Scan[Held]:
         """With its stray and uneven light taken out, if they were measured."""
         return corrected(scan, self.oecf, self.light.lighting.light if self.light else None)
 

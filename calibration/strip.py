@@ -9,7 +9,7 @@ from ..charts.strip import Strip
 from ..imaging.deviation import Deviation
 from ..imaging.geometry import Rect
 from ..imaging.oecf import Oecf
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan, Scan
 from ..imaging.units import LEAST_REFLECTANCE, Floats
 from .limits import DEFAULT_LIMITS, Limits
 from .measurements.patches import (
@@ -48,7 +48,7 @@ class Drift(Frozen):
 
 
 def read_strip(
-    scan: Scan, strip: Strip, origin_mm: tuple[float, float] = (0, 0)
+    scan: AnyScan, strip: Strip, origin_mm: tuple[float, float] = (0, 0)
 ) -> StripReading | None:
     """`origin_mm` is the scan's top left corner on the glass. None if the scan misses a step."""
     boxes = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..imaging.geometry import Pitch, Rect
 from ..imaging.reflectance import LUMINANCE
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan
 from ..imaging.units import Floats, Integers
 from .layout import Fiducials
 
@@ -32,18 +32,18 @@ def _grey(pixels: Integers) -> Integers:
     return pixels[..., 1] if pixels.ndim == 3 else pixels
 
 
-def thumbnail(scan: Scan, fiducials: Fiducials) -> Thumbnail:
+def thumbnail(scan: AnyScan, fiducials: Fiducials) -> Thumbnail:
     """Fine enough to show these fiducials."""
     pitch_mm = min(fiducials.size_mm / _THUMBNAIL_PX_PER_FIDUCIAL, (fiducials.stroke_mm or 9) / 2)
     return thumbnail_at(scan, pitch_mm)
 
 
-def thumbnail_at(scan: Scan, pitch_mm: float, *, as_luminance: bool = False) -> Thumbnail:
+def thumbnail_at(scan: AnyScan, pitch_mm: float, *, as_luminance: bool = False) -> Thumbnail:
     """Of a large scan only a few pixels in a hundred are read."""
     pitch_mm = max(pitch_mm, scan.pitch.x_mm, scan.pitch.y_mm)
     step_x, step_y = (max(1, int(pitch_mm / mm / 3)) for mm in (scan.pitch.x_mm, scan.pitch.y_mm))
-    pixels = scan.pixels if as_luminance else _grey(scan.pixels)
-    sparse = np.ascontiguousarray(pixels[::step_y, ::step_x])
+    pixels = scan.pixels[::step_y, ::step_x]
+    sparse = np.ascontiguousarray(pixels if as_luminance else _grey(pixels))
     width_mm, height_mm = scan.size_mm
     columns, rows = (max(1, round(mm / pitch_mm)) for mm in scan.size_mm)
     values = cv2.resize(sparse, (columns, rows), interpolation=cv2.INTER_AREA)
@@ -92,7 +92,7 @@ def candidates(small: Thumbnail, fiducials: Fiducials) -> Floats:
     )
 
 
-def exact_centre(scan: Scan, fiducials: Fiducials, near_mm: Floats) -> Floats:
+def exact_centre(scan: AnyScan, fiducials: Fiducials, near_mm: Floats) -> Floats:
     """The centroid of a fiducial's ink, which neither blur nor dot gain moves."""
     reach = math.sqrt(2) if fiducials.shape == "square" else 1
     radius = fiducials.size_mm / 2 * (reach + (_CLEAR - 1) / 2)

@@ -11,7 +11,7 @@ from scipy.ndimage import map_coordinates
 from scipy.optimize import least_squares
 from scipy.stats import spearmanr
 
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan
 from ..imaging.units import Floats
 from .fiducials import Thumbnail, thumbnail_at
 from .layout import BoughtLayout, Layout
@@ -90,7 +90,7 @@ class _Pattern:
         return [np.pad(each, _RIM_PX * self.is_wedge, constant_values=lid) for each in small]
 
 
-def find_pattern(scan: Scan, layout: Layout) -> Floats | None:
+def find_pattern(scan: AnyScan, layout: Layout) -> Floats | None:
     """The 2 × 3 map from the layout to mm on the scan, if all of the target is there."""
     pattern, small = _Pattern.of(layout), thumbnail_at(scan, _PITCH_MM, as_luminance=True)
     lengths_mm = (

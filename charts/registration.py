@@ -9,7 +9,7 @@ import numpy as np
 
 from ..imaging.errors import InputError
 from ..imaging.geometry import Rect
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan
 from ..imaging.units import Floats
 from .fiducials import Thumbnail, candidates, exact_centre, thumbnail
 from .layout import (
@@ -112,7 +112,7 @@ class Registration:
         return self.within(patch.rect.grown(-0.15 * min(patch.rect_mm[2:])), GREATEST_SKEW_DEG)
 
 
-def register(scan: Scan, layout: Layout) -> Registration:
+def register(scan: AnyScan, layout: Layout) -> Registration:
     """The scan holds three fiducials or more and, if the chart has a wedge, half of it or more."""
     if layout.fiducials is None:
         matrix = find_pattern(scan, layout)
@@ -129,7 +129,7 @@ def register(scan: Scan, layout: Layout) -> Registration:
     return _fit(layout, found, scan.size_mm)
 
 
-def find_chart(scan: Scan, layout: Layout) -> Registration | None:
+def find_chart(scan: AnyScan, layout: Layout) -> Registration | None:
     """None for any other page. It is cheap enough to ask of every scan."""
     try:
         return register(scan, layout)

@@ -15,7 +15,7 @@ from .records import exit_unless_passed
 
 if TYPE_CHECKING:
     from ..attributes.sampling.options import Options
-    from ..imaging.scan import Scan
+    from ..imaging.scan import AnyScan
     from ..inspection.references.candidates import Candidates
     from ..records.page import PageRecord
     from ..records.sampling import Sampling
@@ -161,7 +161,7 @@ class _ExtraFiles:
                 raise InputError(f"{self.report}: that is the test page's name; give another")
 
     def write(
-        self, scan: "Scan", record: "PageRecord", options: "Options", candidates: "Candidates"
+        self, scan: "AnyScan", record: "PageRecord", options: "Options", candidates: "Candidates"
     ) -> None:
         from ..charts.printer.reference import TEST_PAGE
         from ..records.test_page import is_test_page
@@ -172,7 +172,7 @@ class _ExtraFiles:
 
             write_overlay(
                 _numbered(self.overlay, "overlay", self.pages, self.scans),
-                scan,
+                scan.in_memory(),
                 record,
                 TEST_PAGE if is_test_page(record) else next(iter(candidates.references), None),
             )

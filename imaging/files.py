@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +12,14 @@ from .decoders import StoredPage, Tags, stored_pages
 from .decoders.stored import PageOpener
 from .deviation import Deviation
 from .errors import InputError, MissingResolutionError
+from .pixels import FilePixels, Pixels, bands, is_large
 from .profile import Profile, gamma_profile, icc_profile
 from .resolution import chosen_spi
-from .scan import Scan, check_spi
+from .scan import AnyScan, Held, Scan, check_spi
 from .units import Integers
 
 _TWELVE_BITS = 4095
+_TURNED = range(2, 9)  # orientations
 _MOST_REFUSALS_NAMED = 3
 
 
@@ -35,7 +37,28 @@ def read_scans(
     believable one. Errors call the file `name`. A page that is refused does not stop the others:
     its error is raised after the last of them. Another `decoder` admits other kinds of file.
     """
-    name = name or path.name
+    return _each_page(path, spi, fallback_spi, name or path.name, decoder, _decoded)
+
+
+def open_scans(
+    path: Path,
+    spi: float | None = None,
+    *,
+    fallback_spi: float | None = None,
+    name: str | None = None,
+) -> Iterator[AnyScan]:
+    """As `read_scans`, but a large page stays in its file, or goes to a temporary one."""
+    return _each_page(path, spi, fallback_spi, name or path.name, stored_pages, _not_held)
+
+
+def _each_page(
+    path: Path,
+    spi: float | None,
+    fallback_spi: float | None,
+    name: str,
+    decoder: Callable[[Path], Iterator[PageOpener]],
+    pixels_of: Callable[[StoredPage], Held],
+) -> Iterator[Scan[Held]]:
     for given in (spi, fallback_spi):
         if given is not None:
             check_spi(given)
@@ -46,7 +69,7 @@ def read_scans(
             for number, open_page in enumerate(decoder(path), start=1):
                 try:
                     with _codec_errors_explained():
-                        ready = [_scan(open_page(), number, spi, fallback_spi)]
+                        ready = [_scan(open_page(), number, spi, fallback_spi, pixels_of)]
                 except MissingResolutionError:
                     raise
                 except InputError as error:
@@ -105,7 +128,37 @@ def file_sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _scan(page: StoredPage, number: int, spi: float | None, fallback_spi: float | None) -> Scan:
+def _decoded(page: StoredPage) -> Integers:
+    return _upright(np.ascontiguousarray(page.decode()), page.tags.orientation)
+
+
+def _not_held(page: StoredPage) -> Pixels:
+    """Where no temporary file can be written, as on a full disk, memory serves."""
+    with suppress(OSError):
+        if page.tags.orientation not in _TURNED and (in_file := page.in_file()):
+            return in_file
+    pixels = _decoded(page)
+    with suppress(OSError):
+        if is_large(pixels.shape, pixels.dtype):
+            return FilePixels.copy_of(pixels)
+    return pixels
+
+
+def _has_only_low_codes(pixels: Pixels) -> bool:
+    greatest = 0
+    for band in bands(pixels):
+        if (greatest := max(greatest, int(pixels[band].max()))) > _TWELVE_BITS:
+            return False
+    return greatest > 0
+
+
+def _scan(
+    page: StoredPage,
+    number: int,
+    spi: float | None,
+    fallback_spi: float | None,
+    pixels_of: Callable[[StoredPage], Held],
+) -> Scan[Held]:
     tags = page.tags
     resolution, deviations = chosen_spi(tags.resolutions, spi, fallback_spi)
     deviations += tags.deviations
@@ -116,10 +169,10 @@ def _scan(page: StoredPage, number: int, spi: float | None, fallback_spi: float 
     if tags.icc_profile and profile is None:
         message = "the file's colour profile is damaged or has no tone curve, and was not used"
         deviations.append(Deviation("profile_ignored", message))
-    pixels = _upright(np.ascontiguousarray(page.decode()), tags.orientation)
+    pixels = pixels_of(page)
     if tags.orientation in (5, 6, 7, 8):
         resolution = resolution[::-1]
-    if pixels.dtype == np.uint16 and 0 < pixels.max() <= _TWELVE_BITS:
+    if pixels.dtype == np.uint16 and _has_only_low_codes(pixels):
         message = (
             "no code value is above 4095 of 65535; if the scanner put 12 bits or fewer into 16, "
             "the page reads far too dark, so save it with 8 bits or scaled to 16"
@@ -137,7 +190,7 @@ def _profile(tags: Tags) -> Profile | None:
 
 def _upright(pixels: Integers, orientation: int) -> Integers:
     """Only a quarter turn needs a second array; OpenCV mirrors in place."""
-    if orientation not in range(2, 9):
+    if orientation not in _TURNED:
         return pixels
     import cv2
 

@@ -9,6 +9,7 @@ spatial crosstalk). The divisor keeps a perfect white at 1.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import cv2
@@ -19,8 +20,8 @@ from .deviation import Deviation
 from .geometry import Rect, Window
 from .oecf import Oecf
 from .parallel.threads import in_parallel
-from .reflectance import Reflectance
-from .scan import Scan
+from .reflectance import Plane, Reflectance
+from .scan import Held, Scan
 from .units import Floats
 
 EVENNESS_STEP_MM = 15.0
@@ -85,33 +86,46 @@ class Light:
         return np.asarray(gain / map_coordinates(self.evenness, places, order=1, mode="nearest"))
 
 
-def corrected(scan: Scan, oecf: Oecf, light: Light | None) -> Scan:
-    """The same code values, with the gain that `Reflectance` applies to them."""
+def corrected(
+    scan: Scan[Held],
+    oecf: Oecf,
+    light: Light | None,
+    seen: Plane | None = None,
+    size_mm: Pair | None = None,
+) -> Scan[Held]:
+    """The same code values, with the gain that `Reflectance` applies to them.
+
+    `seen` is the scan's luminance, if it is at hand. `size_mm` is its size at the nominal
+    resolution, as the light sheet's was.
+    """
     if light is None or scan.light_gain is not None:
         return scan
-    gain = light.gain(coarse_reflectance(scan, oecf), scan.size_mm, scan.origin_mm)
+    size_mm = size_mm or scan.size_mm
+    gain = light.gain(_cells(seen or Reflectance(scan, oecf), size_mm), size_mm, scan.origin_mm)
     deviations = scan.deviations
-    if why := light.why_uneven(scan.size_mm, scan.origin_mm):
+    if why := light.why_uneven(size_mm, scan.origin_mm):
         message = f"stray light is corrected, but uneven light is not: {why}"
         deviations += (Deviation("evenness_not_corrected", message),)
     return replace(scan, light_gain=gain.astype(np.float32), deviations=deviations)
 
 
 def coarse_reflectance(scan: Scan, oecf: Oecf, cell_mm: float = _CELL_MM) -> Floats:
+    return _cells(Reflectance(scan, oecf), scan.size_mm, cell_mm)
+
+
+def _cells(plane: Plane, size_mm: Pair, cell_mm: float = _CELL_MM) -> Floats:
     """Cells that fill the scan. Every pixel is read, since a sample would beat with a screen."""
-    plane = Reflectance(scan, oecf)
     columns, rows = (
         min(max(1, round(mm / cell_mm)), pixels)
-        for mm, pixels in zip(scan.size_mm, plane.shape[::-1], strict=True)
+        for mm, pixels in zip(size_mm, plane.shape[::-1], strict=True)
     )
     tops = np.rint(np.linspace(0, plane.shape[0], rows + 1)).astype(int)
 
     def strip(first: int) -> Floats:
         bounds = tops[first : first + _STRIP_CELLS + 1]
-        values = plane.read(Window(0, int(bounds[0]), plane.shape[1], int(bounds[-1])))
         means = [
-            cv2.reduce(part, 0, cv2.REDUCE_AVG)
-            for part in np.split(values, bounds[1:-1] - bounds[0])
+            cv2.reduce(plane.read(Window(0, top, plane.shape[1], bottom)), 0, cv2.REDUCE_AVG)
+            for top, bottom in pairwise(bounds.tolist())
         ]
         return cv2.resize(np.vstack(means), (columns, len(means)), interpolation=cv2.INTER_AREA)
 

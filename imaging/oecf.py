@@ -9,7 +9,7 @@ import numpy as np
 from .deviation import Deviation
 from .errors import InputError
 from .files import file_sha256
-from .scan import Scan
+from .scan import AnyScan
 from .text.tables import Row, number_rows, per_cent_columns, read_rows
 from .units import Floats
 
@@ -44,7 +44,7 @@ class Oecf:
     def linear(cls) -> "Oecf":
         return cls("linear", np.array([[0.0] * 3, [1.0] * 3]), measured=False)
 
-    def for_scan(self, scan: Scan) -> "Oecf":
+    def for_scan(self, scan: AnyScan) -> "Oecf":
         """The curves to measure this scan with, declaring what became of its profile."""
         profile = scan.profile
         if self.is_default and scan.may_be_linear:

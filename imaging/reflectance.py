@@ -11,14 +11,16 @@ import numpy as np
 
 from .geometry import Pitch, Window
 from .oecf import Oecf
-from .scan import Scan
-from .units import Floats, Integers
+from .parallel.threads import in_parallel
+from .scan import AnyScan
+from .units import LEAST_REFLECTANCE, Floats, Integers
 
 Weights = tuple[float, float, float]
 LUMINANCE: Weights = (0.2126, 0.7152, 0.0722)
 GREEN: Weights = (0.0, 1.0, 0.0)
 
 _CHUNK_PX = 160_000  # its temporaries stay in the processor's cache
+_JOB_PX = 16 * _CHUNK_PX
 _KERNEL_PX = 6
 _LARGEST_READ_PX = 9_000_000
 _HAS_DEEP_LOOK_UP = int(cv2.__version__.split(".")[0]) >= 5
@@ -43,7 +45,7 @@ class Plane(Protocol):
 class Reflectance:
     """The weighted sum of each channel's reflectance. A grey scan takes the G curve."""
 
-    def __init__(self, scan: Scan, oecf: Oecf, weights: Weights = LUMINANCE) -> None:
+    def __init__(self, scan: AnyScan, oecf: Oecf, weights: Weights = LUMINANCE) -> None:
         self.shape = (scan.pixels.shape[0], scan.pixels.shape[1])
         self.pitch = scan.pitch
         self._pixels = scan.pixels
@@ -55,11 +57,24 @@ class Reflectance:
         )
         self._gain = scan.light_gain
 
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """No value lies outside these, and zero lies within."""
+        most_gain = 1.0 if self._gain is None else float(self._gain.max())
+        low, high = (
+            most_gain * sum(float(extreme(table)) for table in self._tables.values())
+            for extreme in (np.min, np.max)
+        )
+        return min(low, 0.0), max(high, LEAST_REFLECTANCE)
+
     def read(self, window: Window) -> Floats:
         total = np.empty((window.height, window.width), np.float32)
         rows = max(1, _CHUNK_PX // max(window.width, 1))
         for top in range(0, window.height, rows):
-            codes = self._pixels[window.slices][top : top + rows]
+            codes = self._pixels[
+                slice(window.top + top, min(window.top + top + rows, window.bottom)),
+                window.slices[1],
+            ]
             channels = cv2.split(codes) if codes.ndim == 3 else [codes]
             part = total[top : top + rows]
             part[:], *others = (_look_up(channels[i], table) for i, table in self._tables.items())
@@ -72,7 +87,57 @@ class Reflectance:
         return total
 
 
-def gain_in(scan: Scan, window: Window, cell_px: int) -> Floats | None:
+class PackedPlane:
+    """A whole page's reflectance, worked out once and held in 16 bits: steps of about 0.00002."""
+
+    def __init__(self, source: Reflectance) -> None:
+        self.shape, self.pitch = source.shape, source.pitch
+        self._codes = np.empty(self.shape, np.uint16)
+        self._low, high = source.bounds
+        self._step = (high - self._low) / 65535
+
+        def pack(strip: Window) -> None:
+            for part in _strips(strip, _CHUNK_PX):
+                values, per_step = source.read(part), 1 / self._step
+                target, offset = self._codes[part.slices], -self._low * per_step
+                cv2.addWeighted(values, per_step, values, 0, offset, target, cv2.CV_16U)
+
+        list(in_parallel(pack, _strips(Window(0, 0, *self.shape[::-1]), _JOB_PX)))
+
+    def read(self, window: Window) -> Floats:
+        values = self._codes[window.slices].astype(np.float32)
+        values *= self._step
+        if self._low:
+            values += self._low
+        return values
+
+    def multiply(self, gain: Floats) -> None:
+        """By a scan's `light_gain`."""
+        most = float(gain.max())
+        zero = -self._low / self._step
+
+        def scale(strip: Window) -> None:
+            down, across = _gain_factors(gain / np.float32(most), self.shape, strip)
+            for part in _strips(strip, _CHUNK_PX):
+                codes = self._codes[part.slices]
+                values = codes.astype(np.float32)
+                values -= zero
+                values *= down[part.within(strip).slices[0]] @ across
+                cv2.addWeighted(values, 1, values, 0, zero, codes, cv2.CV_16U)
+
+        list(in_parallel(scale, _strips(Window(0, 0, *self.shape[::-1]), _JOB_PX)))
+        self._low, self._step = most * self._low, most * self._step
+
+
+def _strips(window: Window, area_px: int) -> list[Window]:
+    rows = max(1, area_px // window.width)
+    return [
+        window._replace(top=top, bottom=min(top + rows, window.bottom))
+        for top in range(window.top, window.bottom, rows)
+    ]
+
+
+def gain_in(scan: AnyScan, window: Window, cell_px: int) -> Floats | None:
     """The scan's light gain, as cells that fill one window of it."""
     if scan.light_gain is None or min(window.width, window.height) < 1:
         return None

@@ -1,17 +1,22 @@
 """One scanned page, as the scanner gave it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeAlias
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from .deviation import Deviation
 from .errors import InputError
 from .geometry import Pitch
+from .pixels import Pixels
 from .profile import Profile
 from .units import MM_PER_INCH, Floats, Integers
 
 LEAST_SPI = 50
 GREATEST_SPI = 20_000
+
+Held = TypeVar("Held", bound=Pixels, default=Integers, covariant=True)
 
 
 def check_spi(spi: float) -> None:
@@ -22,10 +27,10 @@ def check_spi(spi: float) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Scan:
+class Scan(Generic[Held]):
     """Code values that span their whole type: uint8 or uint16, (rows, columns) or RGB last."""
 
-    pixels: Integers
+    pixels: Held
     spi: tuple[float, float]
     page: int = 1
     deviations: tuple[Deviation, ...] = ()
@@ -47,7 +52,7 @@ class Scan:
 
     @property
     def bits(self) -> int:
-        return 8 * self.pixels.itemsize
+        return 8 * self.pixels.dtype.itemsize
 
     @property
     def full_scale(self) -> int:
@@ -55,7 +60,7 @@ class Scan:
 
     @property
     def is_rgb(self) -> bool:
-        return self.pixels.ndim == 3
+        return len(self.pixels.shape) == 3
 
     @property
     def pitch(self) -> Pitch:
@@ -64,3 +69,11 @@ class Scan:
     @property
     def size_mm(self) -> tuple[float, float]:
         return self.pixels.shape[1] * self.pitch.x_mm, self.pixels.shape[0] * self.pitch.y_mm
+
+    def in_memory(self) -> "Scan":
+        held: Scan[Any] = self
+        return replace(held, pixels=self.pixels[:])
+
+
+AnyScan: TypeAlias = Scan[Pixels]
+"""A scan whose pixels may have been left in a file. Those of a plain `Scan` are an array."""

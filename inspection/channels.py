@@ -10,7 +10,7 @@ from ..imaging.morphology import enlarged, reduced
 from ..imaging.oecf import Oecf
 from ..imaging.parallel.threads import in_parallel
 from ..imaging.reflectance import Reflectance, read_padded
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan
 from ..imaging.units import Floats, Integers
 
 _STRIP_BLOCKS = 16
@@ -26,7 +26,7 @@ class Channels:
     light_gain: Floats | None = None  # that the planes have been corrected by
 
     @classmethod
-    def of(cls, scan: Scan, oecf: Oecf, survey: Survey) -> "Channels":
+    def of(cls, scan: AnyScan, oecf: Oecf, survey: Survey) -> "Channels":
         fine_step = 2 if (survey.coarse_factor // survey.fine_factor) in (4, 6) else 1
         factor = survey.fine_factor * fine_step
         rows, columns = (size // fine_step for size in survey.fine.shape)

@@ -10,7 +10,7 @@ from ..attributes.sampling.options import Options
 from ..attributes.sampling.page import ReadyScan, finding, sample_page
 from ..imaging.deviation import Deviation
 from ..imaging.parallel.threads import single_threaded_blas
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan
 from .approved import common_defects, speck_test
 from .channels import Channels
 from .comparing.compare import Differences, compare
@@ -37,7 +37,7 @@ _MOST_APPROVED_SHEETS = 3
 
 
 def inspect_page(
-    scan: Scan,
+    scan: AnyScan,
     options: Options,
     candidates: Candidates,
     progress: Progress | None = None,

@@ -11,7 +11,7 @@ from typing import Any
 from ..attributes.catalogue import ATTRIBUTES
 from ..attributes.results import PageResult, Sample
 from ..attributes.sampling.options import Options
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan
 from ..inspection.results import Defect, Inspection, ReferenceUsed
 from .page import (
     AttributeRecord,
@@ -32,7 +32,7 @@ from .page import (
 def assemble_record(
     result: PageResult,
     inspection: Inspection,
-    scan: Scan,
+    scan: AnyScan,
     options: Options,
     *,
     name: str,
@@ -79,7 +79,7 @@ def printable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _light(scan: Scan, options: Options) -> LightCorrected | None:
+def _light(scan: AnyScan, options: Options) -> LightCorrected | None:
     if (light := options.light) is None:
         return None
     return LightCorrected(

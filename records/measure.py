@@ -14,10 +14,10 @@ from ..attributes.results import Progress
 from ..attributes.sampling.options import Options, edition_named
 from ..charts.printer.reference import TEST_PAGE
 from ..imaging.errors import InputError, ReferenceFileError
-from ..imaging.files import file_sha256, read_scans
+from ..imaging.files import file_sha256, open_scans
 from ..imaging.mtf import read_mtf
 from ..imaging.oecf import load_oecf
-from ..imaging.scan import Scan
+from ..imaging.scan import AnyScan, Scan
 from ..inspection.page import inspect_page
 from ..inspection.references.candidates import NO_REFERENCE, Candidates
 from ..inspection.references.reference import Reference, Zone, kind_named
@@ -117,7 +117,7 @@ def _is_the_test_page(named: Reference) -> bool:
 
 
 def measure_scan(
-    scan: Scan,
+    scan: AnyScan,
     options: Options,
     *,
     name: str,
@@ -141,19 +141,15 @@ def measure_pages(
     spi: float | None = None,
     progress: Progress | None = None,
     candidates: Candidates = NO_REFERENCE,
-) -> Iterator[tuple[Scan, PageRecord]]:
+) -> Iterator[tuple[AnyScan, PageRecord]]:
     """Each page of a file with its record, one at a time."""
     with ThreadPoolExecutor(1) as pool:
-        sha256 = pool.submit(file_sha256, path)  # while the other core reads the first page
-        for scan in read_scans(path, spi):
+        sha256 = pool.submit(file_sha256, path)  # while the first page is measured
+        for scan in open_scans(path, spi):
             record = measure_scan(
-                scan,
-                options,
-                name=path.name,
-                sha256=sha256.result(),
-                progress=progress,
-                candidates=candidates,
+                scan, options, name=path.name, sha256="", progress=progress, candidates=candidates
             )
+            record.source.sha256 = sha256.result()
             yield scan, _with_verdict(record)
             del scan  # before the next page is read
 

@@ -13,7 +13,7 @@ from .durable import write_whole
 from .schema import summaries
 
 if TYPE_CHECKING:
-    from ..imaging.units import Integers
+    from ..imaging.pixels import Pixels
 
 LONG_SIDE_PX = 256
 _ROWS_AVERAGED = 8
@@ -37,14 +37,14 @@ def kept_thumbnail(path: Path) -> bytes | None:
         return None
 
 
-def keep_thumbnail(path: Path, pixels: Integers, size_mm: tuple[float, float]) -> bytes:
+def keep_thumbnail(path: Path, pixels: Pixels, size_mm: tuple[float, float]) -> bytes:
     """A JPEG. It can be made again from the scan, so a failure to write it is no fault."""
     import cv2
     import numpy as np
 
     width, height = (max(1, round(LONG_SIDE_PX * mm / max(size_mm))) for mm in size_mm)
     # Whole rows are averaged, so that a screen gives no moiré. Most rows can be skipped.
-    rows = pixels[:: max(1, len(pixels) // (height * _ROWS_AVERAGED))]
+    rows = pixels[:: max(1, pixels.shape[0] // (height * _ROWS_AVERAGED))]
     small = cv2.resize(rows, (width, height), interpolation=cv2.INTER_AREA)
     small = cv2.convertScaleAbs(small, alpha=255 / np.iinfo(pixels.dtype).max)
     ordered = small[..., ::-1] if small.ndim == 3 else small

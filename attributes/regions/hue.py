@@ -7,13 +7,15 @@ import numpy as np
 
 from ...imaging.morphology import Components, closed, local_range, opened, smooth
 from ...imaging.oecf import Oecf
-from ...imaging.scan import Scan
+from ...imaging.parallel.threads import in_parallel
+from ...imaging.scan import AnyScan
 from ...imaging.units import Floats, Mask, lightness
 from .breaks import LARGEST_SPOT_MM
 from .survey import Survey
 
 # Differences between the channels' L*.
 _COLOURED, _STEP = 12.0, 12.0
+_STRIP_BLOCKS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +26,21 @@ class Hue:
     planes: list[Floats]
 
     @classmethod
-    def of(cls, scan: Scan, oecf: Oecf, survey: Survey) -> "Hue | None":
+    def of(cls, scan: AnyScan, oecf: Oecf, survey: Survey) -> "Hue | None":
         """None where a scan shows no colour."""
         factor = survey.coarse_factor
         rows, columns = (size // factor for size in scan.pixels.shape[:2])
         if not scan.is_rgb or not rows * columns:
             return None
-        pixels = scan.pixels[: rows * factor : max(1, factor // 4), : columns * factor]
-        codes = cv2.resize(pixels, (columns, rows), interpolation=cv2.INTER_AREA)
+        codes, skip = np.empty((rows, columns, 3), scan.pixels.dtype), max(1, factor // 4)
+
+        def reduce(top: int) -> None:
+            part = codes[top : top + _STRIP_BLOCKS]
+            pixels = scan.pixels[top * factor : (top + len(part)) * factor : skip]
+            size = (columns, len(part))
+            part[:] = cv2.resize(pixels[:, : columns * factor], size, interpolation=cv2.INTER_AREA)
+
+        list(in_parallel(reduce, range(0, rows, _STRIP_BLOCKS)))
         red, green, blue = (
             np.take(lightness(curve + 0.03), codes[..., i].astype(np.intp))
             for i, curve in enumerate(oecf.lookup(scan.bits))

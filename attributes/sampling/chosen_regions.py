@@ -5,7 +5,7 @@ import numpy as np
 from ...imaging.deviation import Deviation
 from ...imaging.errors import InputError
 from ...imaging.geometry import Rect, Window
-from ...imaging.scan import Scan
+from ...imaging.scan import AnyScan
 from ...imaging.units import Integers
 from ..banding import ALONG_MM
 from ..regions.cells import LARGE_AREA_MM
@@ -25,7 +25,7 @@ _MOST_SPOTTED = 0.25  # more than this is a misplaced region, not marks or voids
 _SHAPES_FOR_INK = 100
 
 
-def check_regions(rois: tuple[Roi, ...], scan: Scan) -> None:
+def check_regions(rois: tuple[Roi, ...], scan: AnyScan) -> None:
     """Refuse at once, before the page is searched."""
     width, height = scan.size_mm
     slack = max(_SLACK_MM, scan.pitch.mean_mm)

@@ -9,7 +9,8 @@ from ...imaging.decoders import BILEVEL
 from ...imaging.deviation import Deviation
 from ...imaging.errors import InputError
 from ...imaging.light import NOT_CORRECTED
-from ...imaging.scan import Scan
+from ...imaging.pixels import Pixels, bands
+from ...imaging.scan import AnyScan, Held, Scan
 from ...imaging.units import Integers
 from ..regions.page_map import PageMap
 from .options import Options
@@ -21,12 +22,12 @@ _CLIPPED_SHARE = 0.1
 _SAMPLED_PIXELS = 300_000
 
 
-def true_to_pitch(scan: Scan, options: Options) -> Scan:
+def true_to_pitch(scan: Scan[Held], options: Options) -> Scan[Held] | Scan:
     """The scan at its true resolution, with square pixels; refused if it cannot be measured."""
     if min(scan.size_mm) < _SMALLEST_SCAN_MM or min(scan.pixels.shape[:2]) < 8:
         width, height = scan.size_mm
         raise InputError(f"the scan is only {width:.2f} x {height:.2f} mm; check its resolution")
-    if _is_bilevel(_sparse(scan), scan.full_scale) and _is_bilevel(scan.pixels, scan.full_scale):
+    if _is_bilevel(scan.pixels, scan.full_scale):
         raise InputError(BILEVEL)
     x_spi, y_spi = (spi * scale for spi, scale in zip(scan.spi, options.spi_scale, strict=True))
     lower = min(x_spi, y_spi)
@@ -37,13 +38,13 @@ def true_to_pitch(scan: Scan, options: Options) -> Scan:
     message = f"pixels of {scan.spi[0]:g} x {scan.spi[1]:g} spi were made square at {lower:.0f} spi"
     return replace(
         scan,
-        pixels=cv2.resize(scan.pixels, size, interpolation=cv2.INTER_AREA),
+        pixels=cv2.resize(scan.pixels[:], size, interpolation=cv2.INTER_AREA),
         spi=(x_spi * size[0] / columns, y_spi * size[1] / rows),
         deviations=(*scan.deviations, Deviation("resampled", message)),
     )
 
 
-def instrument_deviations(scan: Scan, options: Options) -> list[Deviation]:
+def instrument_deviations(scan: AnyScan, options: Options) -> list[Deviation]:
     found = []
     spi = min(scan.spi)
     if spi < 0.99 * STANDARD_SPI:
@@ -72,7 +73,7 @@ def instrument_deviations(scan: Scan, options: Options) -> list[Deviation]:
     return [*scan.deviations, *options.oecf.deviations, *found]
 
 
-def content_deviations(scan: Scan, page: PageMap) -> list[Deviation]:
+def content_deviations(scan: AnyScan, page: PageMap) -> list[Deviation]:
     """Clipping and colour, judged on the sheet alone."""
     step, factor = _sparse_step(scan), page.survey.coarse_factor
     rows, columns = (np.arange(0, size, step) // factor for size in scan.pixels.shape[:2])
@@ -100,17 +101,21 @@ def content_deviations(scan: Scan, page: PageMap) -> list[Deviation]:
     return found
 
 
-def _sparse_step(scan: Scan) -> int:
+def _sparse_step(scan: AnyScan) -> int:
     rows, columns = scan.pixels.shape[:2]
     return int((rows * columns / _SAMPLED_PIXELS) ** 0.5) | 1
 
 
-def _sparse(scan: Scan) -> Integers:
+def _sparse(scan: AnyScan) -> Integers:
     return scan.pixels[:: _sparse_step(scan), :: _sparse_step(scan)]
 
 
-def _is_bilevel(codes: Integers, full_scale: int) -> bool:
+def _is_bilevel(pixels: Pixels, full_scale: int) -> bool:
     """Black and white and nothing else, though saved with more bits."""
-    if codes.min() != 0 or codes.max() != full_scale:
-        return False
-    return not any(((row > 0) & (row < full_scale)).any() for row in codes)
+    extremes = set[int]()
+    for band in bands(pixels):
+        codes = pixels[band]
+        if ((codes > 0) & (codes < full_scale)).any():
+            return False
+        extremes |= {int(codes.min()), int(codes.max())}
+    return len(extremes) == 2

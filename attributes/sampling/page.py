@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from ...imaging.errors import InputError
 from ...imaging.light import corrected
 from ...imaging.parallel.threads import single_threaded_blas
-from ...imaging.reflectance import Reflectance
-from ...imaging.scan import Scan
+from ...imaging.reflectance import LUMINANCE, PackedPlane, Reflectance
+from ...imaging.scan import AnyScan
 from ...imaging.units import Integers
 from ..banding import ALONG_MM
 from ..regions.following import follow, likeness
@@ -29,17 +29,23 @@ FINDING_SHARE = 0.3  # of the time that a page takes
 class ReadyScan:
     """A scan with square pixels and its tone curves settled, before its regions are known."""
 
-    scan: Scan
+    scan: AnyScan
     options: Options
     surveyed: SurveyedPage
 
     @classmethod
-    def of(cls, scan: Scan, options: Options, progress: Progress) -> "ReadyScan":
+    def of(cls, scan: AnyScan, options: Options, progress: Progress) -> "ReadyScan":
         options = replace(options, oecf=options.oecf.for_scan(scan))
-        scan = true_to_pitch(corrected(scan, options.oecf, options.light), options)
+        size_mm, weights = scan.size_mm, options.edition.weights
+        scan = true_to_pitch(scan, options)
         if options.rois_likeness is None:
             check_regions(options.rois, scan)
-        plane = Reflectance(scan, options.oecf, options.edition.weights)
+        plane = PackedPlane(Reflectance(scan, options.oecf, weights))
+        if scan.light_gain is None:
+            luminance = plane if weights == LUMINANCE else None
+            scan = corrected(scan, options.oecf, options.light, luminance, size_mm)
+            if scan.light_gain is not None:
+                plane.multiply(scan.light_gain)
         return cls(scan, options, SurveyedPage.of(plane, options.ignored, finding(progress)))
 
     def hue(self) -> Hue | None:
@@ -53,7 +59,7 @@ def finding(progress: Progress) -> Progress:
     return lambda stage, share: progress(stage, FINDING_SHARE * share)
 
 
-def measure_page(scan: Scan, options: Options, progress: Progress | None = None) -> PageResult:
+def measure_page(scan: AnyScan, options: Options, progress: Progress | None = None) -> PageResult:
     """With the regions that the scan itself shows."""
     tell = progress or (lambda stage, share: None)
     with single_threaded_blas():
@@ -118,7 +124,7 @@ def _reasons(result: PageResult, options: Options, spi: float) -> dict[str, str]
     return reasons
 
 
-def page_likeness(scan: Scan, options: Options) -> Integers:
+def page_likeness(scan: AnyScan, options: Options) -> Integers:
     """What a saved set of regions keeps of the page that it was drawn on."""
     ready = ReadyScan.of(scan, replace(options, rois=()), lambda *_: None)
     found = likeness(ready.unaided_regions(lambda *_: None))

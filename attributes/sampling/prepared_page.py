@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...imaging.reflectance import FilteredPlane, Plane, Reflectance
-from ...imaging.scan import Scan
+from ...imaging.reflectance import LUMINANCE, FilteredPlane, Plane, Reflectance
+from ...imaging.scan import AnyScan
 from ..compensation import compensation_gain
 from ..regions.page_map import PageMap
 from .options import Options
@@ -24,15 +24,20 @@ class PreparedPage:
         return self.plane if self.options.sets_oecf_aside else None
 
     @classmethod
-    def set_up(cls, scan: Scan, options: Options, page: PageMap) -> "PreparedPage":
+    def set_up(cls, scan: AnyScan, options: Options, page: PageMap) -> "PreparedPage":
         edition, oecf, plane = options.edition, options.texture_oecf, page.survey.plane
         mtf = options.mtf if edition.compensates_mtf else None
+        texture = luminance = plane
+        if options.sets_oecf_aside or {edition.weights, edition.texture_weights} != {LUMINANCE}:
+            held = scan.in_memory()
+            texture = Reflectance(held, oecf, edition.texture_weights)
+            luminance = Reflectance(held, oecf)
         return cls(
             options,
             page,
             plane,
-            Reflectance(scan, oecf, edition.texture_weights),
-            Reflectance(scan, oecf),
+            texture,
+            luminance,
             FilteredPlane(plane, compensation_gain(mtf, scan.is_rgb, options.aim))
             if mtf
             else plane,

@@ -6,7 +6,7 @@ from ...charts.fiducials import print_length_mm, thumbnail_at
 from ...charts.layout import BoughtLayout
 from ...charts.registration import Registration
 from ...imaging.oecf import Oecf
-from ...imaging.scan import Scan
+from ...imaging.scan import AnyScan
 from .patches import crop, luminance, noise_of
 
 _GREATEST_PRINT_BESIDE_MM = 50.0  # dust and a hair
@@ -14,7 +14,7 @@ _MID_GREYS = (0.4, 1.0)
 _GREATEST_GRAIN = 0.12  # σ over the mean; a photograph has a quarter of it, and a screen far more
 
 
-def is_the_target_itself(scan: Scan, found: Registration) -> bool:
+def is_the_target_itself(scan: AnyScan, found: Registration) -> bool:
     """It lies alone on the glass, and its greys are not made of dots."""
     if print_length_mm(thumbnail_at(scan, 0.25), found.outline_mm()) > _GREATEST_PRINT_BESIDE_MM:
         return False

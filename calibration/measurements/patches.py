@@ -8,7 +8,7 @@ from ...charts.registration import Registration
 from ...imaging.geometry import Rect, Window
 from ...imaging.oecf import Oecf
 from ...imaging.reflectance import Reflectance, gain_in
-from ...imaging.scan import Scan
+from ...imaging.scan import AnyScan, Scan
 from ...imaging.units import Floats
 from ..results import Frozen, Row, Triple, judged
 
@@ -24,7 +24,7 @@ class PatchCodes(Frozen):
     light_gain: float = 1.0  # by which the reflectance of these codes is to be multiplied
 
 
-def crop(scan: Scan, box: Rect) -> Scan:
+def crop(scan: AnyScan, box: Rect) -> Scan:
     """A copy, so that keeping it does not keep the whole scan."""
     window = scan.pitch.window(box).clipped(scan.pixels.shape)
     gain = gain_in(scan, window, scan.pitch.pixels(0.5))

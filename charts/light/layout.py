@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from ...imaging.geometry import Rect
-from ...imaging.scan import Scan
+from ...imaging.scan import AnyScan
 from ...imaging.units import Floats, Mask
 from ..fiducials import thumbnail_at
 from ..layout import Fiducials, Layout, Region
@@ -53,7 +53,7 @@ def light_layout(measured_span_mm: tuple[float, float] | None = None) -> Layout:
     return Layout(name="printgauge light sheet 1", fiducials=fiducials, regions=tuple(windows))
 
 
-def register_light_sheet(scan: Scan, span_mm: tuple[float, float] | None = None) -> Registration:
+def register_light_sheet(scan: AnyScan, span_mm: tuple[float, float] | None = None) -> Registration:
     absent = ChartNotFoundError(
         "the light sheet was not found; scan all of it, within 5° of square, "
         "and see that it was printed at actual size"

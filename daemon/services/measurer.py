@@ -16,7 +16,7 @@ from ..shared.setups import file_setup
 if TYPE_CHECKING:
     from ...attributes.sampling.options import Options
     from ...imaging.deviation import Deviation
-    from ...imaging.scan import Scan
+    from ...imaging.scan import AnyScan
     from ...inspection.references.candidates import Candidates
     from ...records.page import PageRecord
 
@@ -35,14 +35,14 @@ class PageSeen:
 class Measurer:
     """The child's side. The station's own process never holds a page."""
 
-    _pages: Iterator[Scan]
-    page: Scan
+    _pages: Iterator[AnyScan]
+    page: AnyScan
 
     def why_unreadable(self, path: Path, name: str) -> str | None:
-        from ...imaging.files import read_scans
+        from ...imaging.files import open_scans
 
         try:
-            for _ in read_scans(path, 1200, name=name):  # any resolution will do
+            for _ in open_scans(path, 1200, name=name):  # any resolution will do
                 pass
         except InputError as error:
             return str(error)
@@ -57,12 +57,12 @@ class Measurer:
         spi: float | None = None,
         origin_mm: tuple[float, float] = (0, 0),
     ) -> None:
-        from ...imaging.files import file_sha256, read_scans
+        from ...imaging.files import file_sha256, open_scans
 
         if not path.is_file() or file_sha256(path) != sha256:
             raise InputError(f"{name}: its stored copy is missing or has changed; check the disk")
         self._name, self._sha256, self._origin_mm = name, sha256, origin_mm
-        self._pages = read_scans(path, spi, fallback_spi=fallback_spi, name=name)
+        self._pages = open_scans(path, spi, fallback_spi=fallback_spi, name=name)
 
     def next_page(self, skip: set[int]) -> PageSeen | str | None:
         """None at the end; text for a page that is refused, since the next may be sound."""
@@ -83,11 +83,17 @@ class Measurer:
 
     def pixels_sha256(self) -> str | None:
         """None for a page of one value: two blank sheets may scan alike."""
-        if self.page.pixels[::8].min() == self.page.pixels[::8].max():
+        from ...imaging.pixels import bands
+
+        pixels, extremes = self.page.pixels, set[int]()
+        digest = hashlib.sha256(str(pixels.shape).encode())
+        for band in bands(pixels):
+            codes = pixels[band]
+            digest.update(codes.tobytes())
+            if len(extremes) < 2:
+                extremes |= {int(codes.min()), int(codes.max())}
+        if len(extremes) < 2:
             return None
-        digest = hashlib.sha256(str(self.page.pixels.shape).encode())
-        for row in self.page.pixels:
-            digest.update(row.tobytes())
         return digest.hexdigest()
 
     def keep_thumbnail(self, path: Path) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..pixels import bands
 from ..units import Integers
-from .samples import bands, grey_if_neutral, looked_up, without_alpha
+from .samples import grey_if_neutral, looked_up, without_alpha
 from .stored import (
     BILEVEL,
     CUT_SHORT,

@@ -1,18 +1,10 @@
 """From stored samples to code values, a band at a time so that no page is copied whole."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..errors import InputError
+from ..pixels import bands
 from ..units import Integers
-
-_BAND_BYTES = 1 << 21
-
-
-def bands(pixels: Integers) -> Iterator[slice]:
-    rows = max(1, _BAND_BYTES * len(pixels) // max(pixels.nbytes, 1))
-    return (slice(top, top + rows) for top in range(0, len(pixels), rows))
 
 
 def full_scale_type(greatest: int) -> type[np.uint8] | type[np.uint16]:

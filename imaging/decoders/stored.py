@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ..deviation import Deviation
 from ..errors import InputError
+from ..pixels import FilePixels
 from ..units import MM_PER_INCH, Integers
 
 # A3 at 2400 spi is 1,114 million pixels.
@@ -47,10 +48,14 @@ class Tags:
 
 @dataclass(frozen=True)
 class StoredPage:
-    """`decode` gives uint8 or uint16 at full scale, as (rows, columns) or with RGB last."""
+    """`decode` gives uint8 or uint16 at full scale, as (rows, columns) or with RGB last.
+
+    `in_file` gives the same without holding it, or None if the page is better decoded whole.
+    """
 
     tags: Tags
     decode: Callable[[], Integers]
+    in_file: Callable[[], FilePixels | None] = lambda: None
 
 
 # Opening is put off so that one refused page does not cost the pages after it.

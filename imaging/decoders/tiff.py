@@ -3,7 +3,7 @@
 import math
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,10 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, TiffFile, TiffPage
 
 from ..deviation import Deviation
 from ..errors import InputError
+from ..pixels import FilePixels, bands, is_large
 from ..units import Integers
 from . import exif
-from .samples import bands, check_opaque, full_scale_type, grey_if_neutral, to_full_scale
+from .samples import check_opaque, full_scale_type, grey_if_neutral, to_full_scale
 from .stored import (
     BILEVEL,
     CMYK,
@@ -116,14 +117,12 @@ def _open(page: TiffPage, passed_over: tuple[str, ...] = ()) -> StoredPage:
         deviations=tuple(deviations),
         may_be_linear=page.bitspersample > 8 and bool(_WRITES_RAW_SCANS.search(page.software)),
     )
-    return StoredPage(tags, lambda: _spread(page, _decode(page)))
+    return StoredPage(tags, lambda: _spread(page, _decode(page)), lambda: _in_file(page))
 
 
 def _spread(page: TiffPage, pixels: Integers) -> Integers:
     """Some scanners keep 12 or 14 bits in the low end of 16, and say so in MaxSampleValue."""
-    greatest = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, 0)))
-    is_plain = page.bitspersample == 16 and page.sampleformat == 1 and page.colormap is None
-    if not is_plain or greatest not in _SHALLOW_FULL_SCALES:
+    if not (greatest := _shallow_full_scale(page)):
         return pixels
     is_negative = page.photometric == PHOTOMETRIC.MINISWHITE
     codes = ~pixels if is_negative else pixels
@@ -131,6 +130,12 @@ def _spread(page: TiffPage, pixels: Integers) -> Integers:
         return pixels
     codes = to_full_scale(codes, greatest)
     return ~codes if is_negative else codes
+
+
+def _shallow_full_scale(page: TiffPage) -> int | None:
+    greatest = int(np.max(page.tags.valueof(_MAX_SAMPLE_VALUE, 0)))
+    is_deep = page.bitspersample == 16 and page.sampleformat == 1 and page.colormap is None
+    return greatest if is_deep and greatest in _SHALLOW_FULL_SCALES else None
 
 
 def _tags_listed(page: TiffPage) -> int:
@@ -171,6 +176,57 @@ def _check_kind(page: TiffPage) -> None:
         raise InputError(f"samples of type {dtype} are not read; save 8 or 16 bits a channel")
 
 
+def _shape(page: TiffPage) -> tuple[int, ...]:
+    size = (page.imagelength, page.imagewidth)
+    return (*size, 3) if _colour_channels(page) == 3 else size
+
+
+def _is_plain(page: TiffPage) -> bool:
+    """Its samples are code values as they stand."""
+    return (
+        page.bitspersample in (8, 16)
+        and page.sampleformat == 1
+        and page.photometric not in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.PALETTE)
+        and page.shaped[-1] == page.samplesperpixel == _colour_channels(page)
+    )
+
+
+def _in_file(page: TiffPage) -> FilePixels | None:
+    """An uncompressed page is read in place. Strips are decoded into a temporary file."""
+    shape, dtype = _shape(page), np.dtype(page.dtype)
+    is_in_strips = not page.is_tiled and page.compression not in _JPEG
+    if not (is_large(shape, dtype) and _is_plain(page) and is_in_strips):
+        return None
+    if _shallow_full_scale(page):
+        return None
+    if page.is_final and sum(page.databytecounts) >= page.nbytes:
+        file = Path(page.parent.filehandle.path).open("rb", buffering=0)  # noqa: SIM115
+        stored = dtype.newbyteorder(page.parent.byteorder)
+        return FilePixels(file, page.dataoffsets[0], shape, stored)
+    pixels = FilePixels.temporary(shape, dtype)
+
+    def place(decoded: Any) -> None:
+        segment, (_, _, top, _, _), _ = decoded
+        pixels.write(top, _within_page(page, segment, top, 0))
+
+    _each_segment(page, place)
+    return pixels
+
+
+def _within_page(page: TiffPage, segment: Integers, top: int, left: int) -> Integers:
+    rows, columns = page.imagelength - top, page.imagewidth - left
+    segment = segment[0, :rows, :columns]
+    wanted_rows = min(page.tilelength or page.rowsperstrip, rows)
+    if segment.shape[0] < wanted_rows or segment.shape[1] < min(columns, page.tilewidth):
+        raise InputError(CUT_SHORT)
+    return segment
+
+
+def _each_segment(page: TiffPage, place: Callable[[Any], None]) -> None:
+    for _ in page.segments(func=place, maxworkers=DECODING_THREADS, buffersize=_READ_AHEAD_BYTES):
+        pass
+
+
 def _decode(page: TiffPage) -> Integers:
     """Each strip or tile goes straight to its place in the one array."""
     if has_shared_header(page):
@@ -178,14 +234,8 @@ def _decode(page: TiffPage) -> Integers:
         return ~pixels if page.photometric == PHOTOMETRIC.MINISWHITE else pixels
     if page.compression in _JPEG:
         check_strips_are_full(page)
-    channels, rows, columns = _colour_channels(page), page.imagelength, page.imagewidth
-    is_plain = (
-        page.bitspersample in (8, 16)
-        and page.sampleformat == 1
-        and page.photometric not in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.PALETTE)
-        and page.shaped[-1] == page.samplesperpixel == channels
-    )
-    shape = (rows, columns, 3) if channels == 3 else (rows, columns)
+    channels = _colour_channels(page)
+    is_plain, shape = _is_plain(page), _shape(page)
     if is_plain and page.is_contiguous:
         return page.asarray().reshape(shape)
     if is_plain and len(page.dataoffsets) == 1 and not page.is_tiled:
@@ -201,10 +251,7 @@ def _decode(page: TiffPage) -> Integers:
 
     def place(decoded: Any) -> None:
         segment, (plane, _, top, left, _), _ = decoded
-        segment = segment[0, : rows - top, : columns - left]
-        wanted = (min(page.tilelength or page.rowsperstrip, rows - top), columns - left)
-        if segment.shape[0] < wanted[0] or segment.shape[1] < min(wanted[1], page.tilewidth):
-            raise InputError(CUT_SHORT)
+        segment = _within_page(page, segment, top, left)
         target = np.atleast_3d(pixels)[top:, left:][: segment.shape[0], : segment.shape[1]]
         colours = min(segment.shape[2], channels - plane)
         for band in bands(segment):
@@ -217,8 +264,7 @@ def _decode(page: TiffPage) -> Integers:
                 is_negative = page.photometric == PHOTOMETRIC.MINISWHITE
                 target[band, :, plane : plane + colours] = ~codes if is_negative else codes
 
-    for _ in page.segments(func=place, maxworkers=DECODING_THREADS, buffersize=_READ_AHEAD_BYTES):
-        pass
+    _each_segment(page, place)
     return pixels
 
 

@@ -12,8 +12,8 @@ from PIL import Image, ImageDraw, ImageFont
 from printgauge.drivers.simulator.flatbed import Flatbed, Placement
 from printgauge.drivers.simulator.pages import bands, landscape, paragraph, specks, waves
 from printgauge.imaging.artwork import PAPER, Element, Halftone, Patch, Rule, Sheet
-from printgauge.imaging.decoders.samples import bands as row_bands
 from printgauge.imaging.geometry import Rect
+from printgauge.imaging.pixels import bands as row_bands
 
 SPI, GAMMA, BLUR_UM, SKEW_DEG, NOISE, INK = 1200, 2.0, 20.0, 0.3, 0.003, 0.02
 PER_MM = SPI / 25.4
@@ -69,7 +69,7 @@ def mixed_page() -> np.ndarray:
 
 
 def rules_page() -> np.ndarray:
-    """46 rules of 180 mm. The lower 23 are a table, with seven uprights and a number in each cell."""
+    """46 rules of 180 mm. The lower 23 are a table, with seven uprights and a number a cell."""
     page, random = Image.new("L", SHAPE[::-1]), np.random.default_rng(0)
     pen, font = ImageDraw.Draw(page), ImageFont.truetype(FONT, 9 * SPI / 72)
     rows_mm, columns_mm = np.linspace(15, 282, 46), np.linspace(15, 195, 7)

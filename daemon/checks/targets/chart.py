@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ....charts.chart import Chart
     from ....charts.registration import Registration
     from ....charts.strip import Strip
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan, Scan
     from ...settings.model import Settings
 
 
@@ -46,12 +46,12 @@ class ChartTarget(PrintTarget):
         it8_file = settings.checks.densities if settings.checks.layout == IT8 else None
         return replace(super().request(settings), it8_file=it8_file)
 
-    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+    def find(self, scan: AnyScan, settings: Settings) -> Registration | None:
         from ....charts.registration import find_chart
 
         return find_chart(scan, chart_of(settings).layout)
 
-    def is_shown_by(self, scan: Scan, settings: Settings) -> bool:
+    def is_shown_by(self, scan: AnyScan, settings: Settings) -> bool:
         """A page may have a grey scale among its print, and must not be taken for the target."""
         from ....calibration.measurements.likeness import is_the_target_itself
 
@@ -65,7 +65,7 @@ class OfficeChart(PrintTarget):
     name = "office"
     title = "the office chart"
 
-    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+    def find(self, scan: AnyScan, settings: Settings) -> Registration | None:
         from ....charts.registration import find_chart
         from ....charts.station.office import office_chart
 

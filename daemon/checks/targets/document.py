@@ -11,7 +11,7 @@ from .target import Target
 if TYPE_CHECKING:
     from ....charts.layout import Layout
     from ....charts.registration import Registration
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan
     from ...settings.model import Settings
 
 
@@ -29,7 +29,7 @@ class DocumentTarget(Target):
         bits = 1 if document.mode == "bilevel" else 8
         return replace(page, spi=document.spi, mode=document.mode, bits=bits)
 
-    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+    def find(self, scan: AnyScan, settings: Settings) -> Registration | None:
         from ....charts.registration import find_chart
 
         return find_chart(scan, document_layout_of(settings))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from .chart import PrintTarget
 
 if TYPE_CHECKING:
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan
     from ...settings.model import Settings
 
 
@@ -21,7 +21,7 @@ class SharpEdge(PrintTarget):
     def is_in_use(self, settings: Settings) -> bool:
         return False
 
-    def find(self, scan: Scan, settings: Settings) -> None:
+    def find(self, scan: AnyScan, settings: Settings) -> None:
         return None
 
 

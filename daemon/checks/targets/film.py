@@ -11,7 +11,7 @@ from .target import Target
 if TYPE_CHECKING:
     from ....calibration.qualification.film.certificate import Film
     from ....charts.registration import Registration
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan
     from ...settings.model import Settings
 
 
@@ -31,12 +31,12 @@ class FilmTarget(Target):
         page = replace(page, source="transparency", area_mm=film.area_mm, options=options)
         return replace(page, spi=film.spi, mode="grey", bits=16)
 
-    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+    def find(self, scan: AnyScan, settings: Settings) -> Registration | None:
         from ....charts.film import register_film
         from ....charts.registration import ChartNotFoundError
 
         try:
-            return register_film(scan, film_of(settings).chart.layout)
+            return register_film(scan.in_memory(), film_of(settings).chart.layout)
         except ChartNotFoundError:
             return None
 

@@ -9,7 +9,7 @@ from .chart import PrintTarget
 if TYPE_CHECKING:
     from ....calibration.plan import PlannedScan, Planner
     from ....charts.registration import Registration
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan
     from ...settings.model import Settings
 
 
@@ -17,7 +17,7 @@ class LightSheet(PrintTarget):
     name = "light"
     title = "the light sheet"
 
-    def find(self, scan: Scan, settings: Settings) -> Registration | None:
+    def find(self, scan: AnyScan, settings: Settings) -> Registration | None:
         from ....charts.light.layout import register_light_sheet
         from ....charts.registration import ChartNotFoundError
 

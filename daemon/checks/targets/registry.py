@@ -14,7 +14,7 @@ from .light_sheet import LIGHT_SHEET
 from .target import Target
 
 if TYPE_CHECKING:
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan
     from ...services.measurer import Measurer
     from ...settings.model import Settings
 
@@ -29,7 +29,7 @@ def targets_in_use(settings: Settings) -> list[Target]:
     return [t for t in TARGETS.values() if settings.checks.recognise and t.is_in_use(settings)]
 
 
-def recognise(scan: Scan, targets: Sequence[Target], settings: Settings) -> TargetName | None:
+def recognise(scan: AnyScan, targets: Sequence[Target], settings: Settings) -> TargetName | None:
     return next((each.name for each in targets if each.is_shown_by(scan, settings)), None)
 
 

@@ -13,7 +13,7 @@ from ..inputs import ScanFile
 
 if TYPE_CHECKING:
     from ....charts.registration import Registration
-    from ....imaging.scan import Scan
+    from ....imaging.scan import AnyScan, Scan
     from ...settings.model import Settings
 
 
@@ -31,9 +31,9 @@ class Target(ABC):
     def request(self, settings: Settings) -> ScanRequest: ...
 
     @abstractmethod
-    def find(self, scan: Scan, settings: Settings) -> Registration | None: ...
+    def find(self, scan: AnyScan, settings: Settings) -> Registration | None: ...
 
-    def is_shown_by(self, scan: Scan, settings: Settings) -> bool:
+    def is_shown_by(self, scan: AnyScan, settings: Settings) -> bool:
         """Of a scan that came as a page."""
         return self.find(scan, settings) is not None
 
