@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..imaging.filtered import Gain
 from ..imaging.mtf import ScannerMtf
-from ..imaging.reflectance import Gain
 from ..imaging.units import Floats
 
 NYQUIST_CY_MM = 1200 / 25.4 / 2

@@ -1,10 +1,12 @@
 """Character void (ISO/IEC 24790, 5.3.7), and telling a void from a glyph's designed holes."""
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
 from ..imaging.morphology import Components, as_bytes, depth_in, distance_to, holes_in, local_max
-from ..imaging.units import Mask
+from ..imaging.units import Integers, Mask
 
 # The standard sets no least size here. Four pixels at 1200 spi is more than noise makes.
 LEAST_VOID_UM2 = 1750.0
@@ -19,27 +21,39 @@ def least_void_px(pitch_mm: float) -> float:
     return max(LEAST_VOID_UM2 / (1000 * pitch_mm) ** 2, 3)
 
 
-def can_tell_voids(ink: Mask, pitch_mm: float) -> bool:
-    """Not in small type on a coarse scan, nor in a block of a code, whose holes are design."""
+def character_void(ink: Mask, pitch_mm: float) -> float | None:
+    """Void area over that of ink and voids, for one glyph binarised at R25.
+
+    None where voids cannot be told from design.
+    """
     outlines, tree = cv2.findContours(as_bytes(ink), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    if pitch_mm > COARSE_PITCH_MM and 2 * depth_in(ink).max() - 1 < _FEWEST_PIXELS_OF_PEN:
-        return False
-    areas_px = np.array([cv2.contourArea(each) for each in outlines])
-    wide_holes = np.count_nonzero((tree[0, :, 3] >= 0) & (areas_px * pitch_mm**2 > 0.1))
-    short, long = sorted(cv2.minAreaRect(outlines[int(areas_px.argmax())])[1])
-    is_block = areas_px.max() > 0.92 * short * long and long < 1.5 * short
-    return not (wide_holes > 4 or (is_block and wide_holes > 1))
-
-
-def character_void(ink: Mask, pitch_mm: float) -> float:
-    """Void area over that of ink and voids, for one glyph binarised at R25."""
+    if not outlines:
+        return None
+    holes = [each for each, links in zip(outlines, tree[0].tolist(), strict=True) if links[3] >= 0]
+    if not _can_tell_voids(ink, outlines, holes, pitch_mm):
+        return None
     widest_px = _WIDEST_VOID_OF_GLYPH * min(max(ink.shape), 2 * min(ink.shape))
-    if max(ink.shape) > 3 * min(ink.shape) and ink.mean() > 0.65:
+    if holes and max(ink.shape) > 3 * min(ink.shape) and ink.mean() > 0.65:
         widest_px = min(ink.shape)  # a bare stem has no designed hole
-    if not _may_have_voids(ink, widest_px):
+    # A quick look: a hole holds a circle as wide as twice its area over its perimeter.
+    if all(2 * cv2.contourArea(e) > (widest_px + 3) * cv2.arcLength(e, True) for e in holes):
         return 0.0
     void_px = int(_voids(ink, widest_px, pitch_mm).sum())
     return void_px / (int(ink.sum()) + void_px)
+
+
+def _can_tell_voids(
+    ink: Mask, outlines: Sequence[Integers], holes: list[Integers], pitch_mm: float
+) -> bool:
+    """Not in small type on a coarse scan, nor in a block of a code, whose holes are design."""
+    if pitch_mm > COARSE_PITCH_MM and 2 * depth_in(ink).max() - 1 < _FEWEST_PIXELS_OF_PEN:
+        return False
+    wide_holes = sum(cv2.contourArea(each) * pitch_mm**2 > 0.1 for each in holes)
+    if not 1 < wide_holes <= 4:
+        return wide_holes <= 1
+    largest = max(outlines, key=cv2.contourArea)
+    short, long = sorted(cv2.minAreaRect(largest)[1])
+    return not (cv2.contourArea(largest) > 0.92 * short * long and long < 1.5 * short)
 
 
 def known_character_void(ink: Mask, designed_paper: Mask, lost: Mask, pitch_mm: float) -> float:
@@ -51,15 +65,6 @@ def known_character_void(ink: Mask, designed_paper: Mask, lost: Mask, pitch_mm: 
         voids |= groups.mask(is_void)
     void_px = int(voids.sum())
     return void_px / max(int(ink.sum()) + void_px, 1)
-
-
-def _may_have_voids(ink: Mask, widest_px: float) -> bool:
-    """A quick look: a hole holds a circle as wide as twice its area over its perimeter."""
-    outlines, tree = cv2.findContours(as_bytes(ink), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    holes = (outline for i, outline in enumerate(outlines) if tree[0, i, 3] >= 0)
-    return any(
-        2 * cv2.contourArea(hole) <= (widest_px + 3) * cv2.arcLength(hole, True) for hole in holes
-    )
 
 
 def _voids(ink: Mask, widest_px: float, pitch_mm: float) -> Mask:

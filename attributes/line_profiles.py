@@ -14,6 +14,8 @@ from .slit import slit_means, slit_px, upper_peaks
 
 OVERSAMPLING = 4
 _COARSEST_SCREEN_MM, _LEAST_RIPPLE = 0.38, 0.06
+_NEAR_MM = 0.06
+_LANCZOS_PX = 4
 PAPER_SEEN_MM = 1.0  # the recommended ROI is the line's width + 2 mm
 
 
@@ -25,16 +27,16 @@ class LineProfiles:
         self._step_mm = normals.pitch_mm / OVERSAMPLING
         paper_px = round(PAPER_SEEN_MM / normals.pitch_mm)
         pixels = normals.read(plane, half_px=normals.half_px + paper_px)
-        self._values = normals.read(plane, cv2.INTER_LANCZOS4) @ _oversampler(
-            2 * normals.half_px + 1
-        )
-        floor = self._lines.spread(self._floor(pixels[:, paper_px:-paper_px]))
+        self.r_max = self._paper(pixels)
+        pixels = pixels[:, paper_px:-paper_px]
+        self._values = self._oversampled(plane, normals, self._reach_px(pixels, normals))
+        floor = self._lines.spread(self._floor(pixels))
         np.maximum(self._values, floor[:, None].astype(np.float32), out=self._values)
         self._columns = np.arange(self._values.shape[1], dtype=np.float32)
         offsets_mm = np.abs(self._columns - self._columns.mean()) * np.float32(self._step_mm)
         half_mm = normals.half_width_mm[:, None].astype(np.float32)
-        self.r_min, self.r_max = self._levels(pixels, offsets_mm <= half_mm + self._step_mm)
-        self._near = offsets_mm <= half_mm + 0.06
+        self.r_min = self._ink(offsets_mm <= half_mm + self._step_mm)
+        self._near = offsets_mm <= half_mm + _NEAR_MM
         ink = self._values < self._level(40)[:, None]
         self._line = own_ink(ink, self._lines, offsets_mm <= half_mm / 2 + self._step_mm)
         self._edges = outermost_crossings(self._values, self._line, self._level(40))
@@ -54,7 +56,7 @@ class LineProfiles:
     @property
     def is_single(self) -> Mask:
         """No gap runs along inside it, as between close bars or the stems of a letter."""
-        low, high = self._boundary(25)[..., None]
+        low, high = self._r25[..., None]
         inside = (self._columns > low) & (self._columns < high)
         is_split = (inside & (self._values > self._level(25)[:, None])).any(axis=1)
         first, counts = self._lines.runs(is_split)
@@ -68,9 +70,8 @@ class LineProfiles:
     def is_screened(self) -> Mask:
         """Its ink rises and falls along it, strongly, and with the period of a screen."""
         lines, rows = self._lines, round(_COARSEST_SCREEN_MM / self._pitch_mm)
-        ink = np.maximum(lines.spread(self.r_max) - self._values.T, 0).sum(
-            axis=0, where=self._near.T
-        )
+        depth = np.maximum(self._level(100)[:, None] - self._values, 0)
+        ink = np.einsum("ij,ij->i", depth, self._near).astype(float)
         ink /= lines.spread(np.maximum(lines.sum(ink) / lines.counts, 1e-6))
         ripple = ink - cv2.blur(ink[None], (rows | 1, 1))[0]
         power = lines.sum(ripple**2) + 1e-9
@@ -81,7 +82,7 @@ class LineProfiles:
 
     @property
     def is_broken(self) -> Mask:
-        return np.asarray(self._lines.sum(self._line.max(axis=1) == 0) > 0)
+        return np.asarray(self._lines.sum(np.asarray(~self._line.any(axis=1))) > 0)
 
     @cached_property
     def width_mm(self) -> Floats:
@@ -90,7 +91,7 @@ class LineProfiles:
     @cached_property
     def line_image_density(self) -> Floats:
         """The density of the mean reflectance within R25."""
-        bounds = self._boundary(25) + 0.5
+        bounds = self._r25 + 0.5
         seen = both_seen(bounds)
         bounds, rows = np.where(seen, bounds, 0), np.arange(len(seen))
         column = bounds.astype(int)
@@ -119,10 +120,10 @@ class LineProfiles:
 
     def void_shares(self) -> Floats:
         ink = self._line & (self._values < self._level(25)[:, None])
-        low, high = self._boundary(25)[..., None]
+        low, high = self._r25[..., None]
         body = (self._columns >= low) & (self._columns <= high)
         shares = np.zeros(len(self._lines))
-        for line in np.flatnonzero(self._lines.sum((body & ~ink).max(axis=1))).tolist():
+        for line in np.flatnonzero(self._lines.sum((body & ~ink).any(axis=1))).tolist():
             rows = self._lines.rows(line)
             # A void that the stretch's end cuts through is still a void.
             capped = np.vstack([body[rows][:1], ink[rows], body[rows][-1:]])
@@ -137,27 +138,54 @@ class LineProfiles:
         Between the pixels of a narrow valley the truth lies lower, by at most an eighth of the
         step to their neighbours. Beside a flat floor, anything lower is the interpolator's ringing.
         """
-        darkest = self._lines.min(pixels.min(axis=1))
-        walls = self._lines.min(cv2.dilate(pixels, np.ones((1, 3), np.uint8)).min(axis=1))
+        columns = cv2.transpose(pixels)  # numpy reduces along a short last axis slowly
+        darkest = self._lines.min(columns.min(axis=0))
+        walls = self._lines.min(cv2.dilate(columns, np.ones((3, 1), np.uint8)).min(axis=0))
         return np.asarray(darkest - (walls - darkest) / 8)
 
-    def _levels(self, pixels: Floats, body: Mask) -> tuple[Floats, Floats]:
+    def _reach_px(self, pixels: Floats, normals: Normals) -> int:
+        """How far out any normal is darker than R80. Beyond it there is no edge to be found."""
+        lines = self._lines
+        darkest = lines.min(pixels[:, normals.half_px])
+        level = lines.spread((darkest + 0.8 * (self.r_max - darkest)).astype(np.float32))
+        dark = np.flatnonzero((pixels < level[:, None]).any(axis=0)) - normals.half_px
+        near_px = (normals.axes.width_mm.max() / 2 + _NEAR_MM) / self._pitch_mm
+        return min(int(max(np.abs(dark).max(initial=0), near_px)) + 2, normals.half_px)
+
+    @staticmethod
+    def _oversampled(plane: Plane, normals: Normals, reach_px: int) -> Floats:
+        half_px = min(reach_px + _LANCZOS_PX, normals.half_px)
+        matrix, spare = _oversampler(2 * half_px + 1), (half_px - reach_px) * OVERSAMPLING
+        values = normals.read(plane, cv2.INTER_LANCZOS4, half_px)
+        return values @ matrix[:, spare : matrix.shape[1] - spare]
+
+    def _slit_places(self) -> tuple[Mask, Mask]:
+        """The rows at which the whole slit lies on one line, and some, half a slit apart."""
         lines, (_, length) = self._lines, slit_px(self._pitch_mm)
-        # Only where the whole slit lies on one line.
         first = lines.index - length // 2
         fits = (first >= 0) & (first + length <= lines.spread(lines.counts))
-        darkest = slit_means(self._values, self._pitch_mm, OVERSAMPLING).min(
-            axis=1, where=body, initial=1
-        )
-        places = fits & (first % max(1, length // 2) == 0)
-        r_max = upper_peaks(
-            slit_means(pixels, self._pitch_mm)[places], lines.owner[places], len(lines)
-        )
-        return np.clip(lines.min(darkest, fits), 0, 1), r_max
+        return fits, fits & (first % max(1, length // 2) == 0)
+
+    def _paper(self, pixels: Floats) -> Floats:
+        _, places = self._slit_places()
+        means = slit_means(pixels, self._pitch_mm)[places]
+        return upper_peaks(means, self._lines.owner[places], len(self._lines))
+
+    def _ink(self, body: Mask) -> Floats:
+        used = np.flatnonzero(body.any(axis=0))
+        spare = slit_px(self._pitch_mm)[0] * OVERSAMPLING
+        middle = slice(max(used[0] - spare, 0), used[-1] + spare + 1)
+        means = slit_means(self._values[:, middle], self._pitch_mm, OVERSAMPLING)
+        darkest = means.min(axis=1, where=body[:, middle], initial=1)
+        return np.clip(self._lines.min(darkest, self._slit_places()[0]), 0, 1)
 
     def _level(self, percent: float) -> Floats:
         level = self.r_min + percent / 100 * (self.r_max - self.r_min)
         return self._lines.spread(level.astype(np.float32))
+
+    @cached_property
+    def _r25(self) -> Floats:
+        return self._boundary(25)
 
     def _boundary(self, percent: float) -> Floats:
         level = self._level(percent)

@@ -69,6 +69,9 @@ class Axes:
     def lengthened(self, each_end_mm: float) -> "Axes":
         return Axes(self.centre_mm, self.along, self.length_mm + 2 * each_end_mm, self.width_mm)
 
+    def middles(self, most_mm: float) -> "Axes":
+        return Axes(self.centre_mm, self.along, np.minimum(self.length_mm, most_mm), self.width_mm)
+
     def pieces(self, least_mm: float) -> "Axes":
         """Each line in equal parts of at least this length; whole if it is shorter."""
         if not len(self):
@@ -81,26 +84,37 @@ class Axes:
 
 
 class Normals:
-    """One normal a pixel along each axis. Rows of what is read are normals, line after line."""
+    """One normal each `stride` pixels along each axis. Rows of what is read are normals."""
 
-    def __init__(self, axes: Axes, pitch_mm: float, half_px: int) -> None:
+    def __init__(self, axes: Axes, pitch_mm: float, half_px: int, stride: int = 1) -> None:
         self.axes, self.pitch_mm, self.half_px = axes, pitch_mm, half_px
-        self.lines = lines = Segments(np.maximum(np.rint(axes.length_mm / pitch_mm), 1).astype(int))
-        steps_mm = (lines.index - (lines.spread(lines.counts) - 1) / 2) * pitch_mm
-        self.centres_mm = axes.centre_mm[lines.owner] + axes.along[lines.owner] * steps_mm[:, None]
-        self.across = axes.across[lines.owner]
+        counts = np.maximum(np.rint(axes.length_mm / pitch_mm), 1).astype(int)
+        self.lines = lines = Segments(-(-counts // stride))
+        self._spacing_mm = pitch_mm * counts / lines.counts
+        steps = lines.index - (lines.spread(lines.counts) - 1) / 2
+        steps_mm = steps * lines.spread(self._spacing_mm)
+        self.centres_mm = (lines.spread(axes.centre_mm.T) + lines.spread(axes.along.T) * steps_mm).T
+        self.across = lines.spread(axes.across.T).T
         self.half_width_mm = lines.spread(axes.width_mm / 2)
 
     @classmethod
-    def batches(cls, axes: Axes, pitch_mm: float, beside_mm: float) -> Iterator["Normals"]:
+    def batches(
+        cls, axes: Axes, pitch_mm: float, beside_mm: float, stride: int = 1
+    ) -> Iterator["Normals"]:
+        return (each for _, each in cls.numbered_batches(axes, pitch_mm, beside_mm, stride))
+
+    @classmethod
+    def numbered_batches(
+        cls, axes: Axes, pitch_mm: float, beside_mm: float, stride: int = 1
+    ) -> Iterator[tuple[Integers, "Normals"]]:
         """Lines of like width together. How far a line is seen depends on its own width alone."""
         reach_px = (axes.width_mm / 2 + beside_mm) / pitch_mm + 2
         halves = (np.ceil(reach_px / _BATCH_STEP_PX) * _BATCH_STEP_PX).astype(int)
         for half in sorted(set(halves.tolist())):
             alike = np.flatnonzero(halves == half)
-            batch = np.cumsum(axes.length_mm[alike] / pitch_mm) // _BATCH_ROWS
+            batch = np.cumsum(axes.length_mm[alike] / pitch_mm) // (_BATCH_ROWS * stride)
             for part in np.split(alike, np.flatnonzero(np.diff(batch)) + 1):
-                yield cls(axes[part], pitch_mm, half)
+                yield part, cls(axes[part], pitch_mm, half, stride)
 
     def offsets_mm(self, half_px: int | None = None) -> Floats:
         half = half_px or self.half_px
@@ -125,9 +139,10 @@ class Normals:
         seen = both_seen(edges_mm)
         (low, high), _ = stretches.fit(edges_mm, seen)
         offset, rise = (low + high).T / 2
-        old = self.axes[self.lines.owner[rows[stretches.starts]]]
+        owner = self.lines.owner[rows[stretches.starts]]
+        old = self.axes[owner]
         centres = stretches.sum(self.centres_mm[rows].T).T / stretches.counts[:, None]
-        length_mm = stretches.counts * self.pitch_mm
+        length_mm = stretches.counts * self._spacing_mm[owner]
         direction = old.along + old.across * (2 * rise / length_mm)[:, None]
         width_mm = stretches.mean(edges_mm[1] - edges_mm[0], seen)
         return Axes.through(centres + old.across * offset[:, None], direction, length_mm, width_mm)

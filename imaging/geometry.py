@@ -38,8 +38,11 @@ class Window(NamedTuple):
 
     def clipped(self, shape: tuple[int, ...]) -> "Window":
         """The part that lies inside an array of this shape."""
-        left, right = (min(max(x, 0), shape[1]) for x in (self.left, self.right))
-        top, bottom = (min(max(y, 0), shape[0]) for y in (self.top, self.bottom))
+        (left, top, right, bottom), rows, columns = self, shape[0], shape[1]
+        if 0 <= left <= right <= columns and 0 <= top <= bottom <= rows:
+            return self
+        left, right = (min(max(x, 0), columns) for x in (left, right))
+        top, bottom = (min(max(y, 0), rows) for y in (top, bottom))
         return Window(left, top, right, bottom)
 
     def holds(self, column: int, row: int) -> bool:

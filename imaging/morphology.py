@@ -1,6 +1,7 @@
 """Neighbourhood filters on masks and images, with sizes in pixels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -75,6 +76,8 @@ def reduced(image: Floats, factor: int) -> Floats:
     """The mean of each square block."""
     if factor == 1:
         return image
+    if factor == 4 and image.dtype.kind == "f" and not (image.shape[0] % 4 or image.shape[1] % 4):
+        return reduced(reduced(image, 2), 2)  # OpenCV halves far quicker
     size = (image.shape[1] // factor, image.shape[0] // factor)
     return cv2.resize(image, size, interpolation=cv2.INTER_AREA).reshape(
         *size[::-1], *image.shape[2:]
@@ -133,22 +136,60 @@ def turned_box(mask: Mask) -> tuple[float, float, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """The 8-connected groups of a mask. Every array has an entry 0 for what lies outside it."""
+    """The 8-connected groups of a mask. Every array has an entry 0 for what lies outside it.
+
+    Sizes and places are summed over runs of like pixels, which is several times quicker than
+    OpenCV's sums over the pixels.
+    """
 
     labels: Integers
-    boxes: Integers  # left, top, width, height
-    area_px: Integers
-    centres: Floats  # column, row
+    count: int
+    _starts: Integers  # of the runs, in the flattened image; each row starts one
 
     @classmethod
     def of(cls, mask: Mask) -> "Components":
-        _, labels, stats, centres = cv2.connectedComponentsWithStats(as_bytes(mask))
-        stats[0] = 0
-        return cls(labels, stats[:, :4], stats[:, 4], centres)
+        count, labels = cv2.connectedComponents(as_bytes(mask))
+        is_start = np.ones(mask.shape, bool)
+        np.not_equal(mask[:, 1:], mask[:, :-1], out=is_start[:, 1:])
+        return cls(labels, count, np.flatnonzero(is_start))
 
-    @property
+    @cached_property
+    def _runs(self) -> tuple[Integers, Integers]:
+        """The label and length of each."""
+        return self.labels.take(self._starts), np.diff(self._starts, append=self.labels.size)
+
+    @cached_property
+    def area_px(self) -> Integers:
+        area_px = np.bincount(*self._runs, self.count).astype(int)
+        area_px[0] = 0
+        return area_px
+
+    @cached_property
+    def boxes(self) -> Integers:
+        """Left, top, width and height."""
+        labels, lengths = self._runs
+        rows, columns = np.divmod(self._starts, self.labels.shape[1])
+        low, high = np.full((2, self.count), self.labels.size), np.zeros((2, self.count), int)
+        for axis, (first, size) in enumerate(((columns, lengths), (rows, 1))):
+            np.minimum.at(low[axis], labels, first)
+            np.maximum.at(high[axis], labels, first + size)
+        boxes = np.column_stack([*low, *(high - low)])
+        boxes[0] = 0
+        return boxes
+
+    @cached_property
+    def centres(self) -> Floats:
+        """Column and row."""
+        labels, lengths = self._runs
+        rows, columns = np.divmod(self._starts, self.labels.shape[1])
+        middles = (columns + (lengths - 1) / 2, rows)
+        sums = np.column_stack([np.bincount(labels, e * lengths, self.count) for e in middles])
+        sums[0] = 0
+        return np.asarray(sums / np.maximum(self.area_px, 1)[:, None])
+
+    @cached_property
     def extent_px(self) -> Integers:
-        return np.asarray(self.boxes[:, 2:].max(axis=1))
+        return np.asarray(np.maximum(self.boxes[:, 2], self.boxes[:, 3]))
 
     def which(self, flags: Mask | None = None) -> list[int]:
         """The labels of all groups, or of the flagged ones."""
@@ -170,19 +211,15 @@ class Components:
 
     def touching(self, mask: Mask) -> Mask:
         """A flag for each group."""
-        flags = np.zeros(len(self.area_px), bool)
+        flags = np.zeros(self.count, bool)
         flags[self.labels[mask]] = True
         flags[0] = False
         return flags
 
     def mask(self, flags: Mask) -> Mask:
-        return self.paint(flags & (self.area_px > 0))
+        return self.paint(flags & (np.arange(self.count) > 0))
 
     def paint(self, values: Integers) -> Integers:
         """Each pixel with its group's value."""
-        image = np.empty(self.labels.shape, values.dtype)
-        # numpy widens the labels first, so a few rows at a time stay in the processor's cache.
-        rows = max(1, 200_000 // self.labels.shape[1])
-        for top in range(0, len(image), rows):
-            values.take(self.labels[top : top + rows], out=image[top : top + rows], mode="clip")
-        return image
+        labels, lengths = self._runs
+        return values.take(labels).repeat(lengths).reshape(self.labels.shape)

@@ -1,9 +1,5 @@
 """A scan as reflectance, made one window at a time: a float copy of a page would not fit."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable
-from concurrent.futures import Future
 from typing import Protocol
 
 import cv2
@@ -24,9 +20,6 @@ _JOB_PX = 16 * _CHUNK_PX
 _KERNEL_PX = 6
 _LARGEST_READ_PX = 9_000_000
 _HAS_DEEP_LOOK_UP = int(cv2.__version__.split(".")[0]) >= 5
-
-Gain = Callable[[Floats, Floats], Floats]
-"""A symmetric filter's gain, from frequencies along x and y in cycles/mm."""
 
 
 class Plane(Protocol):
@@ -77,7 +70,7 @@ class Reflectance:
             ]
             channels = cv2.split(codes) if codes.ndim == 3 else [codes]
             part = total[top : top + rows]
-            part[:], *others = (_look_up(channels[i], table) for i, table in self._tables.items())
+            part[:], *others = (look_up(channels[i], table) for i, table in self._tables.items())
             for other in others:
                 part += other
         if self._gain is not None and total.size:
@@ -119,11 +112,14 @@ class PackedPlane:
         def scale(strip: Window) -> None:
             down, across = _gain_factors(gain / np.float32(most), self.shape, strip)
             for part in _strips(strip, _CHUNK_PX):
-                codes = self._codes[part.slices]
-                values = codes.astype(np.float32)
-                values -= zero
-                values *= down[part.within(strip).slices[0]] @ across
-                cv2.addWeighted(values, 1, values, 0, zero, codes, cv2.CV_16U)
+                codes, factors = (
+                    self._codes[part.slices],
+                    down[part.within(strip).slices[0]] @ across,
+                )
+                values = codes * factors
+                if zero:
+                    values += zero * (1 - factors)
+                cv2.addWeighted(values, 1, values, 0, 0, codes, cv2.CV_16U)
 
         list(in_parallel(scale, _strips(Window(0, 0, *self.shape[::-1]), _JOB_PX)))
         self._low, self._step = most * self._low, most * self._step
@@ -141,9 +137,15 @@ def gain_in(scan: AnyScan, window: Window, cell_px: int) -> Floats | None:
     """The scan's light gain, as cells that fill one window of it."""
     if scan.light_gain is None or min(window.width, window.height) < 1:
         return None
-    down, across = _gain_factors(scan.light_gain, scan.pixels.shape, window)
+    gain = gain_at(scan.light_gain, scan.pixels.shape, window)
     columns, rows = (max(2, pixels // cell_px) for pixels in (window.width, window.height))
-    return cv2.resize(down @ across, (columns, rows), interpolation=cv2.INTER_AREA)
+    return cv2.resize(gain, (columns, rows), interpolation=cv2.INTER_AREA)
+
+
+def gain_at(cells: Floats, shape: tuple[int, ...], window: Window) -> Floats:
+    """At each pixel of a window, in an image of this shape that the cells fill."""
+    down, across = _gain_factors(cells, shape, window)
+    return down @ across
 
 
 def _gain_factors(gain: Floats, shape: tuple[int, ...], window: Window) -> tuple[Floats, Floats]:
@@ -158,7 +160,7 @@ def _gain_factors(gain: Floats, shape: tuple[int, ...], window: Window) -> tuple
     return np.maximum(1 - np.abs(y[:, None] - rows), 0).astype(np.float32), across
 
 
-def _look_up(codes: Integers, table: Floats) -> Floats:
+def look_up(codes: Integers, table: Floats) -> Floats:
     if codes.dtype == np.uint8 or _HAS_DEEP_LOOK_UP:
         return cv2.LUT(codes, table)
     return np.asarray(table[codes])
@@ -189,77 +191,15 @@ class HeldPlane:
         return self._values[part.slices]
 
 
-class FilteredPlane:
-    """A plane through a filter, made in tiles that threads may share."""
-
-    TILE_PX = 1792  # 2048 with its padding, at 1200 spi
-    KEPT_TILES = 18
-    PADDING_MM = 2.7
-
-    def __init__(self, source: Plane, gain: Gain) -> None:
-        self.shape, self.pitch = source.shape, source.pitch
-        self._source, self._gain = source, gain
-        self._packed_gains: dict[tuple[int, int], Floats] = {}
-        self._tiles: OrderedDict[Window, Future[Floats]] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def read(self, window: Window) -> Floats:
-        result = np.empty((window.height, window.width), np.float32)
-        size = self.TILE_PX
-        for top in range(window.top // size * size, window.bottom, size):
-            for left in range(window.left // size * size, window.right, size):
-                tile = Window(left, top, left + size, top + size).clipped(self.shape)
-                values = self._tile(tile)
-                result[tile.within(window).clipped(result.shape).slices] = values[
-                    window.within(tile).clipped(values.shape).slices
-                ]
-        return result
-
-    def _tile(self, tile: Window) -> Floats:
-        mine: Future[Floats] = Future()
-        with self._lock:
-            kept = self._tiles.setdefault(tile, mine)
-            self._tiles.move_to_end(tile)
-            if len(self._tiles) > self.KEPT_TILES:
-                self._tiles.popitem(last=False)
-        if kept is mine:
-            try:
-                mine.set_result(self._filter(tile))
-            except BaseException as error:  # another thread may be waiting for it
-                mine.set_exception(error)
-        return kept.result()
-
-    def _filter(self, tile: Window) -> Floats:
-        padding = self.pitch.pixels(self.PADDING_MM)
-        rows, columns = (cv2.getOptimalDFTSize(n + 2 * padding) for n in (tile.height, tile.width))
-        left, top = tile.left - padding, tile.top - padding
-        values = read_padded(self._source, Window(left, top, left + columns, top + rows))
-        spectrum = cv2.dft(values)
-        spectrum *= self._packed_gain(rows, columns)
-        cv2.idft(spectrum, spectrum)
-        return spectrum[padding : padding + tile.height, padding : padding + tile.width].copy()
-
-    def _packed_gain(self, rows: int, columns: int) -> Floats:
-        """In OpenCV's layout for the spectrum of a real image, and scaled for its inverse."""
-        if (rows, columns) not in self._packed_gains:
-            x_cy_mm = np.fft.rfftfreq(columns, self.pitch.x_mm).astype(np.float32)
-            y_cy_mm = np.fft.rfftfreq(rows, self.pitch.y_mm).astype(np.float32)
-            quarter = self._gain(x_cy_mm, y_cy_mm[:, None]).astype(np.float32) / (rows * columns)
-            # A row holds the mean, then each frequency's real and imaginary part. The columns for
-            # 0 and for Nyquist are packed in the same way; the others run through ± frequencies.
-            row, column = np.arange(rows), np.arange(columns)
-            packed = quarter[np.minimum(row, rows - row)].take((column + 1) // 2, axis=1)
-            for edge in (0, -1) if columns % 2 == 0 else (0,):
-                packed[:, edge] = quarter[(row + 1) // 2, edge]
-            self._packed_gains[rows, columns] = packed
-        return self._packed_gains[rows, columns]
-
-
 def read_padded(plane: Plane, window: Window) -> Floats:
     """A window that may reach past the plane's edges, whose last pixels are repeated there."""
     inside = window.clipped(plane.shape)
     if inside == window:
         return plane.read(window)
+    if not inside.height:  # wholly above or below
+        row = min(inside.top, plane.shape[0] - 1)
+        last = read_padded(plane, window._replace(top=row, bottom=row + 1))
+        return last.repeat(window.height, axis=0)
     left, top, right, bottom = inside.within(window)
     return cv2.copyMakeBorder(
         plane.read(inside),

@@ -3,6 +3,8 @@
 A page of type has thousands of strokes, and numpy's overhead on each would outweigh the work.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from .units import Floats, Integers, Mask
@@ -56,7 +58,10 @@ class Segments:
         the residuals, which are zero in rows that do not count.
         """
         x = (2 * self.index + 1) / self.spread(self.counts) - 1
-        powers = np.vander(x, 2 * degree + 1, increasing=True).T * where
+        powers = np.empty((2 * degree + 1, len(x)))
+        powers[0] = where
+        for lower, higher in pairwise(powers):
+            np.multiply(lower, x, out=higher)
         terms, values = np.arange(degree + 1), np.where(where, values, 0)
         gram = self.sum(powers).T[:, terms[:, None] + terms] + 1e-12 * np.eye(degree + 1)
         moments = self.sum(values[:, None] * powers[: degree + 1]).T

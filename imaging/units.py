@@ -22,4 +22,5 @@ def density(reflectance: float) -> float:
 
 def lightness(reflectance: Floats) -> Floats:
     """CIE L* of a reflectance factor."""
-    return np.where(reflectance > 0.008856, 116 * np.cbrt(reflectance) - 16, 903.3 * reflectance)
+    root = np.exp(np.log(np.maximum(reflectance, 0.008856)) / 3)  # np.cbrt is several times slower
+    return np.where(reflectance > 0.008856, 116 * root - 16, 903.3 * reflectance)

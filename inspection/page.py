@@ -9,7 +9,7 @@ from ..attributes.results import PageResult, Progress
 from ..attributes.sampling.options import Options
 from ..attributes.sampling.page import ReadyScan, finding, sample_page
 from ..imaging.deviation import Deviation
-from ..imaging.parallel.threads import single_threaded_blas
+from ..imaging.parallel.threads import side_by_side, single_threaded_blas
 from ..imaging.scan import AnyScan
 from .approved import common_defects, speck_test
 from .channels import Channels
@@ -53,9 +53,10 @@ def inspect_page(
             result.deviations += notes
             return result, inspection
         page = ready.unaided_regions(tell)
-        defects = find_streaks(page) + find_spots(page)
+        result, defects = side_by_side(
+            lambda: sample_page(ready, page, tell), lambda: find_streaks(page) + find_spots(page)
+        )
         defects.sort(key=lambda each: -each.area_mm2 * each.contrast)
-        result = sample_page(ready, page, tell)
         result.deviations += notes
         coverage = unaided_coverage(page, result)
         return result, Inspection(_unmatched(candidates), coverage, defects[:MOST_LISTED])

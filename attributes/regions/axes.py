@@ -4,6 +4,7 @@ import math
 
 import cv2
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...imaging.geometry import Pitch, Window
 from ...imaging.morphology import Components
@@ -14,11 +15,12 @@ from .elements import Elements, Shape
 from .toned import WIDEST_LINE_MM
 
 SHORTEST_LINE_MM = 1.0
+_OVERHANG_MM = 0.1  # a line is followed further than this past its ends
 _PROBES = np.linspace(-0.4, 0.4, 9)
 
 
 def rough_axes(shapes: list[Shape], elements: Elements, stray_mm: float) -> Axes:
-    """One for each side of an outline, straight to within `stray_mm`, with narrow ink behind it."""
+    """From each side of an outline, straight to within `stray_mm`, with narrow ink behind it."""
     pitch_mm = np.array([elements.pitch.x_mm, elements.pitch.y_mm])
     stray_px = max(stray_mm / elements.pitch.mean_mm, 1.0)
     polygons = [
@@ -35,7 +37,24 @@ def rough_axes(shapes: list[Shape], elements: Elements, stray_mm: float) -> Axes
     is_long = np.hypot(*(ends - starts).T) >= 0.8 * SHORTEST_LINE_MM
     if not is_long.any():
         return Axes.joined([])
-    return _behind(starts[is_long], ends[is_long], elements, math.ceil(stray_px) + 1)
+    axes = _behind(starts[is_long], ends[is_long], elements, math.ceil(stray_px) + 1)
+    return axes[~_is_repeated(axes, elements.pitch.mean_mm)]
+
+
+def _is_repeated(axes: Axes, pitch_mm: float) -> Mask:
+    """Both sides of a stroke propose it, and following the longer one is enough."""
+    if len(axes) < 2:
+        return np.zeros(len(axes), bool)
+    nearest = KDTree(axes.centre_mm).query(axes.centre_mm, k=min(3, len(axes)))[1]
+    rank = np.argsort(np.argsort(axes.length_mm, kind="stable"))
+    ends = axes.ends_mm().reshape(-1, 1, 2, 2) - axes.centre_mm[nearest][:, :, None]
+    along, across = (
+        np.abs((ends * each[nearest][:, :, None]).sum(axis=-1)).max(axis=-1)
+        for each in (axes.along, axes.across)
+    )
+    is_within = (along <= axes.length_mm[nearest] / 2 + _OVERHANG_MM) & (across <= pitch_mm)
+    is_alike = np.abs(axes.width_mm[nearest] - axes.width_mm[:, None]) < 1.5 * pitch_mm
+    return np.asarray((is_within & is_alike & (rank[nearest] > rank[:, None])).any(axis=1))
 
 
 def _behind(starts: Floats, ends: Floats, elements: Elements, lead_px: int) -> Axes:

@@ -6,13 +6,14 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch, Window
+from ...imaging.morphology import reduced
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.reflectance import Plane, read_padded
 from ...imaging.units import MM_PER_INCH, Floats, Integers
 from ..results import Progress
 
 _FINE_SPI, _COARSE_SPI = 600, 150
-_STRIP_BLOCKS = 8  # few enough to stay in the processor's cache
+_STRIP_BLOCKS = 4  # few enough to stay in the processor's cache
 _SCREEN_PROBE_MM = 0.75
 
 
@@ -64,16 +65,11 @@ def survey_page(plane: Plane, progress: Progress) -> Survey:
     def reduce(top: int) -> float:
         bottom = min(top + _STRIP_BLOCKS, rows)
         strip = read_padded(plane, Window(0, top * factor, columns * factor, bottom * factor))
-        strip = _block_means(strip, fine_factor)
+        strip = reduced(strip, fine_factor)
         fine[top * step : bottom * step] = cv2.convertScaleAbs(strip, alpha=255)
-        coarse[top:bottom] = _block_means(strip, step)
+        coarse[top:bottom] = reduced(strip, step)
         return bottom / rows
 
     for share in in_parallel(reduce, range(0, rows, _STRIP_BLOCKS)):
         progress("reading tones", share)
     return Survey(plane, fine, fine_factor, coarse, factor)
-
-
-def _block_means(image: Floats, side: int) -> Floats:
-    size = (image.shape[1] // side, image.shape[0] // side)
-    return cv2.resize(image, size, interpolation=cv2.INTER_AREA)

@@ -1,6 +1,7 @@
 """The straight, free-standing stretches of lines: no junctions, serifs, ends or curves."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import cv2
 import numpy as np
@@ -15,6 +16,7 @@ from .axes import SHORTEST_LINE_MM
 SAMPLE_MM = 5.0  # the standard's recommended length
 SHORTEST_TRIMMED_MM = 0.75  # what must remain of a 1 mm line without its ends
 _FEWEST_NORMALS = 5
+_NORMALS_TO_CENTRE = 70  # of one sample
 _BEYOND_MM = 0.3
 _BLUR_MM = 0.06  # how far along an edge a junction or an end still shows
 
@@ -52,7 +54,12 @@ class Tracer:
     def recentred(self, axes: Axes, reach_mm: float) -> Axes:
         """Onto the ink: a long rule bows, and a box that cuts a line askew turns its axis."""
         parts = []
-        for normals in Normals.batches(axes, self._pitch_mm, reach_mm):
+        is_long = axes.length_mm > 0.9 * SAMPLE_MM
+        stride = max(1, int(SAMPLE_MM / self._pitch_mm / _NORMALS_TO_CENTRE))
+        for normals in chain(
+            Normals.batches(axes[~is_long], self._pitch_mm, reach_mm),
+            Normals.batches(axes[is_long], self._pitch_mm, reach_mm, stride),
+        ):
             edges, _ = self._edges(normals, core_mm=0.1)
             is_seen = normals.lines.sum(both_seen(edges)) >= _FEWEST_NORMALS
             parts.append(
@@ -85,9 +92,10 @@ class Tracer:
         if self._bounds:
             usable &= normals.inside(self._bounds, 0)
         # Columns first: numpy reduces along a short last axis slowly.
-        body = np.where(offsets_mm <= half_mm + core_mm + self._pitch_mm, values, 2)
-        ink_level = lines.quantile(cv2.transpose(body).min(axis=0), usable, 1 / 3)
-        paper = lines.mean(cv2.transpose(values).max(axis=0), usable)
+        columns = cv2.transpose(values)
+        is_body = offsets_mm[:, None] <= half_mm.T + core_mm + self._pitch_mm
+        ink_level = lines.quantile(columns.min(axis=0, where=is_body, initial=2), usable, 1 / 3)
+        paper = lines.mean(columns.max(axis=0), usable)
         level = lines.spread((ink_level + 0.4 * (paper - ink_level)).astype(np.float32))
         core = offsets_mm <= half_mm / 2 + core_mm + self._pitch_mm
         ink = own_ink(values < level[:, None], lines, core)

@@ -7,7 +7,7 @@ from ...imaging.geometry import Window
 from ...imaging.morphology import Components, as_bytes, enlarged, grow
 from ...imaging.reflectance import Plane
 from ...imaging.units import Floats, Integers, Mask
-from ..glyph_void import can_tell_voids, character_void, known_character_void
+from ..glyph_void import character_void, known_character_void
 from ..regions.elements import BARE, GLYPH, Elements, Shape
 from ..results import Found, Levels, Sample, Spot
 from ..slit import slit_px, upper_peaks
@@ -121,8 +121,8 @@ def _sample_glyph(
         )
         ink &= reflectance < _PALEST_INK * r_max
         void = known_character_void(ink, black < _FULL_INK, lost & inside, pitch_mm)
-    elif ink.any() and can_tell_voids(ink, pitch_mm):
-        void = character_void(ink, pitch_mm)
+    elif (unaided := character_void(ink, pitch_mm)) is not None:
+        void = unaided
     else:
         return None
     return Sample(plane.pitch.rect(window), void, "character"), levels.r_min

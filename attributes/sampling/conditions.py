@@ -36,9 +36,10 @@ def true_to_pitch(scan: Scan[Held], options: Options) -> Scan[Held] | Scan:
     rows, columns = scan.pixels.shape[:2]
     size = (round(columns * lower / x_spi), round(rows * lower / y_spi))
     message = f"pixels of {scan.spi[0]:g} x {scan.spi[1]:g} spi were made square at {lower:.0f} spi"
+    held = scan.in_memory()
     return replace(
-        scan,
-        pixels=cv2.resize(scan.pixels[:], size, interpolation=cv2.INTER_AREA),
+        held,
+        pixels=cv2.resize(held.pixels, size, interpolation=cv2.INTER_AREA),
         spi=(x_spi * size[0] / columns, y_spi * size[1] / rows),
         deviations=(*scan.deviations, Deviation("resampled", message)),
     )

@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ...imaging.filtered import FilteredPlane
 from ...imaging.geometry import Rect, Window
-from ...imaging.reflectance import FilteredPlane, Plane, Reflectance
+from ...imaging.reflectance import Plane, Reflectance
 from ...imaging.scan import Scan
 from ...imaging.units import MM_PER_INCH, Floats, lightness
 from ..banding import band_profile

@@ -1,6 +1,8 @@
 """Sampling rules and the strokes of type."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -21,7 +23,7 @@ from ..normals import Axes, Normals
 from ..regions.axes import lone_axis, rough_axes
 from ..regions.elements import GLYPH, Elements, Shape
 from ..regions.intent import Intent
-from ..regions.tracing import CHOSEN_LINE_REACH_MM, RULE, SAMPLE_MM, STROKE, Tracer
+from ..regions.tracing import CHOSEN_LINE_REACH_MM, RULE, SAMPLE_MM, STROKE, Tolerance, Tracer
 from ..results import Found, Levels, Sample, SampleKind
 from ..surround import SURROUND_MM
 from .options import Edition
@@ -29,8 +31,37 @@ from .rule_surround import sample_rule_surround
 
 SURROUND_SAMPLE_MM = 10.0
 _TRIMMED_MM = 0.35  # a line of just 10 mm is a little shorter without its ends
+_LEVELS_MM = 2.0
 _CLEARANCE_MM = 0.22
 _STROKE_EDGE_MM = 0.16  # how far outside R40 a stroke's R70 is looked for
+
+
+class RulePieces(NamedTuple):
+    """Rules, cut to the length of a line's sample, and to that of a surround's."""
+
+    lines: Axes
+    surrounds: Axes
+
+    @classmethod
+    def of(cls, rules: Axes, edition: Edition) -> "RulePieces":
+        surrounds = _long_enough(rules, edition).pieces(SURROUND_SAMPLE_MM - _TRIMMED_MM)
+        return cls(rules.pieces(SAMPLE_MM), surrounds)
+
+    @classmethod
+    def joined(cls, parts: Sequence["RulePieces"]) -> "RulePieces":
+        return cls(*(Axes.joined([part[i] for part in parts]) for i in (0, 1)))
+
+
+def straight_runs(
+    plane: Plane,
+    shapes: list[Shape],
+    elements: Elements,
+    tolerance: Tolerance,
+    bounds: Rect | None = None,
+) -> Axes:
+    # A reference knows which edges are truly straight, however the print has spoilt them.
+    tracer = Tracer(elements.intent or plane, bounds)
+    return tracer.straight_runs(rough_axes(shapes, elements, tolerance.stray_mm), tolerance)
 
 
 class LineSampler:
@@ -43,27 +74,26 @@ class LineSampler:
 
     def sample_shapes(self, shapes: list[Shape], elements: Elements) -> Found:
         """Every straight stretch of these glyphs and pieces of line work, once."""
-        glyphs, linework = (
-            [s for s in shapes if (s.kind == GLYPH) == each] for each in (True, False)
-        )
-        # A reference knows which edges are truly straight, however the print has spoilt them.
-        intent = elements.intent
-        tracer = Tracer(intent, self._bounds) if intent else self._tracer
-        strokes = tracer.straight_runs(rough_axes(glyphs, elements, STROKE.stray_mm), STROKE)
-        rules = tracer.straight_runs(rough_axes(linework, elements, RULE.stray_mm), RULE)
+        yield from self.sample_strokes([each for each in shapes if each.kind == GLYPH], elements)
+        linework = [each for each in shapes if each.kind != GLYPH]
+        rules = straight_runs(self._plane, linework, elements, RULE, self._bounds)
+        yield from self.sample_rules(RulePieces.of(rules, self._edition), elements)
+
+    def sample_strokes(self, glyphs: list[Shape], elements: Elements) -> Found:
+        strokes = straight_runs(self._plane, glyphs, elements, STROKE, self._bounds)
         is_underline = strokes.length_mm > 25 * np.maximum(strokes.width_mm, 0.5)
-        rules = Axes.joined([rules, strokes[is_underline]])
         pieces = strokes[~is_underline].pieces(SAMPLE_MM)
-        if intent:
+        if intent := elements.intent:
             pieces = self._tracer.recentred(_standing_clear(pieces, intent), STROKE.reach_mm)
-            yield from self._breaks(rules.pieces(SAMPLE_MM), intent)
         yield from self._sample(pieces, _STROKE_EDGE_MM, "stroke", elements)
-        pieces = self._tracer.recentred(
-            _standing_clear(rules.pieces(SAMPLE_MM), intent), RULE.reach_mm
-        )
-        yield from self._sample(pieces, RULE.reach_mm, "rule", elements)
-        pieces = self._long_enough(rules).pieces(SURROUND_SAMPLE_MM - _TRIMMED_MM)
-        yield from self._surrounds(self._tracer.recentred(pieces, RULE.reach_mm), elements)
+        yield from self.sample_rules(RulePieces.of(strokes[is_underline], self._edition), elements)
+
+    def sample_rules(self, rules: RulePieces, elements: Elements) -> Found:
+        if intent := elements.intent:
+            yield from self._breaks(rules.lines, intent)
+        lines = self._tracer.recentred(_standing_clear(rules.lines, intent), RULE.reach_mm)
+        yield from self._sample(lines, RULE.reach_mm, "rule", elements)
+        yield from self._surrounds(self._tracer.recentred(rules.surrounds, RULE.reach_mm), elements)
 
     def sample_lone_line(self, bounds: Rect) -> Found:
         """One sample of the one line in a chosen region; nothing if it holds anything else."""
@@ -72,7 +102,7 @@ class LineSampler:
         if axis is not None:
             axis = self._tracer.end_to_end(self._tracer.recentred(axis, CHOSEN_LINE_REACH_MM))
             yield from self._sample(axis, CHOSEN_LINE_REACH_MM, "rule", None)
-            yield from self._surrounds(self._long_enough(axis), None)
+            yield from self._surrounds(_long_enough(axis, self._edition), None)
 
     def _breaks(self, rules: Axes, intent: Intent) -> Found:
         """A void that cuts right through a rule leaves no hole, so it is told by what is lost."""
@@ -87,9 +117,6 @@ class LineSampler:
                 boxes, shares[shares > 0].tolist(), broken.ends_mm().tolist(), strict=True
             ):
                 yield "character_void", Sample(box, share, "rule", axis_mm=tuple(ends))
-
-    def _long_enough(self, rules: Axes) -> Axes:
-        return rules[rules.length_mm >= self._edition.least_line_surround_mm - _TRIMMED_MM]
 
     def _sample(
         self, axes: Axes, reach_mm: float, kind: SampleKind, elements: Elements | None
@@ -107,7 +134,7 @@ class LineSampler:
             values |= {"blurriness": blurriness_um(lines), "raggedness": raggedness_um(lines)}
             if kind == "rule":
                 values["character_void"] = lines.void_shares()
-            places = self._places(normals.axes, lines, PAPER_SEEN_MM, kind)
+            places = self._places(normals.axes, lines, PAPER_SEEN_MM, kind, lines.slope)
             if elements and elements.intent and elements.intent.has_true_widths:
                 widths = _intended_widths_um(normals.axes, elements.intent)
                 places = [
@@ -117,21 +144,34 @@ class LineSampler:
                 yield from ((key, sample) for sample in _with_values(places, each, good))
 
     def _surrounds(self, axes: Axes, elements: Elements | None) -> Found:
-        for normals in Normals.batches(axes, self._plane.pitch.mean_mm, RULE.reach_mm):
-            lines = LineProfiles(self._plane, normals)
-            places = self._places(normals.axes, lines, SURROUND_MM, "rule")
+        """A traced rule is even, so its middle gives the levels. A chosen line may not be."""
+        seen = axes.middles(_LEVELS_MM) if elements else axes
+        for which, normals in Normals.numbered_batches(
+            seen, self._plane.pitch.mean_mm, RULE.reach_mm
+        ):
+            lines, whole = LineProfiles(self._plane, normals), axes[which]
+            places = self._places(whole, lines, SURROUND_MM, "rule", 0 if elements else lines.slope)
             for i in np.flatnonzero(_is_good(lines, elements)):
                 levels = Levels(float(lines.r_max[i]), float(lines.r_min[i]))
-                axis = normals.axes[np.array([i])]
                 yield from sample_rule_surround(
-                    self._plane, self._tracer.scan, axis, levels, elements, places[i]
+                    self._plane,
+                    self._tracer.scan,
+                    whole[np.array([i])],
+                    levels,
+                    elements,
+                    places[i],
                 )
 
     def _places(
-        self, axes: Axes, lines: LineProfiles, beside_mm: float, kind: SampleKind
+        self,
+        axes: Axes,
+        lines: LineProfiles,
+        beside_mm: float,
+        kind: SampleKind,
+        slope: Floats | float,
     ) -> list[Sample]:
         """A sample for each line, still without its value."""
-        angles = (axes.angle_deg - np.degrees(np.arctan(lines.slope))) % 180
+        angles = (axes.angle_deg - np.degrees(np.arctan(slope))) % 180
         boxes = axes.boxes_mm(beside_mm, self._tracer.scan)
         rows = zip(
             boxes,
@@ -146,6 +186,10 @@ class LineSampler:
         ]
 
 
+def _long_enough(rules: Axes, edition: Edition) -> Axes:
+    return rules[rules.length_mm >= edition.least_line_surround_mm - _TRIMMED_MM]
+
+
 def _is_good(lines: LineProfiles, elements: Elements | None) -> Mask:
     """A person or a reference knows that it is one solid line. The finder may be wrong."""
     if elements is None or elements.intent:
@@ -156,12 +200,9 @@ def _is_good(lines: LineProfiles, elements: Elements | None) -> Mask:
 def _with_values(places: list[Sample], values: Floats, good: Mask) -> list[Sample]:
     """Values of both edges come as (2, lines); the sample keeps each, and their mean."""
     means = np.atleast_2d(values).mean(axis=0)
-    return [
-        places[i]._replace(
-            value=float(means[i]), edges=tuple(values[:, i].tolist()) if values.ndim == 2 else None
-        )
-        for i in np.flatnonzero(good & np.isfinite(means))
-    ]
+    edges = map(tuple, values.T.tolist()) if values.ndim == 2 else [None] * len(places)
+    rows = zip(places, means.tolist(), edges, (good & np.isfinite(means)).tolist(), strict=True)
+    return [place._replace(value=mean, edges=both) for place, mean, both, keep in rows if keep]
 
 
 def _standing_clear(axes: Axes, intent: Intent | None) -> Axes:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ...imaging.reflectance import LUMINANCE, FilteredPlane, Plane, Reflectance
+from ...imaging.filtered import FilteredPlane
+from ...imaging.reflectance import LUMINANCE, Plane, Reflectance
 from ...imaging.scan import AnyScan
 from ..compensation import compensation_gain
 from ..regions.page_map import PageMap

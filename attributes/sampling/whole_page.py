@@ -1,27 +1,22 @@
 """Whole-page sampling (ISO/IEC 24790, 4.3.4): every cell to which an attribute applies."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from ...imaging.geometry import Window
 from ...imaging.parallel.threads import in_parallel
-from ...imaging.reflectance import HeldPlane
 from ...imaging.units import Mask
 from ..banding import ALONG_MM
 from ..regions.cells import LARGE_AREA_MM, Cell, largest_field, lay_grids
-from ..regions.elements import GLYPH, Elements, Shape
 from ..regions.tracing import SAMPLE_MM
 from ..results import Found, Levels, PageResult, Progress
 from ..texture import MOTTLE
 from .area_samples import sample_background, sample_banding, sample_texture, sample_tone
-from .character_samples import sample_type
-from .line_samples import SURROUND_SAMPLE_MM, LineSampler
+from .line_art_blocks import line_art_blocks
+from .line_samples import SURROUND_SAMPLE_MM
 from .page_levels import PageInk
 from .prepared_page import PreparedPage
 
-_BLOCK_CELLS = 4
-_BLOCK_MARGIN_MM = 4.0
 _RULES = {
     "large areas": "a cell applies when it lies wholly in one uniform solid or tint; each area has "
     "the upright grids that hold most cells",
@@ -36,7 +31,7 @@ _RULES = {
 def sample_whole_page(prepared: PreparedPage, result: PageResult, progress: Progress) -> None:
     ink_levels: list[float] = []
     if prepared.page.elements:
-        blocks = _line_art_blocks(prepared, prepared.page.elements, ink_levels)
+        blocks = line_art_blocks(prepared, prepared.page.elements, ink_levels)
         _run(blocks, result, lambda share: progress("lines and characters", 0.6 * share))
     ink = PageInk(prepared.page, ink_levels, prepared.options)
     result.levels, grids = ink.levels(), list[dict[str, Any]]()
@@ -66,50 +61,6 @@ def _run(jobs: list[Found], result: PageResult, progress: Callable[[float], None
     for done, found in enumerate(in_parallel(list, jobs), start=1):
         result.add(found)
         progress(done / len(jobs))
-
-
-def _line_art_blocks(
-    prepared: PreparedPage, elements: Elements, ink_levels: list[float]
-) -> list[Found]:
-    """A job for each block of cells that holds line art, so that it is compensated once."""
-    plane = prepared.sharp
-    side = plane.pitch.pixels(LARGE_AREA_MM)
-    block_px = side * _BLOCK_CELLS
-    by_cell: dict[tuple[int, int], list[Shape]] = defaultdict(list)
-    for shape in elements.shapes:
-        x, y = elements.centre_px(shape)
-        by_cell[min(x, plane.shape[1] - 1) // side, min(y, plane.shape[0] - 1) // side].append(
-            shape
-        )
-
-    def sample_block(block: Window) -> Found:
-        cells = {
-            Window(left, top, left + side, top + side).clipped(plane.shape): by_cell.get(
-                (left // side, top // side), []
-            )
-            for top in range(block.top, block.bottom, side)
-            for left in range(block.left, block.right, side)
-        }
-        with_type = [cell for cell in cells if elements.has_type_near(cell)]
-        source = plane
-        if with_type:
-            lefts, tops, rights, bottoms = zip(*with_type, strict=True)
-            held = Window(min(lefts), min(tops), max(rights), max(bottoms))
-            source = HeldPlane(plane, held.grown(plane.pitch.pixels(_BLOCK_MARGIN_MM)))
-        lines = LineSampler(source, prepared.options.edition)
-        yield from lines.sample_shapes(
-            [shape for each in cells.values() for shape in each], elements
-        )
-        ink_levels.extend(lines.ink_levels)
-        for cell in with_type:
-            glyphs = [shape for shape in cells[cell] if shape.kind == GLYPH]
-            yield from sample_type(source, elements, cell, glyphs)
-
-    return [
-        sample_block(Window(left, top, left + block_px, top + block_px).clipped(plane.shape))
-        for top in range(0, plane.shape[0], block_px)
-        for left in range(0, plane.shape[1], block_px)
-    ]
 
 
 def _area_cells(

@@ -25,6 +25,13 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
         pool.shutdown(cancel_futures=True)
 
 
+def side_by_side(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+    """The first runs in this thread."""
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(second)
+        return first(), later.result()
+
+
 def single_threaded_blas() -> AbstractContextManager[Any]:
     """BLAS threads beneath our own would only contend with them."""
     limit: AbstractContextManager[Any] = _thread_pools().limit(limits=1, user_api="blas")

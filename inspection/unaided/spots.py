@@ -95,9 +95,11 @@ def _spots(page: PageMap, field: _Field, tone: Floats) -> list[Defect]:
     for label in blobs.which(could_be):
         around = blobs.window(label).grown(survey.blocks(_CLEAR_MM)).clipped(step.shape)
         # A blot throws off spatter, so only print of some size is company.
-        is_company = is_print & (blobs.area_px > min(blobs.area_px[label] / 8, 1 / mm**2))
-        near = blobs.labels[around.slices]
-        company = np.unique(near[is_company[near] & (near != label)]).tolist()
+        is_near = np.zeros(blobs.count, bool)
+        is_near[blobs.labels[around.slices]] = True
+        near = np.flatnonzero(is_near)
+        is_company = is_print[near] & (blobs.area_px[near] > min(blobs.area_px[label] / 8, mm**-2))
+        company = near[is_company & (near != label)].tolist()
         # Large discs side by side on paper are design.
         most = 0 if field.is_paper and blobs.extent_px[label] * mm > 6 else 2
         if len(company) <= most and all(

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from printgauge.imaging.errors import InputError
+from printgauge.imaging.filtered import FilteredPlane
 from printgauge.imaging.geometry import Window
 from printgauge.imaging.mtf import read_mtf
 from printgauge.imaging.oecf import Oecf, load_oecf
-from printgauge.imaging.reflectance import FilteredPlane, Reflectance
+from printgauge.imaging.reflectance import Reflectance
 from printgauge.imaging.scan import Scan
 from printgauge.imaging.text.tables import parse_number, read_rows
 
