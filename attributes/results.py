@@ -15,8 +15,7 @@ SampleKind = Literal["solid", "tint", "background", "rule", "stroke", "character
 LevelOrigin = Literal["paper", "solid", "strokes", "calibration", "assumed"]
 
 
-@dataclass(frozen=True)
-class Spot:
+class Spot(NamedTuple):
     """One mark or void."""
 
     x_mm: float

@@ -18,14 +18,10 @@ def large_enough(groups: Components, pitch: Pitch) -> Mask:
 
 def list_spots(groups: Components, flags: Mask, window: Window, pitch: Pitch) -> tuple[Spot, ...]:
     """The flagged groups of a window, with their places on the scan."""
-    return tuple(
-        Spot(
-            float(window.left + groups.centres[label, 0] + 0.5) * pitch.x_mm,
-            float(window.top + groups.centres[label, 1] + 0.5) * pitch.y_mm,
-            float(groups.area_px[label]) * pitch.area_um2,
-        )
-        for label in groups.which(flags)
-    )
+    labels = groups.which(flags)
+    places = (groups.centres[labels] + window[:2] + 0.5) * (pitch.x_mm, pitch.y_mm)
+    areas = groups.area_px[labels] * pitch.area_um2
+    return tuple(map(Spot, *places.T.tolist(), areas.tolist()))
 
 
 def with_halo(marks: Mask, pitch: Pitch) -> Mask:

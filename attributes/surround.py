@@ -1,12 +1,13 @@
 """Marks and haze in the 500 µm round a line or character (ISO/IEC 24790, 5.3.8 and 5.3.9)."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
 from ..imaging.geometry import Pitch, Window
-from ..imaging.morphology import Components, distance_to, enlarged
+from ..imaging.morphology import Components, as_bytes, distance_to, enlarged
 from ..imaging.units import Floats, Mask
 from .results import Spot
 from .spots import list_spots, with_halo
@@ -43,7 +44,11 @@ def measure_surround(
     )
     distance = distance_to(own[::step, ::step])
     if others.any():
-        distance[distance_to(others[::step, ::step]) <= surround_px] = np.inf
+        seeds = others[::step, ::step]
+        left, top, width, height = cv2.boundingRect(as_bytes(seeds))
+        near = Window(left, top, left + width, top + height).grown(math.ceil(surround_px))
+        part = near.clipped(seeds.shape).slices
+        distance[part][distance_to(seeds[part]) <= surround_px] = np.inf
     surround, beyond = (
         enlarged(zone, step, own.shape)[roi.slices] & ~own[roi.slices]
         for zone in (
@@ -63,8 +68,8 @@ def measure_surround(
     haze = None
     if min(np.count_nonzero(surround), np.count_nonzero(beyond)) >= least_px:
         values = reflectance[roi.slices]
-        near, far = (_mean_within(values, zone) for zone in (surround, beyond))
-        haze = near / far if far > 0 else None
+        close, far = (_mean_within(values, zone) for zone in (surround, beyond))
+        haze = close / far if far > 0 else None
     return Surround(sum(spot.area_um2 for spot in spots) / (area_px * pitch.area_um2), spots, haze)
 
 

@@ -194,7 +194,8 @@ class Components:
     def which(self, flags: Mask | None = None) -> list[int]:
         """The labels of all groups, or of the flagged ones."""
         chosen = self.area_px > 0 if flags is None else flags & (self.area_px > 0)
-        return [int(label) for label in np.flatnonzero(chosen)]
+        labels: list[int] = np.flatnonzero(chosen).tolist()
+        return labels
 
     def window(self, label: int) -> Window:
         left, top, width, height = self.boxes[label].tolist()
@@ -213,6 +214,12 @@ class Components:
         """A flag for each group."""
         flags = np.zeros(self.count, bool)
         flags[self.labels[mask]] = True
+        flags[0] = False
+        return flags
+
+    def touching_border(self) -> Mask:
+        flags = np.zeros(self.count, bool)
+        flags[self.labels[[0, -1]]] = flags[self.labels[:, [0, -1]]] = True
         flags[0] = False
         return flags
 

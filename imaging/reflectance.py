@@ -1,5 +1,6 @@
 """A scan as reflectance, made one window at a time: a float copy of a page would not fit."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import cv2
@@ -51,14 +52,10 @@ class Reflectance:
         self._gain = scan.light_gain
 
     @property
-    def bounds(self) -> tuple[float, float]:
-        """No value lies outside these, and zero lies within."""
+    def ceiling(self) -> float:
+        """No value is greater."""
         most_gain = 1.0 if self._gain is None else float(self._gain.max())
-        low, high = (
-            most_gain * sum(float(extreme(table)) for table in self._tables.values())
-            for extreme in (np.min, np.max)
-        )
-        return min(low, 0.0), max(high, LEAST_REFLECTANCE)
+        return most_gain * sum(float(table.max()) for table in self._tables.values())
 
     def read(self, window: Window) -> Floats:
         total = np.empty((window.height, window.width), np.float32)
@@ -81,48 +78,50 @@ class Reflectance:
 
 
 class PackedPlane:
-    """A whole page's reflectance, worked out once and held in 16 bits: steps of about 0.00002."""
+    """A whole page's reflectance, worked out once and held in 16 bits.
+
+    The square root is held, so that a density of 2 is still good to 0.0001.
+    """
 
     def __init__(self, source: Reflectance) -> None:
         self.shape, self.pitch = source.shape, source.pitch
-        self._codes = np.empty(self.shape, np.uint16)
-        self._low, high = source.bounds
-        self._step = (high - self._low) / 65535
+        self._roots = np.empty(self.shape, np.uint16)
+        self._scale = max(source.ceiling, LEAST_REFLECTANCE) / 65535**2
 
         def pack(strip: Window) -> None:
             for part in _strips(strip, _CHUNK_PX):
-                values, per_step = source.read(part), 1 / self._step
-                target, offset = self._codes[part.slices], -self._low * per_step
-                cv2.addWeighted(values, per_step, values, 0, offset, target, cv2.CV_16U)
+                values = source.read(part)
+                self._put(part, cv2.sqrt(values, values), self._scale**-0.5)
 
-        list(in_parallel(pack, _strips(Window(0, 0, *self.shape[::-1]), _JOB_PX)))
+        self._in_strips(pack)
 
     def read(self, window: Window) -> Floats:
-        values = self._codes[window.slices].astype(np.float32)
-        values *= self._step
-        if self._low:
-            values += self._low
+        values = self._roots[window.slices].astype(np.float32)
+        values *= values
+        values *= self._scale
         return values
 
     def multiply(self, gain: Floats) -> None:
         """By a scan's `light_gain`."""
         most = float(gain.max())
-        zero = -self._low / self._step
+        root_gain = np.sqrt(gain / np.float32(most))
 
         def scale(strip: Window) -> None:
-            down, across = _gain_factors(gain / np.float32(most), self.shape, strip)
+            down, across = _gain_factors(root_gain, self.shape, strip)
             for part in _strips(strip, _CHUNK_PX):
-                codes, factors = (
-                    self._codes[part.slices],
-                    down[part.within(strip).slices[0]] @ across,
-                )
-                values = codes * factors
-                if zero:
-                    values += zero * (1 - factors)
-                cv2.addWeighted(values, 1, values, 0, 0, codes, cv2.CV_16U)
+                values = down[part.within(strip).slices[0]] @ across
+                values *= self._roots[part.slices]
+                self._put(part, values, 1)
 
-        list(in_parallel(scale, _strips(Window(0, 0, *self.shape[::-1]), _JOB_PX)))
-        self._low, self._step = most * self._low, most * self._step
+        self._in_strips(scale)
+        self._scale *= most
+
+    def _put(self, window: Window, values: Floats, factor: float) -> None:
+        """OpenCV's only way to scale, round and clip in one pass."""
+        cv2.addWeighted(values, factor, values, 0, 0, self._roots[window.slices], cv2.CV_16U)
+
+    def _in_strips(self, work: Callable[[Window], None]) -> None:
+        list(in_parallel(work, _strips(Window(0, 0, *self.shape[::-1]), _JOB_PX)))
 
 
 def _strips(window: Window, area_px: int) -> list[Window]:

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from ..attributes.catalogue import ATTRIBUTES
-from ..attributes.results import PageResult, Sample
+from ..attributes.results import PageResult, Sample, Spot
 from ..attributes.sampling.options import Options
 from ..imaging.scan import AnyScan
 from ..inspection.results import Defect, Inspection, ReferenceUsed
@@ -125,7 +125,9 @@ def _sample(sample: Sample) -> SampleRecord:
         if value is not None and key != "spots"
     }
     if sample.spots is not None:
-        fields["spots"] = [_rounded(vars(spot)) for spot in sample.spots]
+        fields["spots"] = [
+            dict(zip(Spot._fields, map(_six_figures, e), strict=True)) for e in sample.spots
+        ]
     return SampleRecord.model_validate(fields)
 
 
@@ -135,10 +137,14 @@ def _figures(value: float | tuple[float, ...]) -> Any:
     return _rounded(value)
 
 
+def _six_figures(value: float) -> float:
+    """Finer than any scan, and half the size in JSON."""
+    return float(f"{value:z.6g}")
+
+
 def _rounded(value: Any) -> Any:
-    """Six figures: finer than any scan, and half the size in JSON."""
     if isinstance(value, float):
-        return float(f"{value:z.6g}")
+        return _six_figures(value)
     if isinstance(value, dict):
         return {key: _rounded(each) for key, each in value.items()}
     if isinstance(value, (list, tuple)):

@@ -110,6 +110,8 @@ def _in_rows(blobs: Blobs, could_be_dot: Mask, is_rule: Mask) -> Mask:
         along = np.abs((error * step).sum(axis=1)) / length
         across = np.abs(error[:, 0] * step[:, 1] - error[:, 1] * step[:, 0]) / length
         is_row &= (along < 0.15 * count * length) & (across < 0.03 * count + 0.02 * length)
+        row, step, length = [each[is_row] for each in row], step[is_row], length[is_row]
+        first, is_row = row[0], is_row[is_row]
     # In a field of spatter, some dots line up by chance.
     crowd = tree.query_ball_point(
         (centres[row[1]] + centres[row[2]]) / 2,

@@ -1,6 +1,7 @@
 """Sorting the ink on bare paper into glyphs, line work, and what nobody meant to print."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -9,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ...imaging.geometry import Pitch, Rect, Window
 from ...imaging.morphology import Components, as_bytes, enlarged, grow
+from ...imaging.parallel.threads import side_by_side
 from ...imaging.units import Floats, Integers, Mask
 from ..glyph_void import COARSE_PITCH_MM
 from ..spots import large_enough
@@ -64,19 +66,16 @@ def find_elements(
     paper: Paper,
     excluded: Mask,
     meant: Mask | None = None,
-    unsure: Mask | None = None,
+    find_unsure: Callable[[], Mask | None] = lambda: None,
 ) -> Elements:
     """`excluded` holds the coarse blocks that are toned or off the sheet.
 
-    In the fine pixels of `meant`, all ink is known to be design. The coarse blocks of `unsure`
+    In the fine pixels of `meant`, all ink is known to be design. The coarse blocks that are unsure
     hold colour or screens: print that reaches into them is not measured.
     """
     pitch, step = survey.fine_pitch, survey.coarse_factor // survey.fine_factor
-    levels = np.where(excluded, 0, paper.surface * 255 * _OUTER_BOUNDARY).astype(np.uint8)
-    ink = Components.of(survey.fine < enlarged(levels, step, survey.fine.shape))
-    is_cut = ink.touching(enlarged(grow(excluded, 1) & ~excluded, step, survey.fine.shape))
-    outlines = _outlines(ink, ink.extent_px * pitch.mean_mm >= _SMALLEST_GLYPH_MM / 1.5)
-    kinds = _sort(ink, outlines, is_cut, pitch)
+    both = side_by_side(lambda: _sorted_ink(survey, paper, excluded), find_unsure)
+    (ink, outlines, kinds), unsure = both
     if meant is not None:
         kinds[(kinds == BARE) & ink.touching(meant)] = GLYPH
     if unsure is not None and unsure.any():
@@ -88,9 +87,21 @@ def find_elements(
         for label, each in outlines.items()
         if kinds[label] in (GLYPH, LINEWORK)
     ]
-    del ink
+    del ink, both
     image[enlarged(excluded, step, image.shape)] = OTHER
     return Elements(image, pitch, survey.fine_factor, shapes)
+
+
+def _sorted_ink(
+    survey: Survey, paper: Paper, excluded: Mask
+) -> tuple[Components, dict[int, list[Integers]], Integers]:
+    """Its groups, the outlines of the larger ones, and the kind of each."""
+    pitch, step = survey.fine_pitch, survey.coarse_factor // survey.fine_factor
+    levels = np.where(excluded, 0, paper.surface * 255 * _OUTER_BOUNDARY).astype(np.uint8)
+    ink = Components.of(survey.fine < enlarged(levels, step, survey.fine.shape))
+    is_cut = ink.touching(enlarged(grow(excluded, 1) & ~excluded, step, survey.fine.shape))
+    outlines = _outlines(ink, ink.extent_px * pitch.mean_mm >= _SMALLEST_GLYPH_MM / 1.5)
+    return ink, outlines, _sort(ink, outlines, is_cut, pitch)
 
 
 def _with_its_ink(ink: Components, kinds: Integers, unsure: Mask, step: int, pitch: Pitch) -> Mask:

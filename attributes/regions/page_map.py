@@ -1,5 +1,6 @@
 """Everything that was found on a page."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 from ...imaging.errors import InputError
 from ...imaging.geometry import Rect, Window
 from ...imaging.morphology import as_bytes, distance_to, grow, shrink
+from ...imaging.parallel.threads import side_by_side
 from ...imaging.reflectance import Plane
 from ...imaging.units import Mask
 from ..results import Progress
@@ -79,9 +81,17 @@ def map_page(plane: Plane, ignored: tuple[Rect, ...], progress: Progress) -> Pag
     return find_regions(SurveyedPage.of(plane, ignored, progress), progress)
 
 
-def find_regions(surveyed: SurveyedPage, progress: Progress, hue: Hue | None = None) -> PageMap:
+def find_regions(
+    surveyed: SurveyedPage, progress: Progress, find_hue: Callable[[], Hue | None] = lambda: None
+) -> PageMap:
     survey, on_sheet = surveyed.survey, surveyed.on_sheet
-    paper = find_paper(survey, on_sheet)
+
+    def paper_and_tones() -> tuple[Paper | None, Mask]:
+        paper = find_paper(survey, on_sheet)
+        return paper, find_toned(survey, paper, on_sheet) if paper else on_sheet
+
+    found, hue = side_by_side(paper_and_tones, find_hue)
+    paper, toned = found
     coloured = np.zeros_like(on_sheet)
     hue_steps = hue.steps() if hue else coloured
     if paper is None:
@@ -89,14 +99,16 @@ def find_regions(surveyed: SurveyedPage, progress: Progress, hue: Hue | None = N
         return PageMap(survey, on_sheet, None, areas, None)
     if hue:
         coloured = on_sheet & hue.coloured(on_sheet & (survey.coarse > 0.97 * paper.surface))
-    toned = find_toned(survey, paper, on_sheet) | grow(
-        shrink(coloured, survey.blocks(1.5)), survey.blocks(1.5)
-    )
+        toned |= grow(shrink(coloured, survey.blocks(1.5)), survey.blocks(1.5))
     areas = find_areas(survey, toned, hue_steps, paper.reflectance)
     progress("finding regions", 0.75)
     excluded = grow(areas.covered, survey.blocks(_RIM_MM)) | ~on_sheet
-    unsure = grow(coloured, 1) | find_screened(survey, paper, excluded)
-    elements = find_elements(survey, paper, excluded, unsure=unsure)
+    elements = find_elements(
+        survey,
+        paper,
+        excluded,
+        find_unsure=lambda: grow(coloured, 1) | find_screened(survey, paper, excluded),
+    )
     return PageMap(survey, on_sheet, paper, areas, elements)
 
 

@@ -23,10 +23,9 @@ def sample_background(plane: Plane, roi: Window, levels: Levels) -> Found:
     """Background darkness (5.2.4) and background extraneous mark (5.2.7)."""
     window = roi.grown(plane.pitch.pixels(_BEYOND_MM)).clipped(plane.shape)
     reflectance, inner = plane.read(window), roi.within(window).slices
-    dark, bare = reflectance < levels.at(40), reflectance[inner]
-    marks = _spot_sample(plane, dark, window, roi, "background")
-    if marks.spots:
-        groups = Components.of(dark)
+    bare = reflectance[inner]
+    marks, groups = _spot_sample(plane, reflectance < levels.at(40), window, roi, "background")
+    if groups and marks.spots:
         bare = bare[~with_halo(groups.mask(large_enough(groups, plane.pitch)), plane.pitch)[inner]]
     if bare.size:
         yield "background_darkness", Sample(marks.roi_mm, _density(bare), "background")
@@ -43,7 +42,7 @@ def sample_tone(plane: Plane, roi: Window, kind: SampleKind, levels: Levels) -> 
     yield "large_area_darkness", Sample(plane.pitch.rect(roi), tone, kind, density=tone)
     if kind == "solid":
         light = reflectance > levels.at(40)
-        yield "large_area_void", _spot_sample(plane, light, window, roi, kind, tone)
+        yield "large_area_void", _spot_sample(plane, light, window, roi, kind, tone)[0]
 
 
 def sample_texture(
@@ -105,16 +104,15 @@ def _spot_sample(
     roi: Window,
     kind: SampleKind,
     tone: float | None = None,
-) -> Sample:
+) -> tuple[Sample, Components | None]:
+    """With the mask's groups, unless the region is clean."""
     rect, pitch = plane.pitch.rect(roi), plane.pitch
     if not mask[roi.within(window).slices].any():
-        return Sample(rect, 0.0, kind, density=tone, spots=())
+        return Sample(rect, 0.0, kind, density=tone, spots=()), None
     groups = Components.of(mask)
     is_spot = large_enough(groups, pitch)
     # What runs out of sight is a streak, or the paper or print next door: only its part counts.
-    border = np.ones(groups.labels.shape, bool)
-    border[1:-1, 1:-1] = False
-    is_endless = groups.touching(border)
+    is_endless = groups.touching_border()
     spots: tuple[Spot, ...] = tuple(
         spot
         for spot in list_spots(groups, is_spot & ~is_endless, window, pitch)
@@ -124,4 +122,4 @@ def _spot_sample(
         parts = Components.of(groups.mask(is_spot & is_endless)[roi.within(window).slices])
         spots += list_spots(parts, large_enough(parts, pitch), roi, pitch)
     share = sum(spot.area_um2 for spot in spots) / (rect.width_mm * rect.height_mm * 1e6)
-    return Sample(rect, share, kind, density=tone, spots=spots)
+    return Sample(rect, share, kind, density=tone, spots=spots), groups

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 
 from ...imaging.errors import InputError
 from ...imaging.light import corrected
+from ...imaging.parallel.memory import give_back_free_memory
 from ...imaging.parallel.threads import single_threaded_blas
 from ...imaging.reflectance import LUMINANCE, PackedPlane, Reflectance
 from ...imaging.scan import AnyScan
@@ -52,7 +53,7 @@ class ReadyScan:
         return Hue.of(self.scan, self.options.oecf, self.surveyed.survey)
 
     def unaided_regions(self, progress: Progress) -> PageMap:
-        return find_regions(self.surveyed, finding(progress), self.hue())
+        return find_regions(self.surveyed, finding(progress), self.hue)
 
 
 def finding(progress: Progress) -> Progress:
@@ -69,6 +70,7 @@ def measure_page(scan: AnyScan, options: Options, progress: Progress | None = No
 
 def sample_page(ready: ReadyScan, page: PageMap, tell: Progress) -> PageResult:
     scan, options = ready.scan, ready.options
+    give_back_free_memory()
     prepared = PreparedPage.set_up(scan, options, page)
     deviations = instrument_deviations(scan, options) + content_deviations(scan, prepared.page)
     result = PageResult(deviations=deviations)

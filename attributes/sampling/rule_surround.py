@@ -35,7 +35,7 @@ def sample_rule_surround(
         else np.full(values.shape, LINEWORK)
     )
     kinds[_off_scan(normals, scan)] = OTHER
-    on_axis = np.broadcast_to(np.abs(normals.offsets_mm()) <= width_mm / 4 + mm, values.shape)
+    on_axis = np.abs(normals.offsets_mm()) <= width_mm / 4 + mm
     own, others, marks = _parts(values, kinds, on_axis, levels, pitch)
     if elements and elements.intent:
         allowed = normals.read(ArrayPlane(elements.intent.allowed.view(np.uint8), elements.pitch))
@@ -72,14 +72,17 @@ def _parts(
     values: Floats, kinds: Integers, on_axis: Mask, levels: Levels, pitch: Pitch
 ) -> tuple[Mask, Mask, Mask]:
     """The line itself out to R70, other elements, and the marks."""
-    ink = Components.of(values < levels.at(40))
-    is_own, foreign = ink.touching(on_axis), (kinds == GLYPH) | (kinds == OTHER)
-    border = np.ones(values.shape, bool)
-    border[1:-1, 1:-1] = False
-    is_long = (ink.extent_px * pitch.mean_mm >= _LONGEST_MARK_MM) | ink.touching(border)
-    is_other = ~is_own & (ink.touching(foreign) | (is_long & ink.touching(kinds == LINEWORK)))
-    line, marks = ink.mask(is_own), ink.mask(~is_own & ~is_other & large_enough(ink, pitch))
-    own = (
-        grow(line, pitch.pixels(0.1)) & (values < levels.at(70)) & (line | ~with_halo(marks, pitch))
-    )
-    return own, (ink.mask(is_other) | foreign) & ~own, marks
+    is_ink, foreign = values < levels.at(40), (kinds == GLYPH) | (kinds == OTHER)
+    # On a good print all the ink is in the middle of the strip, and the rest can be passed over.
+    halo_px, inked = pitch.pixels(0.1), np.flatnonzero(is_ink.any(axis=0) | on_axis)
+    part = np.s_[:, max(inked[0] - halo_px, 0) : inked[-1] + halo_px + 1]
+    ink = Components.of(is_ink[part])
+    is_own = ink.touching(np.broadcast_to(on_axis, values.shape)[part])
+    is_long = (ink.extent_px * pitch.mean_mm >= _LONGEST_MARK_MM) | ink.touching_border()
+    is_other = ink.touching(foreign[part]) | (is_long & ink.touching(kinds[part] == LINEWORK))
+    own, marks, line = np.zeros_like(is_ink), np.zeros_like(is_ink), ink.mask(is_own)
+    marks[part] = ink.mask(~is_own & ~is_other & large_enough(ink, pitch))
+    own[part] = grow(line, halo_px) & (values[part] < levels.at(70))
+    own[part] &= line | ~with_halo(marks[part], pitch)
+    foreign[part] |= ink.mask(is_other & ~is_own)
+    return own, foreign & ~own, marks
