@@ -116,8 +116,11 @@ class Tracer:
         seen &= ~(bulge > limit).any(axis=0) & ~(bulge < -limit).all(axis=0)
         edges[:, ~seen] = np.nan
         first, counts = lines.runs(is_empty)
-        is_short = counts * pitch_mm <= tolerance.gap_mm
-        seen[stretches(first[is_short], counts[is_short])[1]] = True
+        # The paper beyond a line's end is no gap in it.
+        before = lines.index[first]
+        is_gap = (before > 0) & (before + counts < lines.counts[lines.owner[first]])
+        is_gap &= counts * pitch_mm <= tolerance.gap_mm
+        seen[stretches(first[is_gap], counts[is_gap])[1]] = True
         first, counts = lines.runs(seen)
         is_line = counts >= max(SHORTEST_LINE_MM / pitch_mm - 0.5, _FEWEST_NORMALS)
         if not is_line.any():
