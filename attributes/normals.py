@@ -11,7 +11,7 @@ from ..imaging.reflectance import Plane, read_lines
 from ..imaging.segments import Segments
 from ..imaging.units import Floats, Integers, Mask
 
-_BATCH_ROWS = 12_000
+_BATCH_ROWS = 5_000
 _BATCH_STEP_PX = 4
 
 

@@ -12,6 +12,7 @@ import typer
 
 from ..drivers.errors import ScannerError
 from ..imaging.errors import OUT_OF_MEMORY, PrintgaugeError, is_out_of_memory
+from ..imaging.parallel.memory import share_one_heap
 
 EXIT_BAD_INPUT = 2
 EXIT_SCANNER_TROUBLE = 3
@@ -80,6 +81,7 @@ def main() -> None:
     asked = [each for each in sys.argv[1:2] if each in _MODULES]
     if asked in _BRIEF_COMMANDS:
         gc.disable()
+    share_one_heap()
     atexit.register(gc.freeze)  # the last collection would only go through every library again
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a name's letters

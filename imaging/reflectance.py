@@ -1,6 +1,8 @@
 """A scan as reflectance, made one window at a time: a float copy of a page would not fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import Protocol
 
 import cv2
@@ -8,7 +10,9 @@ import numpy as np
 
 from .geometry import Pitch, Window
 from .oecf import Oecf
+from .parallel.memory import give_back_free_memory
 from .parallel.threads import in_parallel
+from .pixels import FilePixels, Pixels, is_large
 from .scan import AnyScan
 from .units import LEAST_REFLECTANCE, Floats, Integers
 
@@ -19,7 +23,7 @@ GREEN: Weights = (0.0, 1.0, 0.0)
 _CHUNK_PX = 160_000  # its temporaries stay in the processor's cache
 _JOB_PX = 16 * _CHUNK_PX
 _KERNEL_PX = 6
-_LARGEST_READ_PX = 9_000_000
+_LARGEST_READ_PX = 4_500_000
 _HAS_DEEP_LOOK_UP = int(cv2.__version__.split(".")[0]) >= 5
 
 
@@ -85,7 +89,7 @@ class PackedPlane:
 
     def __init__(self, source: Reflectance) -> None:
         self.shape, self.pitch = source.shape, source.pitch
-        self._roots = np.empty(self.shape, np.uint16)
+        self._roots: Pixels = np.empty(self.shape, np.uint16)
         self._scale = max(source.ceiling, LEAST_REFLECTANCE) / 65535**2
 
         def pack(strip: Window) -> None:
@@ -115,6 +119,22 @@ class PackedPlane:
 
         self._in_strips(scale)
         self._scale *= most
+
+    @contextmanager
+    def set_aside(self) -> Iterator[None]:
+        """Meanwhile a large page waits in a temporary file, and is slow to read."""
+
+        def write() -> None:
+            with suppress(OSError):
+                if is_large(self.shape, self._roots.dtype):
+                    self._roots = FilePixels.copy_of(self._roots[:])
+
+        with ThreadPoolExecutor(1) as pool:
+            written = pool.submit(write)
+            yield
+        written.result()
+        give_back_free_memory()
+        self._roots = self._roots[:]
 
     def _put(self, window: Window, values: Floats, factor: float) -> None:
         """OpenCV's only way to scale, round and clip in one pass."""

@@ -1,9 +1,11 @@
 """Inspecting one page: find its reference, take its regions from there, and list its defects."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..attributes.regions.page_map import PageMap
 from ..attributes.regions.paper import Paper
 from ..attributes.results import PageResult, Progress
 from ..attributes.sampling.options import Options
@@ -19,14 +21,14 @@ from .comparing.pair import Pair
 from .coverage import coverage_of, unaided_coverage
 from .defects import MOST_LISTED, list_defects
 from .diagnosis.page import diagnose
-from .diagnosis.reading import read_sheet
+from .diagnosis.reading import SheetReading, read_sheet
 from .laying import Laid, lay
 from .matching.choosing import choose_reference
 from .matching.recognising import Match, recognise
 from .references.candidates import Candidates
 from .references.reference import BuiltInReference, Reference
-from .regions import ReferenceRegions
-from .results import Defect, Inspection, ReferenceUsed
+from .regions import NamedRegions, ReferenceRegions
+from .results import Coverage, Defect, Inspection, ReferenceUsed
 from .unaided.spots import find_spots
 from .unaided.streaks import find_streaks
 
@@ -47,19 +49,25 @@ def inspect_page(
     with single_threaded_blas():
         ready = ReadyScan.of(scan, options, tell)
         match, notes = choose_reference(ready.surveyed.survey, candidates, built_in, ready.hue)
+        scan, options = ready.scan, ready.options
         if match:
             finding(tell)("comparing with the reference", 0.6)
-            result, inspection = _against_reference(ready, match, candidates.references, tell)
-            result.deviations += notes
-            return result, inspection
-        page = ready.unaided_regions(tell)
-        result, defects = side_by_side(
-            lambda: sample_page(ready, page, tell), lambda: find_streaks(page) + find_spots(page)
-        )
-        defects.sort(key=lambda each: -each.area_mm2 * each.contrast)
-        result.deviations += notes
-        coverage = unaided_coverage(page, result)
-        return result, Inspection(_unmatched(candidates), coverage, defects[:MOST_LISTED])
+            with ready.plane.set_aside():
+                compared = _compared_page(ready, match, candidates.references)
+            del ready  # with the survey's fine image
+            result = sample_page(scan, options, compared.page, tell)
+            inspection = compared.complete(result, match.reference)
+        else:
+            page = ready.unaided_regions(tell)
+            result, defects = side_by_side(
+                lambda: sample_page(scan, options, page, tell),
+                lambda: find_streaks(page) + find_spots(page),
+            )
+            defects.sort(key=lambda each: -each.area_mm2 * each.contrast)
+            coverage = unaided_coverage(page, result)
+            inspection = Inspection(_unmatched(candidates), coverage, defects[:MOST_LISTED])
+    result.deviations += notes
+    return result, inspection
 
 
 def _unmatched(candidates: Candidates) -> ReferenceUsed | None:
@@ -74,9 +82,33 @@ def _unmatched(candidates: Candidates) -> ReferenceUsed | None:
     )
 
 
-def _against_reference(
-    ready: ReadyScan, match: Match, references: Sequence[Reference], tell: Progress
-) -> tuple[PageResult, Inspection]:
+@dataclass(frozen=True, eq=False)
+class _ComparedPage:
+    """The little that is kept of a comparison while the page is sampled."""
+
+    page: PageMap
+    named: NamedRegions
+    sheet: SheetReading
+    used: ReferenceUsed
+    coverage: Coverage
+    defects: list[Defect]
+    deviations: list[Deviation]
+
+    def complete(self, result: PageResult, reference: Reference) -> Inspection:
+        """`result` gets its regions' names, and the comparison's doubts."""
+        self.named.name(result)
+        result.sampling["regions_from"] = "the reference"
+        is_test_page = isinstance(reference, BuiltInReference)
+        diagnosis, clues, doubts = diagnose(
+            self.sheet, self.defects, result.samples["banding"], reference.feed, is_test_page
+        )
+        result.deviations += self.deviations + doubts
+        return Inspection(self.used, self.coverage, self.defects[:MOST_LISTED], diagnosis, clues)
+
+
+def _compared_page(
+    ready: ReadyScan, match: Match, references: Sequence[Reference]
+) -> _ComparedPage:
     channels = Channels.of(ready.scan, ready.options.oecf, ready.surveyed.survey)
     laid, expected = lay(channels, ready.options.oecf, ready.surveyed, match)
     pair = laid.pair
@@ -103,18 +135,9 @@ def _against_reference(
     coverage = coverage_of(laid.sheet, pair.compared, pair.survey.coarse_pitch, laid.unscanned_mm2)
     deviations = _deviations(laid, regions.paper, defects)
     del channels, laid, pair  # what follows needs their memory
-    page, named = regions.page_map(), regions.named
-    del regions
-    result = sample_page(ready, page, tell)
-    named.name(result)
-    result.deviations += deviations
-    result.sampling["regions_from"] = "the reference"
-    is_test_page = isinstance(reference, BuiltInReference)
-    diagnosis, clues, doubts = diagnose(
-        sheet, defects, result.samples["banding"], reference.feed, is_test_page
-    )
-    result.deviations += doubts
-    return result, Inspection(used, coverage, defects[:MOST_LISTED], diagnosis, clues)
+    page = regions.page_map()
+    page = replace(page, survey=replace(page.survey, fine=np.empty((0, 0), np.uint8)))
+    return _ComparedPage(page, regions.named, sheet, used, coverage, defects, deviations)
 
 
 def _compared(pair: Pair, expected: Expectation) -> tuple[list[Defect], Differences]:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..attributes.regions.elements import BARE, Elements, find_elements
-from ..attributes.regions.intent import Intent
+from ..attributes.regions.intent import ALLOWED, COLOUR, LOST, VARYING, Intent
 from ..attributes.regions.page_map import PageMap
 from ..attributes.regions.paper import Paper
 from ..attributes.regions.survey import Survey
@@ -100,20 +100,21 @@ class ReferenceRegions:
             replace(survey, fine=cv2.bitwise_not(intent.black)),
             Paper(1.0, np.ones_like(survey.coarse)),
             self._excluded,
-            (intent.black > 0) & ~intent.varying if intent.has_true_widths else None,
+            (intent.black > 0) & (intent.flags & VARYING == 0) if intent.has_true_widths else None,
         )
 
-        def allowed(tile: Tile) -> list[Mask]:
-            is_ink = (tile.of(elements.kinds) != BARE) | tile.of(intent.allowed)
+        def flags(tile: Tile) -> list[Integers]:
+            known = tile.of(intent.flags)
+            is_ink = (tile.of(elements.kinds) != BARE) | (known & ALLOWED > 0)
             near = within(is_ink, disc(self._outward_mm / pitch.mean_mm))
             # Close to the design, only what the comparison holds against the sheet is a mark.
             flagged = tile.of(self._is_flagged)
             flagged = enlarged(flagged, len(near) // len(flagged), near.shape)
             unsure = grow(near, pitch.pixels(_UNSURE_MM)) & ~flagged | (tile.of(self._loose) > 0)
-            return [near | unsure & ~tile.of(intent.varying)]
+            return [known | (near | unsure & (known & VARYING == 0)) * np.uint8(ALLOWED)]
 
         tiles = all_tiles(survey.coarse.shape, survey.blocks(self._outward_mm + _UNSURE_MM) + 2)
-        return replace(elements, intent=replace(intent, allowed=gathered(allowed, tiles)[0]))
+        return replace(elements, intent=replace(intent, flags=gathered(flags, tiles)[0]))
 
 
 def _toned(pair: Pair, art: LineArt) -> Mask:
@@ -165,23 +166,21 @@ def _areas(pair: Pair, numbers: Integers) -> list[Area]:
 
 
 def _intent(pair: Pair, art: LineArt, flags: Flags, varying: Mask) -> Intent:
-    """So far, `allowed` has only the artwork's own ink. `art` is used up, to save memory."""
+    """So far, only the artwork's own ink is allowed. `art` is used up, to save memory."""
     gain, black = 255 / max(int(art.black.max()), 255 - BLACK_CODE), art.black
-    is_varying, is_lost = np.zeros(black.shape, bool), np.zeros(black.shape, bool)
-    is_ink, step = art.wanted.view(bool), len(black) // len(varying)
+    step = len(black) // len(varying)
 
     def fill(tile: Tile) -> None:
-        own = tile.of(black)
-        np.greater(tile.of(art.wanted), 255 if pair.is_approved else 64, out=tile.of(is_ink))
+        own, known = tile.of(black), tile.of(art.wanted)
+        known[:] = (known > (255 if pair.is_approved else 64)) * np.uint8(ALLOWED)
         if tile.of(varying).any():
-            tile.of(is_varying)[:] = zone = enlarged(tile.of(varying), step, own.shape)
-            own[zone], tile.of(is_ink)[zone] = art.seen(tile)[zone], False
+            zone = enlarged(tile.of(varying), step, own.shape)
+            own[zone], known[zone] = art.seen(tile)[zone], VARYING
         own[:] = cv2.convertScaleAbs(own, alpha=gain)
-        if (
-            lost := (tile.of(flags.share) > 0) & (tile.of(flags.difference) > _LOST_CONTRAST)
-        ).any():
-            tile.of(is_lost)[:] = enlarged(lost, pair.seen.fine_step, own.shape)
+        known |= tile.of(art.is_colour) * np.uint8(COLOUR)
+        lost = (tile.of(flags.share) > 0) & (tile.of(flags.difference) > _LOST_CONTRAST)
+        if lost.any():
+            known |= enlarged(lost, pair.seen.fine_step, own.shape) * np.uint8(LOST)
 
     list(in_parallel(fill, all_tiles(varying.shape, 0)))
-    pitch = pair.survey.fine_pitch
-    return Intent(black, pitch, art.is_colour, is_ink, is_lost, is_varying, not pair.is_approved)
+    return Intent(black, pair.survey.fine_pitch, art.wanted, not pair.is_approved)

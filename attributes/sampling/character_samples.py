@@ -9,6 +9,7 @@ from ...imaging.reflectance import Plane
 from ...imaging.units import Floats, Integers, Mask
 from ..glyph_void import character_void, known_character_void
 from ..regions.elements import BARE, GLYPH, Elements, Shape
+from ..regions.intent import ALLOWED, LOST, VARYING
 from ..results import Found, Levels, Sample, Spot
 from ..slit import slit_px, upper_peaks
 from ..spots import large_enough, with_halo
@@ -40,7 +41,7 @@ def sample_type(plane: Plane, elements: Elements, cell: Window, glyphs: list[Sha
     )
     if intent := elements.intent:
         levels = Levels(r_max, min(levels.r_min, _PALEST_INK * r_max))
-        allowed = enlarged(intent.allowed[blocks.slices], factor, reflectance.shape)
+        allowed = enlarged(intent.has(ALLOWED, blocks), factor, reflectance.shape)
         marks = _stray((reflectance < levels.at(40)) & ~allowed, plane)
     else:
         marks = _marks(reflectance < levels.at(40), kinds, plane)
@@ -114,10 +115,10 @@ def _sample_glyph(
     inside = enlarged(outline.view(bool), factor, reflectance.shape)
     levels = Levels(r_max, _darkest_slit(reflectance, inside, pitch_mm))
     ink, intent = inside & (reflectance < levels.at(25)), elements.intent
-    if intent and not intent.varying[glyph.window.slices].any():
+    if intent and not intent.has(VARYING, glyph.window).any():
         black, lost = (
-            enlarged(each[glyph.window.slices], factor, ink.shape)
-            for each in (intent.black, intent.lost)
+            enlarged(each, factor, ink.shape)
+            for each in (intent.black[glyph.window.slices], intent.has(LOST, glyph.window))
         )
         ink &= reflectance < _PALEST_INK * r_max
         void = known_character_void(ink, black < _FULL_INK, lost & inside, pitch_mm)

@@ -17,7 +17,7 @@ from .character_samples import sample_type
 from .line_samples import LineSampler, RulePieces, straight_runs
 from .prepared_page import PreparedPage
 
-_BLOCK_PX = (4800, 1200)  # low, so that few rows of the page are compensated at a time
+_BLOCK_PX = (3600, 1200)  # low, so that few rows of the page are compensated at a time
 _MARGIN_MM = 4.0
 
 

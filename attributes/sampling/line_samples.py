@@ -22,7 +22,7 @@ from ..line_profiles import (
 from ..normals import Axes, Normals
 from ..regions.axes import lone_axis, rough_axes
 from ..regions.elements import GLYPH, Elements, Shape
-from ..regions.intent import Intent
+from ..regions.intent import COLOUR, LOST, VARYING, Intent
 from ..regions.tracing import CHOSEN_LINE_REACH_MM, RULE, SAMPLE_MM, STROKE, Tolerance, Tracer
 from ..results import Found, Levels, Sample, SampleKind
 from ..surround import SURROUND_MM
@@ -106,9 +106,8 @@ class LineSampler:
 
     def _breaks(self, rules: Axes, intent: Intent) -> Found:
         """A void that cuts right through a rule leaves no hole, so it is told by what is lost."""
-        lost = ArrayPlane(intent.lost.view(np.uint8), intent.pitch)
         for normals in Normals.batches(rules, intent.pitch.mean_mm, 0):
-            is_lost = normals.read(lost, cv2.INTER_NEAREST) > 0
+            is_lost = intent.has_along(LOST, normals)
             is_core = np.abs(normals.offsets_mm()) <= 0.6 * normals.half_width_mm[:, None] + 1e-9
             shares = normals.lines.sum((is_lost | ~is_core).min(axis=1)) / normals.lines.counts
             broken = normals.axes[shares > 0]
@@ -213,10 +212,10 @@ def _standing_clear(axes: Axes, intent: Intent | None) -> Axes:
     for normals in Normals.batches(axes, mm, _CLEARANCE_MM + 2 * mm):
         is_ink = normals.read(ArrayPlane(intent.black, intent.pitch), cv2.INTER_LINEAR) > 127
         beyond_mm = np.abs(normals.offsets_mm()) - normals.half_width_mm[:, None]
-        is_colour = normals.read(ArrayPlane(intent.is_colour.view(np.uint8), intent.pitch)) > 0
+        is_colour = intent.has_along(COLOUR, normals)
         is_crowded = (is_ink | is_colour) & (beyond_mm > 1.5 * mm) & (beyond_mm <= _CLEARANCE_MM)
         is_holed = ~is_ink & (beyond_mm < -1.5 * mm)
-        is_known = normals.read(ArrayPlane(intent.varying.view(np.uint8), intent.pitch)) == 0
+        is_known = ~intent.has_along(VARYING, normals)
         parts.append(
             normals.axes[normals.lines.sum(((is_crowded | is_holed) & is_known).max(axis=1)) == 0]
         )
@@ -230,7 +229,7 @@ def _intended_widths_um(axes: Axes, intent: Intent) -> list[float | None]:
     is_near = np.abs(normals.offsets_mm()) <= normals.half_width_mm[:, None] + 2.5 * mm
     cover = normals.read(ArrayPlane(intent.black, intent.pitch), cv2.INTER_LINEAR) * is_near
     widths_um = normals.lines.sum(cover.sum(axis=1)) / normals.lines.counts * (1000 * mm / 255)
-    is_varying = normals.read(ArrayPlane(intent.varying.view(np.uint8), intent.pitch)).max(axis=1)
+    is_varying = intent.has_along(VARYING, normals).max(axis=1)
     unknown = normals.lines.sum(is_varying) > 0
     return [
         None if skip else width for width, skip in zip(widths_um.tolist(), unknown, strict=True)

@@ -32,6 +32,7 @@ class ReadyScan:
 
     scan: AnyScan
     options: Options
+    plane: PackedPlane
     surveyed: SurveyedPage
 
     @classmethod
@@ -47,7 +48,8 @@ class ReadyScan:
             scan = corrected(scan, options.oecf, options.light, luminance, size_mm)
             if scan.light_gain is not None:
                 plane.multiply(scan.light_gain)
-        return cls(scan, options, SurveyedPage.of(plane, options.ignored, finding(progress)))
+        surveyed = SurveyedPage.of(plane, options.ignored, finding(progress))
+        return cls(scan, options, plane, surveyed)
 
     def hue(self) -> Hue | None:
         return Hue.of(self.scan, self.options.oecf, self.surveyed.survey)
@@ -65,11 +67,11 @@ def measure_page(scan: AnyScan, options: Options, progress: Progress | None = No
     tell = progress or (lambda stage, share: None)
     with single_threaded_blas():
         ready = ReadyScan.of(scan, options, tell)
-        return sample_page(ready, ready.unaided_regions(tell), tell)
+        return sample_page(ready.scan, ready.options, ready.unaided_regions(tell), tell)
 
 
-def sample_page(ready: ReadyScan, page: PageMap, tell: Progress) -> PageResult:
-    scan, options = ready.scan, ready.options
+def sample_page(scan: AnyScan, options: Options, page: PageMap, tell: Progress) -> PageResult:
+    """`scan` and `options` are those of a `ReadyScan`."""
     give_back_free_memory()
     prepared = PreparedPage.set_up(scan, options, page)
     deviations = instrument_deviations(scan, options) + content_deviations(scan, prepared.page)

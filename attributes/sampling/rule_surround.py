@@ -11,6 +11,7 @@ from ...imaging.reflectance import ArrayPlane, Plane
 from ...imaging.units import Floats, Integers, Mask
 from ..normals import Axes, Normals
 from ..regions.elements import GLYPH, LINEWORK, OTHER, Elements
+from ..regions.intent import ALLOWED
 from ..results import Found, Levels, Sample, Spot
 from ..spots import large_enough, with_halo
 from ..surround import BACKGROUND_MM, measure_surround
@@ -38,8 +39,8 @@ def sample_rule_surround(
     on_axis = np.abs(normals.offsets_mm()) <= width_mm / 4 + mm
     own, others, marks = _parts(values, kinds, on_axis, levels, pitch)
     if elements and elements.intent:
-        allowed = normals.read(ArrayPlane(elements.intent.allowed.view(np.uint8), elements.pitch))
-        stray = Components.of((values < levels.at(40)) & (allowed == 0) & (kinds != OTHER))
+        allowed = elements.intent.has_along(ALLOWED, normals)
+        stray = Components.of((values < levels.at(40)) & ~allowed & (kinds != OTHER))
         marks = stray.mask(large_enough(stray, pitch))
         own, others = own & ~marks, others & ~marks
     roi = Window(0, beyond, values.shape[1], len(values) - beyond)

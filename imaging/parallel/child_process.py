@@ -18,6 +18,7 @@ from collections.abc import Callable
 from typing import IO, Any, Generic, TypeVar, cast
 
 from ..errors import PrintgaugeError
+from .memory import share_one_heap
 
 Held = TypeVar("Held")
 Result = TypeVar("Result")
@@ -146,6 +147,7 @@ def _reply(kind: str, content: object) -> None:
 def serve() -> None:
     """The child's side. If the parent dies, the call in hand is finished: it may be a sheet."""
     global _replies
+    share_one_heap()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     _replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # libraries print

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,8 @@ from printgauge.imaging import pixels as pixels_module
 from printgauge.imaging.errors import InputError
 from printgauge.imaging.files import open_scans
 from printgauge.imaging.pixels import FilePixels
+
+FULL = Path("/dev/full")
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +52,8 @@ def test_any_part_reads_as_it_was_written(tmp_path, how, dtype, channels):
     assert isinstance(scan.pixels, FilePixels)
     for part in np.s_[:], np.s_[70:99], np.s_[::8], np.s_[3:60:5, 9:40:2], np.s_[5:5, :9]:
         read = scan.pixels[part]
-        assert read.dtype == dtype and np.array_equal(read, codes[part])
+        assert read.dtype == dtype
+        assert np.array_equal(read, codes[part])
 
 
 @pytest.mark.parametrize("orientation", [3, 6])
@@ -62,7 +66,8 @@ def test_a_turned_page_is_set_upright(tmp_path, orientation):
 def test_a_png_goes_to_a_temporary_file(tmp_path):
     Image.fromarray(noise()).save(tmp_path / "page.png", dpi=(1200, 1200))
     [scan] = open_scans(tmp_path / "page.png")
-    assert isinstance(scan.pixels, FilePixels) and np.array_equal(scan.pixels[:], noise())
+    assert isinstance(scan.pixels, FilePixels)
+    assert np.array_equal(scan.pixels[:], noise())
 
 
 def test_each_page_of_a_file_is_its_own(tmp_path):
@@ -71,11 +76,12 @@ def test_each_page_of_a_file_is_its_own(tmp_path):
     assert np.array_equal([each.pixels[:] for each in scans], pages)
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no device that is always full")
+@pytest.mark.skipif(not FULL.exists(), reason="no device that is always full")
 def test_memory_serves_when_the_temporary_folder_is_full(tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **how: open("/dev/full", "r+b", **how))  # noqa: SIM115
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **how: FULL.open("r+b", **how))
     [scan] = open_scans(saved(tmp_path, noise(), compression="lzw", rowsperstrip=8))
-    assert isinstance(scan.pixels, np.ndarray) and np.array_equal(scan.pixels, noise())
+    assert isinstance(scan.pixels, np.ndarray)
+    assert np.array_equal(scan.pixels, noise())
 
 
 def test_a_file_that_is_cut_short_before_it_is_opened_is_refused(tmp_path):

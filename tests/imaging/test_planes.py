@@ -42,9 +42,21 @@ def test_groups_have_the_sizes_and_places_that_opencv_gives(share):
     mask = np.random.default_rng(0).random((90, 70)) < share
     count, labels, stats, centres = cv2.connectedComponentsWithStats(mask.view(np.uint8))
     groups = Components.of(mask)
-    assert groups.count == count and np.array_equal(groups.paint(np.arange(count)), labels)
+    assert groups.count == count
+    assert np.array_equal(groups.paint(np.arange(count)), labels)
     assert np.array_equal(np.column_stack([groups.boxes, groups.area_px])[1:], stats[1:])
     assert np.allclose(groups.centres[1:], centres[1:])
     inner = np.zeros_like(mask)
     inner[1:-1, 1:-1] = True
     assert set(np.flatnonzero(groups.touching_border())) == set(labels[mask & ~inner])
+
+
+def test_a_plane_that_is_set_aside_comes_back_the_same(monkeypatch):
+    monkeypatch.setattr("printgauge.imaging.pixels.MOST_HELD_BYTES", 0)
+    codes = np.random.default_rng(0).integers(0, 256, (50, 70), np.uint8)
+    plane = PackedPlane(Reflectance(Scan(codes, (1200, 1200)), Oecf.linear()))
+    window = Window(3, 5, 60, 40)
+    with plane.set_aside():
+        meanwhile = plane.read(window)
+    for values in meanwhile, plane.read(window):
+        assert np.allclose(values, codes[window.slices] / 255, atol=5e-5)
