@@ -6,33 +6,53 @@ from pathlib import Path
 
 import numpy as np
 from pages import ENCODINGS, PAGES, page_path, write_tables
-from timing import PRINTGAUGE, against, heading, row, timed
+from timing import Cost, against, heading, row, timed
 
 BASELINES = [sys.executable, Path(__file__).with_name("baselines.py")]
-MEMORY_GIB = {8: 1.2, 16: 1.6}
+CORRECTED = [sys.executable, Path(__file__).with_name("corrected.py")]
+MOST_GIB = 0.8
 
 
 def measure_command(folder: Path, *scans: Path) -> list[object]:
     oecf, mtf = write_tables(folder)
-    return [PRINTGAUGE, "measure", *scans, "--oecf", oecf, "--mtf", mtf, "--json"]
+    return [*CORRECTED, "measure", *scans, "--oecf", oecf, "--mtf", mtf, "--json"]
+
+
+def floor_seconds(folder: Path, scan: Path) -> float:
+    return timed([*BASELINES, "floor", scan, write_tables(folder)[0]]).seconds
+
+
+def _page_row(folder: Path, name: str, scan: Path) -> Cost:
+    record = folder / "record.json"
+    floor, ours = floor_seconds(folder, scan), timed(measure_command(folder, scan), record)
+    ratio = ours.seconds / floor
+    row(
+        name,
+        f"{ours.seconds:.1f}",
+        f"{floor:.1f}",
+        against(ratio, f"{ratio:.1f}", at_most=2.5),
+        against(ours.peak_gib, f"{ours.peak_gib:.2f}", at_most=MOST_GIB),
+        f"{record.stat().st_size / 1e6:.1f}",
+    )
+    return ours
 
 
 def whole_pages(folder: Path) -> None:
-    heading("Pages", "Page", "Encoding", "Measure, s", "Floor, s", "Ratio (goal 3)", "Peak, GiB")
-    for name in PAGES:
-        for bits, compression in ENCODINGS:
-            scan = page_path(folder, name, bits, compression)
-            floor = timed([*BASELINES, "floor", scan, folder / "oecf.csv"], repeats=2)
-            ours = timed(measure_command(folder, scan), repeats=2)
-            ratio = ours.seconds / floor.seconds
-            row(
-                name,
-                f"{bits} bits{', LZW' if compression else ''}",
-                f"{ours.seconds:.1f}",
-                f"{floor.seconds:.1f}",
-                against(ratio, f"{ratio:.1f}", at_most=3),
-                against(ours.peak_gib, f"{ours.peak_gib:.2f}", at_most=MEMORY_GIB[bits]),
-            )
+    goals = "Ratio (goal 2.5)", f"Peak, GiB (goal {MOST_GIB})"
+    heading("With no reference", "Page", "Measure, s", "Floor, s", *goals, "Record, MB")
+    costs = {name: _page_row(folder, name, page_path(folder, name)) for name in PAGES}
+    for bits, compression in ENCODINGS:
+        name = f"text, {bits} bits{', LZW' if compression else ''}"
+        _page_row(folder, name, page_path(folder, "text", bits, compression))
+    heading("At 2400 spi", "Page", "Measure, s", "Times as long (goal 5)", "Peak, GiB (goal 2)")
+    large = timed(measure_command(folder, page_path(folder, "text-2400")), repeats=2)
+    ratio = large.seconds / costs["text"].seconds
+    row(
+        "text",
+        f"{large.seconds:.1f}",
+        against(ratio, f"{ratio:.1f}", at_most=5),
+        against(large.peak_gib, f"{large.peak_gib:.2f}", at_most=2),
+    )
 
 
 def textbook_way(folder: Path) -> None:
@@ -89,14 +109,10 @@ def wavelets(folder: Path) -> None:
 
 def growth(folder: Path) -> None:
     heading("Ten times the work", "Of", "Once, s", "Ten times, s", "Ratio (goal 12)", "Peak, GiB")
-    tenth = folder / "text-tenth.tif"
+    tenth = page_path(folder, "tenth")
     for what, small, large in (
         ("area: a page of text", [tenth], [page_path(folder, "text")]),
-        (
-            "marks: a million specks",
-            [folder / "specks-100000.tif"],
-            [folder / "specks-1000000.tif"],
-        ),
+        ("marks: to 100,000", [page_path(folder, "few-specks")], [page_path(folder, "specks")]),
         ("pages", [tenth], [tenth] * 10),
     ):
         once, tenfold = (
@@ -105,5 +121,5 @@ def growth(folder: Path) -> None:
         ratio = tenfold.seconds / once.seconds
         figures = f"{once.seconds:.1f}", f"{tenfold.seconds:.1f}"
         row(what, *figures, against(ratio, f"{ratio:.1f}", at_most=12), f"{tenfold.peak_gib:.2f}")
-    noise = timed(measure_command(folder, folder / "noise.tif"), repeats=1)
+    noise = timed(measure_command(folder, page_path(folder, "noise")), repeats=1)
     row("a page of noise", f"{noise.seconds:.1f}", "", "", f"{noise.peak_gib:.2f}")

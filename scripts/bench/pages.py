@@ -155,6 +155,8 @@ def write_page(folder: Path, name: str) -> None:
         write(page_path(folder, "tenth"), np.array_split(grey, 10)[5], 8, None, SPI)
         doubled = cv2.resize(grey, None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)
         write(page_path(folder, "text-2400"), doubled, 8, None, 2 * SPI)
+    if name == "specks":
+        write(page_path(folder, "few-specks"), specks_page(10_000), 8, None, SPI)
     write(page_path(folder, name), grey, 8, None, SPI)
 
 

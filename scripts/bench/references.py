@@ -11,25 +11,24 @@ import time
 from pathlib import Path
 
 import numpy as np
+from measuring import MOST_GIB, floor_seconds, measure_command
 from pages import GAMMA, SPI, write_tables
 from timing import against, heading, row, timed
 
-BASELINES, CORRECTED = (Path(__file__).with_name(f"{e}.py") for e in ("baselines", "corrected"))
 SPECS = 100
 _WORDS = "the press prints each sheet with toner and a drum while our gauge reads lines 0.25 (B)"
 
 
 def reference_page(folder: Path) -> None:
     scan, floor = _scan_and_floor(folder)
-    oecf, mtf = write_tables(folder)
     cache, record = folder / "reference-cache", folder / "report.json"
-    command = ["env", f"PRINTGAUGE_CACHE={cache}", sys.executable, CORRECTED, "measure", scan]
-    command += ["--oecf", oecf, "--mtf", mtf, "--json", "--reference", _artwork(folder, 0)]
+    command = ["env", f"PRINTGAUGE_CACHE={cache}", *measure_command(folder, scan)]
+    command += ["--reference", _artwork(folder, 0)]
     heading(
         "With a reference", "Reference", "Measure, s", "Floor, s", "Ratio (goal 3.5)", "Peak, GiB"
     )
     shutil.rmtree(cache, ignore_errors=True)
-    for name, repeats, most, most_gib in (("new", 1, np.inf, np.inf), ("seen before", 2, 3.5, 0.8)):
+    for name, repeats, most, most_gib in (("new", 1, np.inf, np.inf), ("seen", 3, 3.5, MOST_GIB)):
         ours = timed(command, record, repeats)
         ratio = ours.seconds / floor
         row(
@@ -56,8 +55,7 @@ def _scan_and_floor(folder: Path) -> tuple[Path, float]:
     scan = folder / "report.tif"
     if not scan.exists():
         timed([sys.executable, __file__, "draw", folder], repeats=1)
-    floor = timed([sys.executable, BASELINES, "floor", scan, write_tables(folder)[0]], repeats=2)
-    return scan, floor.seconds
+    return scan, floor_seconds(folder, scan)
 
 
 def _artwork(folder: Path, number: int) -> Path:
