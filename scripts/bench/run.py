@@ -8,10 +8,8 @@ from measuring import growth, textbook_way, wavelets, whole_pages
 from references import recognising, reference_page
 from station import station
 
-PARTS = {
-    each.__name__: each
-    for each in (whole_pages, reference_page, recognising, textbook_way, wavelets, growth, station)
-}
+_PARTS = (whole_pages, reference_page, recognising, textbook_way, wavelets, growth, station)
+PARTS = {each.__name__: each for each in _PARTS}
 
 if __name__ == "__main__":
     folder = Path(__file__).resolve().parents[2] / "build" / "bench"
