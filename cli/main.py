@@ -81,6 +81,8 @@ def main() -> None:
     asked = [each for each in sys.argv[1:2] if each in _MODULES]
     if asked in _BRIEF_COMMANDS:
         gc.disable()
+    elif asked == ["measure"]:  # a dense page's samples would be gone through again and again
+        gc.set_threshold(20_000)
     share_one_heap()
     atexit.register(gc.freeze)  # the last collection would only go through every library again
     for stream in (sys.stdout, sys.stderr):
