@@ -75,10 +75,13 @@ class LineProfiles:
         ink /= lines.spread(np.maximum(lines.sum(ink) / lines.counts, 1e-6))
         ripple = ink - cv2.blur(ink[None], (rows | 1, 1))[0]
         power = lines.sum(ripple**2) + 1e-9
-        echoes = [lines.sum(ripple * np.roll(ripple, lag)) / power for lag in range(3, 2 * rows)]
+        lags = range(1, max(2 * rows, 3))
+        echoes = np.array([lines.sum(ripple * np.roll(ripple, lag)) / power for lag in lags])
+        # One gap or void is like itself at short lags too. Only a period comes back after a dip.
+        echoes[np.minimum.accumulate(echoes) >= 0] = 0
         is_strong = power / lines.counts > _LEAST_RIPPLE**2
         is_long = lines.counts >= 3 * rows
-        return np.asarray(is_strong & is_long & (np.max([0 * power, *echoes], axis=0) > 0.5))
+        return np.asarray(is_strong & is_long & (echoes[2:] > 0.5).any(axis=0))
 
     @property
     def is_broken(self) -> Mask:

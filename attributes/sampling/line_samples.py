@@ -143,23 +143,23 @@ class LineSampler:
                 yield from ((key, sample) for sample in _with_values(places, each, good))
 
     def _surrounds(self, axes: Axes, elements: Elements | None) -> Found:
-        """A traced rule is even, so its middle gives the levels. A chosen line may not be."""
-        seen = axes.middles(_LEVELS_MM) if elements else axes
-        for which, normals in Normals.numbered_batches(
-            seen, self._plane.pitch.mean_mm, RULE.reach_mm
-        ):
-            lines, whole = LineProfiles(self._plane, normals), axes[which]
-            places = self._places(whole, lines, SURROUND_MM, "rule", 0 if elements else lines.slope)
-            for i in np.flatnonzero(_is_good(lines, elements)):
-                levels = Levels(float(lines.r_max[i]), float(lines.r_min[i]))
-                yield from sample_rule_surround(
-                    self._plane,
-                    self._tracer.scan,
-                    whole[np.array([i])],
-                    levels,
-                    elements,
-                    places[i],
-                )
+        """A traced rule's middle gives the levels, unless it is spoilt. A chosen line is uneven."""
+        is_left = np.ones(len(axes), bool)
+        for most_mm in (_LEVELS_MM, math.inf) if elements else (math.inf,):
+            left = np.flatnonzero(is_left)
+            for which, normals in Normals.numbered_batches(
+                axes[left].middles(most_mm), self._plane.pitch.mean_mm, RULE.reach_mm
+            ):
+                lines, whole = LineProfiles(self._plane, normals), axes[left[which]]
+                slope, is_good = 0 if elements else lines.slope, _is_good(lines, elements)
+                places = self._places(whole, lines, SURROUND_MM, "rule", slope)
+                is_left[left[which]] = ~is_good
+                for i in np.flatnonzero(is_good):
+                    levels = Levels(float(lines.r_max[i]), float(lines.r_min[i]))
+                    line = whole[np.array([i])]
+                    yield from sample_rule_surround(
+                        self._plane, self._tracer.scan, line, levels, elements, places[i]
+                    )
 
     def _places(
         self,

@@ -219,3 +219,35 @@ def test_a_true_pitch_corrects_each_direction():
     assert np.ptp(values(measured(scan), "line_width")) > 10
     corrected = values(measured(scan, spi_scale=(1.008, 0.995)), "line_width")
     assert corrected == pytest.approx([optics.line_width_um(1000)] * 2, abs=1.5)
+
+
+def rule_of_20_mm(spi, lost):
+    """With a mark beside each half. `lost` gives the share of ink that is missing at x and y."""
+    x, y = centres_mm(26, 8, spi)
+    x, y = x - 13, y - 4
+    ink = (np.abs(x) < 10) * (PAPER - optics.blurred_line(1000 * y, 300, 12)) * (1 - lost(x, y))
+    marks = np.hypot(np.abs(x) - 8, y - 0.45) < 0.08
+    return measured_exactly(np.where(marks, 0.03, PAPER - ink), spi=spi)
+
+
+@pytest.mark.parametrize(("spi", "places_mm"), [(1200, (4.6, 5.4)), (2400, (5,))])
+def test_voids_in_the_middle_of_a_rule_do_not_hide_the_marks_beside_it(spi, places_mm):
+    def voids(x, y):
+        return sum(np.abs(np.abs(x) - each) < 0.275 for each in places_mm) * (np.abs(y) < 0.05)
+
+    result = rule_of_20_mm(spi, voids)
+    assert len(spots(result, "surround_extraneous_mark")) == 2
+    assert values(result, "character_void").max() > 0
+
+
+def test_one_flaw_is_not_taken_for_a_screen_on_a_fine_scan():
+    result = rule_of_20_mm(2400, lambda x, y: (np.abs(x) < 0.3) * (np.abs(y) < 0.11))
+    assert len(values(result, "line_width")) == 3
+
+
+@pytest.mark.parametrize("period_mm", [0.12, 0.17, 0.3])
+def test_a_rule_whose_ink_ripples_like_a_screen_is_not_measured(period_mm):
+    def edges(x, y):
+        return np.abs(y) > 0.125 + 0.025 * np.cos(2 * np.pi * x / period_mm)
+
+    assert not len(values(rule_of_20_mm(1200, edges), "line_width"))
