@@ -71,9 +71,10 @@ def recognise(
     posed = [(each, each.pose) for each in likely if each.pose is not None]
     matches = list(in_parallel(lambda each: _tried(scan, *each, however_spoilt), posed))
     if not any(each.fit.agreement >= _SURE_AGREEMENT for each in matches):
-        for each in _worth_searching(scan, candidates):
-            poses = poses_by_correlation(scan.values, each.known.ink())
-            matches += [_tried(scan, each, pose, however_spoilt) for pose in poses]
+        sought = _worth_searching(scan, candidates)
+        found = in_parallel(lambda e: poses_by_correlation(scan.values, e.known.ink()), sought)
+        posed = [(each, pose) for each, poses in zip(sought, found, strict=True) for pose in poses]
+        matches += in_parallel(lambda each: _tried(scan, *each, however_spoilt), posed)
     best = max(matches, key=lambda each: each.fit.agreement, default=None)
     if best is None or best.fit.agreement < LEAST_AGREEMENT:
         return None
