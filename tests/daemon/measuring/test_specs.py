@@ -102,7 +102,7 @@ def test_a_page_waits_for_a_reference_that_is_damaged(station, printgauge, job, 
     from printgauge.inspection.references import reference
 
     shutil.rmtree(station.store.folder / "cache")
-    for remembered in (reference._analysed, reference._fingerprints):
+    for remembered in (reference._packed, reference._fingerprints):
         remembered.cache_clear()
     next((station.store.folder / "references").iterdir()).write_bytes(b"rot")
     assert measured(station, (job / "good.png").read_bytes()) == []
