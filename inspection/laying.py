@@ -1,5 +1,6 @@
 """Laying a reference that has been recognised exactly over the scan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -9,10 +10,10 @@ from ..attributes.regions.page_map import SurveyedPage
 from ..imaging.geometry import Pitch, Rect
 from ..imaging.morphology import reduced, shrink
 from ..imaging.oecf import Oecf
-from ..imaging.units import Mask
+from ..imaging.units import Floats, Mask
 from .channels import Channels
 from .comparing.expectation import Expectation, expect
-from .comparing.pair import Pair, least
+from .comparing.pair import Pair, greatest, least
 from .comparing.redrawn import redraw
 from .matching.mapping import Mapping
 from .matching.recognising import Match, compared_part
@@ -62,18 +63,17 @@ def lay(
 
 
 def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: Mapping) -> Mapping:
-    """Yellow hardly shows in grey, so a colour scan is matched by its darkest channel."""
     codes = picture.codes
     if codes.ndim == 3:
         codes = (
-            least(cv2.split(codes))
+            _tone(cv2.split(codes))
             if len(channels.planes) == 3
             else cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY)
         )
     known = (
         Oecf.srgb().lookup(8)[1][codes] if picture.kind == "approved" else codes / np.float32(255)
     )
-    seen = reduced(least(channels.planes), channels.coarse_step)
+    seen = _tone([reduced(each, channels.coarse_step) for each in channels.planes])
     scan, reference = (
         Ink(1 - each / np.float32(max(np.percentile(each[::4, ::4], 95), 0.4)), pitch)
         for each, pitch in (
@@ -83,6 +83,11 @@ def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: 
     )
     compared = compared_part(known.shape, MAP_PITCH_MM, zones, _RIM_MM / 3)
     return refine(scan, reference, compared, mapping, FINE_LEVELS).mapping
+
+
+def _tone(planes: Sequence[Floats]) -> Floats:
+    """Yellow shows only in the darkest channel, and black on a pure colour only in the others."""
+    return cv2.addWeighted(least(planes), 0.6, greatest(planes), 0.4, 0)
 
 
 def _parts_of_scan(
@@ -101,4 +106,6 @@ def _parts_of_scan(
     sheet = (
         (page & surveyed.on_sheet) | shrink(page, survey.blocks(_SURELY_SHEET_MM))
     ) & ~surveyed.hidden
-    return sheet, sheet & shrink(page, survey.blocks(_RIM_MM)), parts == 2
+    # No filter can tell what lies beyond the scan's own edge.
+    is_inside = shrink(page, survey.blocks(_RIM_MM)) & np.pad(page[2:-2, 2:-2], 2)
+    return sheet, sheet & is_inside, parts == 2

@@ -23,6 +23,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 
+from printgauge.imaging.errors import ReferenceFileError  # noqa: E402
 from printgauge.records.measure import measure_pixels  # noqa: E402
 from support import press  # noqa: E402
 
@@ -359,9 +360,14 @@ def main() -> None:
         about = {"spi": scanner.spi}
         if not arguments.unaided:
             about |= {"reference": pdf, "reference_page": page}
-        record = measure_pixels(scanner.scan(sheet), **about)
+        try:
+            record = measure_pixels(scanner.scan(sheet), **about)
+        except ReferenceFileError as error:
+            clean.update(refused=1)
+            print(f"{name}: {error}", flush=True)
+            continue
         false = false_spots(record)
-        clean.update(sheets=1, failed=record.judgement.verdict == "fail")
+        clean.update(sheets=1, failed=bool(record.judgement and record.judgement.verdict == "fail"))
         clean.update(with_defects=bool(record.defects), with_marks=bool(false))
         print(f"{name}: clean, {len(record.defects)} defects and {false} marks or voids", end="")
         if arguments.unaided:

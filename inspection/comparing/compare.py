@@ -15,7 +15,7 @@ from .blurred import blurred_flags
 from .crisp import crisp_flags
 from .details import detail_flags
 from .expectation import Expectation
-from .faint import Residual, pale_patches, specks, streaks
+from .faint import Residual, pale_patches, specks, step_leeway, streaks
 from .flags import Flags
 from .ghosts import ghosts
 from .inks import USUAL_BLACK
@@ -70,11 +70,11 @@ def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differen
     ghost_steps = [each for each, _ in copies]
     on_scan = _rest(on_scan, ghost_steps + streak_steps)
     if abs(pair.mapping.skew_deg) >= _LEAST_SKEW_DEG:
-        streak_steps += streaks(on_scan)
+        streak_steps += streaks(on_scan.beyond(expected.doubts.rendering))
         on_scan = _rest(on_scan, streak_steps)
     is_new = ~grow(reduced(flags.share, step) > 0, pitch.pixels(0.4))
     is_rich_black = (on_scan.values < 0) & (wanted < 1.5 * USUAL_BLACK)
-    spots = specks(on_scan, seen) & is_new
+    spots = specks(on_scan.beyond(expected.doubts.rendering), seen) & is_new
     del seen
     for mask in (spots, pale_patches(on_scan.beyond(expected.doubts.rendering))):
         if (mask := mask & ~is_rich_black).any():
@@ -92,11 +92,11 @@ def _along_the_sheet(
 ) -> tuple[list[Floats], list[tuple[Floats, tuple[float, float]]]]:
     """The streaks, and the ghosts with their shifts. Their images are on the scan."""
     residual = _on_reference(pair, on_scan)
-    found = streaks(residual)
     ink = np.clip(1 - residual.tone, 0, 1) * (residual.tone > 0)
-    residual = _rest(residual, found).beyond(
-        pair.mapping.onto_reference(doubt, on_scan.pitch, ink.shape, MAP_PITCH_MM)
-    )
+    doubt = pair.mapping.onto_reference(doubt, on_scan.pitch, ink.shape, MAP_PITCH_MM)
+    codes, even = pair.picture.codes, residual.even
+    found = streaks(residual, step_leeway(codes, even, doubt, _MAP_PITCH) if doubt.any() else None)
+    residual = _rest(residual, found).beyond(doubt)
     copies = [(_on_scan(pair, each), shift_mm) for each, shift_mm in ghosts(residual, ink)]
     return [_on_scan(pair, each) for each in found], [each for each in copies if each[0].any()]
 

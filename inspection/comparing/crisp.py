@@ -13,6 +13,8 @@ from ...imaging.morphology import (
     enlarged,
     grow,
     holes_in,
+    local_max,
+    local_min,
     reduced,
     smooth,
 )
@@ -20,14 +22,17 @@ from ...imaging.units import Floats, Integers, Mask
 from ..references.picture import OTHER_SHAPE
 from .expectation import Expectation
 from .flags import Found
-from .pair import Pair, blurred, disc, within
+from .outsized import outsized
+from .pair import Pair, blurred, disc, luminance, within
 from .redrawn import LOOSE_MM
 from .tiles import Tile
 
 _REACH_OF_COLOUR_MM = 0.2  # planes miss each other, and screens have ragged edges
 _LEAST_SEED_UM2 = 5000
-_LEAST_BLOT_MM = 0.2
+_SLIGHT_SPREAD_MM = 0.02
+_LEAST_BLOT_MM, _PALE_GROUND = 0.2, 0.78
 _BARE, _SOLID_SHARE = 65, 0.65
+_PALE, _PALE_IN_GREY, _OPEN_SHARE, _DEEP_TONE = 110, 145, 0.05, 0.45
 _RIM_DARKNESS = 0.7  # a paler pixel at the very bound is the soft edge of a stroke
 _LEAST_HOLE_MM, _WALL_OF_HOLE = 0.17, 75  # a thin wall of ink looks pale
 
@@ -62,12 +67,17 @@ def crisp_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
     peak = smooth(art.black, max(0.04, 0.7 * pair.sharpness_mm) / pitch.mean_mm)
     in_black = ~is_dark & (art.black >= 128)
     darkest_near = cv2.dilate(art.seen, inward)
-    is_lost = (darkest_near < cv2.convertScaleAbs(peak, alpha=0.4)) & (peak > 110)
+    is_lost = (darkest_near < cv2.LUT(peak, _least_darkness(whole.spread_mm))) & (peak > 110)
     missing = is_lost | (in_black & ~within(art.black < 190, outward))
 
     if not pair.is_approved and art.is_colour.any():
-        blots = _blots_beside_colour(art, is_dark, outward, pitch)
-        gaps = _gaps_in_colour(pair, art, darkest_near, inward)
+        tone = luminance([each(tile) for each in expected.wanted])
+        blots = _blots_beside_colour(art, tone, is_dark, outward, pitch)
+        gaps = _gaps_in_colour(pair, art, tone, darkest_near, inward)
+        if len(expected.seen) == 1:  # four screens together have clumps of any size
+            is_light, is_tint = _screened_grounds(art, tone, step)
+            blots |= outsized(is_dark, is_light, pitch)
+            gaps |= outsized(art.seen < _BARE, is_tint, pitch)
         extra, on_paper = extra | blots, on_paper | blots
         missing, in_black = missing | gaps, in_black | gaps
 
@@ -91,25 +101,63 @@ def crisp_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
             yield share, strongest[::step, ::step] * np.float32(sign / 255)
 
 
-def _blots_beside_colour(art: _Part, is_dark: Mask, outward: Integers, pitch: Pitch) -> Mask:
-    """Colour is given more room than black, but its ragged edge is never a thick spot."""
+def _least_darkness(spread_mm: float) -> Integers:
+    """By a stroke's peak in the reference, which is under 255 if the stroke is fine.
+
+    Where toner spreads, that prints as dark as a stem. Where it does not, it may be one pale dot.
+    """
+    peaks, gain = np.arange(256), max(1 + (spread_mm - _SLIGHT_SPREAD_MM) / 0.04, 0.7)
+    printed = np.where(peaks < 215, gain, max(gain, 1)) * peaks
+    return np.asarray(np.rint(0.4 * np.minimum(printed, 255)), np.uint8)
+
+
+def _blots_beside_colour(
+    art: _Part, tone: Floats, is_dark: Mask, outward: Integers, pitch: Pitch
+) -> Mask:
+    """Colour is given more room than black, but its ragged edge is never a thick spot.
+
+    Nor is a dot of a pale ground. `tone` is what is wanted, on the middle grid.
+    """
     core = disc(_LEAST_BLOT_MM / 2 / pitch.mean_mm)
-    cores = cv2.erode(as_bytes(is_dark), core).view(bool) & ~within(art.wanted > 24, outward)
+    is_ground = (tone > _PALE_GROUND) & (local_max(tone, 2) - tone < 0.06)
+    is_ground = enlarged(is_ground, len(is_dark) // len(tone), is_dark.shape)
+    is_inked = (art.black > 24) | (art.is_colour & (art.wanted > 24) & ~is_ground)
+    cores = cv2.erode(as_bytes(is_dark), core).view(bool) & ~within(is_inked, outward)
     return within(cores, core) if cores.any() else cores
 
 
-def _gaps_in_colour(pair: Pair, art: _Part, darkest_near: Integers, inward: Integers) -> Mask:
+def _screened_grounds(art: _Part, tone: Floats, step: int) -> tuple[Mask, Mask]:
+    """Where a blot would show and no dark detail is near, and the same for a void."""
+    darkest, lightest = local_min(tone, 2), local_max(tone, 2)
+    is_light, is_tint = (
+        enlarged(each, step, art.seen.shape) & (art.loose == 0)
+        for each in ((darkest > 0.5) & (lightest < 1.5 * darkest + 0.1), lightest < 0.72)
+    )
+    return is_light & grow(art.is_colour, 4), is_tint & art.is_colour
+
+
+def _gaps_in_colour(
+    pair: Pair, art: _Part, tone: Floats, darkest_near: Integers, inward: Integers
+) -> Mask:
     """Bare paper within a deep colour, where the design around it printed with no open screen."""
     survey, step = pair.survey, pair.survey.coarse_factor // pair.survey.fine_factor
     inside = cv2.erode(as_bytes(art.wanted > 170), disc(1)).view(bool) & art.is_colour
-    gaps = inside & (darkest_near < _BARE)
+    is_deep = enlarged(tone < _DEEP_TONE, pair.seen.fine_step, inside.shape)  # yellow is not
+    gaps = inside & is_deep & (darkest_near < _BARE)
     if not gaps.any():
         return np.asarray(gaps)
-    ink, due = (
+    # Printed in black, most colours are screens, even where spread has nearly closed them.
+    is_pale = art.seen < (_PALE if len(pair.seen.planes) == 3 else _PALE_IN_GREY)
+    beside = inside & ~grow(gaps, 3)
+    ink, due, pale, rest = (
         blurred(reduced(each, step).astype(np.float32), 1.0, survey.coarse_pitch)
-        for each in (art.seen * inside, inside * np.uint8(255))
+        for each in (
+            art.seen * inside,
+            *(each * np.uint8(255) for each in (inside, beside & is_pale, beside)),
+        )
     )
-    gaps &= enlarged((ink > _SOLID_SHARE * due) & ~art.in_picture, step, gaps.shape)
+    is_solid = (ink > _SOLID_SHARE * due) & (pale <= _OPEN_SHARE * rest) & ~art.in_picture
+    gaps &= enlarged(is_solid, step, gaps.shape)
     return np.asarray(within(gaps, inward) & (art.wanted > 128))
 
 

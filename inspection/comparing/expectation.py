@@ -7,7 +7,16 @@ import cv2
 import numpy as np
 
 from ...attributes.regions.page_map import ASSUMED_PAPER
-from ...imaging.morphology import depth_in, grow, holes_in, local_min, local_range, reduced, shrink
+from ...imaging.morphology import (
+    depth_in,
+    grow,
+    holes_in,
+    local_max,
+    local_min,
+    local_range,
+    reduced,
+    shrink,
+)
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
 from ..references.design import MAP_PITCH_MM, PAPER_CODE
@@ -28,6 +37,7 @@ _GREATEST_EXPOSURE_CHANGE = 0.15  # from an approved sheet's scan
 _DOUBT_IN_BLACK_SURROUND = 6.0
 _DOUBT_AT_RIM, _LIFTING_MM = 3.5, 10.0
 _CAST_SHARE = 0.2
+_STEPS_OF_DOUBT = 10  # to one L*, as bytes
 _GREY_CODES, _NEIGHBOURS_MM, _PALEST_GREY_SHARE = 24, 3.0, 0.5
 _DOUBT_OF_APPROVED = 2.0  # in L*: two good sheets differ this much
 
@@ -89,9 +99,12 @@ def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
     light = luminance(lights)
     art = line_art(pair, light, redrawn)
     inks = learn_inks(numbers.ravel()[places], np.column_stack(samples), sample_mm2, art.spread_mm)
-    (fine_numbers,) = gathered(lambda t: [colour_numbers(t.of(codes))], all_tiles(flat.shape, 0))
+    unsure = np.ceil(inks.doubt * _STEPS_OF_DOUBT).astype(np.uint8)
+    fine_numbers, of_strokes = gathered(
+        partial(_numbers_and_doubt, codes, unsure, step), all_tiles(flat.shape, 0)
+    )
     wanted: list[Plane] = [partial(_looked_up, each, fine_numbers) for each in inks.tones]
-    doubt = cv2.dilate(inks.doubt[numbers], np.ones((3, 3), np.uint8))
+    doubt = np.maximum(local_max(inks.doubt[numbers], 1), of_strokes / np.float32(_STEPS_OF_DOUBT))
     if len(wanted) == 1 and codes.shape[2] == 3:
         is_guessed = (inks.doubt > 0)[fine_numbers]
         is_guessed &= greatest(planes := cv2.split(codes)) - least(planes) > _GREY_CODES
@@ -99,12 +112,18 @@ def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
     black = float(np.clip(luminance(list(inks.tones[:, :1])).item(), 0.01, 0.2))
     # Stray light is known less well, the darker the surround.
     flare = _DOUBT_IN_BLACK_SURROUND * blurred(ink, 5.0, survey.coarse_pitch) ** 2
-    steps = step_doubt(inks.tones, numbers, spread, survey.coarse_pitch)
+    steps = step_doubt(inks.tones, small, spread, survey.coarse_pitch)
     # A colour that was not learnt may hold a little of any other ink, even in its clear channel.
     cast = (_CAST_SHARE * inks.doubt * np.ptp(inks.tones, axis=0))[numbers]
     field = field_doubt(melted, inks.tones, numbers, flat & ~paper, survey.coarse_pitch)
     doubts = Doubts(doubt, flare, _rim_doubt(pair), steps + cast, field)
     return Expectation(_relative(pair, lights), wanted, light, doubts, flat, paper, black, art)
+
+
+def _numbers_and_doubt(codes: Integers, doubts: Integers, step: int, tile: Tile) -> list[Integers]:
+    """A fine stroke's own colour may be unknown, though its blend with the ground was learnt."""
+    numbers = colour_numbers(tile.of(codes))
+    return [numbers, local_max(doubts.take(numbers), step)[::step, ::step]]
 
 
 def _looked_up(tones: Floats, numbers: Integers, tile: Tile) -> Floats:

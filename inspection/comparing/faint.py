@@ -10,12 +10,14 @@ from ...imaging.geometry import Pitch
 from ...imaging.morphology import Components, as_bytes, grow, local_max
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
+from ..references.design import PAPER_CODE
 from .lightness import visible
 from .pair import blurred, large_parts
+from .pair import least as least_of
 from .tiles import Tile, gathered, tiles_over
 
 _SEGMENT_MM = 4.0
-_SEGMENTS = 5
+_SEGMENTS, _FEWEST_GLIMPSES = 5, 4
 _STEP_ASIDE_MM = 4.0
 _LEAST_STREAK, _LEAST_PATCH = 1.2, 2.0  # in L*
 _LEAST_SPECK, _GRAIN_MM = 3.5, 1.5
@@ -70,13 +72,35 @@ class Residual:
         return Residual(self.values * ~mask, self.even & ~mask, self.tone, self.pitch)
 
 
-def streaks(residual: Residual) -> list[Floats]:
-    """The step in L* along each upright streak, and along each level one, if there are any."""
+def streaks(residual: Residual, leeway: tuple[Floats, Floats] | None = None) -> list[Floats]:
+    """The step in L* along each upright streak, and along each level one, if there are any.
+
+    `leeway` is how much stronger each of the two must be, place by place.
+    """
     values, even, tone, pitch = residual.values, residual.even, residual.tone, residual.pitch
-    upright = (values, even, tone)
-    level = (cv2.transpose(values), cv2.transpose(as_bytes(even)).view(bool), cv2.transpose(tone))
-    found = list(in_parallel(lambda each: _upright_streaks(*each, pitch), (upright, level)))
-    return [each for each in (found[0], found[1].T) if each.any()]
+
+    def search(is_level: bool) -> Floats:
+        planes = [values, as_bytes(even), tone, *([leeway[is_level]] if leeway else [])]
+        own, known, *rest = map(cv2.transpose, planes) if is_level else planes
+        return _upright_streaks(pitch, own, known.view(bool), *rest)
+
+    upright, level = in_parallel(search, (False, True))
+    return [each for each in (upright, level.T) if each.any()]
+
+
+def step_leeway(codes: Integers, even: Mask, doubt: Floats, pitch: Pitch) -> tuple[Floats, Floats]:
+    """For upright and for level streaks: the `doubt`, where the artwork's tone steps that way."""
+    planes = cv2.split(codes)
+    level, darkest = np.asarray(np.sum(planes, axis=0, dtype=np.int16)), least_of(planes)
+    is_nearly_paper = (darkest >= PAPER_CODE) & (darkest < 255)
+    along, aside = pitch.pixels(_SEGMENT_MM), 2 * pitch.pixels(_STEP_ASIDE_MM) + 1
+
+    def where_it_steps(across: int, down: int) -> Floats:
+        is_step = (cv2.Sobel(level, cv2.CV_16S, across, down, ksize=1) != 0) | is_nearly_paper
+        reach = np.ones((aside, along) if down else (along, aside), np.uint8)
+        return np.asarray(doubt * cv2.dilate(as_bytes(is_step & even), reach))
+
+    return where_it_steps(1, 0), where_it_steps(0, 1)
 
 
 def specks(residual: Residual, seen: Floats) -> Mask:
@@ -107,7 +131,9 @@ def pale_patches(residual: Residual) -> Mask:
     return large_parts(residual.even & (size > least), _SMALLEST_PATCH_MM2, pitch)
 
 
-def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> Floats:
+def _upright_streaks(
+    pitch: Pitch, values: Floats, even: Mask, tone: Floats, leeway: Floats | None = None
+) -> Floats:
     """A column is flagged where most of five segments in a row stand out from those beside them."""
     length = pitch.pixels(_SEGMENT_MM)
     if len(values) < 3 * length:
@@ -135,29 +161,34 @@ def _upright_streaks(values: Floats, even: Mask, tone: Floats, pitch: Pitch) -> 
         _thresholds(steps, is_known, tones, _LEAST_STREAK),
         _thresholds(grain, is_seen & np.roll(is_seen, -1, axis=0), tones, _LEAST_STREAK),
     )
-    least += _upright_steps(even, tone, length, pitch)
+    if leeway is not None:
+        least += _segment_sums(leeway * even, length) / np.maximum(count, 1)
     is_core = np.abs(steps) > least
     runs = Components.of(np.abs(steps) > 0.6 * least)
     is_streak = runs.touching(is_core) & (runs.boxes[:, 3] >= 4)
     strongest = cv2.dilate(np.abs(steps), np.ones((1, 5), np.uint8))
     found = runs.mask(is_streak) & grow(is_core, 3) & (np.abs(steps) > 0.5 * strongest)
-    if not found.any():
+    on_paper = is_seen & (tones > _NOISE_CLASSES[-1])
+    steps = _with_glimpses(steps * found, means, on_paper, least)
+    if not steps.any():
         return np.zeros(values.shape, np.float32)
-    return np.asarray((steps * found).repeat(length, axis=0)[: len(values)])
+    return np.asarray(steps.repeat(length, axis=0)[: len(values)])
+
+
+def _with_glimpses(steps: Floats, means: Floats, on_paper: Mask, least: Floats) -> Floats:
+    """A streak along a line of type shows only in margins and gaps, but in most of them."""
+    is_dark = on_paper & (means < -least)
+    count, is_found = is_dark.sum(axis=0), np.atleast_2d(steps.any(axis=0))
+    is_streak = count >= np.maximum(_FEWEST_GLIMPSES, 0.6 * on_paper.sum(axis=0))
+    step = is_streak * (means * is_dark).sum(axis=0) / np.maximum(count, 1)
+    is_between = np.maximum.accumulate(is_dark) & np.maximum.accumulate(is_dark[::-1])[::-1]
+    is_part = np.where(grow(is_found, 3), is_found & is_dark, is_between)
+    return np.where(steps != 0, steps, step * is_part).astype(np.float32)
 
 
 def _segment_sums(image: Floats, length: int) -> Floats:
     tops = range(0, len(image), length)
     return np.array([image[top : top + length].sum(axis=0, dtype=np.float32) for top in tops])
-
-
-def _upright_steps(even: Mask, tone: Floats, length: int, pitch: Pitch) -> Floats:
-    """The greatest step of a gradient beside each segment, in L*. It may print a little aside."""
-    lightness, both = visible(tone), even[:, 2:] & even[:, :-2]
-    rise = _segment_sums((lightness[:, 2:] - lightness[:, :-2]) * both, length)
-    steps = np.abs(rise) / np.maximum(_segment_sums(both, length), 1)
-    beside = np.ones((1, 2 * pitch.pixels(_STEP_ASIDE_MM) + 1), np.uint8)
-    return np.asarray(cv2.dilate(np.pad(steps, ((0, 0), (1, 1))), beside))
 
 
 def _thresholds(

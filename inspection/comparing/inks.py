@@ -26,7 +26,7 @@ _PROCESS_INKS = (
     *((205, 30, 30), (210, 20, 115), (250, 230, 25), (255, 255, 255)),
 )
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
-_GREATEST_HUE_SHIFT_DEG = 25.0
+_GREATEST_HUE_SHIFT_DEG, _PALE_CHROMA = 25.0, 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
 _STEP_TO_NEIGHBOUR = 4.0  # in L*
 _FINEST_SCREEN_MM, _DOT_MM = 0.17, 0.042  # 150 lines to the inch, at 600 dpi
@@ -49,6 +49,13 @@ def colour_numbers(codes: Integers) -> Integers:
     if codes.shape[-1] == 1:
         return np.asarray(levels[..., 0] * np.uint16(_LEVELS**2 + _LEVELS + 1))
     return np.asarray((levels[..., 0] * _LEVELS + levels[..., 1]) * _LEVELS + levels[..., 2])
+
+
+@cache
+def darker_colours() -> Integers:
+    """For each colour's number, that of the colour one step darker in every channel."""
+    levels = np.maximum(np.indices((_LEVELS,) * 3).reshape(3, -1) - 1, 0)
+    return np.asarray(np.ravel_multi_index(tuple(levels), (_LEVELS,) * 3))
 
 
 def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: float = 0) -> Inks:
@@ -184,7 +191,10 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
             for each in candidates
             for weights in (LUMINANCE, (0, 1, 0))
         ]
-    usual = np.mean(np.sqrt(candidates), axis=0) ** 2
+    likely = candidates
+    if channels == 3:  # no ink is pure, so a screen's pure blue prints dark in its blue too
+        likely = [np.minimum(candidates[0], np.sqrt(candidates[1])), candidates[1]]
+    usual = np.mean(np.sqrt(likely), axis=0) ** 2
     is_grey = np.ptp(codes, axis=1, keepdims=True) <= 16
     least_ink = 1 - np.max(candidates, axis=0)
     full_share = (1 - PALEST_BLACK) / (1 - USUAL_BLACK)
@@ -203,9 +213,10 @@ def _has_its_hue(seen: Floats, usual: Floats) -> Mask:
     chroma = np.linalg.norm(wanted, axis=1)
     along = (got * wanted).sum(axis=1) / np.maximum(chroma, 1e-6)
     stray = np.linalg.norm(got - wanted, axis=1)
-    return np.asarray(
-        np.where(chroma > 10, along > 0.3 * chroma, True) & (stray < 14 + 0.7 * chroma)
-    )
+    # No ink is as light and as strong as a screen's cyan or green, and printers keep the lightness.
+    red, green, _ = _all_codes().T
+    due = np.where((green > 200) & (red < green - 100), np.minimum(chroma, _PALE_CHROMA), chroma)
+    return np.asarray(np.where(chroma > 10, along > 0.3 * due, True) & (stray < 14 + 0.7 * chroma))
 
 
 def _is_of_its_family(seen: Floats) -> Mask:

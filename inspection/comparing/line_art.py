@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import as_bytes, enlarged, grow, local_range, reduced
+from ...imaging.morphology import as_bytes, enlarged, grow, local_max, local_range, reduced
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
 from .glyph_shifts import LARGEST_GLYPH_MM, Shift, glyph_shifts
@@ -22,6 +22,7 @@ _USUAL_SPREAD_MM, _GREATEST_SPREAD_MM = 0.03, 0.09
 _REACH_OF_APPROVED_MM = 0.13
 _SOLID_CODE = 38  # plain black ink is drawn as 35; a lighter grey is screened
 _DEEPEST_SHADOW_CODE = 12
+_REACH_OF_GREY_PX = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane])
     black, is_colour = np.zeros(fine.shape, np.uint8), np.zeros(fine.shape, bool)
     if isinstance(known, RedrawnArtwork):
         wanted, loose, in_picture = known.ink, known.loose, known.in_picture
-        tiles = tiles_over(grow(reduced(wanted, step) > 0, 2), 3)
+        tiles = tiles_over(grow(reduced(wanted, step) > 0, 2), _REACH_OF_GREY_PX // step + 3)
     else:
         wanted, loose = np.zeros((2, *fine.shape), np.uint8)
         tiles, in_picture = all_tiles(light.shape, 3), np.zeros(light.shape, bool)
@@ -116,7 +117,9 @@ def _hairlines(ink: Integers, neutral: Integers) -> Mask:
     """Black that is thinner than a pixel or two looks grey. A true grey has a level top."""
     is_level = (local_range(ink, 1) <= 24) & (ink > 12) & (neutral < 255 - _SOLID_CODE)
     is_tinted = is_level | (cv2.subtract(ink, neutral) > 20)
-    return grow(neutral > 110, 2) & ~grow(is_tinted, 4)
+    # The finest strokes of grey type have none, but are no darker than the stems beside them.
+    grey = local_max(neutral * is_level, _REACH_OF_GREY_PX)
+    return grow(neutral > cv2.max(cv2.add(grey, 24), 110), 2) & ~grow(is_tinted, 4)
 
 
 def _approved_ink(channels: list[Floats], step: int) -> tuple[Integers, Integers, Mask]:

@@ -4,30 +4,40 @@ Tones are learnt in steps of the artwork's codes, and a screen has steps of its 
 gradient may have the tone of the next step to either side.
 """
 
+import cv2
 import numpy as np
 from scipy.ndimage import median
 
 from ...imaging.geometry import Pitch
 from ...imaging.morphology import Components, as_bytes, local_max, local_min, local_range
 from ...imaging.units import Floats, Integers, Mask
-from .lightness import lightness_bytes, visible
-from .pair import greatest
+from ..references.design import PAPER_CODE
+from .inks import colour_numbers, darker_colours
+from .lightness import BYTES_PER_LIGHTNESS, lightness_bytes, visible
+from .pair import greatest, least
 
 _REACH_MM = 4.0
 _GREATEST_SPREAD = 6  # of the codes close round a place; more is an edge
-_GREATEST_FIELD_STEP = 5.0  # in L*
+_GREATEST_FIELD_STEP = _GREATEST_SCREEN_STEP = 5.0  # in L*
 _STRIDE_PX = 2  # less than an edge is wide, so that no tone is carried across one
 
 
-def step_doubt(tones: Floats, numbers: Integers, spread: Integers, pitch: Pitch) -> Floats:
+def step_doubt(tones: Floats, codes: Integers, spread: Integers, pitch: Pitch) -> Floats:
     """In L*. `tones` is by channel and colour number. It is 0 on a field of one colour."""
+    numbers, is_smooth = colour_numbers(codes), as_bytes(spread <= _GREATEST_SPREAD)
+    table = [lightness_bytes(each) for each in tones]
     # A field's own rim is a little uneven too, so a step counts only well inside smooth ground.
-    inside = local_min(as_bytes(spread <= _GREATEST_SPREAD), 1)
-    planes = (lightness_bytes(each).take(numbers) for each in tones)
-    steps = greatest([local_range(each, 1) for each in planes]) * inside
+    steps = greatest([local_range(e.take(numbers), 1) for e in table]) * local_min(is_smooth, 1)
+    # A screen may take a step at any change of the codes, however small.
+    next_steps = greatest([cv2.absdiff(each, each[darker_colours()]).ravel() for each in table])
+    next_steps = np.minimum(next_steps, int(BYTES_PER_LIGHTNESS * _GREATEST_SCREEN_STEP))
+    is_graded = greatest(cv2.split(local_range(codes, 1))) > 0
+    darkest = least(cv2.split(codes))
+    is_graded |= (darkest >= PAPER_CODE) & (darkest < 255)  # it may get a few dots, or none
+    steps = np.maximum(steps, next_steps.take(numbers) * is_graded * is_smooth)
     for _ in range(pitch.pixels(_REACH_MM) // _STRIDE_PX):
-        steps = local_max(steps, _STRIDE_PX) * inside
-    return np.asarray(steps * np.float32(1 / 2.5))
+        steps = local_max(steps, _STRIDE_PX) * is_smooth
+    return np.asarray(steps * np.float32(1 / BYTES_PER_LIGHTNESS))
 
 
 def field_doubt(

@@ -1,6 +1,7 @@
 """Rendering a PDF. It runs in a child process, since a file can crash or hang the renderer."""
 
 import ctypes
+import re
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,11 @@ from .picture import (
 _MM_PER_POINT = MM_PER_INCH / 72
 _PLAIN_SEGMENTS = 8
 _LEAN = 2e-5
+# The fourteen that the PDF standard asks of every printer, and those of the same widths.
+_STANDARD_FONT = re.compile(
+    r"(Helvetica|Arial|Times(NewRoman)?|Courier(New)?|Symbol|ZapfDingbats)"
+    r"(PS)?([-,]?(Roman|Bold|Italic|Oblique))*(MT)?"
+)
 
 
 class PdfRenderer:
@@ -48,7 +54,7 @@ class PdfRenderer:
         """The names of those that the page shows text in, and the file does not hold."""
         from pypdfium2 import raw
 
-        page, names = self._pdf[number - 1], set()
+        page, names = self._page(number), set()
         for each in page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
             is_shown = raw.FPDFTextObj_GetTextRenderMode(each) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
             if is_shown and not _has_its_font(each):
@@ -57,13 +63,24 @@ class PdfRenderer:
                 names.add(name.value.decode(errors="replace") or "unnamed")
         return names
 
-    def render(self, number: int, pitch_mm: float, kind: ReferenceKind | None) -> Picture:
+    def check_fonts(self, number: int) -> None:
+        missing = self.missing_fonts(number)
+        if names := sorted(e for e in missing if not _STANDARD_FONT.fullmatch(e.replace(" ", ""))):
+            raise InputError(
+                f"its page {number} lacks its fonts ({', '.join(names)}), so what it should show "
+                "is not known; export it with its fonts embedded, or use an approved sheet"
+            )
+
+    def _page(self, number: int) -> Any:
         import pypdfium2
 
         try:
-            page = self._pdf[number - 1]
+            return self._pdf[number - 1]
         except pypdfium2.PdfiumError:
             raise InputError(f"its page {number} is damaged; export it again") from None
+
+    def render(self, number: int, pitch_mm: float, kind: ReferenceKind | None) -> Picture:
+        page = self._page(number)
         size_mm = [each * _MM_PER_POINT for each in page.get_size()]
         check_size(*size_mm)
         objects = list(page.get_objects())
@@ -124,13 +141,15 @@ def _change(drawn: Any) -> bool:
 
     if drawn.type == raw.FPDF_PAGEOBJ_TEXT and not _has_its_font(drawn):
         return bool(raw.FPDFTextObj_SetTextRenderMode(drawn, raw.FPDF_TEXTRENDERMODE_INVISIBLE))
+    if drawn.type == raw.FPDF_PAGEOBJ_TEXT:
+        is_outlined = raw.FPDFTextObj_GetTextRenderMode(drawn) == raw.FPDF_TEXTRENDERMODE_STROKE
+        return is_outlined and _without_dashes(drawn)
     if drawn.type != raw.FPDF_PAGEOBJ_PATH:
         return False
     fill_mode, is_stroked = ctypes.c_int(), ctypes.c_int()
     raw.FPDFPath_GetDrawMode(drawn, fill_mode, is_stroked)
     if is_stroked.value:
-        is_dashed = raw.FPDFPageObj_GetDashCount(drawn) > 0
-        return is_dashed and bool(raw.FPDFPageObj_SetDashArray(drawn, None, 0, 0))
+        return _without_dashes(drawn)
     colour = [ctypes.c_uint() for _ in range(4)]
     if raw.FPDFPath_CountSegments(drawn) <= _PLAIN_SEGMENTS or not fill_mode.value:
         return False
@@ -139,6 +158,13 @@ def _change(drawn: Any) -> bool:
     raw.FPDFPageObj_SetStrokeColor(drawn, *(each.value for each in colour))
     raw.FPDFPageObj_SetStrokeWidth(drawn, 0)
     return bool(raw.FPDFPath_SetDrawMode(drawn, fill_mode.value, True))
+
+
+def _without_dashes(drawn: Any) -> bool:
+    from pypdfium2 import raw
+
+    is_dashed = raw.FPDFPageObj_GetDashCount(drawn) > 0
+    return is_dashed and bool(raw.FPDFPageObj_SetDashArray(drawn, None, 0, 0))
 
 
 def _kind(objects: list[Any]) -> ReferenceKind:

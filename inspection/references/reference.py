@@ -34,7 +34,7 @@ from .picture import FINEST_PITCH_MM, Picture
 GREATEST_BYTES = 2**30
 MOST_PAGES_SEARCHED = 200
 RENDER_SECONDS = 120
-_CACHE_FORMAT = 2  # raise it when the analysis changes
+_CACHE_FORMAT = 3  # raise it when the analysis changes
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,10 @@ class _Source:
         if _is_pdf(self.path):
             with closing(Child(partial(PdfRenderer, self.path))) as child:
                 call = partial(child.call, timeout_seconds=RENDER_SECONDS)
-                for number in _wanted(page, call(PdfRenderer.count_pages)):
+                numbers = _wanted(page, call(PdfRenderer.count_pages))
+                if len(numbers) == 1:  # one of many is refused only when a sheet matches it
+                    call(PdfRenderer.check_fonts, numbers[0])
+                for number in numbers:
                     yield number, call(PdfRenderer.render, number, pdf_pitch_mm, self.kind)
             return
         count = 0

@@ -9,6 +9,7 @@ import matplotlib
 import pytest
 from PIL import Image
 from reportlab.lib.units import mm
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
@@ -82,8 +83,11 @@ def kinds(record):
     return [each.kind for each in record.defects]
 
 
-def drawn_pdf(path, draw):
-    """`draw` gets two pens, in mm from the top left corner and sRGB: `box` and `text`."""
+def drawn_pdf(path, draw, picture=None):
+    """`draw` gets two pens, in mm from the top left corner and sRGB: `box` and `text`.
+
+    A `picture` is its codes and its box.
+    """
     write_pdf(path)  # for its font
     canvas = Canvas(str(path), (WIDTH_MM * mm, HEIGHT_MM * mm), invariant=True)
 
@@ -97,6 +101,10 @@ def drawn_pdf(path, draw):
         canvas.drawString(x * mm, (HEIGHT_MM - y) * mm, words)
 
     text(5, 8, PROSE)
+    if picture:
+        codes, (x, y, width, height) = picture
+        place = (each * mm for each in (x, HEIGHT_MM - y - height, width, height))
+        canvas.drawImage(ImageReader(Image.fromarray(codes.astype("uint8"))), *place)
     draw(box, text)
     canvas.save()
     return path

@@ -1,0 +1,168 @@
+"""What a screen and a printer's own dots make of good artwork passes, and defects there do not."""
+
+import numpy as np
+import pytest
+from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfgen.canvas import Canvas
+
+from printgauge.imaging.errors import ReferenceFileError
+from printgauge.inspection.references.reference import Reference
+from support import press
+from support.artwork import HEIGHT_MM, PROSE, WIDTH_MM, drawn_pdf, inspected, kinds, sheet_of
+from support.press import PAPER, Scanner, paint
+
+INK = 0.03
+
+
+def with_picture(path, codes, box):
+    return drawn_pdf(path, lambda *_: None, (codes, box))
+
+
+def shaded(sheet, *box):
+    cover = np.zeros_like(sheet)
+    paint(cover, *box, 1, is_round=False)
+    press.shade(sheet, cover[..., 0], 3)
+    return sheet
+
+
+def test_the_rosettes_of_a_photograph_are_no_specks_but_a_void_is(tmp_path):
+    codes = (
+        np.linspace((95, 90, 65), (190, 150, 110), 200)[None]
+        + np.linspace(-15, 15, 140)[:, None, None]
+    )
+    file = with_picture(tmp_path / "a.pdf", codes, (5, 14, 60, 42))
+    sheet = sheet_of(file, colour=True, spread_um=8)
+    paint(sheet, 20, 30, 0.4, 0.4, PAPER)
+    assert kinds(inspected(sheet, file)) == ["missing_ink"]
+
+
+def test_fine_pale_lines_on_a_tint_may_break_up_its_screen(tmp_path):
+    def draw(box, _):
+        box(5, 15, 60, 40, (1, 1, 0.7))
+        for at_mm in np.arange(0, 38, 2.03):
+            box(8 + at_mm, 15, 0.14, 40, (1, 0.8, 0.8))
+            box(5, 16 + at_mm, 60, 0.14, (1, 0.8, 0.8))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, colour=True, spread_um=33), file).defects == []
+
+
+def test_blue_type_on_yellow_passes_and_its_lost_letter_fails(tmp_path):
+    def label(words):
+        def draw(box, text):
+            box(5, 20, 60, 12, (1, 1, 0.6))
+            text(7, 27, words, (0, 0, 1), 9)
+
+        return draw
+
+    good, bad = (
+        drawn_pdf(tmp_path / f"{n}.pdf", label("little million mill"[:n])) for n in (19, 18)
+    )
+    records = [inspected(sheet_of(each, colour=True, spread_um=28), good) for each in (good, bad)]
+    assert [each.judgement.verdict for each in records] == ["pass", "fail"]
+
+
+def test_the_shaded_bars_of_a_screenshot_are_no_streaks_but_one_across_them_is(tmp_path):
+    rows = np.concatenate([np.linspace(top, top - 9, 18) for top in (237, 254, 246, 229, 255, 240)])
+    codes = rows[:, None, None] - np.zeros((1, 8, 1)) - (0, 1, 2)
+    file = with_picture(tmp_path / "a.pdf", codes, (5, 15, 60, 30))
+    sheet = sheet_of(file, colour=True, spread_um=33)
+    assert inspected(sheet, file).defects == []
+    assert kinds(inspected(shaded(sheet, 40, 30, 1, 60), file)) == ["streak"]
+
+
+def test_black_on_pure_colours_is_followed_and_a_screens_cyan_may_print_pale(tmp_path):
+    def draw(box, text):
+        box(0, 12, 70, 24, (0, 1, 1))
+        box(0, 36, 70, 24, (1, 1, 0))
+        for y_mm in range(18, 58, 6):
+            text(5, y_mm, PROSE)
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, colour=True, spread_um=10), file).defects == []
+
+
+def test_a_blot_beside_type_is_found_on_a_yellow_that_prints_pale_grey(tmp_path):
+    def draw(box, _):
+        box(5, 20, 60, 20, (1, 1, 0))
+        box(29.3, 25, 1, 10)
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    sheet = sheet_of(file)
+    paint(sheet, 30.5, 30, 0.3, 0.3, INK)
+    assert kinds(inspected(sheet, file)) == ["extra_ink"]
+
+
+def test_a_hairline_may_print_one_dot_wide_but_not_with_a_gap(tmp_path):
+    def rules(width_mm):
+        def draw(box, _):
+            for x_mm in range(10, 60, 2):
+                box(x_mm, 19, 0.25, 3)
+            for x_mm in range(10, 58, 4):
+                box(x_mm, 473.1 / press.PER_MM, 2, width_mm)
+
+        return draw
+
+    file = drawn_pdf(tmp_path / "a.pdf", rules(0.068))
+    sheet = sheet_of(drawn_pdf(tmp_path / "b.pdf", rules(0.001)), spread_um=5)
+    paint(sheet, 31.1, 20.1, 0.8, 0.8, PAPER, is_round=False)
+    assert kinds(inspected(sheet, file)) == ["missing_ink"]
+
+
+def test_a_faint_streak_along_a_line_of_type_is_found_by_its_ends(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda _, text: text(15, 30, "mnemonicsummer" + "m" * 3))
+    assert kinds(inspected(shaded(sheet_of(file), 35, 29.2, 70, 0.5), file, Scanner())) == [
+        "streak"
+    ]
+
+
+def test_a_page_that_lacks_a_font_which_printers_need_not_have_is_refused(tmp_path):
+    pdfmetrics.registerFont(UnicodeCIDFont("HeiseiMin-W3"))
+    canvas = Canvas(str(file := tmp_path / "a.pdf"), (WIDTH_MM * mm, HEIGHT_MM * mm))
+    for font in ("Times-BoldItalic", "HeiseiMin-W3"):
+        canvas.setFont(font, 12)
+        canvas.drawString(20, 80, "Lot 47")
+        canvas.showPage()
+    canvas.save()
+    reference = Reference.of_file(file)
+    assert reference.analysed(1)[0].kind == "artwork"
+    for use in (lambda: reference.analysed(2), lambda: Reference.of_file(file, 2)):
+        with pytest.raises(ReferenceFileError, match=r"page 2 lacks its fonts \(HeiseiMin-W3\)"):
+            use()
+
+
+def test_pure_blue_type_may_print_dark_with_no_field_to_learn_from(tmp_path):
+    def draw(box, text):
+        text(8, 25, "KS Hill", (0, 0, 1), 17)
+        for row in range(8):
+            box(8 + 6.01 * row, 32, 0.2, 20, (0, 0, 1))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, colour=True, spread_um=33), file).defects == []
+
+
+def test_yellow_within_a_deep_colour_is_no_gap(tmp_path):
+    def draw(box, _):
+        box(5, 15, 60, 30, (0.1, 0.1, 0.5))
+        box(30, 30, 0.5, 0.5, (1, 0.95, 0.1))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, colour=True), file).defects == []
+
+
+def test_coloured_type_printed_in_black_has_no_gaps(tmp_path):
+    def draw(_, text):
+        for row in range(8):
+            text(5 + row / 7, 16 + 5.1 * row, "i.xv,y;<>/z4kw:" * 2, (0.93, 0, 0.55), 9 + row / 2)
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, spread_um=34), file).defects == []
+
+
+def test_a_void_that_is_thicker_than_a_screens_gaps_is_found_in_a_small_field(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(43, 30, 4, 4, (0.6,) * 3))
+    sheet = sheet_of(file, spread_um=12)
+    paint(sheet, 45.05, 32, 0.3, 0.3, PAPER)
+    assert kinds(inspected(sheet, file)) == ["missing_ink"]
