@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import grow, reduced
+from ...imaging.morphology import Components, grow, reduced
 from ...imaging.units import Floats, Mask
 from ..references.design import MAP_PITCH_MM
 from .blurred import blurred_flags
@@ -63,7 +63,7 @@ def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differen
         return gathered(work, all_tiles(pair.compared.shape, pitch.pixels(5 * _FAINT_SIGMA_MM)))[0]
 
     seen, wanted = (coarse(partial(melted, each)) for each in (expected.seen, expected.wanted))
-    is_strong = coarse(lambda tile: [reduced(np.abs(tile.of(flags.difference)), step) > 0.3])
+    is_strong = _strong(coarse(lambda tile: [reduced(np.abs(tile.of(flags.difference)), step)]))
     on_scan = Residual.of(seen, wanted, expected.flat, expected.doubts.rim, pitch)
     on_scan = on_scan.without(grow(is_strong, pitch.pixels(0.5)))
     streak_steps, copies = _along_the_sheet(pair, on_scan, expected.doubts.rendering)
@@ -85,6 +85,14 @@ def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differen
     )
     darkest = coarse(lambda tile: [reduced(least([e(tile) for e in expected.wanted]), step)])
     return Differences(flags, faint_streaks, faint_ghosts, darkest, [mm for _, mm in copies])
+
+
+def _strong(difference: Floats) -> Mask:
+    """With its weaker stretches, which would pass for the ghost of an edge."""
+    if not (is_strong := difference > 0.3).any():
+        return np.asarray(is_strong)
+    parts = Components.of(difference > 0.12)
+    return parts.mask(parts.touching(is_strong))
 
 
 def _along_the_sheet(

@@ -118,7 +118,10 @@ def _hairlines(ink: Integers, neutral: Integers) -> Mask:
     is_level = (local_range(ink, 1) <= 24) & (ink > 12) & (neutral < 255 - _SOLID_CODE)
     is_tinted = is_level | (cv2.subtract(ink, neutral) > 20)
     # The finest strokes of grey type have none, but are no darker than the stems beside them.
-    grey = local_max(neutral * is_level, _REACH_OF_GREY_PX)
+    # Nor is black ever both pale and broad.
+    peak = local_max(neutral, 2)
+    is_broad = (cv2.blur(neutral, (5, 5)) > cv2.convertScaleAbs(peak, alpha=0.58)) & (peak < 160)
+    grey = local_max(neutral * (is_level | is_broad), _REACH_OF_GREY_PX)
     return grow(neutral > cv2.max(cv2.add(grey, 24), 110), 2) & ~grow(is_tinted, 4)
 
 

@@ -166,3 +166,12 @@ def test_a_void_that_is_thicker_than_a_screens_gaps_is_found_in_a_small_field(tm
     sheet = sheet_of(file, spread_um=12)
     paint(sheet, 45.05, 32, 0.3, 0.3, PAPER)
     assert kinds(inspected(sheet, file)) == ["missing_ink"]
+
+
+def test_fine_grey_type_is_screened_and_is_not_taken_for_black_hairlines(tmp_path):
+    def draw(_, text):
+        for row in range(12):
+            text(5 + row / 7, 14 + 3.6 * row, "x/\\/AVWXKMZ<>" * 4, (0.5,) * 3, 5)
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, spread_um=8), file).defects == []
