@@ -39,7 +39,7 @@ function drawn(series, colour, x, y) {
   return series.style === "points" ? dots() : series.style === "linked" ? [line, dots()] : line;
 }
 
-// `x_names` stand at 1, 2, ... in place of numbers. An empty one has no tick.
+// `x_names` stand at 1, 2, ... in place of numbers. An empty one has no tick. The y axis holds any `y_spans`.
 export function chart(plot) {
   const shown = plot.series.filter((each) => each.x.length);
   const on = (axis) => [
@@ -50,7 +50,7 @@ export function chart(plot) {
   const names = plot.x_names ?? [];
   const x = scale(names.length ? [0.5, names.length + 0.5] : on("x"), BOX.left, BOX.right, 7);
   const xTicks = names.length ? names.map((name, i) => [i + 1, name]).filter(([, name]) => name) : x.ticks.map((at) => [+at, at]);
-  const y = scale(hasBars ? [0, ...on("y")] : on("y"), BOX.bottom, BOX.top, 6);
+  const y = scale([...(hasBars ? [0] : []), ...on("y"), ...(plot.y_spans ?? [])], BOX.bottom, BOX.top, 6);
   const colour = (series, i) => series.colour ?? (names.length ? null : NAMED[series.label]) ?? COLOURS[i % COLOURS.length];
   const text = (content, px, py, anchor, more) => h("svg:text", { x: px, y: py, "text-anchor": anchor, ...more }, content);
   const level = (kind, at) => h(`svg:line.${kind}`, { x1: BOX.left, x2: BOX.right, y1: y(at), y2: y(at) });

@@ -2,7 +2,7 @@
 
 import { chart } from "./chart.js";
 import { rollersLink } from "./diagnosis.js";
-import { address, ask, banner, confirmWith, field, figure, h, live, localDate, localTime, panel, quiet, words } from "./dom.js";
+import { address, ask, banner, confirmWith, decimals, field, figure, h, live, localDate, localTime, panel, quiet, words } from "./dom.js";
 import { whenChanged } from "./lots.js";
 
 const MAIN = ["large_area_darkness", "line_width", "graininess", "mottle", "raggedness"];
@@ -58,8 +58,11 @@ function controlChart(each) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const isNear = (at) => centre == null || Math.max(at - most, least - at) <= 5 * (most - least);
   const far = [["Lower", points.at(-1).low], ["Upper", points.at(-1).high]].filter(([, at]) => at != null && !isNear(at));
+  // A change below the last digit shown must not look like a trend.
+  const digit = 10 ** -decimals(attribute, 0);
   return panel("", chart({
     title: titleOf(each), y_label: words.attributes[attribute].unit, marks, ...dateAxis(points),
+    y_spans: [Math.max(least - digit, Math.min(least, 0)), most + digit],
     series: [...limitLines(points, isNear), series("page", "linked", BLUE, () => true),
       series("beyond 3 σ", "points", ORANGE, isStray), series("", "points", RED, isOutside)],
   }), about, far.map(([which, at]) => quiet(`${which} limit ${at}, beyond the chart`)));
