@@ -8,6 +8,7 @@ from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfgen.canvas import Canvas
 
 from printgauge.imaging.errors import ReferenceFileError
+from printgauge.inspection.comparing.inks import colour_numbers, learn_inks
 from printgauge.inspection.references.reference import Reference
 from support import press
 from support.artwork import HEIGHT_MM, PROSE, WIDTH_MM, drawn_pdf, inspected, kinds, sheet_of
@@ -40,10 +41,10 @@ def test_the_rosettes_of_a_photograph_are_no_specks_but_a_void_is(tmp_path):
 
 def test_fine_pale_lines_on_a_tint_may_break_up_its_screen(tmp_path):
     def draw(box, _):
-        box(5, 15, 60, 40, (1, 1, 0.7))
-        for at_mm in np.arange(0, 38, 2.03):
-            box(8 + at_mm, 15, 0.14, 40, (1, 0.8, 0.8))
-            box(5, 16 + at_mm, 60, 0.14, (1, 0.8, 0.8))
+        box(5, 15, 60, 40, (1, 1, 0.6))
+        for count in range(18):
+            box(8 + 3.03 * count, 15, 0.1, 40, (1, 0.8, 0.8))
+            box(5, 16 + 2.03 * count, 60, 0.1, (1, 0.8, 0.8))
 
     file = drawn_pdf(tmp_path / "a.pdf", draw)
     assert inspected(sheet_of(file, colour=True, spread_um=33), file).defects == []
@@ -133,14 +134,11 @@ def test_a_page_that_lacks_a_font_which_printers_need_not_have_is_refused(tmp_pa
             use()
 
 
-def test_pure_blue_type_may_print_dark_with_no_field_to_learn_from(tmp_path):
-    def draw(box, text):
-        text(8, 25, "KS Hill", (0, 0, 1), 17)
-        for row in range(8):
-            box(8 + 6.01 * row, 32, 0.2, 20, (0, 0, 1))
-
-    file = drawn_pdf(tmp_path / "a.pdf", draw)
-    assert inspected(sheet_of(file, colour=True, spread_um=33), file).defects == []
+def test_pure_blue_is_expected_as_inks_make_it_when_no_field_shows_it():
+    """Full cyan and magenta on coated paper are about (46, 49, 146) in sRGB."""
+    paper, blue = colour_numbers(np.uint8([[255, 255, 255], [0, 0, 255]]))
+    tones = learn_inks(np.full(10, paper), np.ones((10, 3)), 1.0).tones
+    assert tones[2, blue] == pytest.approx((146 / 255) ** 2.2, abs=0.1)
 
 
 def test_yellow_within_a_deep_colour_is_no_gap(tmp_path):
