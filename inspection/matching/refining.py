@@ -14,15 +14,16 @@ from scipy import sparse
 from scipy.linalg import solveh_banded
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import smooth
+from ...imaging.morphology import local_max, smooth
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Mask
 from .mapping import Mapping, node_weights
 
 # The pixel in mm, how hard the grid resists bending, and the count of steps.
 ROUGH_LEVELS = ((1.4, 1e4, 5), (0.7, 300.0, 4), (0.35, 10.0, 3))
-FINE_LEVELS = ((0.17, 0.7, 3), (0.17, 0.15, 2))
+FINE_LEVELS = ((0.35, 0.3, 4), (0.17, 0.7, 3), (0.17, 0.15, 2))
 _TEXTURED = 0.035  # the detail's r.m.s. round a node, of the range from paper to black
+_USUAL_POWER, _GREATEST_BOOST, _OWN_REACH_MM = 0.02, 40.0, 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,9 @@ class _Level:
         error = self._seen - laid
         scale = 2 * smooth(laid**2, 2) + 0.01**2
         weight = usable / (1 + cv2.blur(error**2, (3, 3)) / scale) ** 2
+        # Where all the design is pale, the grid would rather stay straight than follow it.
+        strongest = local_max(scale, self._pitch.pixels(_OWN_REACH_MM))
+        weight *= np.clip(_USUAL_POWER / strongest, 1, _GREATEST_BOOST)
         x, y = (
             cv2.Sobel(laid, cv2.CV_32F, *order, scale=1 / (8 * mm))
             for order, mm in (((1, 0), self._pitch.x_mm), ((0, 1), self._pitch.y_mm))
