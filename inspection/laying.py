@@ -10,7 +10,8 @@ from ..attributes.regions.page_map import SurveyedPage
 from ..imaging.geometry import Pitch, Rect
 from ..imaging.morphology import reduced, shrink
 from ..imaging.oecf import Oecf
-from ..imaging.units import Floats, Mask
+from ..imaging.reflectance import LUMINANCE
+from ..imaging.units import Floats, Integers, Mask
 from .channels import Channels
 from .comparing.expectation import Expectation, expect
 from .comparing.pair import Pair, greatest, least
@@ -65,11 +66,7 @@ def lay(
 def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: Mapping) -> Mapping:
     codes = picture.codes
     if codes.ndim == 3:
-        codes = (
-            _tone(cv2.split(codes))
-            if len(channels.planes) == 3
-            else cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY)
-        )
+        codes = _tone(cv2.split(codes)) if len(channels.planes) == 3 else _printed_grey(codes)
     known = (
         Oecf.srgb().lookup(8)[1][codes] if picture.kind == "approved" else codes / np.float32(255)
     )
@@ -88,6 +85,13 @@ def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: 
 def _tone(planes: Sequence[Floats]) -> Floats:
     """Yellow shows only in the darkest channel, and black on a pure colour only in the others."""
     return cv2.addWeighted(least(planes), 0.6, greatest(planes), 0.4, 0)
+
+
+def _printed_grey(codes: Integers) -> Integers:
+    """Some printers weigh the codes, and some the light. A bright green is far paler by light."""
+    squares = cv2.LUT(codes, np.arange(256, dtype=np.float32) ** 2)
+    by_light = cv2.convertScaleAbs(cv2.sqrt(cv2.transform(squares, np.array([LUMINANCE]))))
+    return cv2.addWeighted(cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY), 0.5, by_light, 0.5, 0)
 
 
 def _parts_of_scan(

@@ -26,7 +26,7 @@ from .expectation import Expectation
 from .flags import Flags, Found
 from .inks import USUAL_BLACK
 from .lightness import BYTES_PER_LIGHTNESS, lightness_bytes
-from .pair import Pair, blurred, disc, greatest, large_parts
+from .pair import Pair, blurred, disc, greatest, large_parts, least
 from .tiles import Tile
 
 _SIGMA_MM, _GROUND_MM = 0.12, 0.5
@@ -38,6 +38,7 @@ _NEIGHBOURS_MM, _PALEST_SHARE = 3.0, 0.5
 _SHALLOW, _DEEP, _UNSCREENED = 4.0, 9.0, 80.0  # in L*: two depths, and the ground's lightness
 _SMALLEST_MM2, _SMALLEST_SHALLOW_MM2 = 0.05, 2.0
 _SCREEN_CELL_MM2 = 0.12  # smaller detail may drown in a screened ground
+_MINOR_INK = 0.15  # its channel is this much lighter than the darkest, with paper as 1
 _LEAST_ADDED, _TEXTURE = 14.0, 30.0  # in L*
 _GRAIN_MM, _GRAIN_FACTOR = 1.0, 4.5
 
@@ -84,6 +85,9 @@ def detail_flags(pair: Pair, expected: Expectation, flags: Flags, tile: Tile) ->
         found |= _added(page, meant, wanted, design)
         found |= _added(255 - page, 255 - meant, wanted, design)
         found |= design.compared & _swapped(got, sharp, filled, pitch)
+        if found.any() and len(design.channels) > 1:
+            darkest = least([each(tile) for each in expected.seen])
+            found &= ~_lacks_only_a_dot(found & (seen > wanted), sharp, darkest, design)
         if found.any():
             yield found, local_max(np.abs(got - sharp), 1) * np.sign(seen - wanted)
 
@@ -130,6 +134,15 @@ def _lost(page: Integers, known: Integers, where: Mask, design: _Design, sharp: 
     found = large_parts(is_due & is_clear, _SMALLEST_MM2, pitch)
     found |= large_parts(is_due, _SCREEN_CELL_MM2, pitch)
     return np.asarray(found | large_parts(is_lost, _SMALLEST_SHALLOW_MM2, pitch))
+
+
+def _lacks_only_a_dot(lost: Mask, wanted: Floats, darkest_seen: Floats, design: _Design) -> Mask:
+    """A small part of lime type may get no dot of cyan. A gap takes its yellow too."""
+    darkest = least(design.channels)
+    is_minor = local_min(wanted, 1) > local_min(darkest, 1) + _MINOR_INK
+    is_inked = local_min(darkest_seen, 1) < (1 + local_min(darkest, 1)) / 2
+    is_small = lost & ~large_parts(lost, _SCREEN_CELL_MM2, design.pitch)
+    return np.asarray(is_small & is_minor & is_inked)
 
 
 def _is_minor(known: Integers, design: _Design) -> Mask:

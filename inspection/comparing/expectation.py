@@ -82,7 +82,8 @@ def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
     small = reduced(codes, step)
     near = survey.blocks(max(0.4, 2.5 * pair.sharpness_mm))
     spread = greatest(cv2.split(local_range(small, near)))
-    flat = (spread <= 2) & pair.compared
+    is_loose = reduced(cv2.compare(redrawn.loose, 0, cv2.CMP_GT), step * pair.seen.fine_step) > 0
+    flat = (spread <= 2) & pair.compared & ~grow(is_loose, 1)
     paper = flat & (least(cv2.split(small)) >= PAPER_CODE)
     melted = _melted(pair, _as_planes(pair.seen.planes))
     ink = np.asarray(1 - np.mean(cv2.split(small), axis=0, dtype=np.float32) / 255)
@@ -104,7 +105,8 @@ def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
         partial(_numbers_and_doubt, codes, unsure, step), all_tiles(flat.shape, 0)
     )
     wanted: list[Plane] = [partial(_looked_up, each, fine_numbers) for each in inks.tones]
-    doubt = np.maximum(local_max(inks.doubt[numbers], 1), of_strokes / np.float32(_STEPS_OF_DOUBT))
+    doubt = np.where(art.in_picture, inks.doubt_in_picture[numbers], inks.doubt[numbers])
+    doubt = np.maximum(local_max(doubt, 1), of_strokes / np.float32(_STEPS_OF_DOUBT))
     if len(wanted) == 1 and codes.shape[2] == 3:
         is_guessed = (inks.doubt > 0)[fine_numbers]
         is_guessed &= greatest(planes := cv2.split(codes)) - least(planes) > _GREY_CODES

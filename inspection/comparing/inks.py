@@ -22,9 +22,10 @@ _LEVEL_OF_CODE = np.where(np.arange(256) >= PAPER_CODE, 32, np.arange(256) // 8)
 _LEVEL_CODES = np.append(np.arange(32) * 8 + 3.5, 255)
 # Full process inks as sRGB, in the order: black, blue, green, cyan, red, magenta, yellow, paper.
 _PROCESS_INKS = (
-    *((60, 60, 60), (50, 40, 130), (0, 125, 60), (0, 145, 220)),
+    *((60, 60, 60), (50, 40, 130), (45, 125, 60), (45, 145, 220)),
     *((205, 30, 30), (210, 20, 115), (250, 230, 25), (255, 255, 255)),
 )
+_GREEN_TAKEN_BY_CYAN = 0.7  # of the red that it takes
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
 _GREATEST_HUE_SHIFT_DEG, _PALE_CHROMA = 25.0, 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
@@ -37,10 +38,15 @@ _LEEWAY_OF_GAINED = 12.0  # in L*
 
 @dataclass(frozen=True, eq=False)
 class Inks:
-    """`tones` is (channels of the scan, colours); `doubt` is how far each may be out, in L*."""
+    """`tones` is (channels of the scan, colours); `doubt` is how far each may be out, in L*.
+
+    A grey may be drawn in black alone, and be made of four inks in a picture. So `doubt_in_picture`
+    reaches to the tones of the colours around it.
+    """
 
     tones: Floats
     doubt: Floats
+    doubt_in_picture: Floats
 
 
 def colour_numbers(codes: Integers) -> Integers:
@@ -92,12 +98,15 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: fl
             for each in correction.T
         ]
     )
-    tones = np.where(weight[:, None] >= 1, medians, (np.cbrt(usual) + borrowed) ** 3)
+    like_others = (np.cbrt(usual) + borrowed) ** 3
+    tones = np.where(weight[:, None] >= 1, medians, like_others)
     tones[is_wrong] = usual[is_wrong]
     doubt = np.where(weight >= 1, 0, 2 + _DOUBT_OF_UNSEEN * 0.01 / (near + 0.01))
     doubt *= np.minimum((1 - usual.min(axis=1)) / 0.4, 1)
     doubt[is_wrong] = 0
-    return Inks(np.clip(tones.T, 0.002, 1.05).astype(np.float32), doubt.astype(np.float32))
+    apart = np.abs(lightness(tones) - lightness(like_others)).max(axis=1) * (weight >= 1)
+    tones = np.clip(tones.T, 0.002, 1.05)
+    return Inks(*(each.astype(np.float32) for each in (tones, doubt, np.maximum(doubt, apart))))
 
 
 def _is_between(seen: Floats, darkest: Floats, lightest: Floats, like: Floats) -> Mask:
@@ -180,6 +189,12 @@ def _renderings() -> list[Floats]:
     return [managed, by_area]
 
 
+def _within_cyan(tones: Floats) -> Floats:
+    """No ink is as light and as strong as a screen's cyan or green. Printers keep the lightness."""
+    red, green, blue = tones.T
+    return np.column_stack([np.maximum(red, 1 - (1 - green) / _GREEN_TAKEN_BY_CYAN), green, blue])
+
+
 @cache
 def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
     """Each colour's usual tone on paper, and the lightest and darkest that can be believed."""
@@ -193,7 +208,7 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
         ]
     likely = candidates
     if channels == 3:  # no ink is pure, so a screen's pure blue prints dark in its blue too
-        likely = [np.minimum(candidates[0], np.sqrt(candidates[1])), candidates[1]]
+        likely = [_within_cyan(np.minimum(candidates[0], np.sqrt(candidates[1]))), candidates[1]]
     usual = np.mean(np.sqrt(likely), axis=0) ** 2
     is_grey = np.ptp(codes, axis=1, keepdims=True) <= 16
     least_ink = 1 - np.max(candidates, axis=0)
@@ -205,26 +220,27 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
     return usual, lightest, _darker(np.min(candidates, axis=0), leeway)
 
 
+def _hues(tones: Floats) -> Floats:
+    """Each channel's L* less their mean. Stray light hides the differences among the darkest."""
+    each = lightness(tones + 0.03)
+    return np.asarray(each - each.mean(axis=1, keepdims=True))
+
+
 def _has_its_hue(seen: Floats, usual: Floats) -> Mask:
     """A colour keeps some of its hue, and a grey takes on little."""
-    got, wanted = (
-        lightness(each) - lightness(each).mean(axis=1, keepdims=True) for each in (seen, usual)
-    )
+    got, wanted = _hues(seen), _hues(usual)
     chroma = np.linalg.norm(wanted, axis=1)
     along = (got * wanted).sum(axis=1) / np.maximum(chroma, 1e-6)
     stray = np.linalg.norm(got - wanted, axis=1)
     # No ink is as light and as strong as a screen's cyan or green, and printers keep the lightness.
     red, green, _ = _all_codes().T
     due = np.where((green > 200) & (red < green - 100), np.minimum(chroma, _PALE_CHROMA), chroma)
-    return np.asarray(np.where(chroma > 10, along > 0.3 * due, True) & (stray < 14 + 0.7 * chroma))
+    return np.asarray(np.where(chroma > 10, along > 0.3 * due, True) & (stray < 12 + 0.7 * chroma))
 
 
 def _is_of_its_family(seen: Floats) -> Mask:
     """A strong colour's hue lies near that of one rendering: red is not magenta."""
-    got, *wanted = (
-        (tone := lightness(each + 0.03)) - tone.mean(axis=1, keepdims=True)
-        for each in (seen, *_renderings())
-    )
+    got, *wanted = map(_hues, (seen, *_renderings()))
     size, chroma = np.linalg.norm(got, axis=1), np.linalg.norm(wanted, axis=2)
     cosines = (got * wanted).sum(axis=2) / np.maximum(size * chroma, 1e-6)
     # A screen's greens lie far outside what ink can do, and printers differ widely on them.

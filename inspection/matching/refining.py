@@ -14,16 +14,17 @@ from scipy import sparse
 from scipy.linalg import solveh_banded
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import local_max, smooth
+from ...imaging.morphology import smooth
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Mask
 from .mapping import Mapping, node_weights
 
 # The pixel in mm, how hard the grid resists bending, and the count of steps.
 ROUGH_LEVELS = ((1.4, 1e4, 5), (0.7, 300.0, 4), (0.35, 10.0, 3))
-FINE_LEVELS = ((0.35, 0.3, 4), (0.17, 0.7, 3), (0.17, 0.15, 2))
+# These start coarse again, to reach a lone page number that the stiff grid left behind.
+FINE_LEVELS = ((0.7, 0.03, 3), (0.35, 0.1, 3), (0.17, 0.7, 3), (0.17, 0.15, 2))
 _TEXTURED = 0.035  # the detail's r.m.s. round a node, of the range from paper to black
-_USUAL_POWER, _GREATEST_BOOST, _OWN_REACH_MM = 0.02, 40.0, 1.0
+_USUAL_POWER, _GREATEST_BOOST, _LEAST_LIKENESS = _TEXTURED**2, 20.0, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,7 @@ class _Level:
         self._down = node_weights(rows, self._pitch.y_mm, nodes[0]).T
         self._across = node_weights(columns, self._pitch.x_mm, nodes[1])
         self._node_px = float(self._down.sum(axis=1).max() * self._across.sum(axis=0).max())
+        self._seen_power = self._at_nodes(self._seen**2 * self._usable)
 
     def step(self, mapping: Mapping, stiffness: float) -> Mapping:
         laid, usable = self._laid(mapping), self._usable
@@ -91,9 +93,10 @@ class _Level:
         error = self._seen - laid
         scale = 2 * smooth(laid**2, 2) + 0.01**2
         weight = usable / (1 + cv2.blur(error**2, (3, 3)) / scale) ** 2
-        # Where all the design is pale, the grid would rather stay straight than follow it.
-        strongest = local_max(scale, self._pitch.pixels(_OWN_REACH_MM))
-        weight *= np.clip(_USUAL_POWER / strongest, 1, _GREATEST_BOOST)
+        # Pale design pulls too weakly to bend the grid. It pulls harder where the scan is like it.
+        is_alike = product > _LEAST_LIKENESS * np.sqrt(power * self._seen_power)
+        boost = np.clip(_USUAL_POWER * self._node_px / (power + 1e-9), 1, _GREATEST_BOOST)
+        boost = np.where(is_alike, boost, 1)
         x, y = (
             cv2.Sobel(laid, cv2.CV_32F, *order, scale=1 / (8 * mm))
             for order, mm in (((1, 0), self._pitch.x_mm), ((0, 1), self._pitch.y_mm))
@@ -108,7 +111,7 @@ class _Level:
         )
         mm2 = self._pitch.area_um2 / 1e6
         sums = list(in_parallel(lambda each: self._at_nodes(each[0] * each[1]) * mm2, pairs))
-        change = _solved(sums, mapping.shift_mm, stiffness)
+        change = _solved([each * boost for each in sums], mapping.shift_mm, stiffness)
         limit_mm = 1.5 * self._pitch.mean_mm
         largest = float(np.abs(change[sums[0] + sums[2] >= 0.1 * (sums[0] + sums[2]).max()]).max())
         change *= min(1.0, limit_mm / max(largest, 1e-9))
@@ -117,10 +120,8 @@ class _Level:
     def fit(self, mapping: Mapping) -> Fit:
         laid, usable = self._laid(mapping), self._usable
         area = np.maximum(self._at_nodes(usable), 0.25 * self._node_px)
-        known, seen, both = (
-            self._at_nodes(a * b * usable) / area
-            for a, b in ((laid, laid), (self._seen, self._seen), (laid, self._seen))
-        )
+        known, both = (self._at_nodes(laid * each * usable) / area for each in (laid, self._seen))
+        seen = self._seen_power / area
         is_detailed = np.maximum(known, seen / 4) > (_TEXTURED / 2) ** 2
         likeness = both / np.sqrt(known * seen + 1e-12)
         agrees = is_detailed * np.clip((likeness - 0.6) / 0.3, 0, 1)

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 from ...imaging.errors import InputError
-from ...imaging.morphology import local_min
-from ...imaging.units import MM_PER_INCH, Integers
+from ...imaging.morphology import Components, closed, grow, local_min
+from ...imaging.units import MM_PER_INCH, Integers, Mask
 from ..kinds import ReferenceKind
 from .picture import (
     FINEST_PITCH_MM,
@@ -24,6 +24,7 @@ from .picture import (
 
 _MM_PER_POINT = MM_PER_INCH / 72
 _PLAIN_SEGMENTS = 8
+_DARKEST_TRACE, _SHORTEST_SLIVER_PX = 215, 8
 _LEAN = 2e-5
 # The fourteen that the PDF standard asks of every printer, and those of the same widths.
 _STANDARD_FONT = re.compile(
@@ -43,6 +44,8 @@ class PdfRenderer:
                 raise InputError("it is locked; save it again without its password") from None
             raise InputError("it is damaged, or has no page; export it again") from None
         self._pdf.init_forms()
+        if self._pdf.formenv:  # the library tints each field, as a viewer does
+            pypdfium2.raw.FPDF_RemoveFormFieldHighlight(self._pdf.formenv)
 
     def close(self) -> None:
         self._pdf.close()
@@ -83,6 +86,7 @@ class PdfRenderer:
         page = self._page(number)
         size_mm = [each * _MM_PER_POINT for each in page.get_size()]
         check_size(*size_mm)
+        _hide_what_is_not_printed(page)
         objects = list(page.get_objects())
         for each in objects:
             _keep_true_width(each)
@@ -98,6 +102,17 @@ def _drawn(page: Any, pitch_mm: float) -> Integers:
     return np.array(
         page.render(scale, optimize_mode="print", rev_byteorder=True).to_numpy()[..., :3]
     )
+
+
+def _hide_what_is_not_printed(page: Any) -> None:
+    """The library draws a form's fields and buttons even if they are meant only for a screen."""
+    from pypdfium2 import raw
+
+    for index in range(raw.FPDFPage_GetAnnotCount(page)):
+        if annotation := raw.FPDFPage_GetAnnot(page, index):
+            if not raw.FPDFAnnot_GetFlags(annotation) & raw.FPDF_ANNOT_FLAG_PRINT:
+                raw.FPDFAnnot_SetFlags(annotation, raw.FPDF_ANNOT_FLAG_HIDDEN)
+            raw.FPDFPage_CloseAnnot(annotation)
 
 
 def _keep_true_width(drawn: Any) -> None:
@@ -126,14 +141,26 @@ def _loose(page: Any, objects: list[Any], codes: Integers, pitch_mm: float) -> I
 
     The page is drawn again with those changed, and whatever moved is marked.
     """
-    if not sum(map(_change, objects)):
-        return None
-    first, second = (
-        cv2.cvtColor(each, cv2.COLOR_RGB2GRAY) if each.ndim == 3 else each
-        for each in (codes, _drawn(page, pitch_mm))
-    )
-    lost, gained = cv2.subtract(second, first), cv2.subtract(local_min(first, 2), second)
-    return np.maximum((lost > 64) * np.uint8(OTHER_SHAPE), (gained > 24) * np.uint8(OTHER_PLACE))
+    first = _grey(codes)
+    marks = _slivers(first) * np.uint8(OTHER_PLACE)
+    if sum(map(_change, objects)):
+        second = _grey(_drawn(page, pitch_mm))
+        marks[cv2.subtract(second, first) > 64] |= OTHER_SHAPE
+        marks[cv2.subtract(local_min(first, 2), second) > 24] = OTHER_PLACE
+    return np.minimum(marks, OTHER_PLACE) if marks.any() else None
+
+
+def _grey(codes: Integers) -> Integers:
+    return cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY) if codes.ndim == 3 else codes
+
+
+def _slivers(grey: Integers) -> Mask:
+    """A shape with next to no width leaves a trace. A printer fills each dot that it touches."""
+    is_trace = (grey < 255) & (closed(grey, 1) == 255) & (local_min(grey, 4) > _DARKEST_TRACE)
+    if not is_trace.any():
+        return np.asarray(is_trace)
+    traces = Components.of(grow(is_trace, 1))
+    return traces.mask(traces.extent_px >= _SHORTEST_SLIVER_PX) & is_trace
 
 
 def _change(drawn: Any) -> bool:

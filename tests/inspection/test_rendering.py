@@ -3,14 +3,26 @@
 import cv2
 import numpy as np
 import pytest
+from reportlab.lib.colors import black, white
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
 
 from printgauge.imaging.geometry import Pitch
 from printgauge.inspection.comparing.glyph_shifts import glyph_shifts
 from printgauge.inspection.comparing.inks import colour_numbers, learn_inks
+from printgauge.inspection.references.pdf import PdfRenderer
 from support import press
-from support.artwork import HEIGHT_MM, WIDTH_MM, centre, drawn_pdf, inspected, kinds, sheet_of
+from support.artwork import (
+    HEIGHT_MM,
+    PROSE,
+    WIDTH_MM,
+    centre,
+    drawn_pdf,
+    inspected,
+    kinds,
+    sheet_of,
+    write_pdf,
+)
 from support.press import PAPER, PER_MM, Scanner, paint
 
 INK = 0.03
@@ -157,3 +169,51 @@ def test_three_blots_in_line_in_a_dark_tint_are_no_streak(tmp_path):
     for x_mm in (15, 35, 55):
         paint(sheet, x_mm, 32, 0.8, 0.8, INK)
     assert kinds(inspected(sheet, file, Scanner(spi=300))) == ["extra_ink"] * 3
+
+
+def test_a_sliver_may_print_as_a_line_but_a_blot_beside_it_is_found(tmp_path):
+    file = write_pdf(tmp_path / "a.pdf")  # for its font
+    canvas = Canvas(str(file), (WIDTH_MM * mm, HEIGHT_MM * mm))
+    canvas.setFont("Serif", 10)
+    for y_mm in (52, 28, 14):
+        canvas.drawString(5 * mm, y_mm * mm, PROSE)
+    sliver = canvas.beginPath()
+    sliver.moveTo(20 * mm, 20 * mm)
+    sliver.lineTo(26 * mm, 25 * mm)
+    sliver.lineTo(26 * mm, 25.004 * mm)
+    sliver.lineTo(20 * mm, 20.004 * mm)
+    canvas.drawPath(sliver, stroke=0, fill=1)
+    canvas.save()
+    sheet = sheet_of(file)
+    assert inspected(sheet, file).defects == []
+    paint(sheet, 23, 38.5, 0.3, 0.3, INK)
+    assert kinds(inspected(sheet, file)) == ["extra_ink"]
+
+
+@pytest.mark.parametrize(("shift_mm", "verdict"), [(0.7, "pass"), (3, "fail")])
+def test_a_lone_page_number_is_followed_as_far_as_a_sheet_stretches(tmp_path, shift_mm, verdict):
+    def draw(_, text):
+        for y_mm in (12, 16):
+            text(5, y_mm, PROSE)
+        text(34, 52, "1")
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    sheet, foot = sheet_of(file), round(40 * PER_MM)
+    sheet[foot:] = np.roll(sheet[foot:], round(shift_mm * PER_MM), axis=0)
+    assert inspected(sheet, file).judgement.verdict == verdict
+
+
+def test_a_form_is_expected_as_it_prints_and_not_as_a_viewer_shows_it(tmp_path):
+    file = tmp_path / "form.pdf"
+    canvas = Canvas(str(file), (WIDTH_MM * mm, HEIGHT_MM * mm))
+    for y_mm, flags in ((40, "print"), (10, "")):
+        box = {"x": 10 * mm, "y": y_mm * mm, "width": 40 * mm, "height": 10 * mm}
+        canvas.acroForm.textfield(
+            name=str(y_mm), annotationFlags=flags, fillColor=white, borderColor=black, **box
+        )
+    canvas.showPage()
+    canvas.save()
+    codes = PdfRenderer(file).render(1, 0.1, None).codes
+    assert codes[90:210].min() < 64
+    assert codes[120:180, 130:470].min() == 255
+    assert codes[300:].min() == 255

@@ -173,3 +173,28 @@ def test_fine_grey_type_is_screened_and_is_not_taken_for_black_hairlines(tmp_pat
 
     file = drawn_pdf(tmp_path / "a.pdf", draw)
     assert inspected(sheet_of(file, spread_um=8), file).defects == []
+
+
+def test_a_screens_greens_pass_but_not_without_their_cyan(tmp_path):
+    def draw(box, _):
+        for at, green in enumerate(((7, 193, 96), (45, 155, 95), (0, 144, 108), (0, 72, 36))):
+            box(5 + 15 * at, 20, 12, 20, np.divide(green, 255))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, colour=True, spread_um=8), file).defects == []
+    planes = press.rip(file, colour=True)
+    planes[0][round(15 * press.PER_MM) :] = False
+    assert len(inspected(press.printed(planes, 8), file).defects) == 4
+
+
+def test_lime_dashes_may_miss_dots_of_cyan_but_not_all_their_ink(tmp_path):
+    def draw(box, _):
+        for row in range(12):
+            for column in range(30):
+                box(5 + 1.93 * column, 15 + 3.07 * row, 1.4, 0.24, (0.58, 0.76, 0.11))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    sheet = sheet_of(file, colour=True, spread_um=5)
+    assert inspected(sheet, file).defects == []
+    paint(sheet, 5.7 + 1.93 * 9, 15.1 + 3.07 * 4, 0.5, 0.6, PAPER, is_round=False)
+    assert kinds(inspected(sheet, file)) == ["missing_ink"]
