@@ -82,7 +82,7 @@ def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
     small = reduced(codes, step)
     near = survey.blocks(max(0.4, 2.5 * pair.sharpness_mm))
     spread = greatest(cv2.split(local_range(small, near)))
-    is_loose = reduced(cv2.compare(redrawn.loose, 0, cv2.CMP_GT), step * pair.seen.fine_step) > 0
+    is_loose = reduced(redrawn.loose * np.uint8(127), step * pair.seen.fine_step) > 0
     flat = (spread <= 2) & pair.compared & ~grow(is_loose, 1)
     paper = flat & (least(cv2.split(small)) >= PAPER_CODE)
     melted = _melted(pair, _as_planes(pair.seen.planes))

@@ -160,7 +160,7 @@ def _slivers(grey: Integers) -> Mask:
     if not is_trace.any():
         return np.asarray(is_trace)
     traces = Components.of(grow(is_trace, 1))
-    return traces.mask(traces.extent_px >= _SHORTEST_SLIVER_PX) & is_trace
+    return np.asarray(traces.mask(traces.extent_px >= _SHORTEST_SLIVER_PX) & is_trace)
 
 
 def _change(drawn: Any) -> bool:
