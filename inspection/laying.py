@@ -16,6 +16,7 @@ from .channels import Channels
 from .comparing.expectation import Expectation, expect
 from .comparing.pair import Pair, greatest, least
 from .comparing.redrawn import redraw
+from .matching.lone_design import follow_lone_design
 from .matching.mapping import Mapping
 from .matching.recognising import Match, compared_part
 from .matching.refining import FINE_LEVELS, Ink, refine
@@ -79,6 +80,7 @@ def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: 
         )
     )
     compared = compared_part(known.shape, MAP_PITCH_MM, zones, _RIM_MM / 3)
+    mapping = follow_lone_design(scan, reference, mapping)
     return refine(scan, reference, compared, mapping, FINE_LEVELS).mapping
 
 

@@ -25,7 +25,7 @@ _PROCESS_INKS = (
     *((60, 60, 60), (50, 40, 130), (45, 125, 60), (45, 145, 220)),
     *((205, 30, 30), (210, 20, 115), (250, 230, 25), (255, 255, 255)),
 )
-_GREEN_TAKEN_BY_CYAN = 0.7  # of the red that it takes
+_GREEN_TAKEN_BY_CYAN = 0.58  # process cyan is about (0, 174, 239) in sRGB
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
 _GREATEST_HUE_SHIFT_DEG, _PALE_CHROMA = 25.0, 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*

@@ -21,8 +21,7 @@ from .mapping import Mapping, node_weights
 
 # The pixel in mm, how hard the grid resists bending, and the count of steps.
 ROUGH_LEVELS = ((1.4, 1e4, 5), (0.7, 300.0, 4), (0.35, 10.0, 3))
-# These start coarse again, to reach a lone page number that the stiff grid left behind.
-FINE_LEVELS = ((0.7, 0.03, 3), (0.35, 0.1, 3), (0.17, 0.7, 3), (0.17, 0.15, 2))
+FINE_LEVELS = ((0.17, 0.7, 3), (0.17, 0.15, 2))
 _TEXTURED = 0.035  # the detail's r.m.s. round a node, of the range from paper to black
 _USUAL_POWER, _GREATEST_BOOST, _LEAST_LIKENESS = _TEXTURED**2, 20.0, 0.8
 

@@ -44,8 +44,6 @@ class PdfRenderer:
                 raise InputError("it is locked; save it again without its password") from None
             raise InputError("it is damaged, or has no page; export it again") from None
         self._pdf.init_forms()
-        if self._pdf.formenv:  # the library tints each field, as a viewer does
-            pypdfium2.raw.FPDF_RemoveFormFieldHighlight(self._pdf.formenv)
 
     def close(self) -> None:
         self._pdf.close()
@@ -78,15 +76,18 @@ class PdfRenderer:
         import pypdfium2
 
         try:
-            return self._pdf[number - 1]
+            page = self._pdf[number - 1]
+            if _flatten_fields(page):
+                page.close()
+                page = self._pdf[number - 1]
         except pypdfium2.PdfiumError:
             raise InputError(f"its page {number} is damaged; export it again") from None
+        return page
 
     def render(self, number: int, pitch_mm: float, kind: ReferenceKind | None) -> Picture:
         page = self._page(number)
         size_mm = [each * _MM_PER_POINT for each in page.get_size()]
         check_size(*size_mm)
-        _hide_what_is_not_printed(page)
         objects = list(page.get_objects())
         for each in objects:
             _keep_true_width(each)
@@ -104,15 +105,21 @@ def _drawn(page: Any, pitch_mm: float) -> Integers:
     )
 
 
-def _hide_what_is_not_printed(page: Any) -> None:
-    """The library draws a form's fields and buttons even if they are meant only for a screen."""
+def _flatten_fields(page: Any) -> bool:
+    """The library draws a form as a viewer does: tinted, with its buttons, or not at all.
+
+    So the fields that print become part of the page, which must then be loaded again.
+    """
     from pypdfium2 import raw
 
+    has_fields = False
     for index in range(raw.FPDFPage_GetAnnotCount(page)):
         if annotation := raw.FPDFPage_GetAnnot(page, index):
+            has_fields |= raw.FPDFAnnot_GetSubtype(annotation) == raw.FPDF_ANNOT_WIDGET
             if not raw.FPDFAnnot_GetFlags(annotation) & raw.FPDF_ANNOT_FLAG_PRINT:
                 raw.FPDFAnnot_SetFlags(annotation, raw.FPDF_ANNOT_FLAG_HIDDEN)
             raw.FPDFPage_CloseAnnot(annotation)
+    return has_fields and raw.FPDFPage_Flatten(page, raw.FLAT_PRINT) == raw.FLATTEN_SUCCESS
 
 
 def _keep_true_width(drawn: Any) -> None:
