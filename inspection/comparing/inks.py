@@ -25,11 +25,12 @@ _PROCESS_INKS = (
     *((60, 60, 60), (50, 40, 130), (45, 125, 60), (45, 145, 220)),
     *((205, 30, 30), (210, 20, 115), (250, 230, 25), (255, 255, 255)),
 )
-_GREEN_TAKEN_BY_CYAN = 0.58  # process cyan is about (0, 174, 239) in sRGB
+_GREEN_TAKEN_WITH_RED = (0.8, 0.45)  # at least: with all of yellow, and with none
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
 _GREATEST_HUE_SHIFT_DEG, _PALE_CHROMA = 25.0, 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
 _STEP_TO_NEIGHBOUR = 4.0  # in L*
+_GREATEST_STEP_TO_PICTURE = 10.0  # in L*
 _FINEST_SCREEN_MM, _DOT_MM = 0.17, 0.042  # 150 lines to the inch, at 600 dpi
 _DOUBT_OF_SPREAD_MM = 0.015
 _FEWEST_TINTS = 3
@@ -105,6 +106,7 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: fl
     doubt *= np.minimum((1 - usual.min(axis=1)) / 0.4, 1)
     doubt[is_wrong] = 0
     apart = np.abs(lightness(tones) - lightness(like_others)).max(axis=1) * (weight >= 1)
+    apart = np.minimum(apart, _GREATEST_STEP_TO_PICTURE) * (channels == 3)
     tones = np.clip(tones.T, 0.002, 1.05)
     return Inks(*(each.astype(np.float32) for each in (tones, doubt, np.maximum(doubt, apart))))
 
@@ -192,7 +194,8 @@ def _renderings() -> list[Floats]:
 def _within_cyan(tones: Floats) -> Floats:
     """No ink is as light and as strong as a screen's cyan or green. Printers keep the lightness."""
     red, green, blue = tones.T
-    return np.column_stack([np.maximum(red, 1 - (1 - green) / _GREEN_TAKEN_BY_CYAN), green, blue])
+    least_red = 1 - (1 - green) / np.interp(blue, (0, 1), _GREEN_TAKEN_WITH_RED)
+    return np.column_stack([np.maximum(red, least_red), green, blue])
 
 
 @cache

@@ -190,7 +190,7 @@ def test_a_sliver_may_print_as_a_line_but_a_blot_beside_it_is_found(tmp_path):
     assert kinds(inspected(sheet, file)) == ["extra_ink"]
 
 
-@pytest.mark.parametrize(("shift_mm", "verdict"), [(0.7, "pass"), (3, "fail")])
+@pytest.mark.parametrize(("shift_mm", "verdict"), [(0.3, "pass"), (1.5, "fail")])
 def test_a_lone_page_number_is_followed_as_far_as_a_sheet_stretches(tmp_path, shift_mm, verdict):
     def draw(_, text):
         for y_mm in (12, 16):
@@ -203,10 +203,18 @@ def test_a_lone_page_number_is_followed_as_far_as_a_sheet_stretches(tmp_path, sh
     assert inspected(sheet, file).judgement.verdict == verdict
 
 
-def test_a_form_is_expected_as_it_prints_and_not_as_a_viewer_shows_it(tmp_path):
+def test_a_lone_square_that_printed_too_wide_is_not_bent_to_fit(tmp_path):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(30, 42, 8, 8))
+    sheet = sheet_of(file)
+    paint(sheet, 38.3, 46, 0.8, 8, INK, is_round=False)
+    assert inspected(sheet, file).judgement.verdict == "fail"
+
+
+@pytest.mark.parametrize("printed", ["print", "print noview"])
+def test_a_form_is_expected_as_it_prints_and_not_as_a_viewer_shows_it(tmp_path, printed):
     file = tmp_path / "form.pdf"
     canvas = Canvas(str(file), (WIDTH_MM * mm, HEIGHT_MM * mm))
-    for y_mm, flags in ((40, "print"), (10, "")):
+    for y_mm, flags in ((40, printed), (10, "")):
         box = {"x": 10 * mm, "y": y_mm * mm, "width": 40 * mm, "height": 10 * mm}
         canvas.acroForm.textfield(
             name=str(y_mm), annotationFlags=flags, fillColor=white, borderColor=black, **box
