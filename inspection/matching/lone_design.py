@@ -16,8 +16,8 @@ _PITCH_MM = 0.35
 _LEAST_CONTRAST = 0.1
 _APART_MM, _LARGEST_MM, _RIM_MM = 10.0, 30.0, 2.0
 _MOST_PIECES = 12
-_LEAST_REACH_MM, _GREATEST_REACH_MM = 0.6, 1.05
-_STRETCH = 0.01  # of the distance to other design
+_LEAST_REACH_MM, _GREATEST_REACH_MM = 0.5, 2.0
+_STRETCH = 0.02  # of the distance to other design, whose own stretch the grid carries on
 _LEAST_LIKENESS, _LEAST_GAIN = 0.8, 0.05
 
 

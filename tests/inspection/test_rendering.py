@@ -190,7 +190,7 @@ def test_a_sliver_may_print_as_a_line_but_a_blot_beside_it_is_found(tmp_path):
     assert kinds(inspected(sheet, file)) == ["extra_ink"]
 
 
-@pytest.mark.parametrize(("shift_mm", "verdict"), [(0.3, "pass"), (1.5, "fail")])
+@pytest.mark.parametrize(("shift_mm", "verdict"), [(0.3, "pass"), (2, "fail")])
 def test_a_lone_page_number_is_followed_as_far_as_a_sheet_stretches(tmp_path, shift_mm, verdict):
     def draw(_, text):
         for y_mm in (12, 16):
