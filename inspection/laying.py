@@ -8,7 +8,7 @@ import numpy as np
 
 from ..attributes.regions.page_map import SurveyedPage
 from ..imaging.geometry import Pitch, Rect
-from ..imaging.morphology import reduced, shrink
+from ..imaging.morphology import grow, reduced, shrink
 from ..imaging.oecf import Oecf
 from ..imaging.reflectance import LUMINANCE
 from ..imaging.units import Floats, Integers, Mask
@@ -37,6 +37,7 @@ class Laid:
     varying: Mask
     unscanned_mm2: float
     unscanned_ink: float
+    ink_beyond_mm2: float  # on the sheet, but outside the reference's page
 
 
 def lay(
@@ -59,9 +60,22 @@ def lay(
     unscanned_ink = float(ink[unscanned].sum() / max(ink.sum(), 1e-6))
     redrawn = redraw(pair, picture, oecf)
     del picture
-    return Laid(pair, sheet, varying & inspected, unscanned_mm2, unscanned_ink), expect(
-        pair, redrawn
-    )
+    beyond_mm2 = _ink_beyond_mm2(surveyed, sheet)
+    laid = Laid(pair, sheet, varying & inspected, unscanned_mm2, unscanned_ink, beyond_mm2)
+    return laid, expect(pair, redrawn)
+
+
+def _ink_beyond_mm2(surveyed: SurveyedPage, page: Mask) -> float:
+    """A PDF may be cropped, or be printed on a larger sheet. Edges and shadows do not count."""
+    survey = surveyed.survey
+    margin = survey.blocks(_SURELY_SHEET_MM)
+    beyond = shrink(np.pad(surveyed.on_sheet[1:-1, 1:-1], 1), margin) & ~grow(page, margin)
+    beyond &= ~grow(surveyed.hidden, margin)
+    if not beyond.any():
+        return 0.0
+    tones = survey.coarse[beyond]
+    inked = np.count_nonzero(tones < 0.5 * np.percentile(tones, 90))
+    return float(inked * survey.coarse_pitch.area_um2 / 1e6)
 
 
 def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: Mapping) -> Mapping:

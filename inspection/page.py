@@ -33,6 +33,7 @@ from .unaided.spots import find_spots
 from .unaided.streaks import find_streaks
 
 _MOST_UNSCANNED_INK, _MOST_UNSCANNED_AREA = 0.02, 0.1
+_MOST_INK_BEYOND_MM2 = 0.2
 _DARKEST_WHITE = 0.62
 _LEAST_COMPARED = 0.2
 _MOST_APPROVED_SHEETS = 3
@@ -179,6 +180,12 @@ def _deviations(laid: Laid, paper: Paper | None, defects: list[Defect]) -> list[
     elif laid.unscanned_mm2 > _MOST_UNSCANNED_AREA * np.prod(laid.pair.picture.size_mm):
         message = f"{laid.unscanned_mm2:.0f} mm² of the page lie outside the scan"
         found.append(Deviation("partly_scanned", message))
+    if laid.ink_beyond_mm2 > _MOST_INK_BEYOND_MM2:
+        message = (
+            f"{laid.ink_beyond_mm2:.1f} mm² of ink lie outside the reference's page, where nothing "
+            "is compared; give artwork of the sheet's size, with no crop box"
+        )
+        found.append(Deviation("ink_beyond_reference", message))
     if paper and paper.reflectance < _DARKEST_WHITE and not laid.pair.is_approved:
         message = (
             f"the paper reflects only {paper.reflectance:.2f}, so it may be fogged; "

@@ -124,10 +124,7 @@ DOCUMENTS = {
         ("texlive-lang-arabic", "texnegar-xetex-bidi-leaders-glyph.pdf", "1"),
         ("octave-doc", "octave.pdf", "c1 852"),
     ),
-    # Drawn by rule from a fifth of the packages' unused folders, which was set aside by a hash of
-    # their names. Each gave the most coloured or most inked of six evenly spaced pages, if that
-    # holds its fonts, is 80 to 650 cm² large and has 1.5 % of ink, or 2 % of colour too.
-    "held-out": (
+    "scripts": (
         ("texlive-lang-french", "MiniDocMkfr.pdf", "c2"),
         ("texlive-lang-chinese", "nanicolle-doc-en.pdf", "c2"),
         ("texlive-lang-arabic", "xepersian-hm-glyph.pdf", "c10"),
@@ -158,6 +155,41 @@ DOCUMENTS = {
         ("texlive-lang-european", "slovene.pdf", "2"),
         ("texlive-lang-cyrillic", "eskd.pdf", "3"),
         ("texlive-lang-german", "dtk-bibliography.pdf", "67"),
+    ),
+    # Drawn by rule, unseen. A random file of each of texlive-science-doc's folders gave the most
+    # coloured or most inked of six evenly spaced pages, if that holds its fonts, is 80 to 650 cm²
+    # large and has 1.5 % of ink. The translated manuals gave their middle pages.
+    "held-out": (
+        ("texlive-science-doc", "guide.pdf", "c11"),
+        ("texlive-science-doc", "struktex.de.pdf", "c1"),
+        ("texlive-science-doc", "SASnRdisplay.pdf", "c15"),
+        ("texlive-science-doc", "numerica-tables.pdf", "c10"),
+        ("texlive-science-doc", "chemexec_de.pdf", "c10"),
+        ("texlive-science-doc", "simples-matrices.pdf", "c12"),
+        ("texlive-science-doc", "spbmark.pdf", "c7"),
+        ("texlive-science-doc", "pinoutikz_doc_en.pdf", "c3"),
+        ("texlive-science-doc", "physconst.pdf", "c19"),
+        ("texlive-science-doc", "stack-example.pdf", "c2"),
+        ("texlive-science-doc", "stanli.pdf", "c58"),
+        ("texlive-science-doc", "ribbonproofsmanual.pdf", "c22"),
+        ("texlive-science-doc", "eolang.pdf", "c28"),
+        ("texlive-science-doc", "ozguide.pdf", "3"),
+        ("texlive-science-doc", "skmath.pdf", "1"),
+        ("texlive-science-doc", "chemcompounds.pdf", "2"),
+        ("texlive-science-doc", "yquant-doc.pdf", "98"),
+        ("texlive-science-doc", "thermodynamics.pdf", "9"),
+        ("texlive-science-doc", "lplfitch.pdf", "1"),
+        ("texlive-science-doc", "chemsec.pdf", "4"),
+        ("texlive-science-doc", "cvss.pdf", "7"),
+        ("installation-guide-amd64", "install.ja.pdf", "63"),
+        ("installation-guide-amd64", "install.ko.pdf", "75"),
+        ("installation-guide-amd64", "install.ru.pdf", "64"),
+        ("installation-guide-amd64", "install.vi.pdf", "59"),
+        ("installation-guide-amd64", "install.zh_CN.pdf", "53"),
+        ("debian-history", "project-history.ja.pdf", "14"),
+        ("debian-history", "project-history.ko.pdf", "13"),
+        ("debian-history", "project-history.ru.pdf", "14"),
+        ("texlive-science-doc", "subtext.pdf", "2"),
     ),
 }
 SIZES_MM = (0.1, 0.15, 0.2, 0.3, 0.3, 0.3, 0.5, 1.0, 3.0)

@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+import pypdfium2
 import pytest
 from reportlab.lib.colors import black, white
 from reportlab.lib.units import mm
@@ -97,10 +98,10 @@ def test_a_screen_may_thin_a_fine_coloured_stroke_but_no_glyph_may_be_lost(tmp_p
 
 @pytest.mark.parametrize(
     ("left", "right", "followed"),
-    [(11, 17, 11), (10, 22, 10), (13, 19, 11)],
-    ids=["a dot aside", "with a blot beside it", "further aside"],
+    [(11, 17, 11), (10, 22, 10), (13, 19, 13), (19, 25, 10)],
+    ids=["a dot aside", "with a blot beside it", "three dots aside", "far aside"],
 )
-def test_a_glyph_is_followed_by_one_dot_at_most_and_never_to_a_blot(left, right, followed):
+def test_a_glyph_is_followed_by_a_few_dots_and_never_to_a_blot(left, right, followed):
     known, seen, wanted = np.zeros((3, 40, 40), np.uint8)
     known[10:30, 10:16] = seen[10:30, left:right] = wanted[10:30, followed : followed + 6] = 255
     for shift in glyph_shifts(seen, known, seen > known, Pitch(1 / PER_MM, 1 / PER_MM)):
@@ -225,3 +226,33 @@ def test_a_form_is_expected_as_it_prints_and_not_as_a_viewer_shows_it(tmp_path, 
     assert codes[90:210].min() < 64
     assert codes[120:180, 130:470].min() == 255
     assert codes[300:].min() == 255
+
+
+@pytest.mark.parametrize(
+    ("stops_mm", "verdict"), [([0.2], "pass"), ([], "fail"), ([-0.2, 0.2], "fail"), ([0.6], "fail")]
+)
+def test_a_full_stop_may_drift_a_little_but_not_be_lost_or_doubled(tmp_path, stops_mm, verdict):
+    def with_stops(shifts_mm):
+        def draw(_, text):
+            for y_mm in (26, 30, 34):
+                text(5, y_mm, PROSE if y_mm != 30 else "See the list")
+            for each in shifts_mm:
+                text(25.5 + each, 30, ".")
+
+        return drawn_pdf(tmp_path / f"{shifts_mm}.pdf", draw)
+
+    assert inspected(sheet_of(with_stops(stops_mm)), with_stops([0])).judgement.verdict == verdict
+
+
+def test_a_blot_outside_a_cropped_page_is_no_plain_pass(tmp_path):
+    whole, cropped = (
+        drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(10, 15, 9, 9)),
+        tmp_path / "b.pdf",
+    )
+    with pypdfium2.PdfDocument(whole) as pdf:
+        pdf[0].set_cropbox(0, 30 * mm, WIDTH_MM * mm, HEIGHT_MM * mm)
+        pdf.save(cropped)
+    sheet = sheet_of(whole)
+    assert inspected(sheet, cropped).judgement.verdict == "pass"
+    paint(sheet, 35, 45, 1, 1, INK)
+    assert [e.code for e in inspected(sheet, cropped).judgement.doubts] == ["ink_beyond_reference"]
