@@ -74,4 +74,4 @@ def _best_shift(seen: Integers, own: Mask, others: Mask, reach: int, drift: int)
         moved = np.roll(own, (y - drift, x - drift), (0, 1))
         if not (own & ~grow(moved, 2) & (seen > 127)).any():
             return y - drift, x - drift
-    return (row - reach, column - reach) if most > 1.001 * ink[drift, drift] else (0, 0)
+    return (row - reach, column - reach) if most > 1.001 * ink[drift, drift] + 1 else (0, 0)
