@@ -138,9 +138,9 @@ def _lost(page: Integers, known: Integers, where: Mask, design: _Design, sharp: 
 
 def _lacks_only_a_dot(lost: Mask, wanted: Floats, darkest_seen: Floats, design: _Design) -> Mask:
     """A small part of lime type may get no dot of cyan. A gap takes its yellow too."""
-    darkest = least(design.channels)
-    is_minor = local_min(wanted, 1) > local_min(darkest, 1) + _MINOR_INK
-    is_inked = local_min(darkest_seen, 1) < (1 + local_min(darkest, 1)) / 2
+    darkest = local_min(least(design.channels), 1)
+    is_minor = local_min(wanted, 1) > darkest + _MINOR_INK
+    is_inked = local_min(darkest_seen, 1) < (1 + darkest) / 2
     is_small = lost & ~large_parts(lost, _SCREEN_CELL_MM2, design.pitch)
     return np.asarray(is_small & is_minor & is_inked)
 

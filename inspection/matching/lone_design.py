@@ -9,6 +9,7 @@ import numpy as np
 
 from ...imaging.geometry import Rect
 from ...imaging.morphology import Components, distance_to, grow, local_range, smooth
+from ...imaging.units import Floats
 from .mapping import NODE_MM, Mapping
 from .refining import Ink
 
@@ -22,13 +23,14 @@ _LEAST_LIKENESS, _LEAST_GAIN = 0.8, 0.05
 
 
 def follow_lone_design(scan: Ink, known: Ink, mapping: Mapping) -> Mapping:
-    rough = _laid(known.coarsened(_PITCH_MM), scan.coarsened(_PITCH_MM), mapping)
-    is_design = local_range(rough.values, 1) > _LEAST_CONTRAST
+    rough = scan.coarsened(_PITCH_MM)
+    design = known.coarsened(_PITCH_MM).laid_over(rough, mapping)
+    is_design = local_range(design, 1) > _LEAST_CONTRAST
     pieces = Components.of(grow(is_design, rough.pitch.pixels(_APART_MM / 2)))
     labels = pieces.which(pieces.extent_px * rough.pitch.mean_mm < _LARGEST_MM + _APART_MM)
     if not labels or pieces.count < 3:
         return mapping
-    laid, nodes_mm = _laid(known, scan, mapping), mapping.nodes_mm()
+    laid, nodes_mm = known.laid_over(scan, mapping), mapping.nodes_mm()
     shift_mm = mapping.shift_mm.copy()
     for label in labels[:_MOST_PIECES]:
         own = is_design & (pieces.labels == label)
@@ -42,18 +44,13 @@ def follow_lone_design(scan: Ink, known: Ink, mapping: Mapping) -> Mapping:
     return Mapping(mapping.affine, shift_mm)
 
 
-def _laid(known: Ink, scan: Ink, mapping: Mapping) -> Ink:
-    shape = scan.values.shape
-    return Ink(mapping.onto_scan(known.values, known.pitch.mean_mm, shape, scan.pitch), scan.pitch)
-
-
-def _offset_mm(scan: Ink, laid: Ink, area: Rect, reach_mm: float) -> tuple[float, float]:
+def _offset_mm(scan: Ink, laid: Floats, area: Rect, reach_mm: float) -> tuple[float, float]:
     """From where the design in `area` is laid to where it plainly is, or nothing."""
     window, reach = scan.pitch.window(area), round(reach_mm / scan.pitch.mean_mm)
     around = window.grown(reach)
     if around != around.clipped(scan.values.shape):
         return 0, 0
-    seen, wanted = smooth(scan.values[around.slices], 1), smooth(laid.values[window.slices], 1)
+    seen, wanted = smooth(scan.values[around.slices], 1), smooth(laid[window.slices], 1)
     likeness = cv2.matchTemplate(seen, wanted, cv2.TM_CCOEFF_NORMED)
     _, best, _, (x, y) = cv2.minMaxLoc(likeness)
     if best < max(_LEAST_LIKENESS, likeness[reach, reach] + _LEAST_GAIN):

@@ -39,6 +39,9 @@ class Ink:
         size = (padded.shape[1] // factor, padded.shape[0] // factor)
         return Ink(cv2.resize(padded, size, interpolation=cv2.INTER_AREA), self.pitch.times(factor))
 
+    def laid_over(self, scan: "Ink", mapping: Mapping) -> Floats:
+        return mapping.onto_scan(self.values, self.pitch.mean_mm, scan.values.shape, scan.pitch)
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -69,11 +72,11 @@ def refine(
 
 class _Level:
     def __init__(self, scan: Ink, known: Ink, compared: Mask, mapping: Mapping) -> None:
-        self._pitch, self._seen = scan.pitch, _detail(scan.values)
+        self._scan, self._pitch, self._seen = scan, scan.pitch, _detail(scan.values)
         self._known = known.coarsened(scan.pitch.mean_mm * 0.9)
         part = Ink(compared.astype(np.float32), known.pitch).coarsened(scan.pitch.mean_mm * 0.9)
         # The map moves little within a level, so this is laid only once.
-        self._usable = cv2.erode(self._onto_scan(part, mapping), np.ones((5, 5), np.uint8))
+        self._usable = cv2.erode(part.laid_over(scan, mapping), np.ones((5, 5), np.uint8))
         (rows, columns), nodes = self._seen.shape, mapping.shift_mm.shape
         self._down = node_weights(rows, self._pitch.y_mm, nodes[0]).T
         self._across = node_weights(columns, self._pitch.x_mm, nodes[1])
@@ -132,10 +135,7 @@ class _Level:
         )
 
     def _laid(self, mapping: Mapping) -> Floats:
-        return _detail(self._onto_scan(self._known, mapping))
-
-    def _onto_scan(self, ink: Ink, mapping: Mapping) -> Floats:
-        return mapping.onto_scan(ink.values, ink.pitch.mean_mm, self._seen.shape, self._pitch)
+        return _detail(self._known.laid_over(self._scan, mapping))
 
     def _at_nodes(self, image: Floats) -> Floats:
         return np.asarray(self._down @ image @ self._across)

@@ -17,6 +17,7 @@ from .picture import (
     OTHER_PLACE,
     OTHER_SHAPE,
     Picture,
+    as_grey,
     check_size,
     kind_of,
     without_needless_colour,
@@ -148,17 +149,13 @@ def _loose(page: Any, objects: list[Any], codes: Integers, pitch_mm: float) -> I
 
     The page is drawn again with those changed, and whatever moved is marked.
     """
-    first = _grey(codes)
+    first = as_grey(codes)
     marks = _slivers(first) * np.uint8(OTHER_PLACE)
     if sum(map(_change, objects)):
-        second = _grey(_drawn(page, pitch_mm))
-        marks[cv2.subtract(second, first) > 64] |= OTHER_SHAPE
+        second = as_grey(_drawn(page, pitch_mm))
+        marks = np.maximum(marks, (cv2.subtract(second, first) > 64) * np.uint8(OTHER_SHAPE))
         marks[cv2.subtract(local_min(first, 2), second) > 24] = OTHER_PLACE
-    return np.minimum(marks, OTHER_PLACE) if marks.any() else None
-
-
-def _grey(codes: Integers) -> Integers:
-    return cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY) if codes.ndim == 3 else codes
+    return marks if marks.any() else None
 
 
 def _slivers(grey: Integers) -> Mask:

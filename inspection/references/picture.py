@@ -35,6 +35,10 @@ class Picture:
         return resampled(self.codes, (self.pitch_mm, self.pitch_mm), pitch_mm)
 
 
+def as_grey(codes: Integers) -> Integers:
+    return cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY) if codes.ndim == 3 else codes
+
+
 def check_size(width_mm: float, height_mm: float) -> None:
     size = f"{width_mm:.0f} x {height_mm:.0f} mm"
     if width_mm * height_mm > GREATEST_AREA_MM2 or max(width_mm, height_mm) > 1000:

@@ -29,7 +29,7 @@ from .design import MAP_PITCH_MM, Design, design_of
 from .fingerprint import THUMBNAIL_PITCH_MM, Fingerprint
 from .images import image_pictures
 from .pdf import PdfRenderer
-from .picture import FINEST_PITCH_MM, Picture
+from .picture import FINEST_PITCH_MM, Picture, as_grey
 
 GREATEST_BYTES = 2**30
 MOST_PAGES_SEARCHED = 200
@@ -262,7 +262,7 @@ def paper_share(picture: Picture, codes: Integers) -> Integers:
     """Grey, and about proportional to reflectance. Artwork's codes count areas of ink already."""
     if picture.kind == "approved":
         codes = cv2.LUT(codes, np.rint(255 * Oecf.srgb().lookup(8)[1]).astype(np.uint8))
-    return cv2.cvtColor(codes, cv2.COLOR_RGB2GRAY) if codes.ndim == 3 else codes
+    return as_grey(codes)
 
 
 @contextmanager
