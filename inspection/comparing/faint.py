@@ -19,6 +19,7 @@ from .tiles import Tile, gathered, tiles_over
 _SEGMENT_MM = 4.0
 _SEGMENTS, _FEWEST_GLIMPSES = 5, 4
 _STEP_ASIDE_MM = 4.0
+_ROSETTE_MM = 0.7
 _LEAST_STREAK, _LEAST_PATCH = 1.2, 2.0  # in L*
 _LEAST_SPECK, _GRAIN_MM = 3.5, 1.5
 _GREATEST_RISE = 4.0  # of those, on a noisy sheet
@@ -141,6 +142,7 @@ def _upright_streaks(
     count, total, tones = (_segment_sums(each, length) for each in (even, values, tone * even))
     is_seen = count >= 0.15 * length
     means = np.where(is_seen, total / np.maximum(count, 1), 0)
+    variance = is_seen * _segment_sums(values * values, length) / np.maximum(count, 1) - means**2
     means -= median_filter(means, (1, 2 * pitch.pixels(4.0) + 1), mode="reflect")
     padded = np.pad(
         np.where(is_seen, means, np.nan), ((_SEGMENTS // 2,) * 2, (0, 0)), constant_values=np.nan
@@ -161,6 +163,7 @@ def _upright_streaks(
         _thresholds(steps, is_known, tones, _LEAST_STREAK),
         _thresholds(grain, is_seen & np.roll(is_seen, -1, axis=0), tones, _LEAST_STREAK),
     )
+    least = np.maximum(least, _rows_of_rosettes(steps, variance, pitch))
     if leeway is not None:
         least += _segment_sums(leeway * even, length) / np.maximum(count, 1)
     is_core = np.abs(steps) > least
@@ -173,6 +176,17 @@ def _upright_streaks(
     if not steps.any():
         return np.zeros(values.shape, np.float32)
     return np.asarray(steps.repeat(length, axis=0)[: len(values)])
+
+
+def _rows_of_rosettes(steps: Floats, variance: Floats, pitch: Pitch) -> Floats:
+    """The step that one field's screens may make by themselves, whatever others of its tone do.
+
+    Their rows are light and dark by turns, and are as uneven along their length. A streak is not.
+    """
+    across = np.ones((1, 2 * pitch.pixels(_ROSETTE_MM) + 1), np.uint8)
+    opposite = np.where(steps > 0, -cv2.erode(steps, across), cv2.dilate(steps, across))
+    uneven = np.sqrt(cv2.dilate(np.maximum(variance, 0), across))
+    return np.asarray(np.minimum(2 * np.minimum(opposite, uneven), _GREATEST_RISE * _LEAST_STREAK))
 
 
 def _with_glimpses(steps: Floats, means: Floats, on_paper: Mask, least: Floats) -> Floats:

@@ -8,6 +8,8 @@ from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfgen.canvas import Canvas
 
 from printgauge.imaging.errors import ReferenceFileError
+from printgauge.imaging.geometry import Pitch
+from printgauge.inspection.comparing.faint import Residual, streaks
 from printgauge.inspection.comparing.inks import colour_numbers, learn_inks
 from printgauge.inspection.references.reference import Reference
 from support import press
@@ -198,3 +200,14 @@ def test_lime_dashes_may_miss_dots_of_cyan_but_not_all_their_ink(tmp_path):
     assert inspected(sheet, file).defects == []
     paint(sheet, 5.7 + 1.93 * 9, 15.1 + 3.07 * 4, 0.5, 0.6, PAPER, is_round=False)
     assert kinds(inspected(sheet, file)) == ["missing_ink"]
+
+
+def test_the_rows_of_one_tints_rosettes_are_no_streaks_but_a_misdirected_nozzle_is():
+    y_mm, x_mm = np.mgrid[:600, :400] * 0.17
+    values = np.random.default_rng(0).normal(0, 0.1, x_mm.shape).astype(np.float32)
+    values[:30] += 1.6 * (np.cos(x_mm * 7.4) + np.cos(y_mm * 7.4))[:30]
+    values[300:302] -= 2.5
+    values[302:304] += 2.5
+    tone = np.full_like(values, 0.3)
+    (level,) = streaks(Residual(values, tone > 0, tone, Pitch(0.17, 0.17)))
+    assert np.flatnonzero(level.any(axis=1)).tolist() == [300, 301, 302, 303]
