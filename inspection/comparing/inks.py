@@ -15,6 +15,7 @@ from ...imaging.oecf import Oecf
 from ...imaging.reflectance import LUMINANCE
 from ...imaging.units import Floats, Integers, Mask, lightness
 from ..references.design import BLACK_CODE, PAPER_CODE
+from .hues import has_its_hue
 
 USUAL_BLACK, PALEST_BLACK = 0.05, 0.17
 _LEVELS = 33  # of each channel: steps of 8 codes, and paper
@@ -27,7 +28,6 @@ _PROCESS_INKS = (
 )
 _GREEN_TAKEN_WITH_RED = (0.8, 0.45)  # at least: with all of yellow, and with none
 _OWN_TONE_MM2 = 3.0  # a colour with less flat area than this borrows from its neighbours
-_GREATEST_HUE_SHIFT_DEG, _PALE_CHROMA = 25.0, 25.0
 _DOUBT_OF_UNSEEN = 22.0  # in L*
 _STEP_TO_NEIGHBOUR = 4.0  # in L*
 _GREATEST_STEP_TO_PICTURE = 10.0  # in L*
@@ -78,10 +78,10 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: fl
     middle = (first + np.append(first[1:], len(numbers))) // 2
     for channel in range(channels):
         medians[present, channel] = seen[np.lexsort((seen[:, channel], numbers))[middle], channel]
-    is_plausible = _is_between(medians, darkest, lightest, usual)
+    is_plausible = _is_between(medians, darkest, lightest)
     gained = _with_the_sheets_gain(medians, area_mm2 >= _OWN_TONE_MM2 / 3, spread_mm)
     if gained is not None:
-        is_plausible |= _is_between(medians, _darker(gained, _LEEWAY_OF_GAINED), lightest, gained)
+        is_plausible |= _is_between(medians, _darker(gained, _LEEWAY_OF_GAINED), lightest)
     is_plausible |= _follows_a_neighbour(medians, is_plausible, area_mm2 >= _OWN_TONE_MM2)
     is_wrong = ~is_plausible & (area_mm2 >= _OWN_TONE_MM2)
     weight = np.minimum(area_mm2 / _OWN_TONE_MM2, 1) * is_plausible
@@ -111,10 +111,10 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: fl
     return Inks(*(each.astype(np.float32) for each in (tones, doubt, np.maximum(doubt, apart))))
 
 
-def _is_between(seen: Floats, darkest: Floats, lightest: Floats, like: Floats) -> Mask:
+def _is_between(seen: Floats, darkest: Floats, lightest: Floats) -> Mask:
     is_between = np.asarray(((seen <= lightest) & (seen >= darkest)).all(axis=1))
     if seen.shape[1] == 3:
-        is_between &= _has_its_hue(seen, like) & _is_of_its_family(seen)
+        is_between &= has_its_hue(seen, _all_codes())
     return is_between
 
 
@@ -179,7 +179,6 @@ def _all_codes() -> Floats:
     return np.stack(np.meshgrid(*[_LEVEL_CODES] * 3, indexing="ij"), -1).reshape(-1, 3)
 
 
-@cache
 def _renderings() -> list[Floats]:
     """Each colour as a colour-managed printer makes it, and as one that only lays down ink."""
     codes = _all_codes()
@@ -221,31 +220,3 @@ def _expectations(channels: int) -> tuple[Floats, Floats, Floats]:
     lightest = 1 - kept * least_ink + np.where(is_grey, 0.02 * (1 - least_ink), 0.08)
     leeway = 2 + np.where(is_grey, 20, 26) * np.minimum(cover.max(axis=1, keepdims=True) / 0.3, 1)
     return usual, lightest, _darker(np.min(candidates, axis=0), leeway)
-
-
-def _hues(tones: Floats) -> Floats:
-    """Each channel's L* less their mean. Stray light hides the differences among the darkest."""
-    each = lightness(tones + 0.03)
-    return np.asarray(each - each.mean(axis=1, keepdims=True))
-
-
-def _has_its_hue(seen: Floats, usual: Floats) -> Mask:
-    """A colour keeps some of its hue, and a grey takes on little."""
-    got, wanted = _hues(seen), _hues(usual)
-    chroma = np.linalg.norm(wanted, axis=1)
-    along = (got * wanted).sum(axis=1) / np.maximum(chroma, 1e-6)
-    stray = np.linalg.norm(got - wanted, axis=1)
-    # No ink is as light and as strong as a screen's cyan or green, and printers keep the lightness.
-    red, green, _ = _all_codes().T
-    due = np.where((green > 200) & (red < green - 100), np.minimum(chroma, _PALE_CHROMA), chroma)
-    return np.asarray(np.where(chroma > 10, along > 0.3 * due, True) & (stray < 12 + 0.7 * chroma))
-
-
-def _is_of_its_family(seen: Floats) -> Mask:
-    """A strong colour's hue lies near that of one rendering: red is not magenta."""
-    got, *wanted = map(_hues, (seen, *_renderings()))
-    size, chroma = np.linalg.norm(got, axis=1), np.linalg.norm(wanted, axis=2)
-    cosines = (got * wanted).sum(axis=2) / np.maximum(size * chroma, 1e-6)
-    # A screen's greens lie far outside what ink can do, and printers differ widely on them.
-    is_weak = (np.minimum(size, chroma.min(axis=0)) < 22) | (_all_codes().argmax(axis=1) == 1)
-    return np.asarray(is_weak | (cosines.max(axis=0) > np.cos(np.radians(_GREATEST_HUE_SHIFT_DEG))))

@@ -1,0 +1,36 @@
+"""Which printed colours are believed to be a working printer's rendering of the artwork."""
+
+import numpy as np
+import pytest
+
+from printgauge.imaging.oecf import Oecf
+from printgauge.inspection.comparing.hues import has_its_hue
+from support import press
+from support.artwork import drawn_pdf, inspected, kinds, sheet_of
+
+CYAN, MAGENTA, YELLOW = range(3)
+
+
+def columns_of(file, first):
+    rows = file.read_text().split("BEGIN_DATA\n")[1].split("END_DATA")[0].strip().splitlines()
+    return np.array([row.split()[first : first + 3] for row in rows], float)
+
+
+def test_every_colour_of_a_real_inkjets_chart_is_believed_as_a_real_scanner_saw_it(shared_data):
+    codes = columns_of(shared_data / "spectra" / "Pro1000_CG_Chart_522_Patches_M2.txt", 2)
+    scanned = columns_of(shared_data / "spectra" / "scanner_i1pro2.txt", 1)
+    seen = np.interp(scanned, np.arange(256), Oecf.srgb().lookup(8)[1])
+    believed = has_its_hue(seen / seen[codes.sum(axis=1).argmax()], codes)
+    assert (len(codes), codes[~believed].tolist()) == (522, [])
+
+
+@pytest.mark.parametrize(
+    ("colour", "lost"),
+    [((0, 0, 153), MAGENTA), ((0, 255, 0), CYAN), ((0, 230, 153), YELLOW), ((0, 0, 255), CYAN)],
+)
+def test_a_pages_only_colour_passes_but_not_without_one_of_its_inks(tmp_path, colour, lost):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(9, 20, 30, 20, np.divide(colour, 255)))
+    assert inspected(sheet_of(file, colour=True, spread_um=8), file).defects == []
+    planes = press.rip(file, colour=True)
+    planes[lost][round(15 * press.PER_MM) :] = False
+    assert len(kinds(inspected(press.printed(planes, 8), file))) == 1
