@@ -56,20 +56,16 @@ def list_defects(
             is_own & is_side, share, difference, found.wanted, pitch, JOINED_WITHIN_MM
         )
     groups = [g for g in groups if _is_more_than_noise(g) and not is_excused(_box(g))]
-    ghosts = [_whole("ghost", each, coarse) for each in found.ghosts]
     for image in found.streaks:
         pieces = _groups(image != 0, image != 0, image, found.wanted, coarse, 0.5)
-        # The ghost of a rule is a streak too.
-        groups += [
-            replace(p, kind="streak") for p in pieces if not any(_holds(g, p) for g in ghosts)
-        ]
+        groups += [replace(each, kind="streak") for each in pieces]
     is_flagged = grow(reduced(found.flags.share, step) > 0, 2)
     line = _Line(found.wanted, local_min(found.wanted, 1), is_flagged, coarse)
     for angle in {0.0, np.radians(skew_deg)}:
         along = np.array([np.sin(angle), np.cos(angle)])
         for direction in (along, along[::-1] * (1, -1)):
             groups = _joined_streaks(groups, direction, line)
-    groups += ghosts
+    groups += [_whole("ghost", each, coarse) for each in found.ghosts]
     groups.sort(key=lambda each: -each.area_mm2 * abs(each.difference))
     return [
         Defect(
@@ -102,11 +98,6 @@ def _whole(kind: DefectKind, image: Floats, pitch: Pitch) -> _Group:
     return _Group(
         kind, points_mm, len(rows) * pitch.area_um2 / 1e6, float(np.median(image[rows, columns]))
     )
-
-
-def _holds(outer: _Group, inner: _Group) -> bool:
-    box = _box(outer).grown(8)
-    return all(box.holds(*point) for point in inner.points_mm)
 
 
 def _hull_mm(columns: Integers, rows: Integers, pitch: Pitch) -> Floats:

@@ -17,7 +17,7 @@ from .details import detail_flags
 from .expectation import Expectation
 from .faint import Residual, pale_patches, specks, step_leeway, streaks
 from .flags import Flags
-from .ghosts import ghosts
+from .ghosts import GhostImage, ghosts, without_ghosts
 from .inks import USUAL_BLACK
 from .lightness import cube_root
 from .pair import Pair, blurred, greatest, least, luminance
@@ -67,11 +67,13 @@ def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differen
     on_scan = Residual.of(seen, wanted, expected.flat, expected.doubts.rim, pitch)
     on_scan = on_scan.without(grow(is_strong, pitch.pixels(0.5)))
     streak_steps, copies = _along_the_sheet(pair, on_scan, expected.doubts.rendering)
-    ghost_steps = [each for each, _ in copies]
+    ghost_steps = [each.steps for each in copies]
     on_scan = _rest(on_scan, ghost_steps + streak_steps)
     if abs(pair.mapping.skew_deg) >= _LEAST_SKEW_DEG:
         streak_steps += streaks(on_scan.beyond(expected.doubts.rendering))
         on_scan = _rest(on_scan, streak_steps)
+    if copies:
+        streak_steps = [without_ghosts(each, copies) for each in streak_steps if each.any()]
     is_new = ~grow(reduced(flags.share, step) > 0, pitch.pixels(0.4))
     is_rich_black = (on_scan.values < 0) & (wanted < 1.5 * USUAL_BLACK)
     spots = specks(on_scan.beyond(expected.doubts.rendering), seen) & is_new
@@ -84,7 +86,7 @@ def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differen
         for steps in (streak_steps, ghost_steps)
     )
     darkest = coarse(lambda tile: [reduced(least([e(tile) for e in expected.wanted]), step)])
-    return Differences(flags, faint_streaks, faint_ghosts, darkest, [mm for _, mm in copies])
+    return Differences(flags, faint_streaks, faint_ghosts, darkest, [e.shift_mm for e in copies])
 
 
 def _strong(difference: Floats) -> Mask:
@@ -97,16 +99,19 @@ def _strong(difference: Floats) -> Mask:
 
 def _along_the_sheet(
     pair: Pair, on_scan: Residual, doubt: Floats
-) -> tuple[list[Floats], list[tuple[Floats, tuple[float, float]]]]:
-    """The streaks, and the ghosts with their shifts. Their images are on the scan."""
+) -> tuple[list[Floats], list[GhostImage]]:
+    """The streaks and the ghosts. Their images are on the scan."""
     residual = _on_reference(pair, on_scan)
     ink = np.clip(1 - residual.tone, 0, 1) * (residual.tone > 0)
     doubt = pair.mapping.onto_reference(doubt, on_scan.pitch, ink.shape, MAP_PITCH_MM)
     codes, even = pair.picture.codes, residual.even
     found = streaks(residual, step_leeway(codes, even, doubt, _MAP_PITCH) if doubt.any() else None)
     residual = _rest(residual, found).beyond(doubt)
-    copies = [(_on_scan(pair, each), shift_mm) for each, shift_mm in ghosts(residual, ink)]
-    return [_on_scan(pair, each) for each in found], [each for each in copies if each[0].any()]
+    copies = [
+        GhostImage(_on_scan(pair, each.steps), _on_scan(pair, each.whole_copy), each.shift_mm)
+        for each in ghosts(residual, ink)
+    ]
+    return [_on_scan(pair, each) for each in found], [each for each in copies if each.steps.any()]
 
 
 def _busy(pair: Pair, expected: Expectation) -> Mask:

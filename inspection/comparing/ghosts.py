@@ -1,11 +1,13 @@
 """Faint copies of the page's own content, found by correlation."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from ...imaging.morphology import Components, grow
+from ...imaging.geometry import Window
+from ...imaging.morphology import Components, as_bytes, grow, local_max, local_min
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Mask
 from .faint import Residual
@@ -18,13 +20,33 @@ _LEAST_PEAK = 7.0  # times the correlation's own scatter
 _WINDOW_SIGMA_MM, _DETAIL_SIGMA_MM = 3.0, 0.8
 _SMALLEST_MM2 = 40.0
 _MOST_SHIFTS = 3
+_REACH_MM = 8.0  # the ghost of a rule is taken for a streak first, and lies just outside the rest
+_LEAST_EXPLAINED = 0.7
 
 
-def ghosts(residual: Residual, ink: Floats) -> Iterator[tuple[Floats, tuple[float, float]]]:
-    """Each ghost's step in L* over its ink, and elsewhere 0; and its shift from the original in mm.
+@dataclass(frozen=True, eq=False)
+class GhostImage:
+    """Its images are steps in L*."""
 
-    All is on the reference's grid.
-    """
+    steps: Floats  # over its ink, and elsewhere 0
+    whole_copy: Floats  # of all the ink that it would have in and around its box
+    shift_mm: tuple[float, float]  # from the original, on the reference
+
+
+def without_ghosts(streaks: Floats, copies: list[GhostImage]) -> Floats:
+    """The ghost of a rule is a streak too. One that only runs through a ghost stays."""
+    pieces = Components.of(streaks != 0)
+    labels, steps = pieces.labels[streaks != 0], streaks[streaks != 0]
+    is_explained = np.zeros(len(pieces.area_px), bool)
+    for copy in (each.whole_copy for each in copies):
+        due = np.where(streaks < 0, local_min(copy, 1), local_max(copy, 1))[streaks != 0]
+        share = np.bincount(labels, np.clip(due / steps, 0, 1)) / np.maximum(pieces.area_px, 1)
+        is_explained |= share > _LEAST_EXPLAINED
+    return np.asarray(streaks * ~pieces.mask(is_explained))
+
+
+def ghosts(residual: Residual, ink: Floats) -> Iterator[GhostImage]:
+    """All is on the reference's grid."""
     pitch, found = residual.pitch, np.zeros(ink.shape, bool)
     values = blurred(np.clip(residual.values, -12, 12), 0.15, pitch)
     ink, even = blurred(ink, 0.2, pitch), residual.even.astype(np.float32)
@@ -59,7 +81,16 @@ def ghosts(residual: Residual, ink: Floats) -> Iterator[tuple[Floats, tuple[floa
         shapes = Components.of((copy > 0.2) & (sure | (values / usual > 0.3)))
         mask = shapes.mask(shapes.touching(sure & residual.even))
         found |= grow(mask | sure, pitch.pixels(2 * _WINDOW_SIGMA_MM))
-        yield mask * np.float32(usual), (x * pitch.x_mm, y * pitch.y_mm)
+        box = _box_round(mask, pitch.pixels(_REACH_MM))
+        steps, whole_copy = (np.float32(usual) * each for each in (mask, copy * box))
+        yield GhostImage(steps, whole_copy, (x * pitch.x_mm, y * pitch.y_mm))
+
+
+def _box_round(mask: Mask, reach: int) -> Mask:
+    left, top, width, height = cv2.boundingRect(as_bytes(mask))
+    box = np.zeros_like(mask)
+    box[Window(left, top, left + width, top + height).grown(reach).clipped(box.shape).slices] = True
+    return box
 
 
 def _shifts(values: Floats, ink: Floats, least_px: int) -> Iterator[tuple[int, int]]:

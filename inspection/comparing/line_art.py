@@ -13,6 +13,7 @@ from ...imaging.units import Floats, Integers, Mask
 from .glyph_shifts import LARGEST_GLYPH_MM, Shift, glyph_shifts
 from .pair import Pair, disc, least, luminance, within
 from .redrawn import RedrawnArtwork
+from .screened_black import DEEPEST_SHADOW_CODE, SOLID_CODE, is_black_screened, nearly_black
 from .tiles import Plane, Tile, all_tiles, tiles_over
 
 # How far a printed edge may lie outside the reference's, beyond the sheet's own spread; and inside.
@@ -20,8 +21,6 @@ _OUTWARD_MM, _INWARD_MM = 0.085, 0.085
 _LEAST_OUTWARD_MM = 0.115
 _USUAL_SPREAD_MM, _GREATEST_SPREAD_MM = 0.03, 0.09
 _REACH_OF_APPROVED_MM = 0.13
-_SOLID_CODE = 38  # plain black ink is drawn as 35; a lighter grey is screened
-_DEEPEST_SHADOW_CODE = 12
 _REACH_OF_GREY_PX = 24
 
 
@@ -56,6 +55,7 @@ def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane])
     if isinstance(known, RedrawnArtwork):
         wanted, loose, in_picture = known.ink, known.loose, known.in_picture
         tiles = tiles_over(grow(reduced(wanted, step) > 0, 2), _REACH_OF_GREY_PX // step + 3)
+        is_screened = is_black_screened(seen, known.neutral, tiles, pitch)
     else:
         wanted, loose = np.zeros((2, *fine.shape), np.uint8)
         tiles, in_picture = all_tiles(light.shape, 3), np.zeros(light.shape, bool)
@@ -63,7 +63,10 @@ def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane])
     def sort(tile: Tile) -> tuple[float, int]:
         if isinstance(known, RedrawnArtwork):
             ink, neutral = tile.of(wanted), tile.of(known.neutral)
-            is_black = _is_black(ink, neutral, enlarged(tile.of(in_picture), step, ink.shape))
+            is_toned = enlarged(tile.of(in_picture), step, ink.shape)
+            if is_screened:
+                is_toned = is_toned | grow(nearly_black(neutral), 4)
+            is_black = _is_black(ink, neutral, is_toned)
         else:
             ink, neutral, is_black = _approved_ink([e(tile) for e in known], pair.seen.fine_step)
             tile.core_of(wanted)[:] = tile.trimmed(ink)
@@ -107,15 +110,16 @@ def _follow_glyphs(art: LineArt, tiles: list[Tile], step: int, pitch: Pitch) -> 
             shift.apply(tile.of(art.wanted))
 
 
-def _is_black(ink: Integers, neutral: Integers, in_picture: Mask) -> Mask:
-    is_shadow = in_picture & (neutral < 255 - _DEEPEST_SHADOW_CODE)
-    is_solid = grow((neutral >= 255 - _SOLID_CODE) & ~is_shadow, 2)
+def _is_black(ink: Integers, neutral: Integers, is_toned: Mask) -> Mask:
+    """Where it `is_toned`, only the deepest black prints solid."""
+    is_shadow = is_toned & (neutral < 255 - DEEPEST_SHADOW_CODE)
+    is_solid = grow((neutral >= 255 - SOLID_CODE) & ~is_shadow, 2)
     return np.asarray(is_solid | (_hairlines(ink, neutral) & ~is_shadow))
 
 
 def _hairlines(ink: Integers, neutral: Integers) -> Mask:
     """Black that is thinner than a pixel or two looks grey. A true grey has a level top."""
-    is_level = (local_range(ink, 1) <= 24) & (ink > 12) & (neutral < 255 - _SOLID_CODE)
+    is_level = (local_range(ink, 1) <= 24) & (ink > 12) & (neutral < 255 - SOLID_CODE)
     is_tinted = is_level | (cv2.subtract(ink, neutral) > 20)
     # The finest strokes of grey type have none, but are no darker than the stems beside them.
     # Nor is black ever both pale and broad.

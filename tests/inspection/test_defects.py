@@ -122,6 +122,19 @@ def test_a_ghost_of_three_lightness_units_is_found_where_it_lies(artwork, sheet)
     assert (defect.kind, centre(defect.roi_mm)[1]) == ("ghost", pytest.approx(49, abs=1.5))
 
 
+@pytest.mark.parametrize(("has_streak", "expected"), [(False, []), (True, ["streak"])])
+def test_a_rules_ghost_is_no_streak_but_a_streak_through_the_ghost_is(
+    artwork, sheet, has_streak, expected
+):
+    top, bottom, shift = (round(mm * press.PER_MM) for mm in (24, 39, 17))
+    cover = np.zeros_like(sheet)
+    cover[top + shift : bottom + shift] = 1 - sheet[top:bottom] / PAPER
+    if has_streak:
+        paint(cover, 35, 47.2, 56, 0.6, 1, is_round=False)
+    press.shade(sheet, cover[..., 0], 3)
+    assert sorted(kinds(inspected(sheet, artwork))) == ["ghost", *expected]
+
+
 @pytest.mark.parametrize(
     "change",
     [

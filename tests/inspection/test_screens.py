@@ -211,3 +211,21 @@ def test_the_rows_of_one_tints_rosettes_are_no_streaks_but_a_misdirected_nozzle_
     tone = np.full_like(values, 0.3)
     (level,) = streaks(Residual(values, tone > 0, tone, Pitch(0.17, 0.17)))
     assert np.flatnonzero(level.any(axis=1)).tolist() == [300, 301, 302, 303]
+
+
+@pytest.mark.parametrize("holes", ["screen", "scattered", "stripes"])
+def test_the_screen_of_nearly_black_type_is_no_void_but_other_holes_are(tmp_path, holes):
+    def heading(ink):
+        return drawn_pdf(tmp_path / f"{ink}.pdf", lambda _, text: text(5, 30, "Hold", ink, 24))
+
+    artwork = heading((0.137,) * 3)
+    sheet = sheet_of(artwork if holes == "screen" else heading((0, 0, 0)), spread_um=5)
+    if holes == "scattered":
+        for x_mm, y_mm in np.random.default_rng(0).uniform((5, 22), (28, 31), (1500, 2)):
+            paint(sheet, x_mm, y_mm, 0.11, 0.11, PAPER)
+    elif holes == "stripes":
+        for row in range(30):
+            paint(sheet, 17, 22 + 0.3 * row, 25, 0.06, PAPER, is_round=False)
+    samples = inspected(sheet, artwork).attributes["character_void"].samples
+    voids = [each.value for each in samples if each.roi_mm[1] > 15]
+    assert any(voids) if holes == "scattered" else bool(voids) == (holes == "stripes")
