@@ -60,7 +60,7 @@ def list_defects(
         pieces = _groups(image != 0, image != 0, image, found.wanted, coarse, 0.5)
         groups += [replace(each, kind="streak") for each in pieces]
     is_flagged = grow(reduced(found.flags.share, step) > 0, 2)
-    line = _Line(found.wanted, local_min(found.wanted, 1), is_flagged, coarse)
+    line = _Line(found.luminance, local_min(found.wanted, 1), is_flagged, coarse)
     for angle in {0.0, np.radians(skew_deg)}:
         along = np.array([np.sin(angle), np.cos(angle)])
         for direction in (along, along[::-1] * (1, -1)):
@@ -150,7 +150,7 @@ def _kind(points_mm: Floats, area_mm2: float, difference: float, tone: float) ->
 class _Line:
     """The evidence along any straight line of the coarse grid."""
 
-    wanted: Floats
+    luminance: Floats
     darkest_near: Floats  # a thin rule may lie a block to one side
     is_flagged: Mask
     pitch: Pitch
@@ -159,8 +159,8 @@ class _Line:
         """Whether most of the places on it that could show a strong streak are flagged."""
         count = self.pitch.pixels(float(np.hypot(*(end_mm - start_mm))))
         places = np.linspace(start_mm, end_mm, count) / (self.pitch.x_mm, self.pitch.y_mm)
-        columns, rows = np.clip(places, 0, np.array(self.wanted.shape[::-1]) - 1).astype(int).T
-        tone = (self.wanted if is_darker else self.darkest_near)[rows, columns]
+        columns, rows = np.clip(places, 0, np.array(self.luminance.shape[::-1]) - 1).astype(int).T
+        tone = (self.luminance if is_darker else self.darkest_near)[rows, columns]
         could_show = tone > LIGHTEST_HIDING_INK if is_darker else tone < 0.7
         return bool(2 * self.is_flagged[rows, columns][could_show].sum() >= could_show.sum())
 

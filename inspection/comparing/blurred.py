@@ -12,13 +12,14 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import enlarged, grow, local_max, local_min, reduced
+from ...imaging.morphology import enlarged, grow, local_max, local_min, local_range, reduced
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
 from .expectation import Expectation
 from .flags import Flags
 from .lightness import above_black, visible
-from .pair import Pair, blurred, disc, large_parts
+from .pair import Pair, blurred, disc, greatest, large_parts
+from .pair import least as least_of
 from .tiles import Tile, all_tiles, gathered
 
 
@@ -37,6 +38,7 @@ class _Scale:
 _FINE = _Scale(0.1, 11.0, 11.0, 0.0, 0.0, 0.035)
 _COARSE = (_Scale(0.22, 5.0, 8.0, 0.3, 0.15, 0.08), _Scale(0.7, 3.0, 5.0, 0.55, 0.3, 1.5))
 _REACH_OF_COLOUR_MM = 0.15
+_LEAST_COLOUR_EDGE, _FRINGE = 0.08, 0.25  # with paper as 1
 _KEPT_STEPS = 30_000  # to paper, in the images that are kept for the coarse scales
 _NOISE_FACTOR, _NOISE_SAMPLES = 6.0, 100_000
 _GREATEST_NOISE_STEP = 2.5  # times the least step: a noisy sheet must not excuse everything
@@ -78,10 +80,13 @@ def blurred_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
         loose = tile.of(expected.art.loose)[:: channels.fine_step, :: channels.fine_step]
         # The other doubts are under this scale's least step.
         doubts = [tile.of(causes.ink), tile.of(causes.stray_light) + tile.of(causes.rim)]
-        for *planes, kept in zip(expected.seen, expected.wanted, coarse, strict=True):
-            seen, wanted = (each(tile) for each in planes)
+        colours = [each(tile) for each in expected.wanted]
+        fringe = _fringe(colours)
+        for plane, wanted, kept in zip(expected.seen, colours, coarse, strict=True):
+            seen = plane(tile)
             np.copyto(seen, wanted, where=is_known)
             bounds = [seen, wanted, cv2.erode(wanted, near), cv2.dilate(wanted, near)]
+            np.maximum(bounds[-1], fringe, out=bounds[-1])
             bounds = [blurred(each, _FINE.sigma_mm, channels.pitch) for each in bounds]
             for image, part in zip(kept, bounds, strict=True):
                 small = tile.trimmed(reduced(part, step))
@@ -108,6 +113,14 @@ def blurred_flags(pair: Pair, expected: Expectation, flags: Flags) -> None:
         is_known = grow(reduced(flags.share, step) > 0, pitch.pixels(0.2))
         if found := _spots(partial(at_scale, scale, is_known), scale, shape, 1, pitch):
             flags.add(channels.from_coarse(found[0]), found[1])
+
+
+def _fringe(colours: list[Floats]) -> Floats | float:
+    """Where two colours meet, planes that miss each other by a dot leave a line of paper."""
+    if len(colours) == 1:
+        return 0.0
+    is_edge = local_range(greatest(colours) - least_of(colours), 1) > _LEAST_COLOUR_EDGE
+    return np.asarray(is_edge * np.float32(_FRINGE))
 
 
 def _suspects(

@@ -39,6 +39,7 @@ class Differences:
     streaks: list[Floats]  # one image for each direction
     ghosts: list[Floats]  # one for each ghost
     wanted: Floats  # the darkest channel
+    luminance: Floats  # that is wanted
     ghost_shifts_mm: list[tuple[float, float]]  # from each original to its ghost, on the reference
 
 
@@ -86,7 +87,8 @@ def _with_the_faint(pair: Pair, expected: Expectation, flags: Flags) -> Differen
         for steps in (streak_steps, ghost_steps)
     )
     darkest = coarse(lambda tile: [reduced(least([e(tile) for e in expected.wanted]), step)])
-    return Differences(flags, faint_streaks, faint_ghosts, darkest, [e.shift_mm for e in copies])
+    shifts_mm = [each.shift_mm for each in copies]
+    return Differences(flags, faint_streaks, faint_ghosts, darkest, wanted, shifts_mm)
 
 
 def _strong(difference: Floats) -> Mask:

@@ -33,6 +33,7 @@ _STEP_TO_NEIGHBOUR = 4.0  # in L*
 _GREATEST_STEP_TO_PICTURE = 10.0  # in L*
 _FINEST_SCREEN_MM, _DOT_MM = 0.17, 0.042  # 150 lines to the inch, at 600 dpi
 _DOUBT_OF_SPREAD_MM = 0.015
+_HEAVY_SPREADS_MM, _CLOSING_OF_SHADOWS = (0.03, 0.05), 8.0  # the last in L*
 _FEWEST_TINTS = 3
 _LEEWAY_OF_GAINED = 12.0  # in L*
 
@@ -78,6 +79,9 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: fl
     middle = (first + np.append(first[1:], len(numbers))) // 2
     for channel in range(channels):
         medians[present, channel] = seen[np.lexsort((seen[:, channel], numbers))[middle], channel]
+    # The shadows of a screen close first, even where too few tints show the sheet's gain.
+    closing = np.interp(spread_mm, _HEAVY_SPREADS_MM, (0, _CLOSING_OF_SHADOWS))
+    darkest = np.where(darkest < PALEST_BLACK, _darker(darkest, float(closing)), darkest)
     is_plausible = _is_between(medians, darkest, lightest)
     gained = _with_the_sheets_gain(medians, area_mm2 >= _OWN_TONE_MM2 / 3, spread_mm)
     if gained is not None:

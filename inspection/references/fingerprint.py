@@ -27,7 +27,8 @@ class Fingerprint:
     ) -> "Fingerprint":
         """`grey` is proportional to reflectance, or to the area of bare paper."""
         thumbnail = resampled(grey, pitch_mm, THUMBNAIL_PITCH_MM)
-        paper = max(float(np.percentile(thumbnail, 95)), 100)
+        usual, lightest = np.percentile(thumbnail, (95, 99.8))
+        paper = max(usual, 0.85 * lightest, 100)  # on a dark page, only the type is paper
         thumbnail = cv2.convertScaleAbs(thumbnail, alpha=255 / paper)
         small = resampled(thumbnail, (THUMBNAIL_PITCH_MM,) * 2, _FEATURE_PITCH_MM)
         sift = cv2.SIFT.create(_MOST_FEATURES, contrastThreshold=0.02)

@@ -34,7 +34,7 @@ from .picture import FINEST_PITCH_MM, Picture, as_grey
 GREATEST_BYTES = 2**30
 MOST_PAGES_SEARCHED = 200
 RENDER_SECONDS = 120
-_CACHE_FORMAT = 4  # raise it when the analysis changes
+_CACHE_FORMAT = 5  # raise it when the analysis changes
 
 
 @dataclass(frozen=True)
