@@ -22,7 +22,7 @@ from .matching.recognising import Match, compared_part
 from .matching.refining import FINE_LEVELS, Ink, refine
 from .references.design import MAP_PITCH_MM, Overview
 from .references.picture import resampled
-from .references.reference import paper_share
+from .references.reference import counts_areas, paper_share
 
 _SURELY_SHEET_MM = 5.0  # this far inside the reference's page, whatever the search for edges says
 _RIM_MM = 1.5
@@ -82,9 +82,8 @@ def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: 
     codes = picture.codes
     if codes.ndim == 3:
         codes = _tone(cv2.split(codes)) if len(channels.planes) == 3 else _printed_grey(codes)
-    known = (
-        Oecf.srgb().lookup(8)[1][codes] if picture.kind == "approved" else codes / np.float32(255)
-    )
+    is_by_area = counts_areas(picture.kind, picture.codes)
+    known = codes / np.float32(255) if is_by_area else Oecf.srgb().lookup(8)[1][codes]
     seen = _tone([reduced(each, channels.coarse_step) for each in channels.planes])
     scan, reference = (
         Ink(1 - each / np.float32(max(np.percentile(each[::4, ::4], 95), 0.4)), pitch)

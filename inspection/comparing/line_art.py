@@ -55,7 +55,7 @@ def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane])
     if isinstance(known, RedrawnArtwork):
         wanted, loose, in_picture = known.ink, known.loose, known.in_picture
         tiles = tiles_over(grow(reduced(wanted, step) > 0, 2), _REACH_OF_GREY_PX // step + 3)
-        is_screened = is_black_screened(seen, known.neutral, tiles, pitch)
+        is_screened = is_black_screened(pair.seen, seen, known.neutral, tiles)
     else:
         wanted, loose = np.zeros((2, *fine.shape), np.uint8)
         tiles, in_picture = all_tiles(light.shape, 3), np.zeros(light.shape, bool)

@@ -10,9 +10,10 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import shrink
+from ...imaging.morphology import reduced, shrink
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
+from ..channels import Channels
 from .tiles import Plane, Tile
 
 SOLID_CODE = 38  # plain black ink is drawn as 35; a lighter grey is screened
@@ -20,6 +21,7 @@ DEEPEST_SHADOW_CODE = 12
 _COARSEST_SCREEN_MM, _WITHIN_CELL_MM = 0.45, 0.12
 _LEAST_RIPPLE = 8.0  # r.m.s., of 255
 _LEAST_REPEAT, _LEAST_DIP = 0.5, -0.1  # correlations, one cell apart and between the cells
+_LEAST_CHROMA, _LEAST_COLOURED = 0.06, 0.05  # in reflectance, and as a share of the pixels
 _FEWEST_PAIRS, _MOST_SAMPLES = 150, 2000
 
 
@@ -29,7 +31,28 @@ def nearly_black(neutral: Integers) -> Mask:
     return shrink(cv2.inRange(neutral, *bounds) > 0, 1)
 
 
-def is_black_screened(seen: Plane, neutral: Integers, tiles: Sequence[Tile], pitch: Pitch) -> bool:
+def is_black_screened(
+    channels: Channels, seen: Plane, neutral: Integers, tiles: Sequence[Tile]
+) -> bool:
+    """`seen` and `neutral` are on the fine grid, as in `LineArt`."""
+    if len(channels.planes) == 3 and _has_coloured_dots(channels, neutral, tiles):
+        return True
+    return _has_lattice(seen, neutral, tiles, channels.survey.fine_pitch)
+
+
+def _has_coloured_dots(channels: Channels, neutral: Integers, tiles: Sequence[Tile]) -> bool:
+    """The screens of four inks make no plain lattice. Their holes are coloured, and voids are not."""
+
+    def chroma(tile: Tile) -> Floats:
+        inside = reduced(nearly_black(tile.of(neutral)) * np.uint8(255), channels.fine_step) == 255
+        inside = shrink(inside, 1)  # clear of the fringes of edges
+        return np.asarray(np.ptp([tile.of(each)[inside] for each in channels.planes], axis=0))
+
+    chromas = np.concatenate([np.zeros(0), *in_parallel(chroma, tiles)])
+    return bool(len(chromas) > _FEWEST_PAIRS and np.mean(chromas > _LEAST_CHROMA) > _LEAST_COLOURED)
+
+
+def _has_lattice(seen: Plane, neutral: Integers, tiles: Sequence[Tile], pitch: Pitch) -> bool:
     reach = pitch.pixels(_COARSEST_SCREEN_MM)
     lags = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, 1, -1)
 

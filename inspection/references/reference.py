@@ -34,6 +34,7 @@ from .picture import FINEST_PITCH_MM, Picture, as_grey
 GREATEST_BYTES = 2**30
 MOST_PAGES_SEARCHED = 200
 RENDER_SECONDS = 120
+_DARK_PAGE_CODE = 80
 _CACHE_FORMAT = 5  # raise it when the analysis changes
 
 
@@ -258,9 +259,14 @@ def _unpacked(kept: dict[str, Any]) -> tuple[Picture, Design]:
     )
 
 
+def counts_areas(kind: ReferenceKind, codes: Integers) -> bool:
+    """Artwork's codes count areas of ink. A dark page's screens close, and it follows sRGB."""
+    return kind == "artwork" and bool(np.median(codes[::4, ::4]) >= _DARK_PAGE_CODE)
+
+
 def paper_share(picture: Picture, codes: Integers) -> Integers:
-    """Grey, and about proportional to reflectance. Artwork's codes count areas of ink already."""
-    if picture.kind == "approved":
+    """Grey, and about proportional to reflectance."""
+    if not counts_areas(picture.kind, codes):
         codes = cv2.LUT(codes, np.rint(255 * Oecf.srgb().lookup(8)[1]).astype(np.uint8))
     return as_grey(codes)
 
