@@ -41,7 +41,7 @@ def is_black_screened(
 
 
 def _has_coloured_dots(channels: Channels, neutral: Integers, tiles: Sequence[Tile]) -> bool:
-    """The screens of four inks make no plain lattice. Their holes are coloured, and voids are not."""
+    """Four screens make no plain lattice. But their holes are coloured, and voids are not."""
 
     def chroma(tile: Tile) -> Floats:
         inside = reduced(nearly_black(tile.of(neutral)) * np.uint8(255), channels.fine_step) == 255
