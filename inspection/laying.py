@@ -16,6 +16,7 @@ from .channels import Channels
 from .comparing.expectation import Expectation, expect
 from .comparing.pair import Pair, greatest, least
 from .comparing.redrawn import redraw
+from .matching.colour_edges import colour_edges
 from .matching.lone_design import follow_lone_design
 from .matching.mapping import Mapping
 from .matching.recognising import Match, compared_part
@@ -84,7 +85,8 @@ def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: 
         codes = _tone(cv2.split(codes)) if len(channels.planes) == 3 else _printed_grey(codes)
     is_by_area = counts_areas(picture.kind, picture.codes)
     known = codes / np.float32(255) if is_by_area else Oecf.srgb().lookup(8)[1][codes]
-    seen = _tone([reduced(each, channels.coarse_step) for each in channels.planes])
+    planes = [reduced(each, channels.coarse_step) for each in channels.planes]
+    seen = _tone(planes)
     scan, reference = (
         Ink(1 - each / np.float32(max(np.percentile(each[::4, ::4], 95), 0.4)), pitch)
         for each, pitch in (
@@ -94,7 +96,10 @@ def _refined(channels: Channels, picture: Overview, zones: list[Rect], mapping: 
     )
     compared = compared_part(known.shape, MAP_PITCH_MM, zones, _RIM_MM / 3)
     mapping = follow_lone_design(scan, reference, mapping)
-    return refine(scan, reference, compared, mapping, FINE_LEVELS).mapping
+    is_colour = picture.codes.ndim == len(planes) == 3
+    hues = [*colour_edges(planes, scan.pitch, picture.codes, codes, compared)] if is_colour else []
+    del planes
+    return refine(scan, reference, compared, mapping, FINE_LEVELS, hues).mapping
 
 
 def _tone(planes: Sequence[Floats]) -> Floats:

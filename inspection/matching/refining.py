@@ -4,6 +4,7 @@ It is Lucas and Kanade's method on a grid of nodes, coarse to fine. The grid res
 pixels that disagree lose their weight, so that a defect does not pull the map towards itself.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -61,29 +62,45 @@ def refine(
     compared: Mask,
     mapping: Mapping,
     levels: tuple[tuple[float, float, int], ...],
+    others: Sequence[tuple[Ink, Ink, Mask]] = (),
 ) -> Fit:
-    """`compared` says, pixel by pixel, which parts of `known` the scan should show."""
+    """`compared` says, pixel by pixel, which parts of `known` the scan should show.
+
+    `others` are further images of those three, which pull at the same grid.
+    """
     for pitch_mm, stiffness, steps in levels:
-        level = _Level(scan.coarsened(pitch_mm), known, compared, mapping)
+        planes = [
+            _Level(seen.coarsened(pitch_mm), wanted, where, mapping)
+            for seen, wanted, where in ((scan, known, compared), *others)
+        ]
         for _ in range(steps):
-            mapping = level.step(mapping, stiffness)
-    return level.fit(mapping)
+            sums = np.sum([each.pull(mapping) for each in planes], axis=0)
+            mapping = _stepped(mapping, sums, stiffness, 1.5 * planes[0].pitch.mean_mm)
+    return planes[0].fit(mapping)
+
+
+def _stepped(mapping: Mapping, sums: Floats, stiffness: float, limit_mm: float) -> Mapping:
+    change, hold = _solved(sums, mapping.shift_mm, stiffness), sums[0] + sums[2]
+    largest = float(np.abs(change[hold >= 0.1 * hold.max()]).max())
+    change *= min(1.0, limit_mm / max(largest, 1e-9))
+    return Mapping(mapping.affine, mapping.shift_mm + change)
 
 
 class _Level:
     def __init__(self, scan: Ink, known: Ink, compared: Mask, mapping: Mapping) -> None:
-        self._scan, self._pitch, self._seen = scan, scan.pitch, _detail(scan.values)
+        self._scan, self.pitch, self._seen = scan, scan.pitch, _detail(scan.values)
         self._known = known.coarsened(scan.pitch.mean_mm * 0.9)
         part = Ink(compared.astype(np.float32), known.pitch).coarsened(scan.pitch.mean_mm * 0.9)
         # The map moves little within a level, so this is laid only once.
         self._usable = cv2.erode(part.laid_over(scan, mapping), np.ones((5, 5), np.uint8))
         (rows, columns), nodes = self._seen.shape, mapping.shift_mm.shape
-        self._down = node_weights(rows, self._pitch.y_mm, nodes[0]).T
-        self._across = node_weights(columns, self._pitch.x_mm, nodes[1])
+        self._down = node_weights(rows, self.pitch.y_mm, nodes[0]).T
+        self._across = node_weights(columns, self.pitch.x_mm, nodes[1])
         self._node_px = float(self._down.sum(axis=1).max() * self._across.sum(axis=0).max())
         self._seen_power = self._at_nodes(self._seen**2 * self._usable)
 
-    def step(self, mapping: Mapping, stiffness: float) -> Mapping:
+    def pull(self, mapping: Mapping) -> Floats:
+        """The five sums of the normal equations, at each node."""
         laid, usable = self._laid(mapping), self._usable
         # Thin strokes print bolder, and colours darker or lighter, than the reference has them.
         power, product = in_parallel(
@@ -101,7 +118,7 @@ class _Level:
         boost = np.where(is_alike, boost, 1)
         x, y = (
             cv2.Sobel(laid, cv2.CV_32F, *order, scale=1 / (8 * mm))
-            for order, mm in (((1, 0), self._pitch.x_mm), ((0, 1), self._pitch.y_mm))
+            for order, mm in (((1, 0), self.pitch.x_mm), ((0, 1), self.pitch.y_mm))
         )
         weighted_x, weighted_y = x * weight, y * weight
         pairs = (
@@ -111,13 +128,9 @@ class _Level:
             (weighted_x, error),
             (weighted_y, error),
         )
-        mm2 = self._pitch.area_um2 / 1e6
+        mm2 = self.pitch.area_um2 / 1e6
         sums = list(in_parallel(lambda each: self._at_nodes(each[0] * each[1]) * mm2, pairs))
-        change = _solved([each * boost for each in sums], mapping.shift_mm, stiffness)
-        limit_mm = 1.5 * self._pitch.mean_mm
-        largest = float(np.abs(change[sums[0] + sums[2] >= 0.1 * (sums[0] + sums[2]).max()]).max())
-        change *= min(1.0, limit_mm / max(largest, 1e-9))
-        return Mapping(mapping.affine, mapping.shift_mm + change)
+        return np.asarray(sums * boost)
 
     def fit(self, mapping: Mapping) -> Fit:
         laid, usable = self._laid(mapping), self._usable
@@ -145,7 +158,7 @@ def _detail(ink: Floats) -> Floats:
     return np.asarray(smooth(ink, 1.0) - cv2.blur(cv2.blur(ink, (7, 7)), (7, 7)))
 
 
-def _solved(sums: list[Floats], shift_mm: Floats, stiffness: float) -> Floats:
+def _solved(sums: Floats, shift_mm: Floats, stiffness: float) -> Floats:
     """The change of each node's shift. Nodes are numbered by rows, so the system is banded."""
     xx, xy, yy, x_error, y_error = (each.ravel().astype(float) for each in sums)
     bending, bands = _bending(*shift_mm.shape[:2])
