@@ -27,6 +27,7 @@ from .references.reference import counts_areas, paper_share
 
 _SURELY_SHEET_MM = 5.0  # this far inside the reference's page, whatever the search for edges says
 _RIM_MM = 1.5
+_PALEST_INK = 0.7  # of the paper
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +62,12 @@ def lay(
     unscanned_ink = float(ink[unscanned].sum() / max(ink.sum(), 1e-6))
     redrawn = redraw(pair, picture, oecf)
     del picture
-    beyond_mm2 = _ink_beyond_mm2(surveyed, sheet)
+    beyond_mm2 = _ink_beyond_mm2(channels, surveyed, sheet)
     laid = Laid(pair, sheet, varying & inspected, unscanned_mm2, unscanned_ink, beyond_mm2)
     return laid, expect(pair, redrawn)
 
 
-def _ink_beyond_mm2(surveyed: SurveyedPage, page: Mask) -> float:
+def _ink_beyond_mm2(channels: Channels, surveyed: SurveyedPage, page: Mask) -> float:
     """A PDF may be cropped, or be printed on a larger sheet. Edges and shadows do not count."""
     survey = surveyed.survey
     margin = survey.blocks(_SURELY_SHEET_MM)
@@ -74,8 +75,8 @@ def _ink_beyond_mm2(surveyed: SurveyedPage, page: Mask) -> float:
     beyond &= ~grow(surveyed.hidden, margin)
     if not beyond.any():
         return 0.0
-    tones = survey.coarse[beyond]
-    inked = np.count_nonzero(tones < 0.5 * np.percentile(tones, 90))
+    tones = least([reduced(each, channels.coarse_step)[beyond] for each in channels.planes])
+    inked = np.count_nonzero(tones < _PALEST_INK * np.percentile(tones, 90))
     return float(inked * survey.coarse_pitch.area_um2 / 1e6)
 
 

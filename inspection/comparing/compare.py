@@ -20,6 +20,7 @@ from .flags import Flags
 from .ghosts import GhostImage, ghosts, without_ghosts
 from .inks import USUAL_BLACK
 from .lightness import cube_root
+from .lost_words import lost_word_flags
 from .pair import Pair, blurred, greatest, least, luminance
 from .pale_type import pale_type_flags
 from .tiles import Plane, Tile, all_tiles, gathered, tiles_over
@@ -49,6 +50,7 @@ def compare(pair: Pair, expected: Expectation) -> Differences:
     flags.add_from(partial(crisp_flags, pair, expected), tiles)
     blurred_flags(pair, expected, flags)
     flags.add_from(partial(detail_flags, pair, expected, flags), tiles)
+    flags.add_from(partial(lost_word_flags, pair, expected), tiles)
     pale_type_flags(pair, expected, flags)
     return _with_the_faint(pair, expected, flags)
 

@@ -72,8 +72,6 @@ def detail_flags(pair: Pair, expected: Expectation, flags: Flags, tile: Tile) ->
         page, meant, left = (lightness_bytes(each) for each in (seen, wanted, grown))
         # Black is not lost by the closing of the white beside it.
         is_lighter = design.compared & (page > _PLAIN_BLACK + _bytes(_SHALLOW))
-        # Nor is a colour that is as dark as it should be.
-        is_lighter &= design.is_black | (cv2.subtract(page, meant) > _bytes(_SHALLOW / 2))
         found = _lost(page, np.maximum(meant, _PLAIN_BLACK), is_lighter, design, got)
         # The gaps of black type close as toner spreads, so light detail needs a dark ground.
         ground = lightness_bytes(blurred(wanted, 1.0, pitch) / 0.55)

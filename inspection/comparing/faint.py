@@ -160,7 +160,7 @@ def _upright_streaks(
     # A streak is the same in the next segment, and grain is not. The window's median halves it.
     grain = np.diff(means, axis=0, append=0) * (0.55 / np.sqrt(2))
     least = np.maximum(
-        _thresholds(steps, is_known, tones, _LEAST_STREAK),
+        _thresholds(steps, is_known, tones, _LEAST_STREAK, is_patterned=True),
         _thresholds(grain, is_seen & np.roll(is_seen, -1, axis=0), tones, _LEAST_STREAK),
     )
     least = np.maximum(least, _rows_of_rosettes(steps, variance, pitch))
@@ -186,7 +186,9 @@ def _rows_of_rosettes(steps: Floats, variance: Floats, pitch: Pitch) -> Floats:
     across = np.ones((1, 2 * pitch.pixels(_ROSETTE_MM) + 1), np.uint8)
     opposite = np.where(steps > 0, -cv2.erode(steps, across), cv2.dilate(steps, across))
     uneven = np.sqrt(cv2.dilate(np.maximum(variance, 0), across))
-    return np.asarray(np.minimum(2 * np.minimum(opposite, uneven), _GREATEST_RISE * _LEAST_STREAK))
+    return np.asarray(
+        np.minimum(np.minimum(2 * opposite, 1.8 * uneven), _GREATEST_RISE * _LEAST_STREAK)
+    )
 
 
 def _with_glimpses(steps: Floats, means: Floats, on_paper: Mask, least: Floats) -> Floats:
@@ -205,8 +207,22 @@ def _segment_sums(image: Floats, length: int) -> Floats:
     return np.array([image[top : top + length].sum(axis=0, dtype=np.float32) for top in tops])
 
 
+def _noise(sizes: Floats, is_patterned: bool) -> float:
+    """A screen's rows never stand out much further than most of them do, as noise would."""
+    if not sizes.size:
+        return 0.0
+    usual, high = np.percentile(sizes, (50, 95))
+    return float(min(1.48 * usual, 2 * high / _NOISE_FACTOR if is_patterned else np.inf))
+
+
 def _thresholds(
-    values: Floats, known: Mask, tone: Floats, least: float, caution: float = 1
+    values: Floats,
+    known: Mask,
+    tone: Floats,
+    least: float,
+    caution: float = 1,
+    *,
+    is_patterned: bool = False,
 ) -> Floats:
     """From the scatter of each class of tone on this sheet."""
     stride = max(1, values.size // 200_000) | 1
@@ -214,8 +230,7 @@ def _thresholds(
     sizes = np.abs(values.ravel()[::stride][sample])
     classes = np.searchsorted(_NOISE_CLASSES, tone.ravel()[::stride][sample])
     noises = [
-        1.48 * np.median(sizes[classes == each]) if np.any(classes == each) else 0
-        for each in range(len(_NOISE_CLASSES) + 1)
+        _noise(sizes[classes == each], is_patterned) for each in range(len(_NOISE_CLASSES) + 1)
     ]
     limits = np.clip(
         caution * _NOISE_FACTOR * np.array(noises, np.float32), least, _GREATEST_RISE * least

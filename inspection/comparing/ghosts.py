@@ -21,7 +21,7 @@ _WINDOW_SIGMA_MM, _DETAIL_SIGMA_MM = 3.0, 0.8
 _SMALLEST_MM2 = 40.0
 _MOST_SHIFTS = 3
 _REACH_MM = 8.0  # the ghost of a rule is taken for a streak first, and lies just outside the rest
-_LEAST_EXPLAINED = 0.7
+_LEAST_EXPLAINED = 0.5
 
 
 @dataclass(frozen=True, eq=False)

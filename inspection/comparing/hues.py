@@ -13,24 +13,24 @@ _STRAY_LIGHT = 0.03  # it hides the differences among the darkest tones
 # The artwork's hue, the least and greatest printed hue, and the least share of chroma that is kept.
 _HUES_DEG, _LOWEST_DEG, _HIGHEST_DEG, _LEAST_KEPT = np.transpose(
     [
-        (0, -8, 32, 0.25),
-        (30, 8, 55, 0.3),
-        (60, 42, 75, 0.3),
-        (90, 55, 115, 0.25),
-        (120, 66, 155, 0.15),
-        (150, 72, 195, 0.1),
-        (180, 110, 220, 0.05),
-        (210, 190, 255, 0.1),
-        (240, 220, 300, 0.1),
-        (270, 235, 325, 0.1),
-        (300, 270, 355, 0.15),
-        (330, 315, 375, 0.25),
-        (360, 352, 392, 0.25),
+        (0, -4, 22, 0.28),
+        (30, 17, 48, 0.35),
+        (60, 44, 66, 0.3),
+        (90, 53, 107, 0.2),
+        (120, 61, 153, 0.12),
+        (150, 68, 195, 0.12),
+        (165, 100, 212, 0.08),
+        (180, 160, 220, 0.1),
+        (210, 203, 242, 0.15),
+        (240, 230, 295, 0.13),
+        (270, 258, 332, 0.15),
+        (300, 300, 352, 0.22),
+        (330, 330, 367, 0.35),
+        (360, 356, 382, 0.28),
     ]
 )
-_MOST_KEPT = 1.2
-_STRONG_CHROMA = 30.0
-_CAST_OF_GREY, _CAST_OF_STRONG = 12.0, 4.0  # in L*
+_MOST_KEPT, _LEAST_CHROMA = 1.2, 2.0
+_CHROMAS, _CASTS = (0, 15, 25, 45), (12.0, 8.0, 4.0, 2.5)  # in L*: a weak colour takes on more
 
 
 def has_its_hue(seen: Floats, codes: Floats) -> Mask:
@@ -45,5 +45,5 @@ def has_its_hue(seen: Floats, codes: Floats) -> Mask:
     turned = got * np.exp(-1j * middle)
     way = np.exp(1j * np.clip(np.angle(turned), -half, half))
     nearest = way * np.clip((turned / way).real, kept * chroma, _MOST_KEPT * chroma)
-    cast = np.interp(chroma, (0, _STRONG_CHROMA), (_CAST_OF_GREY, _CAST_OF_STRONG))
-    return np.asarray(np.abs(turned - nearest) <= cast)
+    is_grey = (chroma > _CHROMAS[2]) & ((turned / way).real < _LEAST_CHROMA)
+    return np.asarray((np.abs(turned - nearest) <= np.interp(chroma, _CHROMAS, _CASTS)) & ~is_grey)

@@ -13,7 +13,7 @@ from ...imaging.units import Floats, Integers, Mask
 from .glyph_shifts import LARGEST_GLYPH_MM, Shift, glyph_shifts
 from .pair import Pair, disc, least, luminance, within
 from .redrawn import RedrawnArtwork
-from .screened_black import DEEPEST_SHADOW_CODE, SOLID_CODE, is_black_screened, nearly_black
+from .screened_black import DEEPEST_SHADOW_CODE, SOLID_CODE, near_blacks, screened_blacks
 from .tiles import Plane, Tile, all_tiles, tiles_over
 
 # How far a printed edge may lie outside the reference's, beyond the sheet's own spread; and inside.
@@ -55,7 +55,7 @@ def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane])
     if isinstance(known, RedrawnArtwork):
         wanted, loose, in_picture = known.ink, known.loose, known.in_picture
         tiles = tiles_over(grow(reduced(wanted, step) > 0, 2), _REACH_OF_GREY_PX // step + 3)
-        is_screened = is_black_screened(pair.seen, seen, known.neutral, tiles)
+        is_screened = screened_blacks(pair.seen, seen, known.neutral, tiles)
     else:
         wanted, loose = np.zeros((2, *fine.shape), np.uint8)
         tiles, in_picture = all_tiles(light.shape, 3), np.zeros(light.shape, bool)
@@ -64,8 +64,8 @@ def line_art(pair: Pair, paper: Floats, known: RedrawnArtwork | Sequence[Plane])
         if isinstance(known, RedrawnArtwork):
             ink, neutral = tile.of(wanted), tile.of(known.neutral)
             is_toned = enlarged(tile.of(in_picture), step, ink.shape)
-            if is_screened:
-                is_toned = is_toned | grow(nearly_black(neutral), 4)
+            if is_screened.any():
+                is_toned = is_toned | grow(is_screened[near_blacks(neutral, pitch)], 4)
             is_black = _is_black(ink, neutral, is_toned)
         else:
             ink, neutral, is_black = _approved_ink([e(tile) for e in known], pair.seen.fine_step)

@@ -30,6 +30,7 @@ _SURE_AGREEMENT = 0.9
 _MOST_TRIED = 4
 _LEAST_HUE_ERROR = 100.0  # a few blocks of quite another colour
 _LEAST_OVERLAP = 0.6
+_DARK_PAGE_INK = 0.7
 _RIM_MM = 2.5  # a sheet's edge may lie this far inside the page
 _THUMBNAIL_PITCH = Pitch(THUMBNAIL_PITCH_MM, THUMBNAIL_PITCH_MM)
 
@@ -172,8 +173,13 @@ def _closest_twin(
     is_seen = mapping.onto_reference(
         np.ones_like(scan.values), scan.pitch, shape, THUMBNAIL_PITCH_MM
     )
+    # On a dark page it is the light type that prints weaker or bolder than it is drawn.
+    ground = float(np.median(known) > _DARK_PAGE_INK)
+    laid, due = (laid - ground) * is_seen, known - ground
     gain = np.clip(
-        np.vdot(laid, known) / max(np.vdot(smooth(known, 0.6) * is_seen, known), 1e-6), 0.5, 2
+        np.vdot(laid, due) / max(np.vdot(smooth(due, 0.6) * is_seen, due), 1e-6),
+        0.5 - 0.4 * ground,
+        2,
     )
 
     def compared(candidate: _Candidate) -> Mask:
@@ -195,7 +201,8 @@ def _closest_twin(
             own, known = (twin, other) if theirs < ours else (own, known)
         elif differs.any():
             errors = [
-                np.abs(gain * smooth(each, 0.6) - laid)[differs].sum() for each in (known, other)
+                np.abs(gain * smooth(each - ground, 0.6) - laid)[differs].sum()
+                for each in (known, other)
             ]
             if errors[1] < errors[0]:
                 own, known = twin, other
