@@ -15,7 +15,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pypdfium2 as pdfium
-from inspection_trial import press, sheets
+from inspection_trial import press
+from trial_pages import sheets
 
 from printgauge.charts.printer.drawing import drawn_test_page
 from printgauge.imaging.geometry import Pitch

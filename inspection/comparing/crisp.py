@@ -32,6 +32,7 @@ _LEAST_SEED_UM2 = 5000
 _SLIGHT_SPREAD_MM = 0.02
 _LEAST_BLOT_MM, _PALE_GROUND = 0.2, 0.78
 _BARE, _FULL, _SOLID_SHARE = 65, 150, 0.65
+_SHORTEST_GAP_MM = 0.2
 _PALE, _PALE_IN_GREY, _OPEN_SHARE, _DEEP_TONE = 110, 145, 0.05, 0.45
 _RIM_DARKNESS = 0.7  # a paler pixel at the very bound is the soft edge of a stroke
 _LEAST_HOLE_MM, _WALL_OF_HOLE = 0.17, 75  # a thin wall of ink looks pale
@@ -143,11 +144,13 @@ def _gaps_in_colour(
     survey, step = pair.survey, pair.survey.coarse_factor // pair.survey.fine_factor
     inside = cv2.erode(as_bytes(art.wanted > 170), disc(1)).view(bool) & art.is_colour
     is_deep = enlarged(tone < _DEEP_TONE, pair.seen.fine_step, inside.shape)  # yellow is not
-    strokes = inside
+    is_bare = is_deep & (darkest_near < _BARE)
+    gaps = inside & is_bare
     if len(pair.seen.planes) == 3:  # a fine stroke is as solid as the stems beside it
-        full = cv2.erode(as_bytes(art.wanted > _FULL), np.ones((2, 2), np.uint8))
-        strokes = inside | (full.view(bool) & art.is_colour)
-    gaps = strokes & is_deep & (darkest_near < _BARE)
+        fine = cv2.erode(as_bytes(art.wanted > _FULL), np.ones((2, 2), np.uint8)).view(bool)
+        if (fine := fine & art.is_colour & is_bare).any():
+            pieces = Components.of(fine)  # its tip may lose a dot or two
+            gaps |= pieces.mask(pieces.extent_px >= survey.fine_pitch.pixels(_SHORTEST_GAP_MM))
     if not gaps.any():
         return np.asarray(gaps)
     # Printed in black, most colours are screens, even where spread has nearly closed them.

@@ -163,7 +163,7 @@ def _upright_streaks(
         _thresholds(steps, is_known, tones, _LEAST_STREAK, is_patterned=True),
         _thresholds(grain, is_seen & np.roll(is_seen, -1, axis=0), tones, _LEAST_STREAK),
     )
-    least = np.maximum(least, _rows_of_rosettes(steps, variance, pitch))
+    least = np.maximum(least, _rows_of_rosettes(steps, variance, count, pitch))
     if leeway is not None:
         least += _segment_sums(leeway * even, length) / np.maximum(count, 1)
     is_core = np.abs(steps) > least
@@ -178,17 +178,17 @@ def _upright_streaks(
     return np.asarray(steps.repeat(length, axis=0)[: len(values)])
 
 
-def _rows_of_rosettes(steps: Floats, variance: Floats, pitch: Pitch) -> Floats:
+def _rows_of_rosettes(steps: Floats, variance: Floats, count: Floats, pitch: Pitch) -> Floats:
     """The step that one field's screens may make by themselves, whatever others of its tone do.
 
     Their rows are light and dark by turns, and are as uneven along their length. A streak is not.
+    Between lines of type, a segment's `count` of pixels is too small to even them out.
     """
     across = np.ones((1, 2 * pitch.pixels(_ROSETTE_MM) + 1), np.uint8)
     opposite = np.where(steps > 0, -cv2.erode(steps, across), cv2.dilate(steps, across))
     uneven = np.sqrt(cv2.dilate(np.maximum(variance, 0), across))
-    return np.asarray(
-        np.minimum(np.minimum(2 * opposite, 1.8 * uneven), _GREATEST_RISE * _LEAST_STREAK)
-    )
+    rows, chance = np.minimum(2 * opposite, 1.8 * uneven), 3 * uneven / np.sqrt(count + 1)
+    return np.asarray(np.minimum(np.maximum(rows, chance), _GREATEST_RISE * _LEAST_STREAK))
 
 
 def _with_glimpses(steps: Floats, means: Floats, on_paper: Mask, least: Floats) -> Floats:

@@ -1,9 +1,13 @@
 """Dark pages, and colours that meet or print solid."""
 
-from support.artwork import HEIGHT_MM, WIDTH_MM, drawn_pdf, inspected, kinds, sheet_of
-from support.press import PAPER, Scanner, paint
+import numpy as np
+import pypdfium2
+import pytest
 
-INK = 0.03
+from support.artwork import HEIGHT_MM, PROSE, WIDTH_MM, drawn_pdf, inspected, kinds, sheet_of
+from support.press import PAPER, Scanner, paint, shade
+
+INK, BLACK = 0.03, (0, 0, 0)
 
 
 def test_a_dark_page_with_light_type_is_recognised_under_a_white_lid(tmp_path):
@@ -60,3 +64,72 @@ def test_a_dark_red_may_darken_where_toner_spreads_but_not_turn_black(tmp_path):
     )
     assert inspected(sheet_of(red, colour=True, spread_um=30), red).defects == []
     assert inspected(sheet_of(black, colour=True, spread_um=30), red).defects != []
+
+
+@pytest.mark.parametrize(
+    ("ink", "ground"), [((0.1, 0.55, 0.2), BLACK), ((0, 0.5, 0.5), (0, 0, 0.35))]
+)
+def test_a_lost_line_of_small_type_on_a_dark_ground_fails(tmp_path, ink, ground):
+    def page(words):
+        def draw(box, text):
+            box(5, 12, 52, 18, ground)
+            text(7, 17, "Total due by May", ink, 6)
+            text(7, 25, words, ink, 6)
+
+        return drawn_pdf(tmp_path / f"{len(words)}.pdf", draw)
+
+    good, bad = page("Amount 1834.50"), page("")
+    verdicts = [inspected(sheet_of(e, colour=True), good).judgement.verdict for e in (good, bad)]
+    assert verdicts == ["pass", "fail"]
+
+
+@pytest.mark.parametrize("tint", [(0.55, 0.7, 0.9), (0.7, 0.55, 0.4)])
+def test_a_fine_faint_streak_is_found_within_a_tint_of_several_inks(tmp_path, tint):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(5, 12, 60, 40, tint))
+    sheet = sheet_of(file, colour=True)
+    assert inspected(sheet, file).defects == []
+    cover = np.zeros_like(sheet)
+    paint(cover, 30, 32, 0.3, 40, 1, is_round=False)
+    shade(sheet, cover[..., 0], 3)
+    assert kinds(inspected(sheet, file)) == ["streak"]
+
+
+def test_an_edge_between_colours_of_like_darkness_is_followed(tmp_path):
+    def draw(box, _):
+        box(0, 12, WIDTH_MM, 20, (0.5, 0.5, 0.75))
+        box(0, 32, WIDTH_MM, 28, (0.75, 0.27, 0.37))
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    sheet = sheet_of(file, colour=True, spread_um=30)
+    assert [inspected(sheet, file, Scanner(seed)).defects for seed in range(2)] == [[], []]
+
+
+def test_a_screened_panel_leaves_solid_type_of_its_tone_its_samples(tmp_path):
+    def page(ink):
+        def draw(box, text):
+            box(5, 12, 26, 20, (0.12,) * 3)
+            text(35, 25, "HIB", ink, 30)
+
+        return drawn_pdf(tmp_path / f"{ink}.pdf", draw)
+
+    samples = (
+        inspected(sheet_of(page(BLACK)), page((0.12,) * 3)).attributes["character_void"].samples
+    )
+    assert sum(each.roi_mm[1] > 12 for each in samples) == 3
+
+
+def test_dark_pages_that_differ_in_one_digit_are_told_apart(tmp_path):
+    file = tmp_path / "tickets.pdf"
+    with pypdfium2.PdfDocument.new() as tickets:
+        for seat in ("13", "18"):
+
+            def draw(box, text, seat=seat):
+                box(0, 0, WIDTH_MM, HEIGHT_MM, (0, 0, 0.3))
+                for row, words in enumerate((PROSE, f"Row A {seat}", "Doors open at seven")):
+                    text(5, 15 + 14 * row, words, (1, 1, 1))
+
+            tickets.import_pages(pypdfium2.PdfDocument(drawn_pdf(tmp_path / f"{seat}.pdf", draw)))
+        tickets.save(file)
+    for page in (1, 2):
+        record = inspected(sheet_of(file, page, colour=True), file, Scanner(margin_mm=4))
+        assert record.reference.page == page

@@ -16,6 +16,18 @@ def columns_of(file, first):
     return np.array([row.split()[first : first + 3] for row in rows], float)
 
 
+@pytest.mark.parametrize(
+    ("meant", "printed"),
+    [((1, 0, 0), (1, 0.5, 0)), ((0.5, 0, 0.5), (0.55, 0, 0.15)), ((0, 0, 1), (0.6, 0, 0.8))],
+)
+def test_a_field_of_the_next_hue_fails(tmp_path, meant, printed):
+    good, bad = (
+        drawn_pdf(tmp_path / f"{ink}.pdf", lambda box, _, ink=ink: box(9, 20, 30, 12, ink))
+        for ink in (meant, printed)
+    )
+    assert inspected(sheet_of(bad, colour=True), good).judgement.verdict == "fail"
+
+
 def test_every_colour_of_a_real_inkjets_chart_is_believed_as_a_real_scanner_saw_it(shared_data):
     codes = columns_of(shared_data / "spectra" / "Pro1000_CG_Chart_522_Patches_M2.txt", 2)
     scanned = columns_of(shared_data / "spectra" / "scanner_i1pro2.txt", 1)

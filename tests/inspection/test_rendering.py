@@ -244,7 +244,8 @@ def test_a_full_stop_may_drift_a_little_but_not_be_lost_or_doubled(tmp_path, sto
     assert inspected(sheet_of(with_stops(stops_mm)), with_stops([0])).judgement.verdict == verdict
 
 
-def test_a_blot_outside_a_cropped_page_is_no_plain_pass(tmp_path):
+@pytest.mark.parametrize("reflectance", [INK, 0.5, (0.8, 0.72, 0.05)])
+def test_a_blot_outside_a_cropped_page_is_no_plain_pass(tmp_path, reflectance):
     whole, cropped = (
         drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(10, 15, 9, 9)),
         tmp_path / "b.pdf",
@@ -252,7 +253,7 @@ def test_a_blot_outside_a_cropped_page_is_no_plain_pass(tmp_path):
     with pypdfium2.PdfDocument(whole) as pdf:
         pdf[0].set_cropbox(0, 30 * mm, WIDTH_MM * mm, HEIGHT_MM * mm)
         pdf.save(cropped)
-    sheet = sheet_of(whole)
+    sheet = sheet_of(whole, colour=True)
     assert inspected(sheet, cropped).judgement.verdict == "pass"
-    paint(sheet, 35, 45, 1, 1, INK)
+    paint(sheet, 35, 45, 1, 1, reflectance)
     assert [e.code for e in inspected(sheet, cropped).judgement.doubts] == ["ink_beyond_reference"]

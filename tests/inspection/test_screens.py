@@ -213,7 +213,7 @@ def test_the_rows_of_one_tints_rosettes_are_no_streaks_but_a_misdirected_nozzle_
     assert np.flatnonzero(level.any(axis=1)).tolist() == [300, 301, 302, 303]
 
 
-@pytest.mark.parametrize("holes", ["screen", "scattered", "stripes"])
+@pytest.mark.parametrize("holes", ["screen", "scattered", "stripes", "coarse lattice"])
 def test_the_screen_of_nearly_black_type_is_no_void_but_other_holes_are(tmp_path, holes):
     def heading(ink):
         return drawn_pdf(tmp_path / f"{ink}.pdf", lambda _, text: text(5, 30, "Hold", ink, 24))
@@ -226,6 +226,9 @@ def test_the_screen_of_nearly_black_type_is_no_void_but_other_holes_are(tmp_path
     elif holes == "stripes":
         for row in range(30):
             paint(sheet, 17, 22 + 0.3 * row, 25, 0.06, PAPER, is_round=False)
+    elif holes == "coarse lattice":
+        for x_mm, y_mm in np.mgrid[5:28:0.4, 22:31:0.4].reshape(2, -1).T:
+            paint(sheet, x_mm, y_mm, 0.15, 0.15, PAPER)
     samples = inspected(sheet, artwork).attributes["character_void"].samples
     voids = [each.value for each in samples if each.roi_mm[1] > 15]
-    assert any(voids) if holes == "scattered" else bool(voids) == (holes == "stripes")
+    assert any(voids) if holes == "scattered" else bool(voids) == (holes != "screen")
