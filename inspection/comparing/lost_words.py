@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...imaging.morphology import enlarged, grow, reduced
+from ...imaging.morphology import enlarged, grow, reduced, shrink
 from ...imaging.units import Floats
 from .expectation import Expectation
 from .flags import Found
@@ -12,6 +12,7 @@ from .pair import Pair, blurred, large_parts, luminance
 from .tiles import Tile
 
 _STROKE_MM, _GROUND_MM, _WORD_MM = 0.1, 0.4, 0.6
+_RIM_MM = 1.5  # the page's own edge is placed less surely than its design
 _DARK_GROUND = 0.25
 _LEAST_RIPPLE = 1.5  # r.m.s. in L*, over all channels
 _LEAST_KEPT = 0.1
@@ -22,7 +23,8 @@ def lost_word_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
     """Where next to nothing of the design's ripple is found in the scan's."""
     art, pitch, step = expected.art, pair.seen.pitch, pair.seen.coarse_step
     fine = step * pair.seen.fine_step
-    where = tile.of(art.is_colour)[::fine, ::fine] & tile.of(pair.compared)
+    compared = shrink(tile.of(pair.compared), pair.survey.blocks(_RIM_MM))
+    where = tile.of(art.is_colour)[::fine, ::fine] & compared
     if not (where := where & ~tile.of(expected.flat) & ~tile.of(art.in_picture)).any():
         return
     wanted, coarse = [each(tile) for each in expected.wanted], pair.survey.coarse_pitch
@@ -37,10 +39,10 @@ def lost_word_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
 
     meant, got = np.array([*map(ripple, wanted)]), [ripple(each(tile)) for each in expected.seen]
     due, both = (
-        blurred(reduced((meant * each).sum(axis=0), step), _WORD_MM, coarse)
+        blurred(reduced((meant * each).sum(axis=0), step) * compared, _WORD_MM, coarse)
         for each in (meant, got)
     )
-    is_lost = is_dark & tile.of(pair.compared) & ~tile.of(art.in_picture)
+    is_lost = is_dark & compared & ~tile.of(art.in_picture)
     is_lost &= (due > _LEAST_RIPPLE**2) & (np.abs(both) < _LEAST_KEPT * due)
     is_lost &= ~grow(reduced(tile.of(art.loose), fine) > 0, 3)
     if (is_lost := large_parts(is_lost, _SMALLEST_MM2, coarse)).any():

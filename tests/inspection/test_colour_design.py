@@ -89,7 +89,7 @@ def test_a_fine_faint_streak_is_found_within_a_tint_of_several_inks(tmp_path, ti
     sheet = sheet_of(file, colour=True)
     assert inspected(sheet, file).defects == []
     cover = np.zeros_like(sheet)
-    paint(cover, 30, 32, 0.3, 40, 1, is_round=False)
+    paint(cover, 20.1, 32, 0.3, 40, 1, is_round=False)
     shade(sheet, cover[..., 0], 3)
     assert kinds(inspected(sheet, file)) == ["streak"]
 
