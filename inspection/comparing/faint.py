@@ -19,7 +19,7 @@ from .tiles import Tile, gathered, tiles_over
 _SEGMENT_MM = 4.0
 _SEGMENTS, _FEWEST_GLIMPSES = 5, 4
 _STEP_ASIDE_MM = 4.0
-_ROSETTE_MM = 0.7
+_ROSETTE_MM, _NARROWEST_TINT_MM = 0.7, 1.5
 _LEAST_STREAK, _LEAST_PATCH = 1.2, 2.0  # in L*
 _LEAST_SPECK, _GRAIN_MM = 3.5, 1.5
 _GREATEST_RISE = 4.0  # of those, on a noisy sheet
@@ -166,7 +166,10 @@ def _upright_streaks(
     least = np.maximum(least, _rows_of_rosettes(steps, variance, count, pitch))
     if leeway is not None:
         least += _segment_sums(leeway * even, length) / np.maximum(count, 1)
-    is_core = np.abs(steps) > least
+    # In a sliver of a tint, there is nothing beside a row of its screen to compare it with.
+    across = np.ones((1, pitch.pixels(_NARROWEST_TINT_MM) | 1), np.uint8)
+    is_wide = cv2.morphologyEx(as_bytes(is_seen), cv2.MORPH_OPEN, across).view(bool)
+    is_core = (np.abs(steps) > least) & (is_wide | (tones > _NOISE_CLASSES[-1]))
     runs = Components.of(np.abs(steps) > 0.6 * least)
     is_streak = runs.touching(is_core) & (runs.boxes[:, 3] >= 4)
     strongest = cv2.dilate(np.abs(steps), np.ones((1, 5), np.uint8))
@@ -187,7 +190,10 @@ def _rows_of_rosettes(steps: Floats, variance: Floats, count: Floats, pitch: Pit
     across = np.ones((1, 2 * pitch.pixels(_ROSETTE_MM) + 1), np.uint8)
     opposite = np.where(steps > 0, -cv2.erode(steps, across), cv2.dilate(steps, across))
     uneven = np.sqrt(cv2.dilate(np.maximum(variance, 0), across))
-    rows, chance = np.minimum(2 * opposite, 1.8 * uneven), 3 * uneven / np.sqrt(count + 1)
+    rows, chance = (
+        np.minimum(2 * opposite, 1.8 * uneven),
+        uneven * np.maximum(3 / np.sqrt(count + 1), 1.3),
+    )
     return np.asarray(np.minimum(np.maximum(rows, chance), _GREATEST_RISE * _LEAST_STREAK))
 
 
@@ -224,13 +230,14 @@ def _thresholds(
     *,
     is_patterned: bool = False,
 ) -> Floats:
-    """From the scatter of each class of tone on this sheet."""
+    """From the scatter of each class of tone on this sheet. The darkest has no even pattern."""
     stride = max(1, values.size // 200_000) | 1
     sample = known.ravel()[::stride]
     sizes = np.abs(values.ravel()[::stride][sample])
     classes = np.searchsorted(_NOISE_CLASSES, tone.ravel()[::stride][sample])
     noises = [
-        _noise(sizes[classes == each], is_patterned) for each in range(len(_NOISE_CLASSES) + 1)
+        _noise(sizes[classes == each], is_patterned and each > 0)
+        for each in range(len(_NOISE_CLASSES) + 1)
     ]
     limits = np.clip(
         caution * _NOISE_FACTOR * np.array(noises, np.float32), least, _GREATEST_RISE * least

@@ -47,5 +47,7 @@ def lost_word_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
     is_lost &= ~grow(reduced(tile.of(art.loose), fine) > 0, 3)
     if (is_lost := large_parts(is_lost, _SMALLEST_MM2, coarse)).any():
         errors = np.array([e(tile) - w for e, w in zip(expected.seen, wanted, strict=True)])
-        error = np.take_along_axis(errors, np.abs(meant).argmax(axis=0)[None], 0)[0]
-        yield enlarged(is_lost, step, error.shape) & (np.abs(error) > USUAL_BLACK), error
+        strongest = np.abs(meant).argmax(axis=0)[None]
+        error, stroke = (np.take_along_axis(each, strongest, 0)[0] for each in (errors, meant))
+        is_stroke = (np.abs(stroke) > _LEAST_RIPPLE) & (error * np.sign(stroke) < -USUAL_BLACK)
+        yield enlarged(is_lost, step, error.shape) & is_stroke, error

@@ -261,7 +261,7 @@ def _unpacked(kept: dict[str, Any]) -> tuple[Picture, Design]:
 
 def counts_areas(kind: ReferenceKind, codes: Integers) -> bool:
     """Artwork's codes count areas of ink. A dark page's screens close, and it follows sRGB."""
-    return kind == "artwork" and bool(np.median(codes[::4, ::4]) >= _DARK_PAGE_CODE)
+    return kind == "artwork" and bool(np.median(as_grey(codes[::4, ::4])) >= _DARK_PAGE_CODE)
 
 
 def paper_share(picture: Picture, codes: Integers) -> Integers:
