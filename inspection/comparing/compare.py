@@ -15,7 +15,8 @@ from .blurred import blurred_flags
 from .crisp import crisp_flags
 from .details import detail_flags
 from .expectation import Expectation
-from .faint import Residual, pale_patches, specks, step_leeway, streaks
+from .faint import Residual, pale_patches, specks
+from .faint_streaks import step_leeway, streaks
 from .flags import Flags
 from .ghosts import GhostImage, ghosts, without_ghosts
 from .inks import USUAL_BLACK

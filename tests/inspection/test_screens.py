@@ -9,7 +9,8 @@ from reportlab.pdfgen.canvas import Canvas
 
 from printgauge.imaging.errors import ReferenceFileError
 from printgauge.imaging.geometry import Pitch
-from printgauge.inspection.comparing.faint import Residual, streaks
+from printgauge.inspection.comparing.faint import Residual
+from printgauge.inspection.comparing.faint_streaks import streaks
 from printgauge.inspection.comparing.inks import colour_numbers, learn_inks
 from printgauge.inspection.references.reference import Reference
 from support import press
