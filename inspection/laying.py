@@ -75,8 +75,10 @@ def _ink_beyond_mm2(channels: Channels, surveyed: SurveyedPage, page: Mask) -> f
     beyond &= ~grow(surveyed.hidden, margin)
     if not beyond.any():
         return 0.0
-    tones = least([reduced(each, channels.coarse_step)[beyond] for each in channels.planes])
-    inked = np.count_nonzero(tones < _PALEST_INK * np.percentile(tones, 90))
+    tones = least([reduced(each, channels.coarse_step) for each in channels.planes])
+    # A white lid may be lighter than the stock, and the page may be printed all over.
+    outside, inside = (np.percentile(tones[e], 90) if e.any() else 1 for e in (beyond, page))
+    inked = np.count_nonzero(tones[beyond] < _PALEST_INK * np.clip(inside, 0.6 * outside, outside))
     return float(inked * survey.coarse_pitch.area_um2 / 1e6)
 
 

@@ -29,13 +29,16 @@ _HUES_DEG, _LOWEST_DEG, _HIGHEST_DEG, _LEAST_KEPT = np.transpose(
         (360, 356, 382, 0.28),
     ]
 )
-_MOST_KEPT, _LEAST_CHROMA = 1.2, 2.0
+_MOST_KEPT = 1.2
+_LIGHTNESSES, _LEAST_CHROMAS = (30, 45), (0.8, 2.0)  # a scanner sees little hue in the dark
+_WEAKEST_COLOUR = 12.0
 _CHROMAS, _CASTS = (0, 15, 25, 45), (12.0, 8.0, 4.0, 2.5)  # in L*: a weak colour takes on more
 
 
 def has_its_hue(seen: Floats, codes: Floats) -> Mask:
     """Both are (colours, 3): reflectance with paper as 1, and the artwork's sRGB codes."""
-    got = lightness(seen + _STRAY_LIGHT) @ _TO_HUE_PLANE
+    channels = lightness(seen + _STRAY_LIGHT)
+    got = channels @ _TO_HUE_PLANE
     meant = codes * (100 / 255) @ _TO_HUE_PLANE
     hue_deg, chroma = np.angle(meant, deg=True) % 360, np.abs(meant)
     low, high, kept = (
@@ -45,5 +48,6 @@ def has_its_hue(seen: Floats, codes: Floats) -> Mask:
     turned = got * np.exp(-1j * middle)
     way = np.exp(1j * np.clip(np.angle(turned), -half, half))
     nearest = way * np.clip((turned / way).real, kept * chroma, _MOST_KEPT * chroma)
-    is_grey = (chroma > _CHROMAS[2]) & ((turned / way).real < _LEAST_CHROMA)
+    least_chroma = np.interp(channels.mean(axis=1), _LIGHTNESSES, _LEAST_CHROMAS)
+    is_grey = (chroma > _WEAKEST_COLOUR) & ((turned / way).real < least_chroma)
     return np.asarray((np.abs(turned - nearest) <= np.interp(chroma, _CHROMAS, _CASTS)) & ~is_grey)

@@ -32,12 +32,13 @@ def lost_word_flags(pair: Pair, expected: Expectation, tile: Tile) -> Found:
     if not (where & is_dark).any():
         return
 
-    def ripple(plane: Floats) -> Floats:
-        tone = lightness_bytes(np.maximum(blurred(plane, _STROKE_MM, pitch), USUAL_BLACK))
+    def ripple(plane: Floats, black: float = 0) -> Floats:
+        tone = lightness_bytes(np.maximum(blurred(plane, _STROKE_MM, pitch), black))
         tone = tone * np.float32(1 / BYTES_PER_LIGHTNESS)
         return np.asarray(tone - blurred(tone, _GROUND_MM, pitch))
 
-    meant, got = np.array([*map(ripple, wanted)]), [ripple(each(tile)) for each in expected.seen]
+    meant = np.array([ripple(each, USUAL_BLACK) for each in wanted])
+    got = [ripple(each(tile)) for each in expected.seen]
     due, both = (
         blurred(reduced((meant * each).sum(axis=0), step) * compared, _WORD_MM, coarse)
         for each in (meant, got)

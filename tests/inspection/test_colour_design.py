@@ -133,3 +133,12 @@ def test_dark_pages_that_differ_in_one_digit_are_told_apart(tmp_path):
     for page in (1, 2):
         record = inspected(sheet_of(file, page, colour=True), file, Scanner(margin_mm=4))
         assert record.reference.page == page
+
+
+def test_dim_type_on_a_ground_that_prints_darker_than_black_ink_is_not_lost(tmp_path):
+    def draw(box, text):
+        box(5, 12, 60, 18, (0.2,) * 3)
+        text(7, 22, PROSE, (0.4,) * 3, 7)
+
+    file = drawn_pdf(tmp_path / "a.pdf", draw)
+    assert inspected(sheet_of(file, colour=True, spread_um=25), file).defects == []

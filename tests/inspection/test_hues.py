@@ -46,3 +46,9 @@ def test_a_pages_only_colour_passes_but_not_without_one_of_its_inks(tmp_path, co
     planes = press.rip(file, colour=True)
     planes[lost][round(15 * press.PER_MM) :] = False
     assert len(kinds(inspected(press.printed(planes, 8), file))) == 1
+
+
+@pytest.mark.parametrize("colour", [(0.5, 0.35, 0.25), (0.12, 0.2, 0.38), (1, 0.78, 0.8)])
+def test_a_muted_colour_that_was_printed_in_black_fails(tmp_path, colour):
+    file = drawn_pdf(tmp_path / "a.pdf", lambda box, _: box(9, 20, 30, 12, colour))
+    assert inspected(sheet_of(file).repeat(3, axis=2), file).judgement.verdict == "fail"
