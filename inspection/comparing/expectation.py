@@ -117,7 +117,8 @@ def _from_artwork(pair: Pair, redrawn: RedrawnArtwork) -> Expectation:
     steps = step_doubt(inks.tones, small, spread, survey.coarse_pitch)
     # A colour that was not learnt may hold a little of any other ink, even in its clear channel.
     cast = (_CAST_SHARE * inks.doubt * np.ptp(inks.tones, axis=0))[numbers]
-    field = field_doubt(melted, inks.tones, numbers, flat & ~paper, survey.coarse_pitch)
+    is_believed = flat & ~paper & ~inks.is_wrong[numbers]
+    field = field_doubt(melted, inks.tones, numbers, is_believed, survey.coarse_pitch)
     doubts = Doubts(doubt, flare, _rim_doubt(pair), steps + cast, field)
     return Expectation(_relative(pair, lights), wanted, light, doubts, flat, paper, black, art)
 

@@ -49,6 +49,7 @@ class Inks:
     tones: Floats
     doubt: Floats
     doubt_in_picture: Floats
+    is_wrong: Mask  # no working printer could have made it so
 
 
 def colour_numbers(codes: Integers) -> Integers:
@@ -112,7 +113,8 @@ def learn_inks(numbers: Integers, seen: Floats, sample_mm2: float, spread_mm: fl
     apart = np.abs(lightness(tones) - lightness(like_others)).max(axis=1) * (weight >= 1)
     apart = np.minimum(apart, _GREATEST_STEP_TO_PICTURE) * (channels == 3)
     tones = np.clip(tones.T, 0.002, 1.05)
-    return Inks(*(each.astype(np.float32) for each in (tones, doubt, np.maximum(doubt, apart))))
+    tones, doubt, apart = (each.astype(np.float32) for each in (tones, doubt, apart))
+    return Inks(tones, doubt, np.maximum(doubt, apart), is_wrong)
 
 
 def _is_between(seen: Floats, darkest: Floats, lightest: Floats) -> Mask:
