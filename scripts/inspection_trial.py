@@ -1,7 +1,7 @@
 """Prints the detection rates of docs/methods/inspection.md.
 
 Pages of real PDFs from Debian's packages go through tests/support/press.py: once clean, and once
-with planted defects. The pages of `held-out` are from documents that no threshold was set on. All
+with planted defects. The figures are from the pages of `held-out`, which were drawn unseen. All
 other parts were tuned on. With --unaided, clean sheets are measured with no reference, for
 docs/methods/regions.md.
 """

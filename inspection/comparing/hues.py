@@ -14,7 +14,7 @@ _STRAY_LIGHT = 0.03  # it hides the differences among the darkest tones
 _HUES_DEG, _LOWEST_DEG, _HIGHEST_DEG, _LEAST_KEPT = np.transpose(
     [
         (0, -4, 22, 0.28),
-        (30, 17, 48, 0.35),
+        (30, 13, 48, 0.35),
         (60, 44, 66, 0.3),
         (90, 53, 107, 0.2),
         (120, 61, 153, 0.12),
