@@ -14,7 +14,7 @@ _STRAY_LIGHT = 0.03  # it hides the differences among the darkest tones
 _HUES_DEG, _LOWEST_DEG, _HIGHEST_DEG, _LEAST_KEPT = np.transpose(
     [
         (0, -4, 22, 0.28),
-        (30, 13, 48, 0.35),
+        (30, 17, 48, 0.35),
         (60, 44, 66, 0.3),
         (90, 53, 107, 0.2),
         (120, 61, 153, 0.12),
@@ -32,6 +32,7 @@ _HUES_DEG, _LOWEST_DEG, _HIGHEST_DEG, _LEAST_KEPT = np.transpose(
 _MOST_KEPT = 1.2
 _LIGHTNESSES, _LEAST_CHROMAS = (30, 45), (0.8, 2.0)  # a scanner sees little hue in the dark
 _WEAKEST_COLOUR = 12.0
+_CAST_OF_DARK = 3.5  # a brown reddens as its screens close
 _CHROMAS, _CASTS = (0, 15, 25, 45), (12.0, 8.0, 4.0, 2.5)  # in L*: a weak colour takes on more
 
 
@@ -50,4 +51,6 @@ def has_its_hue(seen: Floats, codes: Floats) -> Mask:
     nearest = way * np.clip((turned / way).real, kept * chroma, _MOST_KEPT * chroma)
     least_chroma = np.interp(channels.mean(axis=1), _LIGHTNESSES, _LEAST_CHROMAS)
     is_grey = (chroma > _WEAKEST_COLOUR) & ((turned / way).real < least_chroma)
-    return np.asarray((np.abs(turned - nearest) <= np.interp(chroma, _CHROMAS, _CASTS)) & ~is_grey)
+    cast = np.interp(chroma, _CHROMAS, _CASTS)
+    cast = np.maximum(cast, (channels.mean(axis=1) < _LIGHTNESSES[1]) * _CAST_OF_DARK)
+    return np.asarray((np.abs(turned - nearest) <= cast) & ~is_grey)
