@@ -108,10 +108,8 @@ def _rows_of_rosettes(steps: Floats, variance: Floats, count: Floats, pitch: Pit
     across = np.ones((1, 2 * pitch.pixels(_ROSETTE_MM) + 1), np.uint8)
     opposite = np.where(steps > 0, -cv2.erode(steps, across), cv2.dilate(steps, across))
     uneven = np.sqrt(cv2.dilate(np.maximum(variance, 0), across))
-    rows, chance = (
-        np.minimum(2 * opposite, 1.8 * uneven),
-        uneven * np.maximum(3 / np.sqrt(count + 1), 1.3),
-    )
+    rows = np.minimum(2 * opposite, 1.8 * uneven)
+    chance = uneven * np.maximum(3 / np.sqrt(count + 1), 1.3)
     return np.asarray(np.minimum(np.maximum(rows, chance), GREATEST_RISE * _LEAST_STREAK))
 
 

@@ -39,7 +39,7 @@ _CHROMAS, _CASTS = (0, 15, 25, 45), (12.0, 8.0, 4.0, 2.5)  # in L*: a weak colou
 def has_its_hue(seen: Floats, codes: Floats) -> Mask:
     """Both are (colours, 3): reflectance with paper as 1, and the artwork's sRGB codes."""
     channels = lightness(seen + _STRAY_LIGHT)
-    got = channels @ _TO_HUE_PLANE
+    got, level = channels @ _TO_HUE_PLANE, channels.mean(axis=1)
     meant = codes * (100 / 255) @ _TO_HUE_PLANE
     hue_deg, chroma = np.angle(meant, deg=True) % 360, np.abs(meant)
     low, high, kept = (
@@ -48,9 +48,10 @@ def has_its_hue(seen: Floats, codes: Floats) -> Mask:
     middle, half = np.radians((low + high) / 2), np.radians((high - low) / 2)
     turned = got * np.exp(-1j * middle)
     way = np.exp(1j * np.clip(np.angle(turned), -half, half))
-    nearest = way * np.clip((turned / way).real, kept * chroma, _MOST_KEPT * chroma)
-    least_chroma = np.interp(channels.mean(axis=1), _LIGHTNESSES, _LEAST_CHROMAS)
-    is_grey = (chroma > _WEAKEST_COLOUR) & ((turned / way).real < least_chroma)
+    along = (turned / way).real
+    nearest = way * np.clip(along, kept * chroma, _MOST_KEPT * chroma)
+    least_chroma = np.interp(level, _LIGHTNESSES, _LEAST_CHROMAS)
+    is_grey = (chroma > _WEAKEST_COLOUR) & (along < least_chroma)
     cast = np.interp(chroma, _CHROMAS, _CASTS)
-    cast = np.maximum(cast, (channels.mean(axis=1) < _LIGHTNESSES[1]) * _CAST_OF_DARK)
+    cast = np.maximum(cast, (level < _LIGHTNESSES[1]) * _CAST_OF_DARK)
     return np.asarray((np.abs(turned - nearest) <= cast) & ~is_grey)

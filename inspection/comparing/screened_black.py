@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import local_max, local_range, opened
+from ...imaging.morphology import local_max, local_range, opened, shrink
 from ...imaging.parallel.threads import in_parallel
 from ...imaging.units import Floats, Integers, Mask
 from ..channels import Channels
@@ -49,13 +49,13 @@ def screened_blacks(
     def survey(tile: Tile) -> dict[int, tuple[Floats, Floats]]:
         tones = near_blacks(tile.of(neutral), pitch)
         counts = cv2.calcHist([tones], [0], None, [256], [0, 256]).ravel()
+        masks = {tone: tones == tone for tone in range(1, 256) if counts[tone] >= _FEWEST_PAIRS}
+        if not masks:
+            return {}
+        darkness = seen(tile)
         return {
-            tone: (
-                _samples(channels, seen, tones == tone, tile),
-                _products(seen(tile), tones == tone, pitch),
-            )
-            for tone in range(1, 256)
-            if counts[tone] >= _FEWEST_PAIRS
+            tone: (_samples(channels, darkness, where, tile), _products(darkness, where, pitch))
+            for tone, where in masks.items()
         }
 
     is_screened, parts = np.zeros(256, bool), list(in_parallel(survey, tiles))
@@ -68,13 +68,13 @@ def screened_blacks(
     return is_screened
 
 
-def _samples(channels: Channels, seen: Plane, where: Mask, tile: Tile) -> Floats:
+def _samples(channels: Channels, seen: Integers, where: Mask, tile: Tile) -> Floats:
     """The darkness, and red less blue; clear of the coloured fringes of edges, if they can be."""
-    inner = cv2.erode(where.view(np.uint8), np.ones((5, 5), np.uint8)).view(bool)
+    inner = shrink(where, 2)
     rows, columns = _places(inner if inner.any() else where)
     at = rows // channels.fine_step, columns // channels.fine_step
     hue = tile.of(channels.planes[0])[at] - tile.of(channels.planes[-1])[at]
-    return np.array([seen(tile)[rows, columns], hue * inner.any()])
+    return np.array([seen[rows, columns], hue * inner.any()])
 
 
 def _places(where: Mask) -> Integers:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ...imaging.geometry import Pitch
-from ...imaging.morphology import grow, local_range, opened
+from ...imaging.morphology import closed, grow, local_range, opened
 from ...imaging.units import Floats, Integers, Mask
 from ..references.design import MAP_PITCH_MM
 from .refining import Ink
@@ -22,11 +22,11 @@ def colour_edges(
 ) -> Iterator[tuple[Ink, Ink, Mask]]:
     """Differences of channels for `refine`. `tone` is the one plane that it makes of `codes`."""
     known, map_pitch = cv2.split(codes), Pitch(MAP_PITCH_MM, MAP_PITCH_MM)
-    tone_step = local_range(tone, 2)
+    tone_step, field_px = local_range(tone, 2), map_pitch.pixels(_FIELD_MM)
     for first, second in ((0, 1), (2, 1)):
         hue = cv2.addWeighted(known[first], 0.5, known[second], -0.5, 127.5)
         # The planes of fine coloured type miss each other, so only fields count.
-        fields = ~opened(~opened(hue, map_pitch.pixels(_FIELD_MM)), map_pitch.pixels(_FIELD_MM))
+        fields = closed(opened(hue, field_px), field_px)
         step = 2 * local_range(fields, 2).astype(np.int16)
         is_edge = (step > _LEAST_STEP) & (tone_step < _MOST_TONE_SHARE * step) & compared
         if np.count_nonzero(is_edge) * MAP_PITCH_MM**2 >= _LEAST_MM2:
